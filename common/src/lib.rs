@@ -1,0 +1,1 @@
+//! Campaign files, studies, statistics and the wire protocol of bmust.

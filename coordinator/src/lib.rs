@@ -1,0 +1,1 @@
+//! The planner, store and HTTP API of bmust.

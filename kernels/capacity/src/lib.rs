@@ -1,0 +1,1 @@
+//! Optimal power allocation and capacity of two-layer superposition.

@@ -1,0 +1,1 @@
+//! LTE link simulation of superposed broadcast and unicast.

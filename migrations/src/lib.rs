@@ -1,0 +1,1 @@
+//! The database schema of bmust, for SQLite and Postgres.

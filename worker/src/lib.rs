@@ -1,0 +1,1 @@
+//! The worker and HTTP client of bmust.
