@@ -1,0 +1,83 @@
+//! Modulation and coding schemes: TS 36.213 7.1.7.
+
+use super::tbs;
+
+/// The constellations of TS 36.211 7.1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Modulation {
+    /// 2 bits a symbol.
+    Qpsk,
+    /// 4 bits a symbol.
+    Qam16,
+    /// 6 bits a symbol.
+    Qam64,
+    /// 8 bits a symbol.
+    Qam256,
+}
+
+impl Modulation {
+    /// Bits a symbol, Qm.
+    pub const fn order(self) -> usize {
+        match self {
+            Self::Qpsk => 2,
+            Self::Qam16 => 4,
+            Self::Qam64 => 6,
+            Self::Qam256 => 8,
+        }
+    }
+}
+
+/// The table that gives an MCS index its meaning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum McsTable {
+    /// Table 7.1.7.1-1, up to 64QAM.
+    Table1,
+    /// Table 7.1.7.1-1A, up to 256QAM.
+    Table1A,
+}
+
+impl McsTable {
+    /// The highest index that is not reserved.
+    pub const fn max_index(self) -> u8 {
+        match self {
+            Self::Table1 => 28,
+            Self::Table1A => 27,
+        }
+    }
+
+    /// The scheme at `index`, or `None` above [`max_index`](Self::max_index).
+    pub fn mcs(self, index: u8) -> Option<Mcs> {
+        let (modulation, tbs_index) = match (self, index) {
+            (Self::Table1, 0..=9) => (Modulation::Qpsk, index),
+            (Self::Table1, 10..=16) => (Modulation::Qam16, index - 1),
+            (Self::Table1, 17..=28) => (Modulation::Qam64, index - 2),
+            (Self::Table1A, 0..=4) => (Modulation::Qpsk, 2 * index),
+            (Self::Table1A, 5..=10) => (Modulation::Qam16, index + 5),
+            (Self::Table1A, 11..=19) => (Modulation::Qam64, index + 5),
+            (Self::Table1A, 20) => (Modulation::Qam256, 25),
+            (Self::Table1A, 21..=27) => (Modulation::Qam256, index + 6),
+            _ => return None,
+        };
+        Some(Mcs { modulation, tbs_index })
+    }
+}
+
+/// A row of an [`McsTable`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Mcs {
+    modulation: Modulation,
+    tbs_index: u8,
+}
+
+impl Mcs {
+    /// The constellation.
+    pub fn modulation(self) -> Modulation {
+        self.modulation
+    }
+
+    /// The transport block size on `prb` resource blocks, or `None` outside 1 to 110.
+    pub fn transport_block_bits(self, prb: usize) -> Option<usize> {
+        let sizes = &tbs::SIZES[usize::from(self.tbs_index)];
+        sizes.get(prb.checked_sub(1)?).map(|&bits| bits as usize)
+    }
+}
