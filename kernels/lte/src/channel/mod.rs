@@ -1,0 +1,6 @@
+//! The fading channel.
+
+mod profile;
+mod tables;
+
+pub use profile::{ChannelProfile, Tap};
