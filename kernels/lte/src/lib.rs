@@ -1,10 +1,22 @@
 //! LTE link simulation of superposed broadcast and unicast.
 
+mod channel;
 mod coding;
+mod config;
+mod grid;
+mod link;
 mod simd;
+mod tally;
 
+pub use channel::{ChannelProfile, Tap};
 pub use coding::{Mcs, McsTable, Modulation};
+pub use config::{
+    Allocation, Bandwidth, Cancellation, ConfigError, Demapper, Estimation, EstimationBand, Layer,
+    LinkConfig, Scheme, Waveform, limits,
+};
+pub use link::Link;
 pub use simd::{UnknownVectorPath, VectorPath};
+pub use tally::LinkTally;
 
 /// Changes whenever a change to this crate changes any simulated result.
 pub const KERNEL_VERSION: u32 = 1;
