@@ -1,0 +1,90 @@
+//! One combination of parameter values.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::parameter::Parameter;
+use crate::Value;
+
+/// The values of a task's or a point's parameters, by key. A key that is absent has its default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Settings(BTreeMap<Cow<'static, str>, Vec<Value>>);
+
+impl Settings {
+    pub(crate) fn set(&mut self, parameter: &Parameter, value: impl Into<Value>) {
+        self.set_list(parameter, vec![value.into()]);
+    }
+
+    pub(crate) fn set_list(&mut self, parameter: &Parameter, values: Vec<Value>) {
+        self.0.insert(parameter.key.into(), values);
+    }
+
+    pub(crate) fn unset(&mut self, parameter: &Parameter) {
+        self.0.remove(parameter.key);
+    }
+
+    pub(crate) fn list(&self, parameter: &Parameter) -> Cow<'_, [Value]> {
+        self.0.get(parameter.key).map_or_else(|| parameter.default_values().into(), Cow::from)
+    }
+
+    /// Missing if the parameter is unset and has no default.
+    pub(crate) fn value(&self, parameter: &Parameter) -> Value {
+        self.list(parameter).first().cloned().unwrap_or_default()
+    }
+
+    pub(crate) fn is(&self, parameter: &Parameter, choice: &str) -> bool {
+        self.list(parameter).first().and_then(Value::as_str) == Some(choice)
+    }
+
+    /// NaN, which every kernel refuses, if the parameter is unset and has no default.
+    pub(crate) fn number(&self, parameter: &Parameter) -> f64 {
+        self.value(parameter).as_f64().unwrap_or(f64::NAN)
+    }
+
+    pub(crate) fn numbers(&self, parameter: &Parameter) -> Vec<f64> {
+        self.list(parameter).iter().filter_map(Value::as_f64).collect()
+    }
+
+    /// A parameter whose domain is whole numbers from zero up.
+    pub(crate) fn count(&self, parameter: &Parameter) -> u64 {
+        self.number(parameter) as u64
+    }
+
+    /// Only `parameters`, and only where they apply and differ from their defaults. So a parameter
+    /// that a later version adds changes no point's id.
+    pub(crate) fn canonical(&self, parameters: &[&Parameter]) -> Self {
+        let mut canonical = Self::default();
+        for parameter in parameters.iter().filter(|parameter| (parameter.applies)(self)) {
+            match self.0.get(parameter.key) {
+                Some(values) if *values != parameter.default_values() => {
+                    canonical.set_list(parameter, values.clone());
+                }
+                _ => {}
+            }
+        }
+        canonical
+    }
+
+    /// Appends a spelling that differs for any two different settings.
+    pub(crate) fn spell_exactly(&self, text: &mut String) {
+        for (key, values) in &self.0 {
+            for value in values {
+                *text += &match value {
+                    Value::Number(number) => format!("{key}=#{:016x}\n", number.to_bits()),
+                    other => format!("{key}={other}\n"),
+                };
+            }
+        }
+    }
+
+    /// A key that is not among `parameters`, or has a value outside its domain.
+    pub(crate) fn first_stray_key(&self, parameters: &[&Parameter]) -> Option<&str> {
+        let is_allowed = |key: &str, values: &[Value]| {
+            let parameter = parameters.iter().find(|parameter| parameter.key == key);
+            parameter.is_some_and(|found| values.iter().all(|value| found.domain.contains(value)))
+        };
+        self.0.iter().find(|(key, values)| !is_allowed(key, values)).map(|(key, _)| key.as_ref())
+    }
+}

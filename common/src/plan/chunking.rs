@@ -1,0 +1,80 @@
+//! Where a point's trials are cut into chunks.
+//!
+//! The first chunks are small, so that a coarse result comes soon and a stop rule does not
+//! overshoot. They grow with the trials already run, up to about a CPU-second. Stop rules look
+//! only at these cuts, so moving them changes results and needs a new kernel version.
+
+use std::ops::Range;
+
+const CHUNK_CPU_SECONDS: f64 = 1.0;
+const FIRST_CHUNK_TRIALS: u64 = 200;
+const MAX_CHUNK_TRIALS: u64 = 10_000_000;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Chunking {
+    full_size: u64,
+}
+
+impl Chunking {
+    pub(crate) fn new(seconds_per_trial: f64) -> Self {
+        let trials = (CHUNK_CPU_SECONDS / seconds_per_trial) as u64;
+        Self { full_size: round_down(trials.min(MAX_CHUNK_TRIALS)) }
+    }
+
+    /// The end of the chunk that starts at `start`.
+    fn end(self, start: u64) -> u64 {
+        let size = round_down((start / 3).max(FIRST_CHUNK_TRIALS)).min(self.full_size);
+        (start / size + 1).saturating_mul(size)
+    }
+
+    /// The chunks from the cut `start` on, the last of them cut short at `limit`.
+    pub(crate) fn chunks(self, start: u64, limit: u64) -> impl Iterator<Item = Range<u64>> {
+        let chunk = move |start: u64| (start < limit).then(|| start..self.end(start).min(limit));
+        std::iter::successors(chunk(start), move |last| chunk(last.end))
+    }
+
+    /// The first cut at or after `wanted`, seen from the cut `start`, but no more than `limit`
+    /// and no more than `max_chunks` chunks on.
+    pub(crate) fn reach(self, start: u64, wanted: u64, limit: u64, max_chunks: usize) -> u64 {
+        let needed = self.chunks(start, limit).take_while(|chunk| chunk.start < wanted);
+        needed.take(max_chunks).last().map_or(start, |chunk| chunk.end)
+    }
+}
+
+/// The largest of 1, 2, 5, 10, 20, ... that is at most `count`, so that round counts fall on cuts.
+pub(crate) fn round_down(count: u64) -> u64 {
+    let decade = 10u64.pow(count.max(1).ilog10());
+    match count / decade {
+        5.. => 5 * decade,
+        2.. => 2 * decade,
+        _ => decade,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chunks_grow_to_about_a_second() {
+        let ends: Vec<u64> = Chunking::new(4e-4).chunks(0, 12_345).map(|chunk| chunk.end).collect();
+        let early = [200, 400, 600, 800, 1000, 1200, 1400, 1600, 2000, 2500, 3000];
+        assert_eq!(ends, [&early[..], &[4000, 5000, 6000, 8000, 10_000, 12_000, 12_345]].concat());
+    }
+
+    #[test]
+    fn cuts_do_not_depend_on_how_the_trials_are_asked_for() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..200 {
+            let chunking = Chunking::new(10f64.powf(-6.0 * random.f64()));
+            let limit = random.u64(1..20_000);
+            let (mut start, mut pieces) = (0, Vec::new());
+            while start < limit {
+                let end = chunking.reach(start, start + random.u64(1..5000), limit, 64);
+                pieces.extend(chunking.chunks(start, end));
+                start = end;
+            }
+            assert_eq!(pieces, chunking.chunks(0, limit).collect::<Vec<_>>());
+        }
+    }
+}

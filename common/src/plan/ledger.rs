@@ -1,0 +1,103 @@
+//! How a study reads trials: from the evidence if they are there, and else by asking for them.
+
+use std::collections::HashSet;
+
+use super::chunking::Chunking;
+use super::{Evidence, Outcome, Point, PointId, Span, SpanId, Tally};
+use crate::Status;
+use crate::campaign::settings::Settings;
+use crate::study::Model;
+
+/// Why a study cannot go on with a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    /// The trials have been asked for.
+    Pending,
+    Failed,
+}
+
+impl From<Halt> for Status {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Pending => Self::Running,
+            Halt::Failed => Self::Failed,
+        }
+    }
+}
+
+/// The first trials of a point, with no gaps.
+pub(crate) struct Sample {
+    pub(crate) point: Point,
+    pub(crate) tally: Tally,
+    id: PointId,
+    chunking: Chunking,
+}
+
+/// One replay of a task.
+pub(crate) struct Ledger<'a> {
+    seed: u64,
+    evidence: &'a Evidence,
+    asked: HashSet<SpanId>,
+    pub(super) wanted: Vec<Span>,
+    /// The study adds its guess at the work that is left.
+    pub(crate) remaining_cpu_seconds: f64,
+}
+
+impl<'a> Ledger<'a> {
+    pub(super) fn new(seed: u64, evidence: &'a Evidence) -> Self {
+        Self {
+            seed,
+            evidence,
+            asked: HashSet::new(),
+            wanted: Vec::new(),
+            remaining_cpu_seconds: 0.0,
+        }
+    }
+
+    /// A point, with no trials yet.
+    pub(crate) fn sample(&self, model: &dyn Model, settings: &Settings) -> Sample {
+        let point = Point::new(model, settings, self.seed);
+        Sample { id: point.id(), chunking: point.chunking(), tally: Tally::default(), point }
+    }
+
+    /// Extends `sample` to the first chunk boundary at or after `trials`, or to `limit` if that
+    /// comes first. A sample keeps the same `limit` throughout.
+    pub(crate) fn extend(
+        &mut self,
+        sample: &mut Sample,
+        trials: u64,
+        limit: u64,
+    ) -> Result<(), Halt> {
+        while sample.tally.trials < trials.min(limit) {
+            let start = sample.tally.trials;
+            let end = sample.chunking.reach(start, trials, limit, Span::MAX_CHUNKS);
+            let id = SpanId { point: sample.id.clone(), trials: start..end };
+            match self.evidence.get(&id) {
+                Some(Outcome::Done(tally)) if tally.trials == end - start => {
+                    sample.tally.merge(tally)
+                }
+                Some(_) => return Err(Halt::Failed),
+                None => {
+                    if self.asked.insert(id) {
+                        self.wanted.push(Span { point: sample.point.clone(), trials: start..end });
+                    }
+                    return Err(Halt::Pending);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Extends `sample` to exactly `trials`, after a first look that gives a coarse result soon.
+    pub(crate) fn complete(&mut self, sample: &mut Sample, trials: u64) -> Status {
+        match self.extend(sample, 1, trials).and_then(|()| self.extend(sample, trials, trials)) {
+            Ok(()) => Status::Complete,
+            Err(Halt::Failed) => Status::Failed,
+            Err(Halt::Pending) => {
+                self.remaining_cpu_seconds +=
+                    sample.point.cpu_seconds(trials - sample.tally.trials);
+                Status::Running
+            }
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The ranges of trials that a task asks for, and what came of them.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Point, PointId, Tally};
+
+/// A range of a point's trials, made of whole chunks.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Span {
+    pub point: Point,
+    pub trials: Range<u64>,
+}
+
+impl Span {
+    /// Bounds the work of one transaction, and so the cores that one point can keep busy.
+    pub const MAX_CHUNKS: usize = 1024;
+
+    pub fn id(&self) -> SpanId {
+        SpanId { point: self.point.id(), trials: self.trials.clone() }
+    }
+
+    /// The chunks, in order. Only a chunk that a study's limit on trials cuts short can differ
+    /// from the one that another study has at the same start.
+    pub fn chunks(&self) -> impl Iterator<Item = Range<u64>> + use<> {
+        self.point.chunking().chunks(self.trials.start, self.trials.end)
+    }
+}
+
+/// Names a span.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct SpanId {
+    pub point: PointId,
+    pub trials: Range<u64>,
+}
+
+/// What came of a span.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Outcome {
+    /// Its chunks' tallies, merged in order.
+    Done(Tally),
+    /// One of its chunks cannot be computed, for this reason.
+    Failed(String),
+}
+
+/// What came of the spans that a task has asked for.
+pub type Evidence = HashMap<SpanId, Outcome>;

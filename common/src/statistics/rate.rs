@@ -1,0 +1,115 @@
+//! An error rate, from trials that may carry weights.
+
+use super::{Interval, binomial};
+
+/// With fewer errors than this, the spread of their weights says too little about the variance.
+const ERRORS_TO_TRUST_WEIGHTS: u64 = 10;
+
+/// The errors in a run of trials. Each scores its weight, which is 1 under plain sampling.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Rate {
+    pub(crate) trials: u64,
+    pub(crate) errors: u64,
+    pub(crate) weight_sum: f64,
+    pub(crate) weight_squares: f64,
+}
+
+impl Rate {
+    pub(crate) fn value(&self) -> f64 {
+        (self.weight_sum / self.trials.max(1) as f64).min(1.0)
+    }
+
+    /// The errors of equal weight that would say as much.
+    pub(crate) fn effective_errors(&self) -> f64 {
+        if self.weight_squares > 0.0 {
+            self.weight_sum * (self.weight_sum / self.weight_squares)
+        } else {
+            0.0
+        }
+    }
+
+    /// The plain trials that would give the same variance.
+    pub(crate) fn effective_trials(&self) -> f64 {
+        let (trials, value) = (self.trials as f64, self.value());
+        let variance = self.weight_squares / trials - value * value;
+        if self.weight_sum == self.weight_squares || variance <= 0.0 {
+            return trials;
+        }
+        let effective = (trials * value * (1.0 - value) / variance).max(1.0);
+        if self.errors < ERRORS_TO_TRUST_WEIGHTS { effective.min(trials) } else { effective }
+    }
+
+    /// The exact binomial interval, at the effective number of trials (Korn and Graubard).
+    ///
+    /// With no errors there is no value, only a bound. An error then might have had any weight up
+    /// to `max_weight`.
+    pub(crate) fn interval(&self, max_weight: f64) -> Interval {
+        if self.weight_sum <= 0.0 {
+            let (_, unweighted) = binomial::bounds(0.0, self.trials.max(1) as f64);
+            return Interval {
+                value: f64::NAN,
+                low: 0.0,
+                high: (unweighted * max_weight).min(1.0),
+            };
+        }
+        let (value, trials) = (self.value(), self.effective_trials());
+        let errors = value * trials;
+        let (low, high) = if errors < 1.0 {
+            (value * binomial::bounds(1.0, trials).0 * trials, binomial::bounds(1.0, trials).1)
+        } else {
+            binomial::bounds(errors.round(), errors.round() / value)
+        };
+        Interval { value, low: low.min(value), high: high.max(value) }
+    }
+}
+
+#[cfg(test)]
+impl Rate {
+    pub(crate) fn plain(errors: u64, trials: u64) -> Self {
+        Self { trials, errors, weight_sum: errors as f64, weight_squares: errors as f64 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn plain_trials_get_the_exact_interval() {
+        for (errors, trials) in [(1, 49), (5, 10), (200, 200), (193, 200), (100, 1_000_000)] {
+            let interval = Rate::plain(errors, trials).interval(1.0);
+            let (low, high) = binomial::bounds(errors as f64, trials as f64);
+            assert_eq!(interval.value, errors as f64 / trials as f64);
+            assert!((interval.low / low - 1.0).abs() < 1e-9, "{errors} in {trials}");
+            assert!((interval.high / high - 1.0).abs() < 1e-9, "{errors} in {trials}");
+        }
+    }
+
+    #[test]
+    fn no_errors_give_a_bound_and_no_value() {
+        let interval = Rate::plain(0, 1000).interval(10.0);
+        assert!(interval.value.is_nan());
+        assert!((interval.high - 0.036_821).abs() < 1e-5);
+    }
+
+    #[test]
+    fn weighted_intervals_hold_the_truth() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let truth = 0.1 * 1e-3 / 3.0;
+        let covers = |_: &u32| {
+            let mut rate = Rate { trials: 1000, ..Rate::default() };
+            for _ in 0..rate.trials {
+                if random.f64() < 0.1 {
+                    let weight = 1e-3 * random.f64().powi(2);
+                    rate.errors += 1;
+                    rate.weight_sum += weight;
+                    rate.weight_squares += weight * weight;
+                }
+            }
+            let interval = rate.interval(1.0);
+            (interval.low..=interval.high).contains(&truth)
+        };
+        let covered = (0..1000).filter(covers).count();
+        assert!((930..990).contains(&covered), "{covered}");
+    }
+}

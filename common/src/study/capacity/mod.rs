@@ -1,0 +1,5 @@
+//! The capacity studies.
+
+use super::Kind;
+
+pub(super) const KINDS: &[&dyn Kind] = &[];

@@ -1,0 +1,174 @@
+//! The crossing and its interval, from a cubic through the log-odds near it.
+//!
+//! With most blocks at the crossing, those fix the cubic's height there, and the flanks only its
+//! slope and bend. So a curve that bends, as it does near a floor, does not bias the crossing.
+
+use crate::statistics::Interval;
+
+/// A little above 1.96, since the search chooses its SNRs and its end from the same blocks.
+const Z: f64 = 2.0;
+/// How far from the crossing a block still counts as at the crossing, in widths.
+const CENTRE: f64 = 0.5;
+/// How far the fit reaches from the window's centre, in widths.
+const REACH: f64 = 1.5;
+/// The pitch at which the cubic is searched, in widths.
+const PITCH: f64 = 0.002;
+/// The prior spread of the third power's coefficient, as a share of the window's rise. Three SNRs
+/// cannot fix it; it is there so that a floor's sharp bend widens the interval, as it should.
+const TWIST_SPREAD: f64 = 0.15;
+
+/// The effective counts at one SNR.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Observation {
+    pub(super) snr_db: f64,
+    pub(super) errors: f64,
+    pub(super) trials: f64,
+}
+
+/// The neighbourhood of the crossing.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Window {
+    pub(super) centre_db: f64,
+    pub(super) width_db: f64,
+    /// By how much the log-odds one width below the centre exceed the target's.
+    pub(super) rise: f64,
+}
+
+impl Window {
+    pub(super) fn holds(&self, snr_db: f64) -> bool {
+        self.offset(snr_db).abs() <= REACH
+    }
+
+    /// About the same centre, as wide as the same slope needs for `rise`.
+    pub(super) fn with_rise(self, rise: f64) -> Self {
+        Self { width_db: self.width_db * rise / self.rise, rise, ..self }
+    }
+
+    fn offset(&self, snr_db: f64) -> f64 {
+        (snr_db - self.centre_db) / self.width_db
+    }
+}
+
+/// A crossing that the blocks near it bear out.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fit {
+    /// The SNRs at which the cubic cannot be told from the target.
+    pub(super) threshold: Interval,
+    /// The blocks at the crossing, in errors at the target.
+    pub(super) central_errors: f64,
+    /// The window as the cubic sees it.
+    pub(super) window: Window,
+}
+
+pub(super) fn logit(probability: f64) -> f64 {
+    libm::log(probability / (1.0 - probability))
+}
+
+/// None until the observations in the window fix a cubic that suits it, and close the interval.
+pub(super) fn crossing(observations: &[Observation], window: Window, target: f64) -> Option<Fit> {
+    let nearby: Vec<Observation> =
+        observations.iter().copied().filter(|seen| window.holds(seen.snr_db)).collect();
+    let cubic = Cubic::fit(&nearby, window, logit(target))?;
+    // Going from `from` in `direction`, the first offset at which the fit lies more than `margin`
+    // standard errors past the target.
+    let scan = |from: f64, direction: f64, margin: f64| {
+        let offsets = (0..).map(|step: i32| from + direction * PITCH * f64::from(step));
+        offsets.take_while(|offset| offset.abs() <= REACH).find(|&offset| {
+            -direction * cubic.height(offset) > margin * cubic.standard_error(offset)
+        })
+    };
+    let root = scan(scan(0.0, -1.0, 0.0)?, 1.0, 0.0)?;
+    let rise = cubic.height(root - 1.0);
+    // A window that was drawn from too few SNRs spans more of the curve than a cubic can follow.
+    if !(0.5..2.0).contains(&(rise / window.rise)) {
+        return None;
+    }
+    let in_db = |offset: f64| window.centre_db + offset * window.width_db;
+    let (low, high) = (scan(root, -1.0, Z)?, scan(root, 1.0, Z)?);
+    let central = nearby.iter().filter(|seen| (window.offset(seen.snr_db) - root).abs() <= CENTRE);
+    Some(Fit {
+        threshold: Interval { value: in_db(root), low: in_db(low), high: in_db(high) },
+        central_errors: target * central.map(|seen| seen.trials).sum::<f64>(),
+        window: Window { centre_db: in_db(root), rise, ..window },
+    })
+}
+
+const TERMS: usize = 4;
+type Vector = [f64; TERMS];
+type Matrix = [Vector; TERMS];
+
+/// The log-odds less the target's, as a function of the offset from the window's centre.
+struct Cubic {
+    coefficients: Vector,
+    covariance: Matrix,
+}
+
+impl Cubic {
+    /// Logistic regression by Newton's method.
+    fn fit(observations: &[Observation], window: Window, target_log_odds: f64) -> Option<Self> {
+        let twist_precision = 1.0 / (TWIST_SPREAD * window.rise * TWIST_SPREAD * window.rise);
+        let mut coefficients = [0.0, -window.rise, 0.0, 0.0];
+        for _ in 0..30 {
+            let (mut score, mut information) = ([0.0; TERMS], [[0.0; TERMS]; TERMS]);
+            score[3] = -twist_precision * coefficients[3];
+            information[3][3] = twist_precision;
+            for seen in observations {
+                let terms = powers(window.offset(seen.snr_db));
+                let bler = 1.0 / (1.0 + libm::exp(-target_log_odds - dot(coefficients, terms)));
+                add_scaled(&mut score, terms, seen.errors - seen.trials * bler);
+                for (row, term) in information.iter_mut().zip(terms) {
+                    add_scaled(row, terms, term * seen.trials * bler * (1.0 - bler));
+                }
+            }
+            let covariance = invert(information)?;
+            let step = covariance.map(|row| dot(row, score));
+            let length = dot(step, step).sqrt();
+            if length < 1e-7 {
+                return Some(Self { coefficients, covariance });
+            }
+            add_scaled(&mut coefficients, step, 1.0 / length.max(1.0));
+        }
+        None
+    }
+
+    fn height(&self, offset: f64) -> f64 {
+        dot(self.coefficients, powers(offset))
+    }
+
+    fn standard_error(&self, offset: f64) -> f64 {
+        let terms = powers(offset);
+        dot(self.covariance.map(|row| dot(row, terms)), terms).sqrt()
+    }
+}
+
+fn powers(offset: f64) -> Vector {
+    [1.0, offset, offset * offset, offset * offset * offset]
+}
+
+fn dot(a: Vector, b: Vector) -> f64 {
+    a.iter().zip(b).map(|(x, y)| x * y).sum()
+}
+
+fn add_scaled(sum: &mut Vector, addend: Vector, scale: f64) {
+    for (total, term) in sum.iter_mut().zip(addend) {
+        *total += scale * term;
+    }
+}
+
+/// Inverts a symmetric, positive matrix in place (Gauss-Jordan); none if it is singular.
+fn invert(mut matrix: Matrix) -> Option<Matrix> {
+    let diagonal: Vector = std::array::from_fn(|index| matrix[index][index]);
+    for (index, original) in diagonal.into_iter().enumerate() {
+        let pivot = std::mem::replace(&mut matrix[index][index], 1.0);
+        if pivot <= 1e-9 * original {
+            return None;
+        }
+        let pivot_row = matrix[index].map(|entry| entry / pivot);
+        for row in &mut matrix {
+            let factor = std::mem::take(&mut row[index]);
+            add_scaled(row, pivot_row, -factor);
+        }
+        matrix[index] = pivot_row;
+    }
+    Some(matrix)
+}

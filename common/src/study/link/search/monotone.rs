@@ -1,0 +1,56 @@
+//! A rough place for the crossing that assumes only that the BLER falls with SNR.
+
+use super::fit::{Observation, Window, logit};
+
+/// Below this, the SNRs of a round would fall on the same point.
+const MIN_WIDTH_DB: f64 = 0.002;
+
+/// Where the falling curve through `observations`, in order of SNR, crosses `target`.
+pub(super) fn window(observations: &[Observation], target: f64, rise: f64) -> Window {
+    let curve = falling_log_odds(observations);
+    let centre_db = crossing_db(&curve, logit(target));
+    // The width is taken on the left, since the right may end in a floor.
+    let width_db = centre_db - crossing_db(&curve, logit(target) + rise);
+    Window { centre_db, width_db: width_db.max(MIN_WIDTH_DB), rise }
+}
+
+/// Neighbouring SNRs that share one rate.
+struct Pool {
+    errors: f64,
+    trials: f64,
+    len: usize,
+}
+
+impl Pool {
+    fn log_odds(&self) -> f64 {
+        // Half an error keeps the log-odds of an SNR with none finite.
+        logit((self.errors + 0.5) / (self.trials + 1.0))
+    }
+}
+
+/// Pools neighbours until the rates fall (isotonic regression), and gives SNR and log-odds.
+fn falling_log_odds(observations: &[Observation]) -> Vec<(f64, f64)> {
+    let mut pools: Vec<Pool> = Vec::new();
+    for seen in observations {
+        let mut pool = Pool { errors: seen.errors, trials: seen.trials, len: 1 };
+        while let Some(left) = pools.pop_if(|left| left.log_odds() <= pool.log_odds()) {
+            pool.errors += left.errors;
+            pool.trials += left.trials;
+            pool.len += left.len;
+        }
+        pools.push(pool);
+    }
+    let levels = pools.iter().flat_map(|pool| std::iter::repeat_n(pool.log_odds(), pool.len));
+    observations.iter().map(|seen| seen.snr_db).zip(levels).collect()
+}
+
+/// Interpolates; beyond either end, it steps on by at most the last spacing.
+fn crossing_db(curve: &[(f64, f64)], level: f64) -> f64 {
+    if curve.len() < 2 {
+        return curve.first().map_or(0.0, |&(snr_db, log_odds)| snr_db + log_odds - level);
+    }
+    let right = curve.partition_point(|&(_, log_odds)| log_odds > level).clamp(1, curve.len() - 1);
+    let ((left_db, left_odds), (right_db, right_odds)) = (curve[right - 1], curve[right]);
+    let fraction = (left_odds - level) / (left_odds - right_odds).max(f64::EPSILON);
+    left_db + fraction.clamp(-1.0, 2.0) * (right_db - left_db)
+}
