@@ -11,8 +11,8 @@ const Z: f64 = 2.0;
 const CENTRE: f64 = 0.5;
 /// How far the fit reaches from the window's centre, in widths.
 const REACH: f64 = 1.5;
-/// The pitch at which the cubic is searched, in widths.
-const PITCH: f64 = 0.002;
+/// The pitch at which the cubic is searched before the last step is halved down, in widths.
+const PITCH: f64 = 0.1;
 /// The prior spread of the third power's coefficient, as a share of the window's rise. Three SNRs
 /// cannot fix it; it is there so that a floor's sharp bend widens the interval, as it should.
 const TWIST_SPREAD: f64 = 0.15;
@@ -69,22 +69,14 @@ pub(super) fn crossing(observations: &[Observation], window: Window, target: f64
     let nearby: Vec<Observation> =
         observations.iter().copied().filter(|seen| window.holds(seen.snr_db)).collect();
     let cubic = Cubic::fit(&nearby, window, logit(target))?;
-    // Going from `from` in `direction`, the first offset at which the fit lies more than `margin`
-    // standard errors past the target.
-    let scan = |from: f64, direction: f64, margin: f64| {
-        let offsets = (0..).map(|step: i32| from + direction * PITCH * f64::from(step));
-        offsets.take_while(|offset| offset.abs() <= REACH).find(|&offset| {
-            -direction * cubic.height(offset) > margin * cubic.standard_error(offset)
-        })
-    };
-    let root = scan(scan(0.0, -1.0, 0.0)?, 1.0, 0.0)?;
+    let root = cubic.scan(cubic.scan(0.0, -1.0, 0.0)?, 1.0, 0.0)?;
     let rise = cubic.height(root - 1.0);
     // A window that was drawn from too few SNRs spans more of the curve than a cubic can follow.
     if !(0.5..2.0).contains(&(rise / window.rise)) {
         return None;
     }
     let in_db = |offset: f64| window.centre_db + offset * window.width_db;
-    let (low, high) = (scan(root, -1.0, Z)?, scan(root, 1.0, Z)?);
+    let (low, high) = (cubic.scan(root, -1.0, Z)?, cubic.scan(root, 1.0, Z)?);
     let central = nearby.iter().filter(|seen| (window.offset(seen.snr_db) - root).abs() <= CENTRE);
     Some(Fit {
         threshold: Interval { value: in_db(root), low: in_db(low), high: in_db(high) },
@@ -123,12 +115,27 @@ impl Cubic {
             let covariance = invert(information)?;
             let step = covariance.map(|row| dot(row, score));
             let length = dot(step, step).sqrt();
-            if length < 1e-7 {
+            if length < 1e-4 {
                 return Some(Self { coefficients, covariance });
             }
             add_scaled(&mut coefficients, step, 1.0 / length.max(1.0));
         }
         None
+    }
+
+    /// Going from `from` in `direction`, the first offset at which the fit lies more than `margin`
+    /// standard errors past the target.
+    fn scan(&self, from: f64, direction: f64, margin: f64) -> Option<f64> {
+        let is_past =
+            |&offset: &f64| -direction * self.height(offset) > margin * self.standard_error(offset);
+        let offsets = (1..).map(|step: i32| from + direction * PITCH * f64::from(step));
+        let mut past = offsets.take_while(|offset| offset.abs() <= REACH).find(is_past)?;
+        let mut step = direction * PITCH;
+        for _ in 0..10 {
+            step /= 2.0;
+            past = Some(past - step).filter(is_past).unwrap_or(past);
+        }
+        Some(past)
     }
 
     fn height(&self, offset: f64) -> f64 {
