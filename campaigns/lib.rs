@@ -8,11 +8,23 @@ pub struct Preset {
     pub source: &'static str,
 }
 
-pub const ALL: &[Preset] = &[Preset {
-    name: "quick",
-    summary: "every kind of study, coarsely, in under a minute",
-    source: include_str!("quick.toml"),
-}];
+pub const ALL: &[Preset] = &[
+    Preset {
+        name: "quick",
+        summary: "every kind of study, coarsely, in under a minute",
+        source: include_str!("quick.toml"),
+    },
+    Preset {
+        name: "paper",
+        summary: "every figure and number of Vargas and Kim, beside the published values",
+        source: include_str!("paper.toml"),
+    },
+    Preset {
+        name: "receivers",
+        summary: "what LMMSE estimation and joint demapping gain, and what real OFDM costs",
+        source: include_str!("receivers.toml"),
+    },
+];
 
 pub fn find(name: &str) -> Option<&'static Preset> {
     ALL.iter().find(|preset| preset.name.eq_ignore_ascii_case(name))

@@ -7,6 +7,7 @@
 //! interface.
 
 mod campaign;
+pub mod matrix;
 mod plan;
 pub mod presentation;
 mod results;
@@ -14,6 +15,7 @@ mod statistics;
 mod study;
 pub mod text;
 mod value;
+pub mod wire;
 
 pub use bmust_campaigns as presets;
 pub use bmust_lte::VectorPath;

@@ -1,0 +1,1 @@
+//! Reads a matrix of SNRs, as people and programs save one.

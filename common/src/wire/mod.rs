@@ -1,0 +1,1 @@
+//! What the coordinator, its workers and its clients say to each other.
