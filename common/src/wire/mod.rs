@@ -1,1 +1,19 @@
-//! What the coordinator, its workers and its clients say to each other.
+//! What coordinators, workers and users say to each other.
+//!
+//! [`Queue`] is the worker's side and [`Control`] the user's. The coordinator implements both
+//! over a database, and the HTTP client over the [`routes`].
+
+mod control;
+mod error;
+mod queue;
+pub mod routes;
+
+pub use control::{
+    Action, CampaignResults, CampaignState, CampaignStatus, Control, Failure, IssuedToken,
+    NewToken, Role, StudyRows, StudyStatus, Submission, TaskRows, Token, WorkerStatus,
+};
+pub use error::{Error, ErrorKind};
+pub use queue::{
+    ChunkId, ChunkOutcome, ChunkResult, Grant, Heartbeat, HeartbeatReply, Hello, Lease,
+    LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt, Report, Welcome, WorkerId,
+};
