@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
@@ -86,5 +87,16 @@ impl Settings {
             parameter.is_some_and(|found| values.iter().all(|value| found.domain.contains(value)))
         };
         self.0.iter().find(|(key, values)| !is_allowed(key, values)).map(|(key, _)| key.as_ref())
+    }
+}
+
+impl fmt::Display for Settings {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let spell = |(key, values): (&Cow<'_, str>, &Vec<Value>)| {
+            let values: Vec<String> = values.iter().map(Value::to_string).collect();
+            format!("{key} = {}", values.join(" "))
+        };
+        let pairs: Vec<String> = self.0.iter().map(spell).collect();
+        out.write_str(&if pairs.is_empty() { "defaults".into() } else { pairs.join(", ") })
     }
 }

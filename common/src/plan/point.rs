@@ -110,3 +110,10 @@ impl Point {
         Sha256::digest(text).into()
     }
 }
+
+/// The model, and the parameters that differ from their defaults.
+impl fmt::Display for Point {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} ({})", self.model, self.parameters)
+    }
+}

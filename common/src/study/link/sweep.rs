@@ -97,10 +97,11 @@ mod tests {
 
     #[test]
     fn intervals_hold_the_truth_under_the_stop_rule() {
-        for shape in [Shape::STEEP, Shape::SHALLOW, Shape::floored(5e-4)] {
+        let shapes = [Shape::STEEP, Shape::SHALLOW, Shape::floored(5e-4)];
+        for (shape, first_seed) in shapes.into_iter().zip([0, 1000, 2000]) {
             let snrs_db = [0.3, 3e-2, 3e-3, 1e-3, 6e-4].map(|bler| shape.snr_db_at(bler));
             let mut covered = [0; 5];
-            for seed in 0..1000 {
+            for seed in first_seed..first_seed + 1000 {
                 let mut curve = SyntheticCurve::new(shape, seed, STOP.max_blocks);
                 for (index, standing) in sweep(&mut curve, &snrs_db, STOP).iter().enumerate() {
                     let interval = standing.rate.interval(1.0);
