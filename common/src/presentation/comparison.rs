@@ -1,0 +1,134 @@
+//! The declaration `[[comparison]]`: published values, and how to take ours from the run.
+
+use super::catalogue::{Catalogue, is_parameter};
+use super::query::{Query, read_values};
+use super::{MAX_LABEL_CHARS, keys, read_prose};
+use crate::campaign::document::{Data, Node};
+use crate::campaign::error::Fault;
+
+/// The published values of one comparison.
+const MAX_CLAIMS: usize = 500;
+/// The values in the filter of a claim with `each`, which gets a copy for each published value.
+const MAX_SHARED_FILTER_VALUES: usize = 100;
+
+/// Published values beside ours.
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    /// The name of a column whose published values may all differ from ours by one constant.
+    pub offset: Option<String>,
+    pub claims: Vec<Claim>,
+}
+
+/// One published value.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub label: String,
+    pub published: Published,
+    /// Gives our value, as its only row.
+    pub query: Query,
+}
+
+/// What a publication states.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Published {
+    Value(f64),
+    /// Written as `">10"`.
+    Above(f64),
+}
+
+impl Claim {
+    /// Whether this is a value of the column itself, and no difference or ratio of two.
+    pub fn is_absolute(&self, column: &str) -> bool {
+        self.query.baseline.is_none() && self.query.columns[self.query.y].name == column
+    }
+}
+
+impl Comparison {
+    pub(super) fn read(node: &Node, catalogue: &Catalogue) -> Result<Self, Fault> {
+        keys::check(node, keys::COMPARISON)?;
+        let mut claims = Vec::new();
+        for table in node.get("claim").map_or(&[][..], Node::items) {
+            let room = MAX_CLAIMS - claims.len();
+            claims.extend(read_claims(table, catalogue, room)?);
+        }
+        if claims.is_empty() {
+            let help = "add a `[[comparison.claim]]` table with a `label` and a `published` value";
+            return Err(Fault::new(&node.span, "this `comparison` has no claim", help));
+        }
+        let offset = node.get("offset").map(|offset| read_offset(offset, &claims)).transpose()?;
+        Ok(Self { offset, claims })
+    }
+}
+
+/// Reads a `[[comparison.claim]]`, which `each` makes into several claims.
+fn read_claims(node: &Node, catalogue: &Catalogue, room: usize) -> Result<Vec<Claim>, Fault> {
+    keys::check(node, keys::CLAIM)?;
+    node.require("label", "\"What the value is\"")?;
+    let label = read_prose(node, "label", MAX_LABEL_CHARS)?.unwrap_or_default();
+    let published = node.require("published", "1.3")?;
+    if published.items().len() > room {
+        let help = format!("the limit is {MAX_CLAIMS}; start another `[[comparison]]`");
+        return Err(Fault::new(&published.span, "this comparison has too many values", help));
+    }
+    let scope = catalogue.read_scope(node)?;
+    let query = Query::read(node, &scope)?;
+    let Some(each) = node.get("each") else {
+        return Ok(vec![Claim { label, published: read_published(published)?, query }]);
+    };
+
+    let entries = scope.read_entries(each, |column| is_parameter(column) && query.keeps(column))?;
+    let [(column, list)] = entries[..] else {
+        return Err(each.refuse("one parameter and its values, as in `{ unicast_mcs = [4, 8] }`"));
+    };
+    let values = read_values(list, column, &scope)?;
+    if values.len() != published.items().len() {
+        let (listed, given) = (values.len(), published.items().len());
+        let message = format!("`each` lists {listed} values, but `published` has {given}");
+        return Err(Fault::new(&published.span, message, "give one for each, in the same order"));
+    }
+    if query.filter.values().map(Vec::len).sum::<usize>() > MAX_SHARED_FILTER_VALUES {
+        let help = format!("the limit is {MAX_SHARED_FILTER_VALUES} in a claim with `each`");
+        return Err(Fault::new(&node.span, "this `filter` lists too many values", help));
+    }
+    let claims = values.into_iter().zip(published.items()).map(|(value, published)| {
+        let label = match label.split_once("{}") {
+            Some((before, after)) => format!("{before}{value}{after}"),
+            None => format!("{label}, {} = {value}", list.key),
+        };
+        let mut query = query.clone();
+        query.filter.insert(column, vec![value]);
+        Ok(Claim { label, published: read_published(published)?, query })
+    });
+    claims.collect()
+}
+
+fn read_published(node: &Node) -> Result<Published, Fault> {
+    let published = match &node.data {
+        Data::Text(text) => (text.trim().strip_prefix('>'))
+            .and_then(|bound| bound.trim().parse().ok())
+            .filter(|bound: &f64| bound.is_finite())
+            .map(Published::Above),
+        _ => node.as_number().map(Published::Value),
+    };
+    let allowed = "a number, or a lower bound such as \">10\"; with `each`, a list of them";
+    published.ok_or_else(|| node.refuse(allowed))
+}
+
+fn read_offset(node: &Node, claims: &[Claim]) -> Result<String, Fault> {
+    let mut columns: Vec<&str> = (claims.iter())
+        .filter(|claim| claim.query.baseline.is_none())
+        .filter(|claim| matches!(claim.published, Published::Value(_)))
+        .map(|claim| claim.query.columns[claim.query.y].name.as_str())
+        .collect();
+    columns.sort_unstable();
+    columns.dedup();
+    if columns.is_empty() {
+        let help = "add a claim that is a plain value of this column, or leave `offset` out";
+        return Err(Fault::new(
+            &node.span,
+            "no claim gives a value to estimate `offset` from",
+            help,
+        ));
+    }
+    node.choice(&columns).map(str::to_owned)
+}

@@ -1,0 +1,146 @@
+//! The keys of each declaration, from which both its check and its JSON Schema follow.
+
+use serde_json::{Value as Json, json};
+
+use super::{MAX_CAPTION_CHARS, MAX_DECLARATIONS, MAX_LABEL_CHARS};
+use crate::campaign::document::Node;
+use crate::campaign::error::Fault;
+use crate::campaign::limits::MAX_NAME_CHARS;
+
+/// A key, the shape of its value, and the sentence that editors show.
+pub(super) struct Key(&'static str, Shape, &'static str);
+
+enum Shape {
+    Text {
+        max_chars: usize,
+    },
+    Names,
+    Flag,
+    Range,
+    /// A table from parameters to one value each.
+    Settings,
+    /// A table from parameters to one or more values each.
+    Lists,
+    Place,
+    Published,
+    Claims,
+}
+
+const NAME: Shape = Shape::Text { max_chars: MAX_NAME_CHARS };
+const LABEL: Shape = Shape::Text { max_chars: MAX_LABEL_CHARS };
+
+const HEADING: &[Key] = &[
+    Key("name", NAME, "Names it on the dashboard, and names its files."),
+    Key("title", LABEL, "Its heading on a page. By default, its name."),
+    Key("caption", Shape::Text { max_chars: MAX_CAPTION_CHARS }, "The text that goes with it."),
+];
+
+const QUERY: &[Key] = &[
+    Key("study", Shape::Names, "The study that it reads, or several of one kind."),
+    Key("filter", Shape::Lists, "Keeps the rows with these values, where the parameter applies."),
+    Key("y", NAME, "The column that gives the number. By default, the kind's main result."),
+    Key("at", Shape::Place, "Interpolates `y` on each curve where this column has this value."),
+    Key("along", NAME, "The parameter that runs along a curve, if `at` names a result."),
+    Key("minus", Shape::Settings, "Subtracts `y` of the row that differs by having these values."),
+    Key("divided_by", Shape::Settings, "As `minus`, but gives the ratio."),
+    Key("gain_over", Shape::Settings, "As `minus`, but gives the gain in percent."),
+];
+
+pub(super) const FIGURE: &[&[Key]] = &[
+    HEADING,
+    QUERY,
+    &[
+        Key("x", NAME, "The column on the horizontal axis."),
+        Key("series", Shape::Names, "The parameters that name a curve. By default, all that vary."),
+        Key("log_x", Shape::Flag, "A log scale for `x`. By default, for error rates."),
+        Key("log_y", Shape::Flag, "A log scale for `y`. By default, for error rates."),
+        Key("x_label", LABEL, "Replaces the label and unit of the horizontal axis."),
+        Key("y_label", LABEL, "Replaces the label and unit of the vertical axis."),
+        Key("x_range", Shape::Range, "The ends of the horizontal axis."),
+        Key("y_range", Shape::Range, "The ends of the vertical axis."),
+    ],
+];
+
+pub(super) const TABLE: &[&[Key]] = &[
+    HEADING,
+    QUERY,
+    &[Key("columns", Shape::Names, "By default, the parameters that vary and the results.")],
+];
+
+pub(super) const COMPARISON: &[&[Key]] = &[
+    HEADING,
+    &[
+        Key("offset", NAME, "A column in which one common offset is estimated and shown."),
+        Key("claim", Shape::Claims, "The published values."),
+    ],
+];
+
+pub(super) const CLAIM: &[&[Key]] = &[
+    &[
+        Key("label", LABEL, "What the value is. `{}` stands for the value of `each`."),
+        Key("published", Shape::Published, "A number, or a lower bound such as \">10\"."),
+        Key("each", Shape::Lists, "One parameter, with a value for each published one."),
+    ],
+    QUERY,
+];
+
+/// Checks that `node` is a table with no keys but these.
+pub(super) fn check(node: &Node, keys: &[&[Key]]) -> Result<(), Fault> {
+    node.check_keys(&keys.iter().copied().flatten().map(|key| key.0).collect::<Vec<_>>())
+}
+
+/// The JSON Schema of each of [`super::KEYS`].
+pub(crate) fn schema() -> Vec<(&'static str, Json)> {
+    let declarations = [
+        ("figure", FIGURE, &["name"][..], "Figures drawn from the studies' rows."),
+        ("table", TABLE, &["name"], "Tables made of the studies' rows."),
+        ("comparison", COMPARISON, &["name", "claim"], "Tables of published values beside ours."),
+    ];
+    let schemas = declarations.map(|(key, keys, required, description)| {
+        let mut schema = tables(keys, required);
+        schema["description"] = description.into();
+        schema["maxItems"] = MAX_DECLARATIONS.into();
+        (key, schema)
+    });
+    schemas.into()
+}
+
+fn tables(keys: &[&[Key]], required: &[&str]) -> Json {
+    let mut properties = json!({});
+    for Key(name, shape, description) in keys.iter().copied().flatten() {
+        properties[name] = shape.schema();
+        properties[name]["description"] = (*description).into();
+    }
+    let table = json!({
+        "type": "object",
+        "additionalProperties": false,
+        "required": required,
+        "properties": properties,
+    });
+    json!({ "type": "array", "items": table })
+}
+
+impl Shape {
+    fn schema(&self) -> Json {
+        let one_or_more =
+            |one: Json| json!({ "anyOf": [one, { "type": "array", "minItems": 1, "items": one }] });
+        let table_of = |value: Json| json!({ "type": "object", "additionalProperties": value });
+        let value = json!({ "type": ["string", "number", "boolean"] });
+        let number = json!({ "type": "number" });
+        match self {
+            Self::Text { max_chars } => json!({ "type": "string", "maxLength": max_chars }),
+            Self::Names => one_or_more(NAME.schema()),
+            Self::Flag => json!({ "type": "boolean" }),
+            Self::Range => {
+                json!({ "type": "array", "minItems": 2, "maxItems": 2, "items": number })
+            }
+            Self::Settings => table_of(value),
+            Self::Lists => table_of(one_or_more(value)),
+            Self::Place => table_of(number),
+            Self::Published => {
+                one_or_more(json!({ "type": ["number", "string"], "pattern": "^ *>" }))
+            }
+            Self::Claims => tables(CLAIM, &["label", "published"]),
+        }
+    }
+}
