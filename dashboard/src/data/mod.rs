@@ -1,0 +1,188 @@
+//! Answers a declaration's query from the studies' rows.
+
+mod curve;
+pub(crate) mod estimate;
+pub(crate) mod key;
+
+use std::collections::{HashMap, HashSet};
+
+use bmust_common::presentation::{Baseline, Operation, Query, Reading};
+use bmust_common::{Column, Role, Status, StudyResults, Value};
+
+use self::estimate::{Absence, Estimate, Reader};
+use self::key::{Key, differ, group};
+
+/// One row that a query selects, or one curve if it reads curves.
+#[derive(Clone, Copy)]
+pub(crate) struct Record<'a> {
+    /// Has a cell for each of the query's columns. Of a curve, the first row.
+    pub(crate) row: &'a [Value],
+    /// The number that the query asks for.
+    pub(crate) y: Estimate,
+    /// If that is a difference or a ratio: the row's own number, and its baseline's.
+    pub(crate) operands: Option<[Estimate; 2]>,
+    /// Whether a row behind it is still running.
+    pub(crate) is_provisional: bool,
+}
+
+/// The values that a row may have in one column.
+struct Condition<'a> {
+    column: usize,
+    allowed: HashSet<Key<'a>>,
+}
+
+impl<'a> Condition<'a> {
+    /// A row that the parameter does not apply to passes too.
+    fn where_it_applies(column: usize, keys: impl Iterator<Item = Key<'a>>) -> Self {
+        Self { column, allowed: keys.chain([Key::Missing]).collect() }
+    }
+
+    fn holds(&self, row: &[Value]) -> bool {
+        self.allowed.contains(&Key::of(&row[self.column]))
+    }
+}
+
+/// The records of `query`. `narrowing` adds to its filter: columns by name, with the values that
+/// they may have as a CSV file spells them.
+pub(crate) fn select<'a>(
+    query: &Query,
+    results: &[&'a StudyResults],
+    narrowing: &[(String, Vec<String>)],
+) -> Vec<Record<'a>> {
+    let declared = (query.filter.iter())
+        .map(|(&column, values)| Condition::where_it_applies(column, values.iter().map(Key::of)));
+    let added = narrowing.iter().filter_map(|(name, spellings)| {
+        let column = query.columns.iter().position(|column| column.name == *name)?;
+        Some(Condition::where_it_applies(column, spellings.iter().map(|text| Key::parse(text))))
+    });
+    let mut conditions: Vec<Condition> = declared.chain(added).collect();
+    let mut records = measure(query, results, &conditions);
+    let Some(baseline) = &query.baseline else { return records };
+
+    let is_baseline: Vec<Condition> = (baseline.values.iter())
+        .map(|(&column, value)| Condition { column, allowed: [Key::of(value)].into() })
+        .collect();
+    records.retain(|record| !is_baseline.iter().all(|condition| condition.holds(record.row)));
+    conditions.retain(|condition| !baseline.values.contains_key(&condition.column));
+    conditions.extend(is_baseline);
+    set_against(&mut records, &measure(query, results, &conditions), query, baseline);
+    records
+}
+
+/// The parameters that tell the records of a query apart, if any does.
+pub(crate) fn parameters(query: &Query) -> impl Iterator<Item = usize> {
+    let along = query.at.map(|reading| reading.along);
+    parameter_columns(&query.columns).filter(move |&column| Some(column) != along)
+}
+
+pub(crate) fn parameter_columns(columns: &[Column]) -> impl Iterator<Item = usize> {
+    (0..columns.len()).filter(|&column| columns[column].role == Role::Parameter)
+}
+
+/// Those of `columns` in which the rows differ.
+pub(crate) fn varying<'a>(
+    rows: impl Iterator<Item = &'a [Value]> + Clone,
+    columns: impl Iterator<Item = usize>,
+) -> Vec<usize> {
+    columns.filter(|&column| differ(rows.clone().map(|row| &row[column]))).collect()
+}
+
+/// Describes the number that a query gives, as if it were a column.
+pub(crate) fn quantity(query: &Query) -> Column {
+    let y = &query.columns[query.y];
+    let Some(baseline) = &query.baseline else { return y.clone() };
+    let (name, unit) = match baseline.operation {
+        Operation::Difference => ("difference", y.unit.as_str()),
+        Operation::Ratio => ("ratio", ""),
+        Operation::GainPercent => ("gain", "%"),
+    };
+    let label = format!("{} {name}", y.label);
+    Column { name: name.into(), label, unit: unit.into(), role: Role::Result, interval: None }
+}
+
+/// Whether a study's rows have these columns, as they do unless another version made them.
+pub(crate) fn has_columns(study: &StudyResults, columns: &[Column]) -> bool {
+    study.columns.iter().map(|column| &column.name).eq(columns.iter().map(|column| &column.name))
+}
+
+fn measure<'a>(
+    query: &Query,
+    results: &[&'a StudyResults],
+    conditions: &[Condition],
+) -> Vec<Record<'a>> {
+    let mut rows: Vec<&[Value]> = (query.studies.iter())
+        .filter_map(|name| results.iter().find(|study| study.name == *name))
+        .filter(|study| has_columns(study, &query.columns))
+        .flat_map(|study| study.rows.iter().map(Vec::as_slice))
+        .filter(|row| row.len() == query.columns.len())
+        .filter(|row| conditions.iter().all(|condition| condition.holds(row)))
+        .collect();
+    if query.studies.len() > 1 {
+        let identity = varying(rows.iter().copied(), parameter_columns(&query.columns));
+        let mut seen = HashSet::new();
+        rows.retain(|row| seen.insert(Key::of_cells(row, &identity)));
+    }
+
+    let y = Reader::new(&query.columns, query.y);
+    let records = rows.into_iter().map(|row| {
+        let is_provisional = y.has_status(row, Status::Running);
+        Record { row, y: y.read(row), operands: None, is_provisional }
+    });
+    match query.at {
+        Some(reading) => read_curves(records.collect(), query, reading),
+        None => records.collect(),
+    }
+}
+
+fn read_curves<'a>(points: Vec<Record<'a>>, query: &Query, reading: Reading) -> Vec<Record<'a>> {
+    let x = Reader::new(&query.columns, reading.column);
+    let is_log = [reading.column, query.y].map(|column| query.columns[column].is_error_rate());
+    let identity = varying(points.iter().map(|point| point.row), parameters(query));
+    let curves = group(points, |point| Key::of_cells(point.row, &identity));
+    let read = |curve: &Vec<Record<'a>>| {
+        let points: Vec<_> = curve.iter().map(|point| [x.read(point.row), point.y]).collect();
+        let is_provisional = curve.iter().any(|point| point.is_provisional);
+        Record { y: curve::interpolate(&points, reading.value, is_log), is_provisional, ..curve[0] }
+    };
+    curves.iter().map(read).collect()
+}
+
+/// Pairs each record with the one candidate that agrees with it in every other parameter that
+/// applies to both.
+fn set_against(records: &mut [Record], candidates: &[Record], query: &Query, baseline: &Baseline) {
+    let others = parameters(query).filter(|column| !baseline.values.contains_key(column));
+    let compared = varying(records.iter().chain(candidates).map(|record| record.row), others);
+    let applying = |row: &[Value], columns: &[usize]| -> Vec<usize> {
+        columns.iter().copied().filter(|&column| row[column] != Value::Missing).collect()
+    };
+    // There are few patterns of which parameters apply, so each pair of them gets an index.
+    let candidates = group(candidates, |candidate| applying(candidate.row, &compared));
+    for mut alike in group(records, |record| applying(record.row, &compared)) {
+        let own = applying(alike[0].row, &compared);
+        let indices: Vec<_> = (candidates.iter())
+            .map(|candidates| {
+                let shared = applying(candidates[0].row, &own);
+                let mut index: HashMap<_, Vec<&Record>> = HashMap::new();
+                for candidate in candidates {
+                    index.entry(Key::of_cells(candidate.row, &shared)).or_default().push(candidate);
+                }
+                (shared, index)
+            })
+            .collect();
+        for record in &mut alike {
+            let mut matches = (indices.iter())
+                .filter_map(|(shared, index)| index.get(&Key::of_cells(record.row, shared)))
+                .flatten();
+            let other = match (matches.next(), matches.next()) {
+                (Some(only), None) => {
+                    record.is_provisional |= only.is_provisional;
+                    only.y
+                }
+                (None, _) => Estimate::Absent(Absence::NoRow),
+                _ => Estimate::Absent(Absence::SeveralRows),
+            };
+            record.operands = Some([record.y, other]);
+            record.y = record.y.against(other, baseline.operation);
+        }
+    }
+}

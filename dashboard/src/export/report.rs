@@ -1,0 +1,80 @@
+//! `report.html`: every figure and table on one page, with no script and no link to another file.
+
+use bmust_common::wire::CampaignState;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::Contents;
+use crate::{Figure, Table, format_value};
+
+const STYLE: &str = include_str!("report.css");
+
+/// `figures` and `tables` are those of the campaign's presentation, in its order.
+pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) -> String {
+    let (campaign, results) = (&contents.campaign, contents.results);
+    let figures = campaign.presentation.figures.iter().zip(figures);
+    let figures_where = |declared: bool| {
+        html! { div.figures {
+            @for (spec, figure) in figures.clone().filter(|(spec, _)| spec.declared == declared) {
+                figure {
+                    (PreEscaped(figure.inline_svg()))
+                    figcaption { b { (spec.title) } " " (spec.caption) }
+                }
+            }
+        } }
+    };
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy"
+                    content="default-src 'none'; style-src 'unsafe-inline'";
+                title { (campaign.name) }
+                style { (PreEscaped(STYLE)) }
+            }
+            body {
+                h1 { (campaign.name) }
+                (provenance(contents))
+                (figures_where(true))
+                @for (spec, table) in campaign.presentation.tables.iter().zip(tables) {
+                    h2 { (spec.title) }
+                    @if !spec.caption.is_empty() { p { (spec.caption) } }
+                    div.table { (table.html()) }
+                }
+                h2 { "Studies" }
+                (figures_where(false))
+                @for study in &results.studies {
+                    details {
+                        summary { b { (study.name) } ": " (study.kind) ", " (study.rows.len()) " rows" }
+                        div.table { (Table::of_study(study).html()) }
+                    }
+                }
+                h2 { "Campaign file" }
+                pre { (results.source) }
+            }
+        }
+    };
+    page.into_string()
+}
+
+fn provenance(contents: &Contents) -> Markup {
+    let (results, status) = (contents.results, &contents.results.status);
+    html! {
+        p.note {
+            "bmust " (results.version) ", kernels " (results.kernel_version)
+            ", seed " (contents.campaign.seed)
+            ", " (format_value(&status.cpu_seconds.into())) " s of CPU time."
+        }
+        @match status.state {
+            CampaignState::Finished => {}
+            CampaignState::Failed => p.warning {
+                "Points that failed: " (status.failed_points) ". Their rows have the status \"failed\"."
+            },
+            state => p.warning {
+                "This campaign is " (state) ", with " (status.tasks_done) " of " (status.tasks)
+                " tasks done. Rows with the status \"running\" are provisional."
+            },
+        }
+    }
+}

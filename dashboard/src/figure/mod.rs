@@ -1,0 +1,108 @@
+//! Figures. One drawing serves the page, the report and every kind of file.
+
+mod canvas;
+mod chart;
+mod convert;
+mod font;
+mod layout;
+mod marks;
+mod scale;
+mod style;
+
+use bmust_common::StudyResults;
+use bmust_common::presentation::FigureSpec;
+
+use self::canvas::Medium;
+use self::chart::Chart;
+
+/// What a viewer changes in a declared figure.
+#[derive(Clone, Debug, Default)]
+pub struct View<'a> {
+    /// Columns by name, each with the values that it may have, as a CSV file spells them.
+    pub filter: Vec<(String, Vec<String>)>,
+    /// The labels of series to leave out.
+    pub hidden: Vec<String>,
+    pub overlay: Option<Overlay<'a>>,
+}
+
+/// A second campaign, whose studies of the same names are drawn dashed.
+#[derive(Clone, Copy, Debug)]
+pub struct Overlay<'a> {
+    /// The names of the first campaign and of the second, for the legend.
+    pub names: [&'a str; 2],
+    pub results: &'a [&'a StudyResults],
+}
+
+/// The kinds of file that a figure can be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FigureFormat {
+    Svg,
+    Pdf,
+    Png,
+}
+
+impl FigureFormat {
+    pub const ALL: [Self; 3] = [Self::Svg, Self::Pdf, Self::Png];
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Svg => "svg",
+            Self::Pdf => "pdf",
+            Self::Png => "png",
+        }
+    }
+
+    pub fn media_type(self) -> &'static str {
+        match self {
+            Self::Svg => "image/svg+xml",
+            Self::Pdf => "application/pdf",
+            Self::Png => "image/png",
+        }
+    }
+
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|format| format.extension() == extension)
+    }
+}
+
+/// A figure could not be turned into a file.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot draw the figure {title:?} as {}: {reason}", format.extension())]
+pub struct RenderError {
+    title: String,
+    format: FigureFormat,
+    reason: String,
+}
+
+/// A figure with its data. Its size is bounded, whatever the number of rows.
+pub struct Figure {
+    title: String,
+    chart: Chart,
+}
+
+impl Figure {
+    /// A study that is not among `results` counts as having no rows.
+    pub fn new(spec: &FigureSpec, results: &[&StudyResults], view: &View) -> Self {
+        Self { title: spec.title.clone(), chart: Chart::new(spec, results, view) }
+    }
+
+    /// An `<svg>` element for a page. It has no ids and no styles. CSS can recolour the classes
+    /// `background`, `frame`, `grid`, `ink` and `hollow`. Each `series` and `legend-entry` has
+    /// `data-series` and `color`, and each `point` has its values in `data-tip`.
+    pub fn inline_svg(&self) -> String {
+        self.draw(Medium::Page)
+    }
+
+    pub fn file(&self, format: FigureFormat) -> Result<Vec<u8>, RenderError> {
+        let file = match format {
+            FigureFormat::Svg => Ok(self.draw(Medium::File).into_bytes()),
+            FigureFormat::Pdf => convert::to_pdf(&self.draw(Medium::Print)),
+            FigureFormat::Png => convert::to_png(&self.draw(Medium::Print)),
+        };
+        file.map_err(|e| RenderError { title: self.title.clone(), format, reason: e.to_string() })
+    }
+
+    fn draw(&self, medium: Medium) -> String {
+        layout::draw(&self.chart, &self.title, medium)
+    }
+}

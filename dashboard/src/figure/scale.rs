@@ -1,0 +1,173 @@
+//! The range of an axis, and its ticks.
+
+use super::chart::Axis;
+use crate::data::estimate::{Estimate, Interval};
+use crate::wording::exact_number;
+
+/// About how many labelled ticks a linear axis gets.
+const LINEAR_TICKS: f64 = 7.0;
+const MAX_LABELLED_DECADES: f64 = 9.0;
+/// Keeps the arithmetic finite whatever the rows hold.
+const LARGEST: f64 = 1e100;
+
+/// Maps values to shares of an axis, from 0 to 1.
+pub(super) struct Scale {
+    /// The ends; on a log axis, their logarithms.
+    low: f64,
+    high: f64,
+    is_log: bool,
+    pub(super) ticks: Vec<Tick>,
+}
+
+pub(super) struct Tick {
+    pub(super) share: f64,
+    /// Empty for a minor tick.
+    pub(super) label: String,
+    /// Follows the label, raised.
+    pub(super) exponent: String,
+}
+
+impl Scale {
+    /// A scale that holds the estimates with their intervals, unless the axis fixes its range.
+    pub(super) fn fit(axis: &Axis, estimates: impl Iterator<Item = Estimate> + Clone) -> Self {
+        let is_log = axis.is_log;
+        let extent = |estimate| match estimate {
+            Estimate::Known(Interval { value, low, high }) => [low, value, high],
+            // The arrow below a bound needs room.
+            Estimate::AtMost(bound) => [if is_log { bound / 2.0 } else { bound }, bound, bound],
+            _ => [f64::NAN; 3],
+        };
+        let values = estimates.flat_map(extent).map(|value| transform(value, is_log));
+        let values = values.filter(|value| value.abs() < LARGEST);
+        let ends = values.clone().reduce(f64::min).zip(values.clone().reduce(f64::max));
+        let are_whole = ends.is_some() && values.clone().all(|value| value.fract() == 0.0);
+
+        let (low, high) = match (axis.range, ends) {
+            (Some([low, high]), _) => (transform(low, is_log), transform(high, is_log)),
+            (None, None) if is_log => (-4.0, 0.0),
+            (None, None) => (0.0, 1.0),
+            (None, Some((low, high))) if is_log => {
+                (low.floor().min(high.ceil() - 1.0), high.ceil())
+            }
+            (None, Some((low, high))) => {
+                let margin = 0.04 * (high - low);
+                (if low == 0.0 { 0.0 } else { low - margin }, high + margin)
+            }
+        };
+        let is_one_value = high - low <= 1e-9 * low.abs().max(1e-90);
+        let margin = match is_one_value {
+            true if are_whole => (0.1 * low.abs()).max(1.0),
+            true => (0.1 * low.abs()).max(1e-3),
+            false => 0.0,
+        };
+        let mut scale = Self { low: low - margin, high: high + margin, is_log, ticks: Vec::new() };
+        scale.ticks = if is_log { scale.log_ticks() } else { scale.linear_ticks(are_whole) };
+        scale
+    }
+
+    /// A scale with the places 0, 1, ... and a name at each.
+    pub(super) fn of_categories(names: &[String]) -> Self {
+        let high = names.len() as f64 - 0.5;
+        let mut scale = Self { low: -0.5, high, is_log: false, ticks: Vec::new() };
+        let ticks = names.iter().enumerate().map(|(at, name)| scale.tick(at as f64, name.clone()));
+        scale.ticks = ticks.collect();
+        scale
+    }
+
+    /// Always finite; outside 0 to 1 for a value that is off the axis.
+    pub(super) fn share(&self, value: f64) -> f64 {
+        let share = (transform(value, self.is_log) - self.low) / (self.high - self.low);
+        if share.is_nan() { -1e6 } else { share.clamp(-1e6, 1e6) }
+    }
+
+    fn tick(&self, value: f64, label: String) -> Tick {
+        Tick { share: self.share(value), label, exponent: String::new() }
+    }
+
+    fn linear_ticks(&self, are_whole: bool) -> Vec<Tick> {
+        let rough = ((self.high - self.low) / LINEAR_TICKS).max(if are_whole { 1.0 } else { 0.0 });
+        let exponent = libm::log10(rough).floor() as i32;
+        let leading = rough / decimal(1, exponent);
+        let multiple =
+            [(1.2, 1), (2.5, 2), (6.0, 5)].into_iter().find(|(most, _)| leading <= *most);
+        let multiple = multiple.map_or(10, |(_, multiple)| multiple);
+        let step = decimal(multiple, exponent);
+        let steps =
+            (self.low / step - 1e-9).ceil() as i64..=(self.high / step + 1e-9).floor() as i64;
+        let ticks = steps.map(|count| decimal(count * multiple, exponent)).map(|value| {
+            let label = match (-3..0).contains(&exponent) && value.abs() < 1e9 {
+                true => format!("{value:.*}", -exponent as usize - usize::from(multiple == 10)),
+                false => exact_number(value),
+            };
+            self.tick(value, label.replace('-', "−"))
+        });
+        ticks.collect()
+    }
+
+    fn log_ticks(&self) -> Vec<Tick> {
+        let (first, last) = (self.low.floor() as i32, self.high.ceil() as i32);
+        let stride = ((self.high - self.low) / MAX_LABELLED_DECADES).ceil().max(1.0) as i32;
+        let is_short = self.high - self.low < 1.0;
+        let mut ticks = Vec::new();
+        for decade in (first..=last).filter(|decade| decade % stride == 0) {
+            let exponent = decade.to_string().replace('-', "−");
+            ticks.push(Tick { exponent, ..self.tick(decimal(1, decade), "10".into()) });
+            for value in (2..10).filter(|_| stride == 1).map(|digit| decimal(digit, decade)) {
+                let label = if is_short { exact_number(value) } else { String::new() };
+                ticks.push(self.tick(value, label));
+            }
+        }
+        ticks.retain(|tick| is_on_axis(tick.share));
+        ticks
+    }
+}
+
+pub(super) fn is_on_axis(share: f64) -> bool {
+    (-1e-6..=1.0 + 1e-6).contains(&share)
+}
+
+fn transform(value: f64, is_log: bool) -> f64 {
+    if is_log { libm::log10(value) } else { value }
+}
+
+/// The number nearest to `digits` x 10^`exponent`, so that it prints as those digits.
+fn decimal(digits: i64, exponent: i32) -> f64 {
+    format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fit(values: &[f64], is_log: bool) -> Scale {
+        let axis = Axis { label: String::new(), is_log, range: None };
+        Scale::fit(&axis, values.iter().map(|&value| Interval::exact(value).into()))
+    }
+
+    fn labels(values: &[f64], is_log: bool) -> String {
+        let ticks = fit(values, is_log).ticks.into_iter().filter(|tick| !tick.label.is_empty());
+        ticks.map(|tick| tick.label + &tick.exponent).collect::<Vec<_>>().join(" ")
+    }
+
+    #[test]
+    fn ticks_are_round_numbers() {
+        assert_eq!(labels(&[-2.0, 9.0], false), "−2 0 2 4 6 8");
+        assert_eq!(labels(&[0.75, 1.0], false), "0.75 0.80 0.85 0.90 0.95 1.00");
+        assert_eq!(labels(&[1.0, 3.0], false), "1 2 3");
+        assert_eq!(labels(&[12.0], false), "11 12 13");
+        assert_eq!(labels(&[2e-3, 1.0], true), "10−3 10−2 10−1 100");
+    }
+
+    #[test]
+    fn any_values_lie_on_an_axis_with_a_few_ticks() {
+        let sizes = [0.0, 1e-80, 1e-9, 0.3, 1.0, 1.0 + 1e-12, 7.0, 1e15, 1e90];
+        let values: Vec<f64> = sizes.iter().flat_map(|&size| [size, -size]).collect();
+        for pair in values.iter().flat_map(|&a| values.iter().map(move |&b| [a, b])) {
+            for is_log in [false, pair.iter().all(|&value| value > 0.0)] {
+                let scale = fit(&pair, is_log);
+                assert!((1..100).contains(&scale.ticks.len()), "{pair:?}");
+                assert!(pair.iter().all(|&value| is_on_axis(scale.share(value))), "{pair:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Tables whose rows are rows of studies.
+
+use bmust_common::presentation::Query;
+use bmust_common::{Column, Role, StudyResults, Value};
+
+use super::{Cell, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
+use crate::data::estimate::{Absence, Estimate, Reader};
+use crate::data::{self, Record};
+use crate::wording;
+
+pub(super) fn of_study(study: &StudyResults) -> Table {
+    let columns = &study.columns;
+    let rows = study.rows.iter().map(Vec::as_slice).filter(|row| row.len() == columns.len());
+    let mut shown = data::varying(rows.clone(), data::parameter_columns(columns));
+    shown.extend(main_results(columns));
+    Table {
+        fields: columns.iter().map(|column| column.name.clone()).collect(),
+        rows: study.rows.clone(),
+        ..listing(&study.name, columns, &shown, rows)
+    }
+}
+
+pub(super) fn of_query(
+    title: &str,
+    query: &Query,
+    declared: &[usize],
+    results: &[&StudyResults],
+) -> Table {
+    let records = data::select(query, results, &[]);
+    let rows = records.iter().map(|record| record.row);
+    let is_derived = query.at.is_some() || query.baseline.is_some();
+    let mut shown = declared.to_vec();
+    if shown.is_empty() {
+        shown = data::varying(rows.clone(), data::parameters(query));
+        if !is_derived {
+            shown.extend(main_results(&query.columns));
+            shown.extend(Some(query.y).filter(|y| !shown.contains(y)));
+        }
+    }
+    let mut table = listing(title, &query.columns, &shown, rows);
+    if is_derived {
+        add_derived(&mut table, query, &records);
+    }
+    if records.iter().any(|record| record.is_provisional) {
+        table.notes.push(PROVISIONAL_NOTE.into());
+    }
+    table
+}
+
+fn main_results(columns: &[Column]) -> impl Iterator<Item = usize> {
+    (0..columns.len()).filter(|&column| columns[column].role == Role::Result)
+}
+
+fn listing<'a>(
+    title: &str,
+    columns: &[Column],
+    shown: &[usize],
+    rows: impl Iterator<Item = &'a [Value]> + Clone,
+) -> Table {
+    let readers: Vec<Reader> = shown.iter().map(|&column| Reader::new(columns, column)).collect();
+    let cell = |row: &[Value], column: usize, reader: &Reader| match &columns[column] {
+        Column { role: Role::Parameter, .. } => Cell::Parameter(row[column].clone()),
+        Column { interval: None, .. } => Cell::Result(row[column].clone()),
+        _ => match reader.read(row) {
+            Estimate::Absent(Absence::Undefined) => Cell::Result(Value::Missing),
+            estimate => Cell::Estimate(estimate),
+        },
+    };
+    let with_ends = shown.iter().flat_map(|&column| {
+        let ends = columns[column].interval.iter().flatten();
+        let ends = ends.filter_map(|end| columns.iter().position(|other| other.name == *end));
+        [column].into_iter().chain(ends)
+    });
+    let with_ends: Vec<usize> = with_ends.collect();
+    Table {
+        title: title.to_owned(),
+        headings: shown.iter().map(|&column| wording::heading(&columns[column])).collect(),
+        cells: (rows.clone())
+            .map(|row| {
+                shown.iter().zip(&readers).map(|(&c, reader)| cell(row, c, reader)).collect()
+            })
+            .collect(),
+        notes: (with_ends.len() > shown.len()).then(|| INTERVAL_NOTE.into()).into_iter().collect(),
+        fields: with_ends.iter().map(|&column| columns[column].name.clone()).collect(),
+        rows: rows
+            .map(|row| with_ends.iter().map(|&column| row[column].clone()).collect())
+            .collect(),
+    }
+}
+
+/// Appends the numbers that the query works out: the row's own, and with a baseline also the
+/// baseline's and the outcome.
+fn add_derived(table: &mut Table, query: &Query, records: &[Record]) {
+    let mut own = wording::heading(&query.columns[query.y]);
+    if let Some(at) = query.at {
+        let place = Value::from(at.value);
+        own += &format!(
+            " at {}",
+            wording::settings([(&query.columns[at.column], &place)].into_iter())
+        );
+    }
+    let mut added = vec![("value".to_owned(), own)];
+    if let Some(baseline) = &query.baseline {
+        let settings =
+            baseline.values.iter().map(|(&column, value)| (&query.columns[column], value));
+        let outcome = data::quantity(query);
+        let label = outcome.name[..1].to_uppercase() + &outcome.name[1..];
+        added.push(("baseline".into(), format!("With {}", wording::settings(settings))));
+        added.push((outcome.name.clone(), wording::heading(&Column { label, ..outcome })));
+    }
+    for (field, heading) in added {
+        table.fields.extend(estimate_fields(&field));
+        table.headings.push(heading);
+    }
+    for ((record, cells), row) in records.iter().zip(&mut table.cells).zip(&mut table.rows) {
+        for estimate in record.operands.into_iter().flatten().chain([record.y]) {
+            cells.push(Cell::Estimate(estimate));
+            row.extend(estimate.cells());
+        }
+    }
+    table.notes = vec![INTERVAL_NOTE.into()];
+}

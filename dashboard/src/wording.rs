@@ -1,0 +1,133 @@
+//! How numbers, parameters and their values are spelt for a reader.
+
+use std::fmt;
+
+use bmust_common::{Column, Value};
+
+use crate::data::estimate::{Estimate, Interval};
+
+/// Choices that are written in capitals.
+const ACRONYMS: &[&str] = &["bmust", "epa", "etu", "eva", "awgn", "lmmse", "om"];
+
+/// A cell for a reader: a number has at most four significant digits, unless it is short as it is.
+pub fn format_value(value: &Value) -> String {
+    match *value {
+        Value::Number(number) => {
+            let exact = exact_number(number);
+            let rounded = format!("{number:.3e}").parse().unwrap_or(number);
+            if exact.len() <= 8 { exact } else { exact_number(rounded) }
+        }
+        _ => exact_value(value),
+    }
+}
+
+/// A parameter's value with all its digits, so that no two look the same.
+pub(crate) fn exact_value(value: &Value) -> String {
+    match value {
+        Value::Number(number) => exact_number(*number),
+        Value::Text(text) if ACRONYMS.contains(&text.as_str()) || text.starts_with("tdl-") => {
+            text.to_uppercase()
+        }
+        _ => value.to_string(),
+    }
+}
+
+pub(crate) fn exact_number(number: f64) -> String {
+    let is_plain = number == 0.0 || (1e-3..1e9).contains(&number.abs());
+    if is_plain { (number + 0.0).to_string() } else { format!("{number:e}") }
+}
+
+/// `SNR (dB)`
+pub(crate) fn heading(column: &Column) -> String {
+    match column.unit.as_str() {
+        "" => column.label.clone(),
+        unit => format!("{} ({unit})", column.label),
+    }
+}
+
+/// A number's spelling, followed by the column's unit.
+pub(crate) fn with_unit(number: impl fmt::Display, column: &Column) -> String {
+    format!("{number} {}", column.unit).trim_end().to_owned()
+}
+
+/// Names the values of parameters, as in `BMUST, α = 0.9, linear estimation`.
+pub(crate) fn settings<'a>(settings: impl Iterator<Item = (&'a Column, &'a Value)>) -> String {
+    let phrases = settings.filter_map(|(column, value)| {
+        let (label, spelt) = (in_sentence(&column.label), exact_value(value));
+        match value {
+            Value::Missing => None,
+            Value::Bool(is_on) => Some(format!("{label} {}", if *is_on { "on" } else { "off" })),
+            Value::Text(_) if spelt.contains(|c: char| c.is_ascii_uppercase()) => Some(spelt),
+            Value::Text(_) if column.name == "scheme" => Some(spelt),
+            Value::Text(_) => Some(format!("{spelt} {label}")),
+            _ => Some(format!("{label} = {}", with_unit(spelt, column))),
+        }
+    });
+    phrases.collect::<Vec<_>>().join(", ")
+}
+
+/// A label without its opening capital, unless it starts with an acronym or a name.
+fn in_sentence(label: &str) -> String {
+    let mut letters = label.chars();
+    match (letters.next(), letters.clone().next()) {
+        (Some(first), Some(second)) if second.is_lowercase() && !label.starts_with("Doppler") => {
+            first.to_lowercase().chain(letters).collect()
+        }
+        _ => label.to_owned(),
+    }
+}
+
+impl Interval {
+    /// Spells `number` with as many digits as this interval's width supports.
+    pub(crate) fn spell(&self, number: f64) -> String {
+        let half_width = (self.high - self.low) / 2.0;
+        if !(half_width.is_finite() && half_width > 0.0) {
+            return format_value(&number.into());
+        }
+        let size = self.low.abs().max(self.high.abs());
+        if !(0.01..1e9).contains(&size) {
+            return if number == 0.0 { "0".into() } else { format!("{number:.2e}") };
+        }
+        let decimals = (-libm::log10(0.3 * half_width)).ceil().clamp(0.0, 8.0) as usize;
+        let spelt = format!("{number:.decimals$}");
+        // Rounding must not leave a minus sign on zero.
+        let is_zero = spelt.chars().all(|digit| matches!(digit, '-' | '0' | '.'));
+        if is_zero { spelt.replace('-', "") } else { spelt }
+    }
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Known(interval) => {
+                let Interval { value, low, high } = interval;
+                out.write_str(&interval.spell(value))?;
+                if low < high && (high - low).is_finite() {
+                    write!(out, " [{}, {}]", interval.spell(low), interval.spell(high))?;
+                }
+                Ok(())
+            }
+            Self::AtMost(bound) => write!(out, "< {}", format_value(&bound.into())),
+            Self::NotReached(Some(bound)) => write!(out, "> {} (not reached)", bound.floor() + 0.0),
+            Self::NotReached(None) => out.write_str("not reached"),
+            Self::Absent(why) => out.write_str(why.as_str()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_estimate_has_the_digits_that_its_interval_supports() {
+        let spelt = |value, low, high| Estimate::Known(Interval { value, low, high }).to_string();
+        assert_eq!(spelt(8.9012, 8.8012, 9.0012), "8.90 [8.80, 9.00]");
+        assert_eq!(spelt(79.63, 78.1, 81.2), "79.6 [78.1, 81.2]");
+        assert_eq!(spelt(-0.001, -0.14, 0.14), "0.00 [-0.14, 0.14]");
+        assert_eq!(spelt(1.234e-4, 1e-4, 1.5e-4), "1.23e-4 [1.00e-4, 1.50e-4]");
+        assert_eq!(spelt(0.706_689, 0.706_689, 0.706_689), "0.706689");
+        assert_eq!(spelt(2.0 / 3.0, f64::NEG_INFINITY, 1.0), "0.6667");
+        assert_eq!(Estimate::NotReached(Some(10.9)).to_string(), "> 10 (not reached)");
+    }
+}
