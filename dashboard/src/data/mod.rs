@@ -87,6 +87,23 @@ pub(crate) fn varying<'a>(
     columns.filter(|&column| differ(rows.clone().map(|row| &row[column]))).collect()
 }
 
+/// Those of `columns` that a reader needs to tell the rows apart. A parameter that has one value
+/// wherever it applies is not among them, unless nothing else would tell.
+pub(crate) fn telling<'a>(
+    rows: impl Iterator<Item = &'a [Value]> + Clone,
+    columns: impl Iterator<Item = usize>,
+) -> Vec<usize> {
+    let varying = varying(rows.clone(), columns);
+    let has_two_values = |column: &usize| {
+        differ(rows.clone().map(|row| &row[*column]).filter(|value| **value != Value::Missing))
+    };
+    let swept: Vec<usize> = varying.iter().copied().filter(has_two_values).collect();
+    let kinds_of_row = |columns: &[usize]| {
+        rows.clone().map(|row| Key::of_cells(row, columns)).collect::<HashSet<_>>().len()
+    };
+    if swept == varying || kinds_of_row(&swept) == kinds_of_row(&varying) { swept } else { varying }
+}
+
 /// Describes the number that a query gives, as if it were a column.
 pub(crate) fn quantity(query: &Query) -> Column {
     let y = &query.columns[query.y];

@@ -1,6 +1,6 @@
 //! Decides what a figure shows: its series, their points and their names.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use bmust_common::presentation::{AxisSpec, FigureSpec};
 use bmust_common::{Column, Role, StudyResults, Value};
@@ -8,7 +8,7 @@ use bmust_common::{Column, Role, StudyResults, Value};
 use super::View;
 use super::style::{MAX_VARIANTS, Style};
 use crate::data::estimate::{Absence, Estimate, Interval, Reader};
-use crate::data::key::{Key, Numbering, differ, group};
+use crate::data::key::{Key, Numbering, group};
 use crate::data::{self, Record};
 use crate::wording;
 
@@ -61,6 +61,15 @@ impl Curve<'_> {
     fn value(&self, column: usize) -> &Value {
         &self.records[0].row[column]
     }
+
+    fn label(&self, spec: &FigureSpec, identity: &[usize]) -> String {
+        let settings = identity.iter().map(|&c| (&spec.query.columns[c], self.value(c)));
+        match (self.campaign, wording::settings(settings)) {
+            ("", settings) => settings,
+            (campaign, settings) if settings.is_empty() => campaign.to_owned(),
+            (campaign, settings) => format!("{campaign}: {settings}"),
+        }
+    }
 }
 
 impl Chart {
@@ -74,12 +83,12 @@ impl Chart {
             .collect();
         let rows: Vec<&[Value]> =
             selections.iter().flat_map(|(_, records)| records).map(|record| record.row).collect();
-        let varying = data::varying(rows.iter().copied(), data::parameters(&spec.query));
+        let varying = data::telling(rows.iter().copied(), data::parameters(&spec.query));
         let identity = series_columns(spec, &rows, &varying);
 
         let mut notes = Vec::new();
         let mut curves = split(selections, &identity, &mut notes);
-        let labels = labels(spec, &curves, &identity);
+        let labels: Vec<String> = curves.iter().map(|curve| curve.label(spec, &identity)).collect();
         let styles = styles(&curves, &identity, view.overlay.is_some());
         let hidden: Vec<bool> = labels.iter().map(|label| view.hidden.contains(label)).collect();
         for (curve, _) in curves.iter_mut().zip(&hidden).filter(|(_, is_hidden)| **is_hidden) {
@@ -118,13 +127,13 @@ impl Axis {
 
 /// The parameters whose values tell one series from another.
 fn series_columns(spec: &FigureSpec, rows: &[&[Value]], varying: &[usize]) -> Vec<usize> {
-    let declared = spec.series.iter().copied().filter(|column| varying.contains(column));
+    let declared = data::varying(rows.iter().copied(), spec.series.iter().copied());
     let others = varying.iter().copied().filter(|c| *c != spec.x && !spec.series.contains(c));
     if spec.query.columns[spec.x].role == Role::Parameter {
         return others.chain(declared).collect();
     }
     if !spec.series.is_empty() {
-        return declared.collect();
+        return declared;
     }
     // Between two results, each scheme's curve runs along its most finely swept number.
     let (numbers, choices): (Vec<usize>, Vec<usize>) =
@@ -155,28 +164,6 @@ fn split<'a>(
         notes.push(format!("Shown: the first {} of {total} series.", curves.len()));
     }
     curves
-}
-
-fn labels(spec: &FigureSpec, curves: &[Curve], identity: &[usize]) -> Vec<String> {
-    let name = |columns: &[usize]| -> Vec<String> {
-        let label = |curve: &Curve| {
-            let settings = columns.iter().map(|&c| (&spec.query.columns[c], curve.value(c)));
-            match (curve.campaign, wording::settings(settings)) {
-                ("", settings) => settings,
-                (campaign, settings) if settings.is_empty() => campaign.to_owned(),
-                (campaign, settings) => format!("{campaign}: {settings}"),
-            }
-        };
-        curves.iter().map(label).collect()
-    };
-    // A parameter that has one value wherever it applies does not vary, to a reader.
-    let is_telling = |column: &usize| {
-        let values = curves.iter().map(|curve| curve.value(*column));
-        spec.series.contains(column) || differ(values.filter(|value| **value != Value::Missing))
-    };
-    let short = name(&identity.iter().copied().filter(is_telling).collect::<Vec<_>>());
-    let are_distinct = short.iter().collect::<HashSet<_>>().len() == short.len();
-    if are_distinct { short } else { name(identity) }
 }
 
 /// The campaign, or else the last parameter if it has few values, sets the dash; the others set

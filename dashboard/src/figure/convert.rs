@@ -49,8 +49,9 @@ pub(super) fn to_png(svg: &str) -> Outcome<Vec<u8>> {
     encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: density, yppu: density, unit }));
     // Every pixel is opaque, so the premultiplied colours are the colours.
     encoder.set_color(png::ColorType::Rgba);
-    encoder.set_compression(png::Compression::Fast);
-    encoder.set_filter(png::Filter::Up);
+    // A drawing is mostly runs of one colour, which a light deflate packs well as they are.
+    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+    encoder.set_filter(png::Filter::NoFilter);
     let mut writer = encoder.write_header()?;
     writer.write_image_data(pixmap.data())?;
     writer.finish()?;

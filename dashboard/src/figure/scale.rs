@@ -29,6 +29,7 @@ pub(super) struct Tick {
 
 impl Scale {
     /// A scale that holds the estimates with their intervals, unless the axis fixes its range.
+    /// With neither, it has no ticks.
     pub(super) fn fit(axis: &Axis, estimates: impl Iterator<Item = Estimate> + Clone) -> Self {
         let is_log = axis.is_log;
         let extent = |estimate| match estimate {
@@ -44,8 +45,7 @@ impl Scale {
 
         let (low, high) = match (axis.range, ends) {
             (Some([low, high]), _) => (transform(low, is_log), transform(high, is_log)),
-            (None, None) if is_log => (-4.0, 0.0),
-            (None, None) => (0.0, 1.0),
+            (None, None) => return Self { low: 0.0, high: 1.0, is_log, ticks: Vec::new() },
             (None, Some((low, high))) if is_log => {
                 (low.floor().min(high.ceil() - 1.0), high.ceil())
             }

@@ -11,7 +11,7 @@ use crate::wording;
 pub(super) fn of_study(study: &StudyResults) -> Table {
     let columns = &study.columns;
     let rows = study.rows.iter().map(Vec::as_slice).filter(|row| row.len() == columns.len());
-    let mut shown = data::varying(rows.clone(), data::parameter_columns(columns));
+    let mut shown = data::telling(rows.clone(), data::parameter_columns(columns));
     shown.extend(main_results(columns));
     Table {
         fields: columns.iter().map(|column| column.name.clone()).collect(),
@@ -31,7 +31,7 @@ pub(super) fn of_query(
     let is_derived = query.at.is_some() || query.baseline.is_some();
     let mut shown = declared.to_vec();
     if shown.is_empty() {
-        shown = data::varying(rows.clone(), data::parameters(query));
+        shown = data::telling(rows.clone(), data::parameters(query));
         if !is_derived {
             shown.extend(main_results(&query.columns));
             shown.extend(Some(query.y).filter(|y| !shown.contains(y)));

@@ -1,0 +1,91 @@
+use std::collections::HashSet;
+use std::fs;
+use std::path::Path;
+
+use bmust_dashboard::{ExportError, export};
+use serde_json::Value as Json;
+
+use crate::fixture::{Run, ladder, thresholds};
+
+fn list(folder: &Path) -> HashSet<String> {
+    let entries = fs::read_dir(folder).unwrap();
+    entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+}
+
+#[test]
+fn names_stay_text_in_every_file_and_in_the_folder() {
+    let source = r#"name = "<script>alert('c')</script>"
+# </pre><script>alert(1)</script>
+[[study]]
+name = "../吞吐量 \"100%\""
+kind = "threshold"
+layer = "unicast"
+scheme = "om"
+unicast_mcs = 4
+[[comparison]]
+name = "manifest"
+title = '\input{x} <script> 100%_ & "q"'
+caption = "<img src=x>"
+[[comparison.claim]]
+label = "=1+1"
+published = 9.5
+[[comparison.claim]]
+label = "[a] <script>,\"Ω\" #_%"
+published = 8
+"#;
+    let parent = tempfile::tempdir().unwrap();
+    let folder = parent.path().join("out");
+    let run = Run::new(source, ladder);
+    let written = export(&run.results(), &folder).unwrap();
+    let read = |name: &str| fs::read_to_string(folder.join(name)).unwrap();
+
+    let stem = "___吞吐量 _100%_";
+    let mut expected: HashSet<String> =
+        ["csv", "json", "tex", "svg", "pdf", "png"].map(|end| format!("{stem}.{end}")).into();
+    expected.extend(["csv", "json", "tex"].map(|end| format!("manifest-2.{end}")));
+    expected.extend(["manifest.json".into(), "report.html".into()]);
+    assert_eq!((list(&folder), written.len()), (expected, 11));
+    assert_eq!(list(parent.path()).len(), 1);
+    assert_eq!(read(&format!("{stem}.csv")), run.studies[0].to_csv());
+
+    let csv = read("manifest-2.csv");
+    assert!(
+        csv.contains("\n'=1+1,dB,9.5,") && csv.contains("\n\"[a] <script>,\"\"Ω\"\" #_%\",dB,")
+    );
+    let latex = read("manifest-2.tex");
+    assert!(
+        latex.contains(r"\caption{\textbackslash{}input\{x\} $<$script$>$ 100\%\_ \& "),
+        "{latex}"
+    );
+    assert!(latex.contains("\n{[}a] ") && latex.contains(r"\#\_\% & dB & 8 & "), "{latex}");
+    let report = read("report.html");
+    assert!(report.contains("<h1>&lt;script&gt;alert('c')") && report.contains("吞吐量"));
+    for outside in ["<script", "<img", "href=", "url(", "@import"] {
+        assert!(!report.contains(outside), "{outside}");
+    }
+    let manifest: Json = serde_json::from_str(&read("manifest.json")).unwrap();
+    assert_eq!(manifest["campaign"], run.campaign.name);
+    assert_eq!(manifest["studies"][0]["files"][0], format!("{stem}.csv"));
+    assert_eq!((&manifest["seed"], &manifest["cpu_seconds"]), (&1.into(), &12.5.into()));
+}
+
+#[test]
+fn the_csv_files_are_written_whatever_fails_later() {
+    let results = Run::new(&thresholds(""), ladder).results();
+    let folder = tempfile::tempdir().unwrap();
+    let mut from_later_version = results.clone();
+    from_later_version.source.insert_str(0, "key_of_tomorrow = 1\n");
+    let error = export(&from_later_version, folder.path()).unwrap_err();
+    assert!(matches!(error, ExportError::Source { .. }), "{error}");
+    assert_eq!(list(folder.path()), ["limits.csv".into()].into());
+
+    let mut other_columns = results.clone();
+    other_columns.studies[0].columns.swap(0, 1);
+    let error = export(&other_columns, folder.path()).unwrap_err();
+    assert!(matches!(error, ExportError::Columns { .. }), "{error}");
+
+    fs::create_dir(folder.path().join("limits.tex")).unwrap();
+    let error = export(&results, folder.path()).unwrap_err();
+    assert!(error.to_string().contains("limits.tex"), "{error}");
+    assert!(list(folder.path()).iter().all(|name| name.starts_with("limits.")));
+}

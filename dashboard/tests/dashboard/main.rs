@@ -1,0 +1,8 @@
+//! Figures, tables and exports, made from rows with known values.
+//!
+//! With `BMUST_TEST_PICTURES=FOLDER`, the figures of these tests are also written there.
+
+mod export;
+mod figures;
+mod fixture;
+mod tables;
