@@ -5,4 +5,5 @@
 mod export;
 mod figures;
 mod fixture;
+mod paper;
 mod tables;
