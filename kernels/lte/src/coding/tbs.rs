@@ -1,7 +1,7 @@
 //! Transport block sizes: TS 36.213 table 7.1.7.2.1-1, without its lettered rows.
 
 /// The widest allocation in the table.
-pub(crate) const MAX_PRB: usize = 110;
+const MAX_PRB: usize = 110;
 
 /// Sizes in bits, by TBS index and then by the number of PRB less one.
 #[rustfmt::skip]

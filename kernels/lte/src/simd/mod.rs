@@ -24,6 +24,11 @@ pub(crate) type BitRow = u16;
 /// A set of lanes: bit `l` stands for lane `l`.
 pub(crate) type LaneMask = u16;
 
+/// The lanes of a set, lowest first.
+pub(crate) fn lanes_of(mask: LaneMask) -> impl Iterator<Item = usize> {
+    (0..LANES).filter(move |lane| mask >> lane & 1 == 1)
+}
+
 /// One soft bit of each subframe of a batch. Positive means that the bit is 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(align(32))]

@@ -1,0 +1,57 @@
+//! From transport block to scrambled bits: TS 36.212 5.3.2 and TS 36.211 6.3.1.
+
+use super::crc::{CRC_BITS, Crc, CrcDivider};
+use super::format::TransportFormat;
+use super::turbo;
+use crate::simd::{BitRow, VectorPath};
+
+/// Encodes a batch of transport blocks at a time.
+pub(crate) struct TransportEncoder {
+    format: TransportFormat,
+    divider: CrcDivider,
+    with_crc: Vec<BitRow>,
+    block: Vec<BitRow>,
+    codeword: Vec<[BitRow; turbo::STREAMS]>,
+}
+
+impl TransportEncoder {
+    pub(crate) fn new(format: &TransportFormat, path: VectorPath) -> Self {
+        Self {
+            format: format.clone(),
+            divider: CrcDivider::new(path),
+            with_crc: vec![0; format.payload_bits() + CRC_BITS],
+            block: Vec::new(),
+            codeword: Vec::new(),
+        }
+    }
+
+    /// Fills `coded` with the scrambled bits of `payload`. Both have the format's lengths.
+    pub(crate) fn encode(&mut self, payload: &[BitRow], coded: &mut [BitRow]) {
+        let Self { format, divider, with_crc, block, codeword } = self;
+        assert_eq!(coded.len(), format.coded_bits());
+        with_crc[..format.payload_bits()].copy_from_slice(payload);
+        divider.attach(Crc::A, with_crc);
+
+        for place in &format.blocks {
+            let code = &format.codes[place.code];
+            block.clear();
+            block.resize(code.filler_bits, 0);
+            block.extend_from_slice(&with_crc[place.carried.clone()]);
+            if format.block_crc() == Crc::B {
+                block.resize(code.bits(), 0);
+                divider.attach(Crc::B, block);
+            }
+            turbo::encode(block, &code.interleaver, codeword);
+
+            let codeword = codeword.as_flattened();
+            for lap in coded[place.coded.clone()].chunks_mut(code.transmit_order.len()) {
+                for (row, &bit) in lap.iter_mut().zip(&code.transmit_order) {
+                    *row = codeword[usize::from(bit)];
+                }
+            }
+        }
+        for (row, &flip) in coded.iter_mut().zip(&format.scrambling) {
+            *row ^= if flip { BitRow::MAX } else { 0 };
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Known answers for every block of the transmitter. `tests/data/README.md` gives their origin.
+
+use serde_json::Value;
+
+use crate::coding::crc::{CRC_BITS, Crc, CrcDivider};
+use crate::coding::segmentation::Segmentation;
+use crate::coding::*;
+use crate::simd::{BitRow, VectorPath};
+
+fn cases(name: &str) -> Vec<Value> {
+    let path = format!("{}/tests/data/{name}.json", env!("CARGO_MANIFEST_DIR"));
+    let file: Value = serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap();
+    let cases = file["cases"].as_array().unwrap().clone();
+    assert!(!cases.is_empty());
+    cases
+}
+
+fn number(value: &Value) -> usize {
+    value.as_u64().unwrap() as usize
+}
+
+/// A bit string, the same in every lane.
+fn rows(value: &Value) -> Vec<BitRow> {
+    let bytes = hex::decode(value["hex"].as_str().unwrap()).unwrap();
+    (0..number(&value["bits"])).map(|i| row(bytes[i / 8] >> (7 - i % 8) & 1 == 1)).collect()
+}
+
+fn row(bit: bool) -> BitRow {
+    if bit { BitRow::MAX } else { 0 }
+}
+
+#[test]
+fn crc() {
+    for case in cases("crc") {
+        let crc = if case["type"] == "CRC24A" { Crc::A } else { Crc::B };
+        for path in VectorPath::available() {
+            let mut divider = CrcDivider::new(path);
+            let mut block = [rows(&case["input"]), vec![0x1234; CRC_BITS]].concat();
+            divider.attach(crc, &mut block);
+            assert_eq!(block, [rows(&case["input"]), rows(&case["crc"])].concat(), "{path}");
+            block[0] ^= 0x0180;
+            assert_eq!(divider.check(crc, &block), !0x0180, "{path}");
+        }
+    }
+}
+
+#[test]
+fn segmentation() {
+    for case in cases("segmentation") {
+        let expected = Segmentation {
+            blocks: number(&case["c"]),
+            short_blocks: number(&case["c_minus"]),
+            long_bits: number(&case["k_plus"]),
+            short_bits: number(&case["k_minus"]),
+            filler_bits: number(&case["f"]),
+        };
+        assert_eq!(Segmentation::new(number(&case["tbs"])), expected);
+        assert_eq!(expected.blocks - expected.short_blocks, number(&case["c_plus"]));
+    }
+}
+
+#[test]
+fn turbo_encoder() {
+    let mut codeword = Vec::new();
+    for case in cases("turbo") {
+        turbo::encode(&rows(&case["input"]), &qpp::interleaver(number(&case["k"])), &mut codeword);
+        for (stream, name) in ["d0", "d1", "d2"].into_iter().enumerate() {
+            let bits: Vec<_> = codeword.iter().map(|streams| streams[stream]).collect();
+            assert_eq!(bits, rows(&case[name]), "{name} at K = {}", case["k"]);
+        }
+    }
+}
+
+#[test]
+fn gold() {
+    for case in cases("gold") {
+        let sequence = gold_sequence(number(&case["c_init"]) as u32);
+        assert_eq!(sequence.take(256).map(row).collect::<Vec<_>>(), rows(&case["sequence"]));
+    }
+}
+
+#[test]
+fn transport_blocks() {
+    for case in cases("transport") {
+        let name = &case["name"];
+        let table = if case["mcs_table"] == "1" { McsTable::Table1 } else { McsTable::Table1A };
+        let mcs = table.mcs(number(&case["mcs"]) as u8).unwrap();
+        let payload_bits = mcs.transport_block_bits(number(&case["n_prb"])).unwrap();
+        assert_eq!(payload_bits, number(&case["tbs"]), "{name}");
+        assert_eq!(mcs.modulation().order(), number(&case["modulation_order"]), "{name}");
+
+        let field = |key: &str| number(&case["scrambling"][key]) as u32;
+        let c_init = if case["channel"] == "pmch" {
+            pmch_scrambling_seed(field("subframe"), field("mbsfn_area_id"))
+        } else {
+            pdsch_scrambling_seed(field("rnti"), field("subframe"), field("cell_id"))
+        };
+        assert_eq!(c_init, field("c_init"), "{name}");
+
+        let format =
+            TransportFormat::new(payload_bits, number(&case["n_re"]), mcs.modulation(), c_init);
+        let lengths: Vec<_> = format.blocks.iter().map(|block| block.coded.len()).collect();
+        assert_eq!(Value::from(lengths), case["e"], "{name}");
+        for path in VectorPath::available() {
+            let mut coded = vec![0x1234; number(&case["g"])];
+            TransportEncoder::new(&format, path).encode(&rows(&case["input"]), &mut coded);
+            assert!(coded == rows(&case["scrambled"]), "{name} on {path}");
+            let descrambled = coded.iter().zip(gold_sequence(c_init)).map(|(bit, c)| bit ^ row(c));
+            assert!(descrambled.eq(rows(&case["coded"])), "{name} on {path}");
+        }
+    }
+}
+
+#[test]
+fn every_interleaver_is_a_permutation() {
+    assert_eq!(qpp::block_lengths().count(), 188);
+    for k in qpp::block_lengths() {
+        let mut sorted = qpp::interleaver(k);
+        sorted.sort_unstable();
+        assert!(k % 8 == 0 && sorted.into_iter().eq(0..k as u16), "K = {k}");
+    }
+}
+
+#[test]
+fn every_size_in_the_table_segments_evenly() {
+    for &bits in tbs::SIZES.as_flattened() {
+        let segmentation = Segmentation::new(bits as usize);
+        assert_eq!((segmentation.filler_bits, segmentation.short_blocks), (0, 0), "{bits}");
+    }
+}
+
+#[test]
+fn tables_end_where_the_standard_does() {
+    for (table, largest_bits) in [(McsTable::Table1, 75_376), (McsTable::Table1A, 97_896)] {
+        assert!((0..=table.max_index()).all(|index| table.mcs(index).is_some()));
+        assert_eq!(table.mcs(table.max_index() + 1), None);
+        let top = table.mcs(table.max_index()).unwrap();
+        assert_eq!(
+            [0, 110, 111].map(|prb| top.transport_block_bits(prb)),
+            [None, Some(largest_bits), None]
+        );
+    }
+}

@@ -1,0 +1,154 @@
+//! Max-log-MAP on 16 lanes of 16 bits.
+//!
+//! Storing β for every step would take 1.5 MB at K = 6144. So the backward sweep keeps it only
+//! once a stretch, and the forward sweep computes each stretch's β again from there. Unlike a
+//! windowed decoder, this is exact.
+
+use fearless_simd::i16x16;
+use fearless_simd::prelude::*;
+
+use super::{BRANCH_LIMIT, EXTRINSIC_LIMIT, IMPOSSIBLE, MEMORY, Pass, STATES, Scaling, branch};
+use crate::simd::{BitRow, SoftRow};
+
+/// Steps between checkpoints, which is also where metrics are normalised. It divides every K.
+const STRETCH: usize = 8;
+
+// Any state leads to any other in MEMORY steps, so normalised metrics lie within that many branch
+// limits of zero, and α + γ + β spans one stretch more. Hence sums need no saturation, which would
+// halve the rate of additions.
+const _: () = assert!((2 * MEMORY + STRETCH) * BRANCH_LIMIT as usize <= i16::MAX as usize);
+
+type Metrics<S> = [i16x16<S>; STATES];
+
+/// γ of one step, by input bit and then parity bit.
+type Gammas<S> = [[i16x16<S>; 2]; 2];
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, row: &SoftRow) -> i16x16<S> {
+    i16x16::load_array_ref(simd, &row.0)
+}
+
+#[inline(always)]
+fn gammas<S: Simd>(simd: S, systematic: &SoftRow, parity: &SoftRow) -> Gammas<S> {
+    let (systematic, parity) = (load(simd, systematic), load(simd, parity));
+    [[systematic + parity, systematic], [parity, i16x16::splat(simd, 0)]]
+}
+
+#[inline(always)]
+fn normalise<S: Simd>(metrics: &mut Metrics<S>) {
+    let reference = metrics[0];
+    for metric in metrics {
+        *metric -= reference;
+    }
+}
+
+#[inline(always)]
+fn backward<S: Simd>(beta: &Metrics<S>, gamma: &Gammas<S>) -> Metrics<S> {
+    let mut earlier = *beta;
+    for (state, metric) in earlier.iter_mut().enumerate() {
+        let ((next0, parity0), (next1, parity1)) = (branch(state, 0), branch(state, 1));
+        *metric = (beta[next0] + gamma[0][parity0]).max(beta[next1] + gamma[1][parity1]);
+    }
+    earlier
+}
+
+/// Moves α one step on, and returns the a-posteriori value of the step's input.
+#[inline(always)]
+fn forward<S: Simd>(
+    simd: S,
+    alpha: &mut Metrics<S>,
+    beta: &Metrics<S>,
+    gamma: &Gammas<S>,
+) -> i16x16<S> {
+    let lowest = i16x16::splat(simd, i16::MIN);
+    let mut next_alpha = [lowest; STATES];
+    let mut best_path = [lowest; 2];
+    for (state, &metric) in alpha.iter().enumerate() {
+        for (input, best) in best_path.iter_mut().enumerate() {
+            let (next, parity) = branch(state, input);
+            let arriving = metric + gamma[input][parity];
+            next_alpha[next] = next_alpha[next].max(arriving);
+            *best = best.max(arriving + beta[next]);
+        }
+    }
+    *alpha = next_alpha;
+    best_path[0] - best_path[1]
+}
+
+#[inline(always)]
+pub(super) fn run<S: Simd>(simd: S, pass: Pass<'_>, checkpoints: &mut Vec<[SoftRow; STATES]>) {
+    checkpoints.resize(pass.order.len() / STRETCH, Default::default());
+    let mut terminal = [i16x16::splat(simd, IMPOSSIBLE); STATES];
+    terminal[0] = i16x16::splat(simd, 0);
+    backward_sweep(simd, &pass, terminal, checkpoints);
+    if pass.scaling == Scaling::ONE {
+        forward_sweep::<S, false>(simd, pass, terminal, checkpoints);
+    } else {
+        forward_sweep::<S, true>(simd, pass, terminal, checkpoints);
+    }
+}
+
+/// Leaves β at the end of each stretch in `checkpoints`.
+#[inline(always)]
+fn backward_sweep<S: Simd>(
+    simd: S,
+    pass: &Pass<'_>,
+    mut beta: Metrics<S>,
+    checkpoints: &mut [[SoftRow; STATES]],
+) {
+    for [systematic, parity] in pass.tail.iter().rev() {
+        beta = backward(&beta, &gammas(simd, systematic, parity));
+    }
+    let stretches =
+        pass.order.as_chunks::<STRETCH>().0.iter().zip(pass.parity.as_chunks::<STRETCH>().0);
+    for ((order, parity), checkpoint) in stretches.zip(checkpoints).rev() {
+        normalise(&mut beta);
+        for (row, metric) in checkpoint.iter_mut().zip(&beta) {
+            metric.store_array(&mut row.0);
+        }
+        for k in (0..STRETCH).rev() {
+            let informed = &pass.systematic[usize::from(order[k])].informed;
+            beta = backward(&beta, &gammas(simd, informed, &parity[k]));
+        }
+    }
+}
+
+#[inline(always)]
+fn forward_sweep<S: Simd, const SCALED: bool>(
+    simd: S,
+    pass: Pass<'_>,
+    mut alpha: Metrics<S>,
+    checkpoints: &[[SoftRow; STATES]],
+) {
+    let Pass { systematic, order, parity, scaling, decisions, .. } = pass;
+    let decisions = &mut decisions[..systematic.len()];
+    let mut betas = [alpha; STRETCH];
+    let stretches = order.as_chunks::<STRETCH>().0.iter().zip(parity.as_chunks::<STRETCH>().0);
+    for ((order, parity), checkpoint) in stretches.zip(checkpoints) {
+        let mut beta = alpha;
+        for (metric, row) in beta.iter_mut().zip(checkpoint) {
+            *metric = load(simd, row);
+        }
+        for k in (1..STRETCH).rev() {
+            betas[k] = beta;
+            let informed = &systematic[usize::from(order[k])].informed;
+            beta = backward(&beta, &gammas(simd, informed, &parity[k]));
+        }
+        betas[0] = beta;
+
+        for k in 0..STRETCH {
+            let bit = usize::from(order[k]);
+            let known = &mut systematic[bit];
+            let gamma = gammas(simd, &known.informed, &parity[k]);
+            let posterior = forward(simd, &mut alpha, &betas[k], &gamma);
+            let extrinsic = posterior - load(simd, &known.informed);
+            let mut extrinsic = extrinsic.max(-EXTRINSIC_LIMIT).min(EXTRINSIC_LIMIT);
+            if SCALED {
+                extrinsic = (extrinsic * scaling.0 + Scaling::ROUNDING) >> Scaling::FRACTION_BITS;
+            }
+            (load(simd, &known.channel) + extrinsic).store_array(&mut known.informed.0);
+            decisions[bit] = posterior.simd_lt(0).to_bitmask() as BitRow;
+        }
+        normalise(&mut alpha);
+    }
+}
