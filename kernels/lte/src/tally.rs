@@ -19,3 +19,11 @@ pub struct LinkTally {
     /// The same terms, squared.
     pub bit_squares: f64,
 }
+
+/// A trial whose block was not delivered.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LostBlock {
+    pub(crate) trial: u64,
+    /// Of the payload.
+    pub(crate) wrong_bits: u32,
+}

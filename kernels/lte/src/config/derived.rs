@@ -1,7 +1,8 @@
 //! What follows from a configuration with no simulation.
 
-use super::{Cancellation, ConfigError, Demapper, Estimation, Layer, LinkConfig, Scheme, Waveform};
-use crate::grid::DATA_RES_PER_PRB;
+use super::{Cancellation, ConfigError, Demapper, Estimation, EstimationBand, Layer, LinkConfig, Scheme, Waveform};
+use crate::coding::{DecoderSettings, crc_bits};
+use crate::grid::{DATA_RES_PER_PRB, Prbs};
 
 impl Layer {
     pub(crate) fn other(self) -> Self {
@@ -21,9 +22,9 @@ impl LinkConfig {
     /// The counted layer's bits per data resource element, all CRC bits included, in a subframe
     /// that carries it. Its spectral efficiency is this times its share of the subframes.
     pub fn bits_per_re(&self) -> Result<f64, ConfigError> {
-        let block = self.payload_bits()? + 24;
-        let bits = block + if block > 6144 { 24 * block.div_ceil(6120) } else { 0 };
-        Ok(bits as f64 / (self.prbs(self.layer) * DATA_RES_PER_PRB) as f64)
+        let payload_bits = self.payload_bits()?;
+        let bits = payload_bits + crc_bits(payload_bits);
+        Ok(bits as f64 / (self.prb_count(self.layer) * DATA_RES_PER_PRB) as f64)
     }
 
     /// A rough CPU time of one trial on the vector path. It is the same on every machine.
@@ -40,7 +41,7 @@ impl LinkConfig {
         let ns_per_re = 3.0 + 0.5 * antennas + estimation_ns_per_re + if is_joint { 4.0 } else { 0.0 };
         let layer_ns = |layer| {
             let bits = self.transport_block(layer).map_or(0, |(_, bits)| bits);
-            (self.prbs(layer) * DATA_RES_PER_PRB) as f64 * ns_per_re + bits as f64 * DECODING_NS_PER_BIT
+            (self.prb_count(layer) * DATA_RES_PER_PRB) as f64 * ns_per_re + bits as f64 * DECODING_NS_PER_BIT
         };
         let mut total_ns = layer_ns(self.layer);
         if self.cancels_codeword() {
@@ -50,6 +51,13 @@ impl LinkConfig {
             total_ns += TIME_DOMAIN_NS_PER_PRB * antennas * self.bandwidth.prbs() as f64;
         }
         total_ns * 1e-9
+    }
+
+    pub(crate) fn decoder_settings(&self) -> DecoderSettings {
+        DecoderSettings {
+            max_iterations: self.iterations.into(),
+            extrinsic_scaling: self.extrinsic_scaling,
+        }
     }
 
     pub(crate) fn is_superposed(&self) -> bool {
@@ -72,7 +80,25 @@ impl LinkConfig {
             && self.power(Layer::Broadcast) > 0.0
     }
 
-    pub(crate) fn prbs(&self, layer: Layer) -> usize {
+    pub(crate) fn prbs(&self, layer: Layer) -> Prbs {
+        match layer {
+            Layer::Broadcast => Prbs::all(self.bandwidth),
+            Layer::Unicast => Prbs::allocated(self.bandwidth, self.unicast_prbs, self.allocation),
+        }
+    }
+
+    /// The resource blocks on which the channel is simulated: all that the receiver looks at.
+    pub(crate) fn simulated_prbs(&self) -> Prbs {
+        let reads_all_pilots =
+            self.estimation != Estimation::Ideal && self.estimation_band == EstimationBand::Full;
+        if reads_all_pilots || self.cancels_codeword() || self.waveform == Waveform::TimeDomain {
+            Prbs::all(self.bandwidth)
+        } else {
+            self.prbs(self.layer)
+        }
+    }
+
+    pub(super) fn prb_count(&self, layer: Layer) -> usize {
         match layer {
             Layer::Broadcast => self.bandwidth.prbs(),
             Layer::Unicast => self.unicast_prbs,

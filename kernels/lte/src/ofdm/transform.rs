@@ -1,0 +1,76 @@
+//! The Fourier transform between subcarriers and samples, with one plan on every CPU.
+
+use std::sync::Arc;
+
+use num_complex::Complex;
+use rustfft::algorithm::Radix4;
+use rustfft::algorithm::butterflies::{Butterfly8, Butterfly16, Butterfly24};
+use rustfft::{Fft, FftDirection};
+
+use super::quad::Quad;
+use crate::config::Bandwidth;
+use crate::grid::Prbs;
+
+/// One sample or subcarrier of four subframes.
+pub(super) type Sample = Complex<Quad>;
+
+/// Neither direction is normalised.
+pub(super) struct Transform {
+    forward: Radix4<Quad>,
+    inverse: Radix4<Quad>,
+    /// Each subcarrier's place in the spectrum.
+    places: Vec<usize>,
+    spectrum: Vec<Sample>,
+}
+
+/// The samples in a symbol's window, at the usual LTE sampling rates.
+pub(super) fn window_samples(bandwidth: Bandwidth) -> usize {
+    match bandwidth {
+        Bandwidth::Mhz1_4 => 128,
+        Bandwidth::Mhz3 => 256,
+        Bandwidth::Mhz5 => 512,
+        Bandwidth::Mhz10 => 1024,
+        Bandwidth::Mhz15 => 1536,
+        Bandwidth::Mhz20 => 2048,
+    }
+}
+
+/// rustfft's planner chooses by CPU, and may choose anew in each release, so it is not asked.
+fn plan(size: usize, direction: FftDirection) -> Radix4<Quad> {
+    let base: Arc<dyn Fft<Quad>> = if size.is_multiple_of(3) {
+        Arc::new(Butterfly24::new(direction))
+    } else if size.ilog2().is_multiple_of(2) {
+        Arc::new(Butterfly16::new(direction))
+    } else {
+        Arc::new(Butterfly8::new(direction))
+    };
+    Radix4::new_with_base((size / base.len()).ilog(4), base)
+}
+
+impl Transform {
+    pub(super) fn new(bandwidth: Bandwidth) -> Self {
+        let (size, band) = (window_samples(bandwidth), Prbs::all(bandwidth));
+        let place = |subcarrier| band.bin(subcarrier).rem_euclid(size as i32) as usize;
+        Self {
+            forward: plan(size, FftDirection::Forward),
+            inverse: plan(size, FftDirection::Inverse),
+            places: band.subcarriers().map(place).collect(),
+            spectrum: vec![Sample::default(); size],
+        }
+    }
+
+    /// The window's samples of the signal whose subcarriers have these values.
+    pub(super) fn modulate(&mut self, value: impl Fn(usize) -> Sample, samples: &mut [Sample]) {
+        self.spectrum.fill(Sample::default());
+        for (subcarrier, &place) in self.places.iter().enumerate() {
+            self.spectrum[place] = value(subcarrier);
+        }
+        self.inverse.process_outofplace_with_scratch(&mut self.spectrum, samples, &mut []);
+    }
+
+    /// The value of each subcarrier in a window, whose samples are used up.
+    pub(super) fn demodulate(&mut self, samples: &mut [Sample]) -> impl Iterator<Item = Sample> {
+        self.forward.process_outofplace_with_scratch(samples, &mut self.spectrum, &mut []);
+        self.places.iter().map(|&place| self.spectrum[place])
+    }
+}
