@@ -1,12 +1,22 @@
 //! LTE link simulation of superposed broadcast and unicast.
 
+mod air;
 mod channel;
 mod coding;
 mod config;
+mod front_end;
 mod grid;
+mod lanes;
+mod linear_algebra;
 mod link;
+mod modulation;
+mod ofdm;
+mod random;
+mod receiver;
+mod reference_signal;
 mod simd;
 mod tally;
+mod transmitter;
 
 pub use channel::{ChannelProfile, Tap};
 pub use coding::{Mcs, McsTable, Modulation};

@@ -3,15 +3,13 @@
 use std::array;
 use std::ops::Range;
 
-use crate::air::Air;
 use crate::coding::{Decoded, TransportDecoder};
 use crate::config::{ConfigError, LinkConfig};
+use crate::front_end::FrontEnd;
 use crate::lanes::IqRow;
 use crate::random::Streams;
-use crate::receiver::{Receiver, Subframes};
 use crate::simd::{BitRow, LANES, LaneMask, VectorPath, lanes_of};
 use crate::tally::{LinkTally, LostBlock};
-use crate::transmitter::Transmitter;
 
 /// A link that is ready to run trials. A trial is one subframe, from payload to decoded payload.
 ///
@@ -28,9 +26,7 @@ use crate::transmitter::Transmitter;
 /// ```
 pub struct Link {
     path: VectorPath,
-    transmitter: Transmitter,
-    air: Air,
-    receiver: Receiver,
+    front_end: FrontEnd,
     decoder: TransportDecoder<Sent>,
     /// The payloads of batches that have left the decoder, to be used again.
     spare_payloads: Vec<Vec<BitRow>>,
@@ -63,16 +59,10 @@ struct Sent {
 impl Link {
     /// Prepares the tables and buffers of one operating point.
     pub fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
-        config.validate()?;
-        let transmitter = Transmitter::new(config, path)?;
-        Ok(Self {
-            path,
-            air: Air::new(config, path),
-            receiver: Receiver::new(config, &transmitter, path)?,
-            decoder: TransportDecoder::new(&transmitter.counted.format, config.decoder_settings(), path),
-            spare_payloads: Vec::new(),
-            transmitter,
-        })
+        let front_end = FrontEnd::new(config, path)?;
+        let format = &front_end.transmitter.counted.format;
+        let decoder = TransportDecoder::new(format, config.decoder_settings(), path);
+        Ok(Self { path, front_end, decoder, spare_payloads: Vec::new() })
     }
 
     /// Runs `trials`. Trial `i` depends on nothing but the configuration, `key` and `i`.
@@ -90,7 +80,7 @@ impl Link {
         self.finish(&mut count);
 
         let trials = trials.end.saturating_sub(trials.start);
-        let payload_bits = self.transmitter.counted.payload.len() as f64;
+        let payload_bits = self.front_end.transmitter.counted.payload.len() as f64;
         LinkTally {
             trials,
             errors,
@@ -111,14 +101,9 @@ impl Link {
         reshape: impl FnOnce(&mut [IqRow]),
         lost: &mut impl FnMut(LostBlock),
     ) {
-        let Self { transmitter, air, receiver, .. } = self;
         let mut streams = Streams::new(self.path, key, &batch.trials);
-        transmitter.encode(&mut streams.payload);
-        air.draw(&mut streams.fading);
-        reshape(&mut air.coefficients);
-        air.fade();
-        air.send(transmitter, &mut streams.filler);
-        let demapped = receiver.receive(Subframes { transmitter, air, streams: &mut streams }, batch.lanes);
+        let demapped = self.front_end.run(&mut streams, batch.lanes, reshape);
+        let FrontEnd { transmitter, receiver, .. } = &self.front_end;
 
         // With no PMCH to cancel, the user can only guess its bits.
         let wrong_bits = transmitter.counted.payload.len() as u32 / 2;
