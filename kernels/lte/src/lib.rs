@@ -15,6 +15,7 @@ mod random;
 mod receiver;
 mod reference_signal;
 mod simd;
+mod stages;
 mod tally;
 mod transmitter;
 
@@ -26,6 +27,8 @@ pub use config::{
 };
 pub use link::Link;
 pub use simd::{UnknownVectorPath, VectorPath};
+#[doc(hidden)]
+pub use stages::visit_stages;
 pub use tally::LinkTally;
 
 /// Changes whenever a change to this crate changes any simulated result.

@@ -71,6 +71,7 @@ impl LinkConfig {
     }
 
     fn validate_longest_delay(&self) -> Result<(), ConfigError> {
+        const ROUNDING_NS: f64 = 1e-6;
         let longest_ns = self.channel.paths(self.delay_spread_ns).longest_delay_s() * 1e9;
         let (limit_ns, limit, other_remedy) = match self.waveform {
             Waveform::FrequencyDomain => (
@@ -80,7 +81,7 @@ impl LinkConfig {
             ),
             Waveform::TimeDomain => (*limits::DELAY_NS.end(), "a whole OFDM symbol", ""),
         };
-        if longest_ns.floor() <= limit_ns {
+        if longest_ns <= limit_ns + ROUNDING_NS {
             return Ok(());
         }
         let (keys, remedy) = if self.channel.takes_delay_spread() {

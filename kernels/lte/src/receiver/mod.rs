@@ -7,6 +7,7 @@ mod estimator;
 mod joint;
 mod linear;
 mod lmmse;
+mod stages;
 #[cfg(test)]
 mod tests;
 
