@@ -19,14 +19,32 @@ fn links() -> Vec<(&'static str, LinkConfig)> {
     vec![
         ("default: OM unicast, MCS 12, 17 dB", link(Unicast, Om, 17.0, |_| {})),
         ("default: OM broadcast, MCS 3, 2 dB", link(Broadcast, Om, 2.0, |_| {})),
-        ("default: OM broadcast, MCS 14, 16.5 dB", link(Broadcast, Om, 16.5, |c| c.broadcast_mcs = 14)),
+        (
+            "default: OM broadcast, MCS 14, 16.5 dB",
+            link(Broadcast, Om, 16.5, |c| c.broadcast_mcs = 14),
+        ),
         ("BMUST broadcast, MCS 3, 6.5 dB", link(Broadcast, Bmust, 6.5, |_| {})),
         ("BMUST unicast, MCS 12, 23 dB", link(Unicast, Bmust, 23.0, |_| {})),
-        ("linear: OM unicast, 19 dB", link(Unicast, Om, 19.0, |c| c.estimation = Estimation::Linear)),
-        ("linear: BMUST unicast, 25.5 dB", link(Unicast, Bmust, 25.5, |c| c.estimation = Estimation::Linear)),
-        ("lmmse: OM broadcast, 2.5 dB", link(Broadcast, Om, 2.5, |c| c.estimation = Estimation::Lmmse)),
-        ("joint: BMUST broadcast, 6.5 dB", link(Broadcast, Bmust, 6.5, |c| c.demapper = Demapper::Joint)),
-        ("time-domain: OM broadcast, 2 dB", link(Broadcast, Om, 2.0, |c| c.waveform = Waveform::TimeDomain)),
+        (
+            "linear: OM unicast, 19 dB",
+            link(Unicast, Om, 19.0, |c| c.estimation = Estimation::Linear),
+        ),
+        (
+            "linear: BMUST unicast, 25.5 dB",
+            link(Unicast, Bmust, 25.5, |c| c.estimation = Estimation::Linear),
+        ),
+        (
+            "lmmse: OM broadcast, 2.5 dB",
+            link(Broadcast, Om, 2.5, |c| c.estimation = Estimation::Lmmse),
+        ),
+        (
+            "joint: BMUST broadcast, 6.5 dB",
+            link(Broadcast, Bmust, 6.5, |c| c.demapper = Demapper::Joint),
+        ),
+        (
+            "time-domain: OM broadcast, 2 dB",
+            link(Broadcast, Om, 2.0, |c| c.waveform = Waveform::TimeDomain),
+        ),
     ]
 }
 
@@ -46,7 +64,8 @@ fn seconds(work: &mut dyn FnMut()) -> f64 {
 /// The CPU seconds that each stage spends on a subframe.
 fn profile(config: &LinkConfig, path: VectorPath, budget_seconds: f64) -> Vec<(&'static str, f64)> {
     let mut stages = Vec::new();
-    let lanes = visit_stages(config, path, &mut |name, work| stages.push((name, seconds(work)))).unwrap();
+    let lanes =
+        visit_stages(config, path, &mut |name, work| stages.push((name, seconds(work)))).unwrap();
     stages.iter_mut().for_each(|(_, seconds)| *seconds /= lanes as f64);
     let front_end = stages.last().unwrap().1;
 
@@ -60,16 +79,25 @@ fn profile(config: &LinkConfig, path: VectorPath, budget_seconds: f64) -> Vec<(&
 }
 
 fn main() {
-    let word = std::env::args().skip(1).find(|argument| !argument.starts_with("--")).unwrap_or_default();
+    let word =
+        std::env::args().skip(1).find(|argument| !argument.starts_with("--")).unwrap_or_default();
     let vector = VectorPath::detect();
     for (name, config) in links().into_iter().filter(|(name, _)| name.contains(&word)) {
         let set_up = seconds(&mut || drop(black_box(Link::new(&config, vector))));
         println!("\n{name}; set-up {:.1} ms", set_up * 1e3);
-        println!("{:12}{vector:>14} µs{:>14}{:>14} µs{:>14}{:>8}", "stage", "subframes/s", "plain", "subframes/s", "ratio");
-        let stages = profile(&config, vector, 0.04).into_iter().zip(profile(&config, VectorPath::PLAIN, 0.01));
+        println!(
+            "{:12}{vector:>14} µs{:>14}{:>14} µs{:>14}{:>8}",
+            "stage", "subframes/s", "plain", "subframes/s", "ratio"
+        );
+        let stages = profile(&config, vector, 0.04).into_iter().zip(profile(
+            &config,
+            VectorPath::PLAIN,
+            0.01,
+        ));
         for ((stage, fast), (_, plain)) in stages {
             if stage != "estimator" || config.estimation != Estimation::Ideal {
-                let columns = [fast, plain].map(|seconds| format!("{:17.2}{:14.0}", seconds * 1e6, 1.0 / seconds));
+                let columns = [fast, plain]
+                    .map(|seconds| format!("{:17.2}{:14.0}", seconds * 1e6, 1.0 / seconds));
                 println!("{stage:12}{}{:8.1}", columns.concat(), plain / fast);
             }
         }

@@ -53,7 +53,12 @@ impl Air {
     pub(crate) fn fade(&mut self) {
         let Self { path, fading, coefficients, .. } = self;
         if self.antenna_correlation > 0.0 {
-            correlate_antennas(*path, self.antenna_correlation, fading.coefficients(), coefficients);
+            correlate_antennas(
+                *path,
+                self.antenna_correlation,
+                fading.coefficients(),
+                coefficients,
+            );
         }
         let first_subcarrier = self.prbs.subcarriers().next().unwrap_or_default();
         fading.synthesise(*path, coefficients, first_subcarrier, &mut self.response);
@@ -86,7 +91,8 @@ impl Air {
         if self.is_diagonal() {
             sent(&mut streams.filler, symbols);
         }
-        let (noise_amplitude, response) = (self.noise_variance.sqrt(), self.response.symbol(run.symbol));
+        let (noise_amplitude, response) =
+            (self.noise_variance.sqrt(), self.response.symbol(run.symbol));
         for (antenna, samples) in antennas.iter_mut().enumerate() {
             streams.noise.fill_gaussian(&mut samples[..run.len()]);
             on_lanes!(self.path, lanes => {

@@ -109,7 +109,11 @@ impl Prbs {
     /// Where `prb` stands in the set.
     pub(crate) fn position(&self, prb: usize) -> Option<usize> {
         // Most sets start at the edge of the band and have no gaps.
-        if self.prbs.get(prb) == Some(&prb) { Some(prb) } else { self.prbs.binary_search(&prb).ok() }
+        if self.prbs.get(prb) == Some(&prb) {
+            Some(prb)
+        } else {
+            self.prbs.binary_search(&prb).ok()
+        }
     }
 
     /// The stretches of adjacent resource blocks.

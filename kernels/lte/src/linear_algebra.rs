@@ -60,7 +60,8 @@ fn jacobi(mut matrix: Vec<Vec<f64>>) -> Vec<Eigenpair> {
             break;
         }
     }
-    let pair = |(index, vector): (usize, _)| Eigenpair { value: matrix[index][index].max(0.0), vector };
+    let pair =
+        |(index, vector): (usize, _)| Eigenpair { value: matrix[index][index].max(0.0), vector };
     let mut pairs: Vec<Eigenpair> = vectors.into_iter().enumerate().map(pair).collect();
     pairs.sort_by(|a, b| b.value.total_cmp(&a.value));
     pairs

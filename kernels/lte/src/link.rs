@@ -126,7 +126,8 @@ impl Link {
 
     fn collect(&mut self, lost: &mut impl FnMut(LostBlock)) {
         while let Some(Decoded { tag: sent, lanes, crc_passed, payload }) = self.decoder.pop() {
-            let differences = || payload.iter().zip(&sent.payload).map(|(ours, theirs)| ours ^ theirs);
+            let differences =
+                || payload.iter().zip(&sent.payload).map(|(ours, theirs)| ours ^ theirs);
             // A wrong block that passes its CRC is an error too.
             let differing = differences().fold(0, |any, row| any | row);
             for lane in lanes_of(lanes & (differing | !crc_passed)) {

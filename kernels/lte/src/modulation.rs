@@ -123,8 +123,10 @@ mod tests {
             }) {
                 let index = point["index"].as_u64().unwrap() as usize;
                 let lane = index % LANES;
-                let bits: Vec<BitRow> =
-                    (0..order).rev().map(|place| ((index >> place & 1) << lane) as BitRow).collect();
+                let bits: Vec<BitRow> = (0..order)
+                    .rev()
+                    .map(|place| ((index >> place & 1) << lane) as BitRow)
+                    .collect();
                 let mut symbol = [IqRow::default()];
                 constellation.add(path, &bits, &mut symbol);
 

@@ -37,7 +37,8 @@ impl Streams {
 #[inline(always)]
 fn chacha8<L: Lanes>(lanes: L, block: &mut [Row<u32>; 16]) {
     const COLUMNS: [[usize; 4]; 4] = [[0, 4, 8, 12], [1, 5, 9, 13], [2, 6, 10, 14], [3, 7, 11, 15]];
-    const DIAGONALS: [[usize; 4]; 4] = [[0, 5, 10, 15], [1, 6, 11, 12], [2, 7, 8, 13], [3, 4, 9, 14]];
+    const DIAGONALS: [[usize; 4]; 4] =
+        [[0, 5, 10, 15], [1, 6, 11, 12], [2, 7, 8, 13], [3, 4, 9, 14]];
     let mut x = [lanes.splat_word(0); 16];
     for (word, row) in x.iter_mut().zip(&*block) {
         *word = lanes.load_word(row);
@@ -181,7 +182,8 @@ mod tests {
     #[test]
     fn the_seeds_are_the_chacha8_key_stream() {
         let streams = Streams::new(VectorPath::detect(), &[0; 32], &[0; LANES]);
-        let bytes: Vec<u8> = streams.fading.state.iter().flat_map(|w| w.0[5].to_le_bytes()).collect();
+        let bytes: Vec<u8> =
+            streams.fading.state.iter().flat_map(|w| w.0[5].to_le_bytes()).collect();
         assert_eq!(hex::encode(bytes), "3e00ef2f895f40d67f5bb8e81f09a5a1");
     }
 

@@ -46,12 +46,13 @@ mod tests {
 
     #[test]
     fn values_and_places_match_the_reference_vectors() {
-        let file: Value = serde_json::from_str(include_str!("../tests/data/mbsfn_rs.json")).unwrap();
+        let file: Value =
+            serde_json::from_str(include_str!("../tests/data/mbsfn_rs.json")).unwrap();
         let cases = file["cases"].as_array().unwrap();
         assert_eq!(cases.len(), 8);
         for case in cases {
-            let [prbs, subframe, area] =
-                ["n_prb", "subframe", "mbsfn_area_id"].map(|key| case[key].as_u64().unwrap() as u32);
+            let [prbs, subframe, area] = ["n_prb", "subframe", "mbsfn_area_id"]
+                .map(|key| case[key].as_u64().unwrap() as u32);
             let signal = ReferenceSignal::new(prbs as usize, subframe, area);
             for (index, expected) in case["symbols"].as_array().unwrap().iter().enumerate() {
                 let runs = (0..prbs as usize).map(|prb| Run::pilots(prb, index));

@@ -11,7 +11,11 @@ pub(crate) type Visitor<'a> = &'a mut dyn FnMut(&'static str, &mut dyn FnMut());
 
 /// Shows `visit` each stage before the decoder, and last the whole front end. Returns the subframes
 /// in a batch.
-pub fn visit_stages(config: &LinkConfig, path: VectorPath, visit: Visitor<'_>) -> Result<usize, ConfigError> {
+pub fn visit_stages(
+    config: &LinkConfig,
+    path: VectorPath,
+    visit: Visitor<'_>,
+) -> Result<usize, ConfigError> {
     let mut front_end = FrontEnd::new(config, path)?;
     let streams = &mut Streams::new(path, &[0; 32], &std::array::from_fn(|lane| lane as u64));
     let FrontEnd { transmitter, air, receiver } = &mut front_end;

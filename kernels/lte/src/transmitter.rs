@@ -21,7 +21,10 @@ const RNTI: u32 = 0x1234;
 const LEAST_POWER: f64 = 1e-12;
 
 /// A layer's constellation at its share of the power.
-pub(crate) fn constellation(config: &LinkConfig, layer: Layer) -> Result<Constellation, ConfigError> {
+pub(crate) fn constellation(
+    config: &LinkConfig,
+    layer: Layer,
+) -> Result<Constellation, ConfigError> {
     Ok(Constellation::new(config.mcs(layer)?.modulation(), config.power(layer).max(LEAST_POWER)))
 }
 
@@ -36,7 +39,11 @@ pub(crate) struct Codeword {
 }
 
 impl Codeword {
-    pub(crate) fn new(config: &LinkConfig, layer: Layer, path: VectorPath) -> Result<Self, ConfigError> {
+    pub(crate) fn new(
+        config: &LinkConfig,
+        layer: Layer,
+        path: VectorPath,
+    ) -> Result<Self, ConfigError> {
         let ((mcs, payload_bits), prbs) = (config.transport_block(layer)?, config.prbs(layer));
         let c_init = match layer {
             Layer::Broadcast => pmch_scrambling_seed(SUBFRAME, MBSFN_AREA_ID),
@@ -100,16 +107,12 @@ impl Transmitter {
             path,
             counted: Codeword::new(config, config.layer, path)?,
             other_layer,
-            reference_signal: ReferenceSignal::new(config.bandwidth.prbs(), SUBFRAME, MBSFN_AREA_ID),
+            reference_signal: ReferenceSignal::new(
+                config.bandwidth.prbs(),
+                SUBFRAME,
+                MBSFN_AREA_ID,
+            ),
         })
-    }
-
-    /// The broadcast block that the unicast user decodes first, if there is one.
-    pub(crate) fn cancelled(&self) -> Option<&Codeword> {
-        match &self.other_layer {
-            OtherLayer::Encoded(codeword) => Some(codeword),
-            _ => None,
-        }
     }
 
     /// Draws the payloads of a batch, and encodes them.

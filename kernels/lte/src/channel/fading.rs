@@ -35,7 +35,11 @@ impl Statistics {
         Self {
             needs_every_frequency_mode: paths.longest_delay_s() > PREFIX_S,
             paths,
-            doppler_hz: if config.channel == ChannelProfile::Awgn { 0.0 } else { config.doppler_hz },
+            doppler_hz: if config.channel == ChannelProfile::Awgn {
+                0.0
+            } else {
+                config.doppler_hz
+            },
             noise_variance: from_db(-config.snr_db),
             waveform: config.waveform,
         }
@@ -79,7 +83,8 @@ impl Fading {
         let time = TimeModes::new(*doppler_hz, instants_s.collect(), tolerance);
         let frequency = FrequencyModes::new(&paths.scattered, prbs);
 
-        let frequency_powers: Vec<f64> = frequency.eigenpairs.iter().map(|mode| mode.value).collect();
+        let frequency_powers: Vec<f64> =
+            frequency.eigenpairs.iter().map(|mode| mode.value).collect();
         let counts = if statistics.needs_every_frequency_mode {
             vec![frequency_powers.len(); time.len()]
         } else {
@@ -134,7 +139,9 @@ impl Fading {
     pub(crate) fn gains(&self, symbol: usize, subcarrier: usize) -> Vec<Complex64> {
         let over_frequency = self.subcarrier_weights(subcarrier);
         let modes = self.spans.iter().zip(&self.symbol_weights[symbol]);
-        modes.flat_map(|(span, w)| over_frequency[..span.len()].iter().map(move |u| u * w)).collect()
+        modes
+            .flat_map(|(span, w)| over_frequency[..span.len()].iter().map(move |u| u * w))
+            .collect()
     }
 
     /// The share of each frequency mode in one scattered path, taken at unit power.

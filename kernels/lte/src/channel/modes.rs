@@ -134,5 +134,6 @@ fn mirror_pairs(prbs: &Prbs) -> impl Iterator<Item = (f64, MirrorPair)> {
             Some(subcarrier - first);
     }
     let pairs = by_half_spacings.into_iter();
-    pairs.map(|(half_spacings, pair)| (f64::from(half_spacings) * SUBCARRIER_SPACING_HZ / 2.0, pair))
+    pairs
+        .map(|(half_spacings, pair)| (f64::from(half_spacings) * SUBCARRIER_SPACING_HZ / 2.0, pair))
 }

@@ -14,7 +14,8 @@ type Place = ((usize, usize), usize);
 
 /// E[h(first) conj(h(second))] on one antenna, straight from the definition of the model.
 fn covariance(config: &LinkConfig, first: (usize, usize), second: (usize, usize)) -> Complex64 {
-    let (Statistics { paths, doppler_hz, .. }, prbs) = (Statistics::of(config), config.simulated_prbs());
+    let (Statistics { paths, doppler_hz, .. }, prbs) =
+        (Statistics::of(config), config.simulated_prbs());
     let lag_s = (first.0 as f64 - second.0 as f64) * (PREFIX_S + WINDOW_S);
     let lag_hz = f64::from(prbs.bin(first.1) - prbs.bin(second.1)) * SUBCARRIER_SPACING_HZ;
     let over_frequency: Complex64 =
@@ -53,10 +54,17 @@ fn assert_drawn_covariance(config: &LinkConfig, others: impl Iterator<Item = (us
 
 #[test]
 fn drawn_channels_correlate_over_time_as_j0() {
-    for (channel, doppler_hz) in
-        [(ChannelProfile::TdlB, 220.0), (ChannelProfile::TdlB, 1500.0), (ChannelProfile::TdlD, 900.0)]
-    {
-        let config = LinkConfig { channel, doppler_hz, bandwidth: Bandwidth::Mhz1_4, ..LinkConfig::default() };
+    for (channel, doppler_hz) in [
+        (ChannelProfile::TdlB, 220.0),
+        (ChannelProfile::TdlB, 1500.0),
+        (ChannelProfile::TdlD, 900.0),
+    ] {
+        let config = LinkConfig {
+            channel,
+            doppler_hz,
+            bandwidth: Bandwidth::Mhz1_4,
+            ..LinkConfig::default()
+        };
         assert_drawn_covariance(&config, (0..SYMBOLS).map(|symbol| (symbol, 0)));
     }
 }
@@ -73,7 +81,8 @@ fn drawn_channels_correlate_over_frequency_as_their_profile() {
 fn the_kept_modes_give_the_covariance_far_below_the_noise() {
     use ChannelProfile::*;
     let mut random = fastrand::Rng::with_seed(3);
-    let own = Taps(vec![Tap { delay_ns: 123.4, power_db: 0.0 }, Tap { delay_ns: 16e3, power_db: -5.0 }]);
+    let own =
+        Taps(vec![Tap { delay_ns: 123.4, power_db: 0.0 }, Tap { delay_ns: 16e3, power_db: -5.0 }]);
     for channel in [Rayleigh, TdlA, TdlB, TdlC, Epa, Eva, Etu, own] {
         for (snr_db, unicast_prbs, allocation) in [
             (0.0, 5, Allocation::Adjacent),
@@ -93,10 +102,12 @@ fn the_kept_modes_give_the_covariance_far_below_the_noise() {
             };
             let fading = Air::new(&config, VectorPath::PLAIN).fading;
             let subcarriers: Vec<usize> = config.simulated_prbs().subcarriers().collect();
-            let mut element = || (random.usize(..SYMBOLS), subcarriers[random.usize(..subcarriers.len())]);
+            let mut element =
+                || (random.usize(..SYMBOLS), subcarriers[random.usize(..subcarriers.len())]);
             let gains = |(symbol, subcarrier)| fading.gains(symbol, subcarrier - subcarriers[0]);
             for (first, second) in (0..200).map(|_| (element(), element())) {
-                let kept: Complex64 = gains(first).iter().zip(gains(second)).map(|(a, b)| a * b.conj()).sum();
+                let kept: Complex64 =
+                    gains(first).iter().zip(gains(second)).map(|(a, b)| a * b.conj()).sum();
                 let error = (kept - covariance(&config, first, second)).norm_sqr().sqrt();
                 // The corners of the grid lose a few times the mean.
                 assert!(error < 1e-2 * from_db(-snr_db).min(0.1), "{error}: {config:?}");

@@ -1,6 +1,9 @@
 //! What follows from a configuration with no simulation.
 
-use super::{Cancellation, ConfigError, Demapper, Estimation, EstimationBand, Layer, LinkConfig, Scheme, Waveform};
+use super::{
+    Cancellation, ConfigError, Demapper, Estimation, EstimationBand, Layer, LinkConfig, Scheme,
+    Waveform,
+};
 use crate::coding::{DecoderSettings, crc_bits};
 use crate::grid::{DATA_RES_PER_PRB, Prbs};
 
@@ -38,10 +41,12 @@ impl LinkConfig {
             Estimation::Lmmse => 2.5 * antennas,
         };
         let is_joint = self.is_superposed() && self.demapper == Demapper::Joint;
-        let ns_per_re = 3.0 + 0.5 * antennas + estimation_ns_per_re + if is_joint { 4.0 } else { 0.0 };
+        let ns_per_re =
+            3.0 + 0.5 * antennas + estimation_ns_per_re + if is_joint { 4.0 } else { 0.0 };
         let layer_ns = |layer| {
             let bits = self.transport_block(layer).map_or(0, |(_, bits)| bits);
-            (self.prb_count(layer) * DATA_RES_PER_PRB) as f64 * ns_per_re + bits as f64 * DECODING_NS_PER_BIT
+            (self.prb_count(layer) * DATA_RES_PER_PRB) as f64 * ns_per_re
+                + bits as f64 * DECODING_NS_PER_BIT
         };
         let mut total_ns = layer_ns(self.layer);
         if self.cancels_codeword() {

@@ -115,7 +115,8 @@ impl LinkConfig {
 
     /// A layer's scheme and its transport block size.
     pub(crate) fn transport_block(&self, layer: Layer) -> Result<(Mcs, usize), ConfigError> {
-        let (mcs, prbs, band_prbs) = (self.mcs(layer)?, self.prb_count(layer), self.bandwidth.prbs());
+        let (mcs, prbs, band_prbs) =
+            (self.mcs(layer)?, self.prb_count(layer), self.bandwidth.prbs());
         let bits = mcs.transport_block_bits(prbs).filter(|_| prbs <= band_prbs);
         bits.map(|bits| (mcs, bits)).ok_or_else(|| ConfigError {
             keys: vec!["unicast_prbs", "bandwidth_mhz"],

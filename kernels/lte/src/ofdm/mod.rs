@@ -67,7 +67,10 @@ impl LatePath {
         let share = (path.delay_s - PREFIX_S) / WINDOW_S;
         Self {
             samples: ((share * window_samples as f64).ceil() as usize).min(window_samples),
-            weights: mode_weights.iter().map(|weight| (weight * path.power.sqrt()) as f32).collect(),
+            weights: mode_weights
+                .iter()
+                .map(|weight| (weight * path.power.sqrt()) as f32)
+                .collect(),
             ramps: band.subcarriers().map(ramp).collect(),
         }
     }
@@ -78,13 +81,17 @@ impl Ofdm {
     pub(crate) fn new(config: &LinkConfig, paths: &Paths, fading: &Fading) -> Self {
         let (band, size) = (Prbs::all(config.bandwidth), window_samples(config.bandwidth));
         let envelopes = |symbol| {
-            let instant_s = |sample| window_start_s(symbol) + WINDOW_S * sample as f64 / size as f64;
-            let values: Vec<_> = (0..size).map(|sample| fading.time.at(instant_s(sample))).collect();
-            let envelope = |mode: usize| values.iter().map(|at| (at[mode] / size as f64) as f32).collect();
+            let instant_s =
+                |sample| window_start_s(symbol) + WINDOW_S * sample as f64 / size as f64;
+            let values: Vec<_> =
+                (0..size).map(|sample| fading.time.at(instant_s(sample))).collect();
+            let envelope =
+                |mode: usize| values.iter().map(|at| (at[mode] / size as f64) as f32).collect();
             (0..fading.time.len()).map(envelope).collect()
         };
         let late = paths.scattered.iter().enumerate().filter(|(_, path)| path.delay_s > PREFIX_S);
-        let late = late.map(|(index, path)| LatePath::new(path, &fading.path_weights(index), &band, size));
+        let late =
+            late.map(|(index, path)| LatePath::new(path, &fading.path_weights(index), &band, size));
         let subcarriers = vec![IqRow::default(); band.subcarrier_end()];
         Self {
             transform: Transform::new(config.bandwidth),
@@ -100,7 +107,12 @@ impl Ofdm {
     }
 
     /// Fills the transmitter's grid. The control region is drawn as QPSK.
-    pub(crate) fn map(&mut self, path: VectorPath, transmitter: &Transmitter, filler: &mut Generator) {
+    pub(crate) fn map(
+        &mut self,
+        path: VectorPath,
+        transmitter: &Transmitter,
+        filler: &mut Generator,
+    ) {
         self.sent[0].fill(IqRow::default());
         for run in self.sent[0].chunks_mut(PRB_SUBCARRIERS) {
             Constellation::new(Modulation::Qpsk, 1.0).add_random(path, filler, run);
@@ -130,7 +142,9 @@ impl Ofdm {
                 self.add_cyclic_paths(symbol, quad, response);
                 self.correct_late_paths(symbol, quad, coefficients);
                 for (window, grid) in self.windows.iter_mut().zip(&mut self.received) {
-                    for (row, value) in grid[symbol].iter_mut().zip(self.transform.demodulate(window)) {
+                    for (row, value) in
+                        grid[symbol].iter_mut().zip(self.transform.demodulate(window))
+                    {
                         row.re.0.as_chunks_mut().0[quad] = value.re.0;
                         row.im.0.as_chunks_mut().0[quad] = value.im.0;
                     }
@@ -145,7 +159,8 @@ impl Ofdm {
         for (antenna, window) in self.windows.iter_mut().enumerate() {
             window.fill(Sample::default());
             for (mode, envelope) in self.envelopes[symbol].iter().enumerate() {
-                let faded = |at| part(&response.modes(at, antenna)[mode], quad) * part(&sent[at], quad);
+                let faded =
+                    |at| part(&response.modes(at, antenna)[mode], quad) * part(&sent[at], quad);
                 self.transform.modulate(faded, &mut self.signal);
                 for ((sum, sample), &weight) in window.iter_mut().zip(&self.signal).zip(envelope) {
                     *sum = *sum + sample.scale(Quad::splat(weight));
@@ -160,14 +175,18 @@ impl Ofdm {
         let per_antenna = coefficients.len() / self.windows.len();
         for path in &self.late_paths {
             let difference = |at: usize| {
-                let [early, ramp] = path.ramps[at].map(|z| Sample::new(Quad::splat(z.re), Quad::splat(z.im)));
+                let [early, ramp] =
+                    path.ramps[at].map(|z| Sample::new(Quad::splat(z.re), Quad::splat(z.im)));
                 part(&before[at], quad) * early - part(&present[at], quad) * ramp
             };
             self.transform.modulate(difference, &mut self.signal);
-            for (window, coefficients) in self.windows.iter_mut().zip(coefficients.chunks(per_antenna)) {
+            for (window, coefficients) in
+                self.windows.iter_mut().zip(coefficients.chunks(per_antenna))
+            {
                 for (span, envelope) in self.spans.iter().zip(&self.envelopes[symbol]) {
                     let terms = coefficients[span.clone()].iter().zip(&path.weights);
-                    let gain: Sample = terms.map(|(row, &w)| part(row, quad).scale(Quad::splat(w))).sum();
+                    let gain: Sample =
+                        terms.map(|(row, &w)| part(row, quad).scale(Quad::splat(w))).sum();
                     let samples = self.signal[..path.samples].iter().zip(envelope);
                     for (sum, (sample, &weight)) in window.iter_mut().zip(samples) {
                         *sum = *sum + (sample * gain).scale(Quad::splat(weight));

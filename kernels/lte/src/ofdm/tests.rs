@@ -41,9 +41,14 @@ fn departures(air: &Air, ofdm: &Ofdm) -> Vec<f64> {
     let mut squares = Vec::new();
     for symbol in 0..SYMBOLS {
         for (subcarrier, sent) in ofdm.sent[1 + symbol].iter().enumerate() {
-            for (antenna, lane) in (0..2).flat_map(|antenna| (0..LANES).map(move |lane| (antenna, lane))) {
-                let diagonal = air.response.lane_gain(lane, (symbol, subcarrier), antenna) * sent.lane(lane);
-                squares.push((ofdm.received(symbol, subcarrier, antenna).lane(lane) - diagonal).norm_sqr());
+            for (antenna, lane) in
+                (0..2).flat_map(|antenna| (0..LANES).map(move |lane| (antenna, lane)))
+            {
+                let diagonal =
+                    air.response.lane_gain(lane, (symbol, subcarrier), antenna) * sent.lane(lane);
+                squares.push(
+                    (ofdm.received(symbol, subcarrier, antenna).lane(lane) - diagonal).norm_sqr(),
+                );
             }
         }
     }
@@ -56,7 +61,10 @@ fn at_zero_doppler_the_waveforms_agree_to_rounding() {
         let config = LinkConfig { bandwidth, doppler_hz: 0.0, ..time_domain() };
         let (mut air, ofdm) = propagate(&config, 0);
         let coefficients = air.coefficients;
-        air = Air::new(&LinkConfig { waveform: Waveform::FrequencyDomain, ..config }, VectorPath::detect());
+        air = Air::new(
+            &LinkConfig { waveform: Waveform::FrequencyDomain, ..config },
+            VectorPath::detect(),
+        );
         air.coefficients = coefficients;
         air.fade();
         let worst = departures(&air, &ofdm).into_iter().fold(0.0, f64::max).sqrt();
@@ -87,7 +95,9 @@ fn paths_beyond_the_prefix_give_the_samples_of_the_continuous_signal() {
     // The third is one window behind the first, so no subcarrier can tell the two apart.
     let taps = [(310.7, 0.0), (21_432.1, -2.0), (310.7 + 1e9 * WINDOW_S, -4.0), (83_333.0, -6.0)];
     let config = LinkConfig {
-        channel: ChannelProfile::Taps(taps.map(|(delay_ns, power_db)| Tap { delay_ns, power_db }).into()),
+        channel: ChannelProfile::Taps(
+            taps.map(|(delay_ns, power_db)| Tap { delay_ns, power_db }).into(),
+        ),
         bandwidth: Bandwidth::Mhz1_4,
         doppler_hz: 800.0,
         ..time_domain()
@@ -118,10 +128,13 @@ fn paths_beyond_the_prefix_give_the_samples_of_the_continuous_signal() {
     };
     for symbol in [0, 4, 9] {
         let offsets_s = (0..128).map(|sample| WINDOW_S * f64::from(sample) / 128.0);
-        let window: Vec<_> = offsets_s.map(|at| (at, received(window_start_s(symbol) + at))).collect();
+        let window: Vec<_> =
+            offsets_s.map(|at| (at, received(window_start_s(symbol) + at))).collect();
         for subcarrier in ofdm.band.subcarriers() {
-            let terms = window.iter().map(|(at, sample)| sample * phasor(-frequency_hz(subcarrier) * at));
-            let error = terms.sum::<Complex64>() / 128.0 - ofdm.received(symbol, subcarrier, 1).lane(LANE);
+            let terms =
+                window.iter().map(|(at, sample)| sample * phasor(-frequency_hz(subcarrier) * at));
+            let error =
+                terms.sum::<Complex64>() / 128.0 - ofdm.received(symbol, subcarrier, 1).lane(LANE);
             assert!(error.norm_sqr() < 1e-11, "symbol {symbol}, subcarrier {subcarrier}: {error}");
         }
     }

@@ -50,7 +50,8 @@ impl CodewordCanceller {
         let scale = self.demapper.scale(combiner, &self.rebuilt.prbs);
         let mut equalised = Equalised::default();
         for run in data_runs(&self.rebuilt.prbs) {
-            let held = own_prbs.position(run.prb()).map(|at| &mut self.held[at * SYMBOLS + run.symbol]);
+            let held =
+                own_prbs.position(run.prb()).map(|at| &mut self.held[at * SYMBOLS + run.symbol]);
             let for_broadcast = match (held, own_combiner) {
                 (Some(held), Some(own_combiner)) => {
                     let samples = antennas.receive_data(run, subframes);
@@ -64,7 +65,11 @@ impl CodewordCanceller {
                     out
                 }
             };
-            self.demapper.demap(for_broadcast, &scale, soft_bits(&mut self.soft, &self.rebuilt, run));
+            self.demapper.demap(
+                for_broadcast,
+                &scale,
+                soft_bits(&mut self.soft, &self.rebuilt, run),
+            );
         }
     }
 

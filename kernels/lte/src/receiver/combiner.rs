@@ -60,7 +60,13 @@ impl Combiner<'_> {
     }
 
     #[inline(always)]
-    fn combine_samples<L: Lanes>(self, lanes: L, run: Run, antennas: &[Samples], out: &mut Equalised) {
+    fn combine_samples<L: Lanes>(
+        self,
+        lanes: L,
+        run: Run,
+        antennas: &[Samples],
+        out: &mut Equalised,
+    ) {
         let response = self.response().symbol(run.symbol);
         for (index, subcarrier) in run.subcarriers().enumerate() {
             let (mut sum, mut gain) = (lanes.zero_iq(), lanes.splat(LEAST_GAIN));
@@ -71,7 +77,10 @@ impl Combiner<'_> {
             }
             let inverse = lanes.splat(1.0) / gain;
             lanes.store_iq(sum.scale::<L::Real>(inverse), &mut out.symbols[index]);
-            lanes.store(inverse * self.disturbance(run.symbol, subcarrier), &mut out.variances[index]);
+            lanes.store(
+                inverse * self.disturbance(run.symbol, subcarrier),
+                &mut out.variances[index],
+            );
         }
     }
 }
@@ -86,7 +95,9 @@ fn pass_ideal<L: Lanes>(lanes: L, air: &Air, run: Run, noise: &Samples, out: &mu
         }
         lanes.store(lanes.splat(air.noise_variance) / gain, variance);
     }
-    for ((symbol, variance), noise) in out.symbols[..run.len()].iter_mut().zip(&out.variances).zip(noise) {
+    for ((symbol, variance), noise) in
+        out.symbols[..run.len()].iter_mut().zip(&out.variances).zip(noise)
+    {
         let noise = lanes.load_iq(noise).scale::<L::Real>(lanes.load(variance).square_root());
         lanes.store_iq(lanes.load_iq(symbol) + noise, symbol);
     }
@@ -101,8 +112,11 @@ fn pass_estimated<L: Lanes>(
     noise: &Samples,
     out: &mut Equalised,
 ) {
-    let (truth, estimate) = (air.response.symbol(run.symbol), estimator.estimate.symbol(run.symbol));
-    for ((subcarrier, symbol), gain_row) in run.subcarriers().zip(&mut out.symbols).zip(&mut out.variances) {
+    let (truth, estimate) =
+        (air.response.symbol(run.symbol), estimator.estimate.symbol(run.symbol));
+    for ((subcarrier, symbol), gain_row) in
+        run.subcarriers().zip(&mut out.symbols).zip(&mut out.variances)
+    {
         let (mut overlap, mut gain) = (lanes.zero_iq(), lanes.splat(LEAST_GAIN));
         for antenna in 0..air.response.antennas() {
             let weight = estimate.gain(lanes, subcarrier, antenna);

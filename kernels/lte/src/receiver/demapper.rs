@@ -51,7 +51,8 @@ impl SoftDemapper {
     pub(super) fn scale(&self, combiner: Combiner<'_>, prbs: &Prbs) -> Row {
         const PROBES: [(usize, usize); 2] = [(2, 3), (7, 9)];
         let distance = 2.0 * self.constellation.unit;
-        let wanted_sum = NEIGHBOUR_STEPS / (distance * distance) * (PROBES.len() * prbs.len()) as f32;
+        let wanted_sum =
+            NEIGHBOUR_STEPS / (distance * distance) * (PROBES.len() * prbs.len()) as f32;
         let (response, mut scale) = (combiner.response(), Row::default());
         on_lanes!(self.path, lanes => {
             let mut sinr_sum = lanes.splat(0.0);

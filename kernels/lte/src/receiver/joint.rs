@@ -29,7 +29,13 @@ impl JointConstellation {
 
     /// The exact log-likelihood ratios of the wanted layer's bits, summed over all points.
     #[inline(always)]
-    pub(super) fn demap<L: Lanes>(&self, lanes: L, run: &Equalised, scale: &Row, soft: &mut [SoftRow]) {
+    pub(super) fn demap<L: Lanes>(
+        &self,
+        lanes: L,
+        run: &Equalised,
+        scale: &Row,
+        soft: &mut [SoftRow],
+    ) {
         let symbols = run.symbols.iter().zip(&run.variances);
         let mut likelihoods = [lanes.splat(0.0); MAX_LEVELS];
         let likelihoods = &mut likelihoods[..1 << self.axis_bits];
@@ -57,7 +63,9 @@ impl JointConstellation {
         for &point in &self.points {
             nearest = nearest.at_most((y - point) * (y - point));
         }
-        for (sum, points) in out.iter_mut().zip(self.points.chunks(self.points.len() >> self.axis_bits)) {
+        for (sum, points) in
+            out.iter_mut().zip(self.points.chunks(self.points.len() >> self.axis_bits))
+        {
             *sum = lanes.splat(0.0);
             for &point in points {
                 let exponent = (nearest - (y - point) * (y - point)) * precision;

@@ -42,7 +42,10 @@ impl Interpolator {
         for stretch in prbs.stretches().map(|stretch| prbs.with(stretch)) {
             let pilots: [Vec<(usize, i32)>; PILOT_SYMBOLS.len()] = array::from_fn(|index| {
                 let bins = |prb| Run::pilots(prb, index).subcarriers().map(|at| prbs.bin(at));
-                stretch.iter().flat_map(|prb| PilotGains::place(prb, index).zip(bins(prb))).collect()
+                stretch
+                    .iter()
+                    .flat_map(|prb| PilotGains::place(prb, index).zip(bins(prb)))
+                    .collect()
             });
             lines.extend(stretch.subcarriers().map(|subcarrier| {
                 (subcarrier, pilots.each_ref().map(|known| Line::at(prbs.bin(subcarrier), known)))
@@ -56,7 +59,8 @@ impl Interpolator {
         let known: Vec<_> = PILOT_SYMBOLS.iter().map(|&symbol| symbol as i32).enumerate().collect();
         let weights = |symbol| {
             let (line, mut weights) = (Line::at(symbol, &known), vec![0.0; known.len()]);
-            (weights[line.from], weights[line.to]) = (f64::from(1.0 - line.along), line.along.into());
+            (weights[line.from], weights[line.to]) =
+                (f64::from(1.0 - line.along), line.along.into());
             weights
         };
         (0..SYMBOLS as i32).map(weights).collect()

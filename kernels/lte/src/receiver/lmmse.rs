@@ -45,11 +45,13 @@ impl WienerFilter {
         for window in prbs.stretches().flat_map(split_evenly) {
             let window_prbs = prbs.with(window.clone());
             let first_bin = prbs.bin(window.start * PRB_SUBCARRIERS);
-            let bins: Vec<i32> = window_prbs.subcarriers().map(|at| prbs.bin(at) - first_bin).collect();
-            let design = designs.iter().position(|design| design.bins == bins).unwrap_or_else(|| {
-                designs.push(Design::new(&assumed, &window_prbs, bins));
-                designs.len() - 1
-            });
+            let bins: Vec<i32> =
+                window_prbs.subcarriers().map(|at| prbs.bin(at) - first_bin).collect();
+            let design =
+                designs.iter().position(|design| design.bins == bins).unwrap_or_else(|| {
+                    designs.push(Design::new(&assumed, &window_prbs, bins));
+                    designs.len() - 1
+                });
             windows.push((window, design));
         }
         let most = designs.iter().map(|design| design.fading.coefficients()).max().unwrap_or(0);
@@ -70,10 +72,16 @@ impl WienerFilter {
         variances
     }
 
-    pub(super) fn estimate(&mut self, path: VectorPath, pilots: &PilotGains, estimate: &mut Response) {
+    pub(super) fn estimate(
+        &mut self,
+        path: VectorPath,
+        pilots: &PilotGains,
+        estimate: &mut Response,
+    ) {
         for (window, design) in &self.windows {
             let Design { fading, weights, .. } = &self.designs[*design];
-            let places = PilotGains::place(window.start, 0).start..PilotGains::place(window.end, 0).start;
+            let places =
+                PilotGains::place(window.start, 0).start..PilotGains::place(window.end, 0).start;
             let antennas = self.coefficients.chunks_exact_mut(fading.coefficients());
             for (coefficients, gains) in antennas.zip(&pilots.antennas) {
                 on_lanes!(path, lanes => multiply(lanes, weights, &gains[places.clone()], coefficients));
@@ -105,7 +113,9 @@ impl Design {
         let fading = Fading::new(assumed, window);
         let size = fading.coefficients();
         let first_subcarrier = window.subcarriers().next().unwrap_or_default();
-        let runs = window.iter().flat_map(|prb| (0..PILOT_SYMBOLS.len()).map(move |at| Run::pilots(prb, at)));
+        let runs = window
+            .iter()
+            .flat_map(|prb| (0..PILOT_SYMBOLS.len()).map(move |at| Run::pilots(prb, at)));
         let pilots: Vec<Vec<Complex64>> = runs
             .flat_map(|run| run.subcarriers().map(move |at| (run.symbol, at - first_subcarrier)))
             .map(|(symbol, subcarrier)| conjugate(&fading.gains(symbol, subcarrier)))
@@ -149,7 +159,10 @@ fn assumed_statistics(config: &LinkConfig) -> Statistics {
     let scattered = match config.assumed_delay_spread_ns {
         Some(spread_ns) => exponential_profile(spread_ns * 1e-9),
         // The receiver does not know the phase of a line of sight, so it is one more fading path.
-        None => [truth.paths.scattered, vec![Path { delay_s: 0.0, power: truth.paths.line_of_sight }]].concat(),
+        None => {
+            [truth.paths.scattered, vec![Path { delay_s: 0.0, power: truth.paths.line_of_sight }]]
+                .concat()
+        }
     };
     Statistics {
         paths: Paths { line_of_sight: 0.0, scattered },

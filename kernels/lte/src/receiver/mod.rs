@@ -58,7 +58,8 @@ impl Receiver {
         path: VectorPath,
     ) -> Result<Self, ConfigError> {
         let counted = &transmitter.counted;
-        let has_broadcast_on_it = config.layer == Layer::Unicast && config.power(Layer::Broadcast) > 0.0;
+        let has_broadcast_on_it =
+            config.layer == Layer::Unicast && config.power(Layer::Broadcast) > 0.0;
         let canceller = match config.cancellation {
             Cancellation::Codeword if has_broadcast_on_it => {
                 Canceller::Codeword(Box::new(CodewordCanceller::new(config, path)?))
@@ -97,7 +98,8 @@ impl Receiver {
         self.estimate(&mut subframes);
         let (air, counted) = (subframes.air, &subframes.transmitter.counted);
         let combiner = Combiner { path: self.path, air, estimator: self.estimator.as_ref() };
-        let own_combiner = self.own_estimator.as_ref().map(|it| Combiner { estimator: Some(it), ..combiner });
+        let own_combiner =
+            self.own_estimator.as_ref().map(|it| Combiner { estimator: Some(it), ..combiner });
         let scale = self.demapper.scale(own_combiner.unwrap_or(combiner), &counted.prbs);
         let mut demap = |run: Run, equalised: &Equalised| {
             self.demapper.demap(equalised, &scale, soft_bits(&mut self.soft, counted, run));
@@ -126,7 +128,9 @@ impl Receiver {
         let transmitter = subframes.transmitter;
         for prb in subframes.air.prbs.iter() {
             for index in 0..PILOT_SYMBOLS.len() {
-                let sent = |_: &mut Generator, symbols: &mut [IqRow]| transmitter.pilots(prb, index, symbols);
+                let sent = |_: &mut Generator, symbols: &mut [IqRow]| {
+                    transmitter.pilots(prb, index, symbols)
+                };
                 let received = self.antennas.receive(Run::pilots(prb, index), subframes, sent);
                 let pilots = transmitter.reference_signal.values(prb, index);
                 self.pilot_gains.record(self.path, PilotGains::place(prb, index), pilots, received);

@@ -19,8 +19,12 @@ impl Receiver {
                 transmitter.data(run, &mut streams.filler, &mut equalised.symbols[..run.len()]);
             }
         });
-        visit("noise", &mut || runs().for_each(|run| streams.noise.fill_gaussian(&mut noise[..run.len()])));
-        visit("combiner", &mut || runs().for_each(|run| combiner.pass_through(run, &noise, &mut equalised)));
+        visit("noise", &mut || {
+            runs().for_each(|run| streams.noise.fill_gaussian(&mut noise[..run.len()]))
+        });
+        visit("combiner", &mut || {
+            runs().for_each(|run| combiner.pass_through(run, &noise, &mut equalised))
+        });
         // Combining the same run again and again has left no sensible symbols.
         equalised.symbols = noise;
         visit("demapper", &mut || {

@@ -21,7 +21,8 @@ fn om_unicast() -> LinkConfig {
 fn points(constellation: Constellation) -> Vec<Complex64> {
     let order = constellation.modulation.order();
     let point = |label: BitRow| {
-        let (bits, mut symbol): (Vec<_>, _) = ((0..order).map(|bit| label >> bit & 1).collect(), [IqRow::default()]);
+        let (bits, mut symbol): (Vec<_>, _) =
+            ((0..order).map(|bit| label >> bit & 1).collect(), [IqRow::default()]);
         constellation.add(VectorPath::PLAIN, &bits, &mut symbol);
         symbol[0].lane(0)
     };
@@ -29,11 +30,16 @@ fn points(constellation: Constellation) -> Vec<Complex64> {
 }
 
 /// Compares the broadcast demapper on every path with `ratio(bit, symbol, variance)` in nats.
-fn assert_demaps_as(config: &LinkConfig, lanes: usize, ratio: impl Fn(usize, Complex64, f64) -> f64) {
+fn assert_demaps_as(
+    config: &LinkConfig,
+    lanes: usize,
+    ratio: impl Fn(usize, Complex64, f64) -> f64,
+) {
     const SCALE: f32 = 10.0;
     let (mut run, mut random) = (Equalised::default(), fastrand::Rng::with_seed(5));
     Streams::for_test(VectorPath::PLAIN, 0).noise.fill_gaussian(&mut run.symbols);
-    run.variances = run.variances.map(|row| Row(row.0.map(|_| from_db(-30.0 * random.f64()) as f32)));
+    run.variances =
+        run.variances.map(|row| Row(row.0.map(|_| from_db(-30.0 * random.f64()) as f32)));
     let order = config.mcs(Layer::Broadcast).unwrap().modulation().order();
     let demap = |path| {
         let mut soft = vec![SoftRow([-7; LANES]); PRB_SUBCARRIERS * order];
@@ -48,19 +54,25 @@ fn assert_demaps_as(config: &LinkConfig, lanes: usize, ratio: impl Fn(usize, Com
         for lane in 0..lanes {
             let nats = ratio(place % order, symbol.lane(lane), variance.0[lane].into());
             let expected = (nats * f64::from(SCALE)).clamp(-511.0, 511.0);
-            assert!((f64::from(row.0[lane]) - expected).abs() < 0.51, "{row:?}[{lane}] for {expected}");
+            assert!(
+                (f64::from(row.0[lane]) - expected).abs() < 0.51,
+                "{row:?}[{lane}] for {expected}"
+            );
         }
     }
 }
 
 #[test]
 fn the_gaussian_demapper_equals_a_search_for_the_nearest_points() {
-    for (broadcast_mcs, alpha) in MCS_BY_MODULATION.into_iter().flat_map(|mcs| [(mcs, 1.0), (mcs, 0.9)]) {
+    for (broadcast_mcs, alpha) in
+        MCS_BY_MODULATION.into_iter().flat_map(|mcs| [(mcs, 1.0), (mcs, 0.9)])
+    {
         let config = LinkConfig { broadcast_mcs, alpha, ..LinkConfig::default() };
         let points = points(constellation(&config, Layer::Broadcast).unwrap());
         assert_demaps_as(&config, LANES, |bit, symbol, variance| {
             let nearest = |value| {
-                let with_bit = points.iter().enumerate().filter(|(label, _)| label >> bit & 1 == value);
+                let with_bit =
+                    points.iter().enumerate().filter(|(label, _)| label >> bit & 1 == value);
                 with_bit.map(|(_, point)| (symbol - point).norm_sqr()).fold(f64::MAX, f64::min)
             };
             (nearest(1) - nearest(0)) / (variance + 1.0 - alpha)
@@ -70,16 +82,29 @@ fn the_gaussian_demapper_equals_a_search_for_the_nearest_points() {
 
 #[test]
 fn the_joint_demapper_equals_a_sum_over_all_superposed_points() {
-    for (broadcast_mcs, unicast_mcs, alpha) in [(3, 12, 0.75), (7, 12, 0.9), (11, 0, 0.6), (0, 20, 0.3), (20, 5, 0.99)] {
-        let config = LinkConfig { broadcast_mcs, unicast_mcs, alpha, demapper: Demapper::Joint, ..LinkConfig::default() };
-        let [own, others] = [Layer::Broadcast, Layer::Unicast].map(|layer| points(constellation(&config, layer).unwrap()));
+    for (broadcast_mcs, unicast_mcs, alpha) in
+        [(3, 12, 0.75), (7, 12, 0.9), (11, 0, 0.6), (0, 20, 0.3), (20, 5, 0.99)]
+    {
+        let config = LinkConfig {
+            broadcast_mcs,
+            unicast_mcs,
+            alpha,
+            demapper: Demapper::Joint,
+            ..LinkConfig::default()
+        };
+        let [own, others] = [Layer::Broadcast, Layer::Unicast]
+            .map(|layer| points(constellation(&config, layer).unwrap()));
         assert_demaps_as(&config, 6, |bit, symbol, variance| {
             let log_likelihood = |value| {
-                let with_bit = own.iter().enumerate().filter(|(label, _)| label >> bit & 1 == value);
-                let sums = with_bit.flat_map(|(_, point)| others.iter().map(move |other| point + other));
-                let exponents: Vec<f64> = sums.map(|sum| -(symbol - sum).norm_sqr() / variance).collect();
+                let with_bit =
+                    own.iter().enumerate().filter(|(label, _)| label >> bit & 1 == value);
+                let sums =
+                    with_bit.flat_map(|(_, point)| others.iter().map(move |other| point + other));
+                let exponents: Vec<f64> =
+                    sums.map(|sum| -(symbol - sum).norm_sqr() / variance).collect();
                 let largest = exponents.iter().copied().fold(f64::MIN, f64::max);
-                largest + exponents.iter().map(|exponent| (exponent - largest).exp()).sum::<f64>().ln()
+                largest
+                    + exponents.iter().map(|exponent| (exponent - largest).exp()).sum::<f64>().ln()
             };
             log_likelihood(0) - log_likelihood(1)
         });
@@ -94,10 +119,13 @@ fn uncoded_error_rate(config: &LinkConfig, batches: u64) -> (f64, f64) {
         let (codeword, soft) = (&front_end.transmitter.counted, &front_end.receiver.soft);
         let mut half_errors = 0;
         for run in data_runs(&codeword.prbs) {
-            for (&sent, soft) in codeword.bits(run).unwrap().iter().zip(&soft[codeword.places(run).unwrap()]) {
+            for (&sent, soft) in
+                codeword.bits(run).unwrap().iter().zip(&soft[codeword.places(run).unwrap()])
+            {
                 // A soft bit of zero is wrong half the time.
                 let negated = SoftRow(soft.0.map(|value| -value));
-                let decisions = [cancellation::hard_decisions(soft), !cancellation::hard_decisions(&negated)];
+                let decisions =
+                    [cancellation::hard_decisions(soft), !cancellation::hard_decisions(&negated)];
                 half_errors += decisions.map(|bits| (bits ^ sent).count_ones()).iter().sum::<u32>();
             }
         }
@@ -112,13 +140,17 @@ fn uncoded_error_rate(config: &LinkConfig, batches: u64) -> (f64, f64) {
 /// The bit error rate of Gray-coded square QAM, from `tail(x)`: the chance that the noise on an axis
 /// exceeds `x`.
 fn closed_form(constellation: Constellation, tail: impl Fn(f64) -> f64) -> f64 {
-    let mut levels: Vec<(usize, f32)> = constellation.amplitudes().into_iter().enumerate().collect();
+    let mut levels: Vec<(usize, f32)> =
+        constellation.amplitudes().into_iter().enumerate().collect();
     levels.sort_by(|a, b| a.1.total_cmp(&b.1));
     let beyond = |steps: usize| tail((2 * steps - 1) as f64 * f64::from(constellation.unit));
     let mut wrong_bits = 0.0;
-    for (sent, taken) in (0..levels.len()).flat_map(|sent| (0..levels.len()).map(move |taken| (sent, taken))) {
+    for (sent, taken) in
+        (0..levels.len()).flat_map(|sent| (0..levels.len()).map(move |taken| (sent, taken)))
+    {
         if sent != taken {
-            let (steps, is_outermost) = (sent.abs_diff(taken), taken == 0 || taken == levels.len() - 1);
+            let (steps, is_outermost) =
+                (sent.abs_diff(taken), taken == 0 || taken == levels.len() - 1);
             let chance = beyond(steps) - if is_outermost { 0.0 } else { beyond(steps + 1) };
             wrong_bits += chance * f64::from((levels[sent].0 ^ levels[taken].0).count_ones());
         }
@@ -135,7 +167,10 @@ fn uncoded_bit_error_rates_match_the_closed_forms() {
             let rayleigh = |x: f64| {
                 let miss = (1.0 - (x * x * snr / (1.0 + x * x * snr)).sqrt()) / 2.0;
                 let next = |term: &mut f64, k: usize| {
-                    Some(std::mem::replace(term, *term * (antennas + k) as f64 / (k + 1) as f64 * (1.0 - miss)))
+                    Some(std::mem::replace(
+                        term,
+                        *term * (antennas + k) as f64 / (k + 1) as f64 * (1.0 - miss),
+                    ))
                 };
                 miss.powi(antennas as i32) * (0..antennas).scan(1.0, next).sum::<f64>()
             };
@@ -143,10 +178,20 @@ fn uncoded_bit_error_rates_match_the_closed_forms() {
                 [(ChannelProfile::Awgn, &awgn, 400), (ChannelProfile::Rayleigh, &rayleigh, 2000)];
             for (channel, tail, batches) in cases {
                 let snr_db = 10.0 * snr.log10();
-                let config = LinkConfig { unicast_mcs, unicast_prbs: 1, antennas, channel, snr_db, ..om_unicast() };
+                let config = LinkConfig {
+                    unicast_mcs,
+                    unicast_prbs: 1,
+                    antennas,
+                    channel,
+                    snr_db,
+                    ..om_unicast()
+                };
                 let expected = closed_form(constellation(&config, Layer::Unicast).unwrap(), tail);
                 let (measured, error) = uncoded_error_rate(&config, batches);
-                println!("MCS {unicast_mcs}, {antennas} x {:?}: {measured:.5} for {expected:.5}", config.channel);
+                println!(
+                    "MCS {unicast_mcs}, {antennas} x {:?}: {measured:.5} for {expected:.5}",
+                    config.channel
+                );
                 assert!((measured - expected).abs() < 3.5 * error && error < 0.01 * expected);
             }
         }
@@ -157,7 +202,13 @@ fn uncoded_bit_error_rates_match_the_closed_forms() {
 #[test]
 fn one_noise_sample_after_combining_equals_one_at_each_antenna() {
     for estimation in [Estimation::Ideal, Estimation::Linear] {
-        let config = LinkConfig { estimation, doppler_hz: 0.0, bandwidth: Bandwidth::Mhz1_4, unicast_prbs: 6, ..om_unicast() };
+        let config = LinkConfig {
+            estimation,
+            doppler_hz: 0.0,
+            bandwidth: Bandwidth::Mhz1_4,
+            unicast_prbs: 6,
+            ..om_unicast()
+        };
         let [(direct, error), (by_antenna, _)] = [Waveform::FrequencyDomain, Waveform::TimeDomain]
             .map(|waveform| uncoded_error_rate(&LinkConfig { waveform, ..config.clone() }, 100));
         // The channels are the same, so the rates agree far better than their standard error.
@@ -171,10 +222,15 @@ fn estimation_error_db(config: &LinkConfig, batches: u64) -> (f64, f64) {
     let (mut measured, mut expected, mut count) = (0.0, 0.0, 0.0);
     for batch in 0..batches {
         front_end.run_test_batch(batch);
-        let (truth, estimator) = (&front_end.air.response, front_end.receiver.estimator.as_ref().unwrap());
+        let (truth, estimator) =
+            (&front_end.air.response, front_end.receiver.estimator.as_ref().unwrap());
         for run in data_runs(&front_end.transmitter.counted.prbs) {
-            for (subcarrier, lane) in run.subcarriers().flat_map(|at| (0..LANES).map(move |lane| (at, lane))) {
-                let gain = |response: &crate::channel::Response| response.lane_gain(lane, (run.symbol, subcarrier), 1);
+            for (subcarrier, lane) in
+                run.subcarriers().flat_map(|at| (0..LANES).map(move |lane| (at, lane)))
+            {
+                let gain = |response: &crate::channel::Response| {
+                    response.lane_gain(lane, (run.symbol, subcarrier), 1)
+                };
                 measured += (gain(truth) - gain(&estimator.estimate)).norm_sqr();
                 expected += f64::from(estimator.error_variance(run.symbol, subcarrier));
                 count += 1.0;
@@ -191,12 +247,26 @@ fn the_wiener_filter_makes_the_error_that_its_theory_gives() {
         (LinkConfig { snr_db: 0.0, ..lmmse.clone() }, 40),
         (LinkConfig { snr_db: 20.0, ..lmmse.clone() }, 40),
         (LinkConfig { snr_db: 40.0, ..lmmse.clone() }, 40),
-        (LinkConfig { allocation: Allocation::Distributed, doppler_hz: 1500.0, ..lmmse.clone() }, 40),
+        (
+            LinkConfig { allocation: Allocation::Distributed, doppler_hz: 1500.0, ..lmmse.clone() },
+            40,
+        ),
         (LinkConfig { layer: Layer::Broadcast, ..lmmse.clone() }, 10),
-        (LinkConfig { layer: Layer::Broadcast, bandwidth: Bandwidth::Mhz5, channel: ChannelProfile::Etu, ..lmmse }, 20),
+        (
+            LinkConfig {
+                layer: Layer::Broadcast,
+                bandwidth: Bandwidth::Mhz5,
+                channel: ChannelProfile::Etu,
+                ..lmmse
+            },
+            20,
+        ),
     ] {
         let (measured_db, theory_db) = estimation_error_db(&config, batches);
-        println!("{:?} at {} dB: {measured_db:.2} dB, in theory {theory_db:.2} dB", config.layer, config.snr_db);
+        println!(
+            "{:?} at {} dB: {measured_db:.2} dB, in theory {theory_db:.2} dB",
+            config.layer, config.snr_db
+        );
         assert!((measured_db - theory_db).abs() < 0.15);
     }
 }
@@ -205,7 +275,11 @@ fn the_wiener_filter_makes_the_error_that_its_theory_gives() {
 fn wrong_assumptions_make_the_wiener_filter_worse() {
     let matched = LinkConfig { estimation: Estimation::Lmmse, snr_db: 25.0, ..om_unicast() };
     let error_db = |assumed_delay_spread_ns, assumed_doppler_hz| {
-        estimation_error_db(&LinkConfig { assumed_delay_spread_ns, assumed_doppler_hz, ..matched.clone() }, 20).0
+        estimation_error_db(
+            &LinkConfig { assumed_delay_spread_ns, assumed_doppler_hz, ..matched.clone() },
+            20,
+        )
+        .0
     };
     let least_db = error_db(None, None);
     let (shape_db, wide_db) = (error_db(Some(1000.0), None), error_db(Some(4000.0), Some(1000.0)));
@@ -221,7 +295,8 @@ fn linear_interpolation_has_the_noise_of_its_weights_and_no_floor_on_a_flat_chan
     let (between, beyond) = (29.0 * 0.5, 2.5);
     let whole_symbol = 30.0 + between + beyond;
     let time_gain = |along: f64| along.powi(2) + (1.0 - along).powi(2);
-    let other_symbols = 2.0 * [0.25, 0.5, 0.75].map(time_gain).iter().sum::<f64>() + time_gain(1.25);
+    let other_symbols =
+        2.0 * [0.25, 0.5, 0.75].map(time_gain).iter().sum::<f64>() + time_gain(1.25);
     let gain: f64 = (3.0 * (between + beyond) + other_symbols * whole_symbol) / 510.0;
     let config = LinkConfig {
         estimation: Estimation::Linear,

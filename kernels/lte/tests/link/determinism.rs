@@ -37,10 +37,13 @@ fn varied_links() -> Vec<LinkConfig> {
             (c.bandwidth, c.iterations, c.extrinsic_scaling) = (Bandwidth::Mhz1_4, 4, 0.75);
         }),
         link(Broadcast, Om, 7.0, |c| {
-            (c.waveform, c.bandwidth, c.broadcast_mcs) = (Waveform::TimeDomain, Bandwidth::Mhz1_4, 6);
+            (c.waveform, c.bandwidth, c.broadcast_mcs) =
+                (Waveform::TimeDomain, Bandwidth::Mhz1_4, 6);
             (c.delay_spread_ns, c.doppler_hz, c.estimation) = (4500.0, 900.0, Estimation::Linear);
         }),
-        link(Unicast, Om, 12.0, |c| (c.waveform, c.bandwidth) = (Waveform::TimeDomain, Bandwidth::Mhz15)),
+        link(Unicast, Om, 12.0, |c| {
+            (c.waveform, c.bandwidth) = (Waveform::TimeDomain, Bandwidth::Mhz15)
+        }),
     ]
 }
 
@@ -53,7 +56,22 @@ fn counts(config: &LinkConfig, tally: LinkTally) -> (u64, u64) {
 /// new counts with it.
 #[test]
 fn results_change_only_with_the_kernel_version() {
-    let pinned = (1, vec![]);
+    let pinned = (
+        1,
+        vec![
+            (20, 4752),
+            (17, 3801),
+            (21, 22250),
+            (13, 8510),
+            (29, 7944),
+            (30, 4920),
+            (9, 1570),
+            (32, 6381),
+            (46, 5169),
+            (56, 13267),
+            (21, 5555),
+        ],
+    );
     let count = |config: &LinkConfig| counts(config, simulate(config, 64));
     assert_eq!((KERNEL_VERSION, varied_links().iter().map(count).collect::<Vec<_>>()), pinned);
 }
@@ -61,7 +79,7 @@ fn results_change_only_with_the_kernel_version() {
 #[test]
 fn every_vector_path_gives_the_same_tally() {
     for config in varied_links() {
-        let tally = |path| Link::new(&config, path).unwrap().simulate(KEY, 5..21);
+        let tally = |path| Link::new(&config, path).unwrap().simulate(KEY, 5..37);
         let plain = tally(VectorPath::PLAIN);
         assert!(plain.errors > 0 && plain.errors < plain.trials, "{plain:?} for {config:?}");
         for path in VectorPath::available().into_iter().skip(1) {

@@ -10,7 +10,12 @@ use bmust_lte::{Layer, Link, LinkConfig, LinkTally, Scheme, VectorPath};
 const KEY: [u8; 32] = [42; 32];
 
 /// The default link, changed by `change`.
-fn link(layer: Layer, scheme: Scheme, snr_db: f64, change: impl FnOnce(&mut LinkConfig)) -> LinkConfig {
+fn link(
+    layer: Layer,
+    scheme: Scheme,
+    snr_db: f64,
+    change: impl FnOnce(&mut LinkConfig),
+) -> LinkConfig {
     let mut config = LinkConfig::default();
     (config.layer, config.scheme, config.snr_db) = (layer, scheme, snr_db);
     change(&mut config);

@@ -19,11 +19,17 @@ fn excess(first: f64, second: f64) -> f64 {
 
 #[test]
 fn spectral_efficiencies_are_the_papers() {
-    let bits = |config: LinkConfig| (config.bits_per_re().unwrap() * 100.0).round() / 100.0;
-    let broadcast = [3, 7, 6, 14].map(|mcs| bits(link(Broadcast, Bmust, 0.0, |c| c.broadcast_mcs = mcs)));
-    assert_eq!(broadcast, [1.02, 2.26, 1.97, 4.22]);
-    let unicast = [4, 24].map(|mcs| bits(link(Unicast, Bmust, 0.0, |c| c.unicast_mcs = mcs)));
-    assert_eq!(unicast, [1.38, 7.65]);
+    for (layer, mcs, share, published) in [
+        (Broadcast, 3, 1.0, 1.016),
+        (Broadcast, 7, 1.0, 2.26),
+        (Broadcast, 6, 0.5, 0.98),
+        (Broadcast, 14, 0.5, 2.11),
+        (Unicast, 4, 1.0, 1.38),
+        (Unicast, 24, 1.0, 7.65),
+    ] {
+        let config = link(layer, Om, 0.0, |c| (c.broadcast_mcs, c.unicast_mcs) = (mcs, mcs));
+        assert!((config.bits_per_re().unwrap() * share - published).abs() < 0.005, "{config:?}");
+    }
 }
 
 #[test]
@@ -45,14 +51,18 @@ fn at_zero_doppler_both_waveforms_lose_as_many_blocks() {
 fn lmmse_lies_between_ideal_and_linear_estimation() {
     let links = [
         (link(Unicast, Om, 13.0, |_| {}), 8000),
-        (link(Unicast, Bmust, 25.0, |c| (c.unicast_mcs, c.bandwidth) = (16, Bandwidth::Mhz1_4)), 4000),
+        (
+            link(Unicast, Bmust, 25.0, |c| (c.unicast_mcs, c.bandwidth) = (16, Bandwidth::Mhz1_4)),
+            4000,
+        ),
         (link(Broadcast, Om, 0.5, |c| c.bandwidth = Bandwidth::Mhz3), 2000),
     ];
     for (mut config, trials) in links {
-        let [ideal, lmmse, linear] = [Estimation::Ideal, Estimation::Lmmse, Estimation::Linear].map(|estimation| {
-            config.estimation = estimation;
-            errors(&config, trials)
-        });
+        let [ideal, lmmse, linear] = [Estimation::Ideal, Estimation::Lmmse, Estimation::Linear]
+            .map(|estimation| {
+                config.estimation = estimation;
+                errors(&config, trials)
+            });
         println!("{ideal} < {lmmse} < {linear}");
         assert!(excess(lmmse, ideal) > 3.0 && excess(linear, lmmse) > 3.0, "{config:?}");
     }
@@ -68,7 +78,9 @@ fn the_joint_demapper_is_never_worse_and_gains_where_interference_limits() {
             });
             errors(&config, 1500)
         });
-        println!("MCS {broadcast_mcs} over {unicast_mcs}, alpha {alpha}: {gaussian} and {joint} errors");
+        println!(
+            "MCS {broadcast_mcs} over {unicast_mcs}, alpha {alpha}: {gaussian} and {joint} errors"
+        );
         assert!(gaussian > 100.0);
         excess(gaussian, joint)
     };
@@ -82,18 +94,22 @@ fn the_joint_demapper_is_never_worse_and_gains_where_interference_limits() {
     ] {
         assert!(excess_of_gaussian(case) > -2.0, "{case:?}");
     }
-    assert!(excess_of_gaussian((4, 4, 0.7, 8.0, Estimation::Ideal)) > 5.0);
+    assert!(excess_of_gaussian((4, 4, 0.7, 13.0, Estimation::Ideal)) > 5.0);
 }
 
 #[test]
 fn cancelling_the_codeword_beats_symbols_which_beat_nothing() {
-    let [codeword, symbol, off] = [Cancellation::Codeword, Cancellation::Symbol, Cancellation::Off].map(|cancellation| {
-        let config = link(Unicast, Bmust, 12.0, |c| {
-            (c.cancellation, c.unicast_mcs, c.bandwidth) = (cancellation, 4, Bandwidth::Mhz1_4);
+    let [codeword, symbol, off] = [Cancellation::Codeword, Cancellation::Symbol, Cancellation::Off]
+        .map(|cancellation| {
+            let config = link(Unicast, Bmust, 12.0, |c| {
+                (c.cancellation, c.unicast_mcs, c.bandwidth) = (cancellation, 4, Bandwidth::Mhz1_4);
+            });
+            errors(&config, 2000)
         });
-        errors(&config, 2000)
-    });
-    assert!(excess(symbol, codeword) > 3.0 && excess(off, symbol) > 3.0, "{codeword} {symbol} {off}");
+    assert!(
+        excess(symbol, codeword) > 3.0 && excess(off, symbol) > 3.0,
+        "{codeword} {symbol} {off}"
+    );
 }
 
 #[test]
@@ -106,7 +122,9 @@ fn with_a_known_channel_cancellation_leaves_om_at_the_lower_power() {
 
 #[test]
 fn the_unicast_block_is_lost_with_the_broadcast_block() {
-    let lost = |broadcast_mcs| simulate(&link(Unicast, Bmust, 40.0, |c| c.broadcast_mcs = broadcast_mcs), 16);
+    let lost = |broadcast_mcs| {
+        simulate(&link(Unicast, Bmust, 40.0, |c| c.broadcast_mcs = broadcast_mcs), 16)
+    };
     assert_eq!((lost(3).errors, lost(14).errors, lost(14).bit_sum), (0, 16, 8.0));
 }
 

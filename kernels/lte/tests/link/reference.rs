@@ -35,7 +35,8 @@ fn assert_rows_within(tolerance: f64, errors: u64) {
     assert_eq!(rows().len(), 9);
     for (index, (config, their_blocks, their_errors)) in rows().into_iter().enumerate() {
         let tally = simulate(&config, errors * their_blocks / their_errors);
-        let (ours, theirs) = (tally.errors as f64 / tally.trials as f64, their_errors as f64 / their_blocks as f64);
+        let (ours, theirs) =
+            (tally.errors as f64 / tally.trials as f64, their_errors as f64 / their_blocks as f64);
         println!("row {}: {ours:.4} for {theirs:.4}, a ratio of {:.3}", index + 1, ours / theirs);
         assert!((ours / theirs - 1.0).abs() < tolerance, "{config:?}");
     }

@@ -23,14 +23,17 @@ fn delays_beyond_the_prefix_need_the_time_domain() {
          the frequency-domain waveform cannot model; lower `delay_spread_ns` to 807, or set \
          `waveform = \"time-domain\"`"
     );
-    let remedies: [fn(&mut LinkConfig); 2] = [|c| c.delay_spread_ns = 807.0, |c| c.waveform = Waveform::TimeDomain];
+    let remedies: [fn(&mut LinkConfig); 2] =
+        [|c| c.delay_spread_ns = 807.0, |c| c.waveform = Waveform::TimeDomain];
     for remedy in remedies {
         let mut config = link(Unicast, Bmust, 10.0, remedy);
         config.channel = ChannelProfile::TdlE;
         assert_eq!(config.validate(), Ok(()));
     }
     let late_tap = ChannelProfile::Taps(vec![Tap { delay_ns: 16_666.9, power_db: 0.0 }]);
-    assert!(refusal(|c| c.channel = late_tap).remedy.starts_with("keep the delays within 16666 ns"));
+    assert!(
+        refusal(|c| c.channel = late_tap).remedy.starts_with("keep the delays within 16666 ns")
+    );
     let error = refusal(|c| (c.waveform, c.delay_spread_ns) = (Waveform::TimeDomain, 20_000.0));
     assert!(error.reason.contains("a whole OFDM symbol") && !error.remedy.contains("waveform"));
 }
@@ -64,7 +67,8 @@ fn any_link(random: &mut fastrand::Rng) -> LinkConfig {
         random.choice(choices).unwrap()
     }
     use ChannelProfile::*;
-    let tap = Tap { delay_ns: pick(random, [0.0, 16_666.0]), power_db: pick(random, [-200.0, 200.0]) };
+    let tap =
+        Tap { delay_ns: pick(random, [0.0, 16_666.0]), power_db: pick(random, [-200.0, 200.0]) };
     let mut c = LinkConfig::default();
     c.layer = pick(random, [Broadcast, Unicast]);
     c.scheme = pick(random, [Bmust, Bmust, Om]);
@@ -86,7 +90,8 @@ fn any_link(random: &mut fastrand::Rng) -> LinkConfig {
     c.assumed_delay_spread_ns = pick(random, [None, None, Some(0.0), Some(5000.0)]);
     c.assumed_doppler_hz = pick(random, [None, Some(0.0), Some(500.0)]);
     c.demapper = pick(random, [Demapper::Gaussian, Demapper::Joint]);
-    c.cancellation = pick(random, [Cancellation::Codeword, Cancellation::Symbol, Cancellation::Off]);
+    c.cancellation =
+        pick(random, [Cancellation::Codeword, Cancellation::Symbol, Cancellation::Off]);
     (c.iterations, c.extrinsic_scaling) = (pick(random, [1, 4]), pick(random, [0.1, 1.0]));
     c
 }
