@@ -58,7 +58,7 @@ impl CustomDomain for Channels {
     }
 }
 
-fn names() -> [&'static str; 10] {
+pub(super) fn names() -> [&'static str; 10] {
     PROFILES.map(|(name, _)| name)
 }
 

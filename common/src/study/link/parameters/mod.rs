@@ -1,6 +1,8 @@
 //! The campaign keys of the LTE link, and the kernel's configuration that they stand for.
 
 mod channel;
+#[cfg(test)]
+mod tests;
 
 use bmust_lte::{
     Allocation, Bandwidth, Cancellation, ChannelProfile, Demapper, Estimation, EstimationBand,
