@@ -30,32 +30,37 @@ impl LinkConfig {
         Ok(bits as f64 / (self.prb_count(self.layer) * DATA_RES_PER_PRB) as f64)
     }
 
-    /// A rough CPU time of one trial on the vector path. It is the same on every machine.
+    /// A rough CPU time of one trial on the vector path, near a BLER of 1e-3. It is the same on
+    /// every machine. Where most blocks are lost, a trial takes up to four times as long.
     pub fn seconds_per_trial(&self) -> f64 {
-        const DECODING_NS_PER_BIT: f64 = 5.0;
-        const TIME_DOMAIN_NS_PER_PRB: f64 = 2000.0;
-        let antennas = self.antennas as f64;
-        let estimation_ns_per_re = match self.estimation {
-            Estimation::Ideal => 0.0,
-            Estimation::Linear => 0.7 * antennas,
-            Estimation::Lmmse => 2.5 * antennas,
-        };
-        let is_joint = self.is_superposed() && self.demapper == Demapper::Joint;
-        let ns_per_re =
-            3.0 + 0.5 * antennas + estimation_ns_per_re + if is_joint { 4.0 } else { 0.0 };
+        const CODING_NS_PER_BIT: f64 = 4.0;
+        const CHANNEL_NS_PER_GAIN: f64 = 0.4;
+        const RUN_NS_PER_RE: f64 = 3.5;
+        const JOINT_NS_PER_POINT: f64 = 0.5;
+        const OFDM_NS_PER_GAIN: f64 = 28.0;
+        let res = |prbs: usize| (prbs * DATA_RES_PER_PRB) as f64;
         let layer_ns = |layer| {
             let bits = self.transport_block(layer).map_or(0, |(_, bits)| bits);
-            (self.prb_count(layer) * DATA_RES_PER_PRB) as f64 * ns_per_re
-                + bits as f64 * DECODING_NS_PER_BIT
+            res(self.prb_count(layer)) * RUN_NS_PER_RE + bits as f64 * CODING_NS_PER_BIT
         };
-        let mut total_ns = layer_ns(self.layer);
-        if self.cancels_codeword() {
-            total_ns += layer_ns(Layer::Broadcast);
+        let first = if self.cancels_codeword() { Layer::Broadcast } else { self.layer };
+        let mut total_ns =
+            layer_ns(first) + if first == self.layer { 0.0 } else { layer_ns(self.layer) };
+
+        if self.is_superposed() && self.demapper == Demapper::Joint {
+            let levels =
+                |layer| self.mcs(layer).map_or(0, |mcs| 1 << (mcs.modulation().order() / 2));
+            let points = f64::from(2 * levels(Layer::Broadcast) * levels(Layer::Unicast));
+            total_ns += res(self.prb_count(first)) * points * JOINT_NS_PER_POINT;
         }
-        if self.waveform == Waveform::TimeDomain {
-            total_ns += TIME_DOMAIN_NS_PER_PRB * antennas * self.bandwidth.prbs() as f64;
-        }
-        total_ns * 1e-9
+        let estimation_ns = match self.estimation {
+            Estimation::Ideal => 0.0,
+            Estimation::Linear => 1.0,
+            Estimation::Lmmse => 2.5,
+        };
+        let ofdm_ns = if self.waveform == Waveform::TimeDomain { OFDM_NS_PER_GAIN } else { 0.0 };
+        let gains = res(self.prb_count(self.widest_layer())) * self.antennas as f64;
+        (total_ns + gains * (CHANNEL_NS_PER_GAIN + estimation_ns + ofdm_ns)) * 1e-9
     }
 
     pub(crate) fn decoder_settings(&self) -> DecoderSettings {
@@ -94,12 +99,16 @@ impl LinkConfig {
 
     /// The resource blocks on which the channel is simulated: all that the receiver looks at.
     pub(crate) fn simulated_prbs(&self) -> Prbs {
+        self.prbs(self.widest_layer())
+    }
+
+    fn widest_layer(&self) -> Layer {
         let reads_all_pilots =
             self.estimation != Estimation::Ideal && self.estimation_band == EstimationBand::Full;
         if reads_all_pilots || self.cancels_codeword() || self.waveform == Waveform::TimeDomain {
-            Prbs::all(self.bandwidth)
+            Layer::Broadcast
         } else {
-            self.prbs(self.layer)
+            self.layer
         }
     }
 

@@ -1,8 +1,8 @@
-//! Elementary functions from basic arithmetic, to about one part in a million.
+//! Elementary functions from basic arithmetic, to a few parts in a million.
 //!
 //! The polynomials interpolate at Chebyshev nodes.
 
-use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
 
 use super::{Iq, Lanes, Real, Word};
 
@@ -23,14 +23,18 @@ pub(crate) fn ln<L: Lanes>(lanes: L, x: L::Real) -> L::Real {
     exponent * LN_2 + s * polynomial(s * s, [2.000_000_2, 0.666_522_6, 0.412_950_2])
 }
 
-/// e^x, for x from -87 to 0.
+/// 2^x, for x from -125 to 0.
 #[inline(always)]
-pub(crate) fn exp<R: Real>(x: R) -> R {
-    let octaves = x * LOG2_E;
-    let biased_exponent = (octaves + (EXPONENT_BIAS + 0.5)).to_signed();
-    let rest = (octaves - (biased_exponent.signed_to_real() - EXPONENT_BIAS)) * LN_2;
-    let taylor = [1.0, 1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0];
-    (biased_exponent << MANTISSA_BITS).bits_as_real() * polynomial(rest, taylor)
+pub(crate) fn exp2<R: Real>(x: R) -> R {
+    // Adding this rounds to a whole number, which is left in the lowest bits.
+    const ROUNDER: f32 = (3 << (MANTISSA_BITS - 1)) as f32;
+    let whole = x + ROUNDER;
+    let rest = x - (whole - ROUNDER);
+    let square = rest * rest;
+    // In two halves, which the CPU can work on at once.
+    let power = polynomial(square, [1.0, 0.240_223_5, 0.009_666_369])
+        + rest * polynomial(square, [0.693_121, 0.055_921_98]);
+    power.bits().plus(whole.bits() << MANTISSA_BITS).bits_as_real()
 }
 
 /// e^(j x pi / 2), for x from -1 to 1.
@@ -71,8 +75,8 @@ mod tests {
 
     #[test]
     fn the_exponential_is_accurate() {
-        for x in sweep(-87.0, 0.0) {
-            assert!((f64::from(exp(x)) / libm::exp(x.into()) - 1.0).abs() < 1e-5, "exp {x}");
+        for x in sweep(-125.0, 0.0) {
+            assert!((f64::from(exp2(x)) / libm::exp2(x.into()) - 1.0).abs() < 1e-5, "exp {x}");
         }
     }
 

@@ -12,7 +12,7 @@ mod vector;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Shl, Shr, Sub};
 
 pub(crate) use complex::{Iq, single};
-pub(crate) use functions::{exp, ln, unit_half_circle};
+pub(crate) use functions::{exp2, ln, unit_half_circle};
 pub(crate) use plain::OneLane;
 pub(crate) use vector::AllLanes;
 

@@ -42,6 +42,11 @@ pub(crate) struct Ofdm {
     sent: Vec<Vec<IqRow>>,
     /// By antenna, symbol and subcarrier.
     received: Vec<Vec<Vec<IqRow>>>,
+    // The rest is for the four lanes in hand.
+    /// The response, by antenna, time mode and subcarrier.
+    modes: Vec<Vec<Vec<Sample>>>,
+    before: Vec<Sample>,
+    present: Vec<Sample>,
     /// For each antenna, the window that is being received.
     windows: Vec<Vec<Sample>>,
     signal: Vec<Sample>,
@@ -93,6 +98,7 @@ impl Ofdm {
         let late =
             late.map(|(index, path)| LatePath::new(path, &fading.path_weights(index), &band, size));
         let subcarriers = vec![IqRow::default(); band.subcarrier_end()];
+        let parts = vec![Sample::default(); band.subcarrier_end()];
         Self {
             transform: Transform::new(config.bandwidth),
             envelopes: (0..SYMBOLS).map(envelopes).collect(),
@@ -100,6 +106,9 @@ impl Ofdm {
             late_paths: late.collect(),
             sent: vec![subcarriers.clone(); 1 + SYMBOLS],
             received: vec![vec![subcarriers; SYMBOLS]; config.antennas],
+            modes: vec![vec![parts.clone(); fading.time.len()]; config.antennas],
+            before: parts.clone(),
+            present: parts,
             windows: vec![vec![Sample::default(); size]; config.antennas],
             signal: vec![Sample::default(); size],
             band,
@@ -137,9 +146,13 @@ impl Ofdm {
 
     /// Takes the grid through the channel of these coefficients, whose response is `response`.
     pub(crate) fn propagate(&mut self, response: &Response, coefficients: &[IqRow]) {
-        for symbol in 0..SYMBOLS {
-            for quad in 0..LANES / QUAD_LANES {
-                self.add_cyclic_paths(symbol, quad, response);
+        for quad in 0..LANES / QUAD_LANES {
+            self.gather_modes(quad, response);
+            gather(&self.sent[0], quad, &mut self.present);
+            for symbol in 0..SYMBOLS {
+                std::mem::swap(&mut self.before, &mut self.present);
+                gather(&self.sent[1 + symbol], quad, &mut self.present);
+                self.add_cyclic_paths(symbol);
                 self.correct_late_paths(symbol, quad, coefficients);
                 for (window, grid) in self.windows.iter_mut().zip(&mut self.received) {
                     for (row, value) in
@@ -153,14 +166,22 @@ impl Ofdm {
         }
     }
 
+    fn gather_modes(&mut self, quad: usize, response: &Response) {
+        for subcarrier in self.band.subcarriers() {
+            for (antenna, modes) in self.modes.iter_mut().enumerate() {
+                for (mode, row) in modes.iter_mut().zip(response.modes(subcarrier, antenna)) {
+                    mode[subcarrier] = part(row, quad);
+                }
+            }
+        }
+    }
+
     /// Starts the windows as if the prefix were longer than every delay.
-    fn add_cyclic_paths(&mut self, symbol: usize, quad: usize, response: &Response) {
-        let sent = &self.sent[1 + symbol];
-        for (antenna, window) in self.windows.iter_mut().enumerate() {
+    fn add_cyclic_paths(&mut self, symbol: usize) {
+        for (window, modes) in self.windows.iter_mut().zip(&self.modes) {
             window.fill(Sample::default());
-            for (mode, envelope) in self.envelopes[symbol].iter().enumerate() {
-                let faded =
-                    |at| part(&response.modes(at, antenna)[mode], quad) * part(&sent[at], quad);
+            for (mode, envelope) in modes.iter().zip(&self.envelopes[symbol]) {
+                let faded = mode.iter().zip(&self.present).map(|(&gain, &sent)| gain * sent);
                 self.transform.modulate(faded, &mut self.signal);
                 for ((sum, sample), &weight) in window.iter_mut().zip(&self.signal).zip(envelope) {
                     *sum = *sum + sample.scale(Quad::splat(weight));
@@ -171,14 +192,13 @@ impl Ofdm {
 
     /// Where a late path still carries the symbol before, puts that in place of the present one.
     fn correct_late_paths(&mut self, symbol: usize, quad: usize, coefficients: &[IqRow]) {
-        let (before, present) = (&self.sent[symbol], &self.sent[1 + symbol]);
         let per_antenna = coefficients.len() / self.windows.len();
+        let splat = |phase: Complex32| Sample::new(Quad::splat(phase.re), Quad::splat(phase.im));
         for path in &self.late_paths {
-            let difference = |at: usize| {
-                let [early, ramp] =
-                    path.ramps[at].map(|z| Sample::new(Quad::splat(z.re), Quad::splat(z.im)));
-                part(&before[at], quad) * early - part(&present[at], quad) * ramp
-            };
+            let symbols = self.before.iter().zip(&self.present).zip(&path.ramps);
+            let difference = symbols.map(|((&before, &present), &[early, ramp])| {
+                before * splat(early) - present * splat(ramp)
+            });
             self.transform.modulate(difference, &mut self.signal);
             for (window, coefficients) in
                 self.windows.iter_mut().zip(coefficients.chunks(per_antenna))
@@ -199,6 +219,12 @@ impl Ofdm {
     #[inline(always)]
     pub(crate) fn received(&self, symbol: usize, subcarrier: usize, antenna: usize) -> &IqRow {
         &self.received[antenna][symbol][subcarrier]
+    }
+}
+
+fn gather(rows: &[IqRow], quad: usize, parts: &mut [Sample]) {
+    for (row, gathered) in rows.iter().zip(parts) {
+        *gathered = part(row, quad);
     }
 }
 

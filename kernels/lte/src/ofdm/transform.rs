@@ -60,10 +60,14 @@ impl Transform {
     }
 
     /// The window's samples of the signal whose subcarriers have these values.
-    pub(super) fn modulate(&mut self, value: impl Fn(usize) -> Sample, samples: &mut [Sample]) {
+    pub(super) fn modulate(
+        &mut self,
+        values: impl Iterator<Item = Sample>,
+        samples: &mut [Sample],
+    ) {
         self.spectrum.fill(Sample::default());
-        for (subcarrier, &place) in self.places.iter().enumerate() {
-            self.spectrum[place] = value(subcarrier);
+        for (value, &place) in values.zip(&self.places) {
+            self.spectrum[place] = value;
         }
         self.inverse.process_outofplace_with_scratch(&mut self.spectrum, samples, &mut []);
     }

@@ -1,8 +1,10 @@
 //! Demapping over the true superposed constellation.
 
+use std::f32::consts::LOG2_E;
+
 use super::combiner::Equalised;
 use super::demapper::quantise;
-use crate::lanes::{Lanes, Real, Row, exp, ln};
+use crate::lanes::{Lanes, Real, Row, exp2, ln};
 use crate::modulation::Constellation;
 use crate::simd::SoftRow;
 
@@ -40,7 +42,7 @@ impl JointConstellation {
         let mut likelihoods = [lanes.splat(0.0); MAX_LEVELS];
         let likelihoods = &mut likelihoods[..1 << self.axis_bits];
         for (soft, (symbol, variance)) in soft.chunks_exact_mut(2 * self.axis_bits).zip(symbols) {
-            let precision = lanes.splat(1.0) / lanes.load(variance);
+            let precision = lanes.splat(LOG2_E) / lanes.load(variance);
             for (axis, part) in [&symbol.re, &symbol.im].into_iter().enumerate() {
                 self.likelihoods(lanes, lanes.load(part), precision, likelihoods);
                 for bit in 0..self.axis_bits {
@@ -57,6 +59,7 @@ impl JointConstellation {
     }
 
     /// The likelihood of each level of the wanted layer, relative to that of the nearest point.
+    /// `precision` is log2(e) over the noise's variance.
     #[inline(always)]
     fn likelihoods<L: Lanes>(&self, lanes: L, y: L::Real, precision: L::Real, out: &mut [L::Real]) {
         let mut nearest = lanes.splat(f32::MAX);
@@ -69,7 +72,7 @@ impl JointConstellation {
             *sum = lanes.splat(0.0);
             for &point in points {
                 let exponent = (nearest - (y - point) * (y - point)) * precision;
-                *sum = *sum + exp(exponent.at_least(lanes.splat(-MAX_NATS)));
+                *sum = *sum + exp2(exponent.at_least(lanes.splat(-MAX_NATS * LOG2_E)));
             }
         }
     }

@@ -39,8 +39,14 @@ fn keys_that_do_not_apply_add_no_points() {
     assert_eq!(points("channel = [\"awgn\", \"rayleigh\"]\ndoppler_hz = [5, 70]"), 3);
     assert_eq!(points("antennas = [1, 2]\nantenna_correlation = [0, 0.5]"), 3);
     assert_eq!(points("estimation = [\"linear\", \"lmmse\"]\nassumed_doppler_hz = [5, 70]"), 3);
-    assert_eq!(points("layer = [\"broadcast\", \"unicast\"]\ncancellation = [\"symbol\", \"off\"]"), 3);
-    assert_eq!(points("scheme = \"om\"\nunicast_mcs = [1, 2]\ndemapper = [\"gaussian\", \"joint\"]"), 1);
+    assert_eq!(
+        points("layer = [\"broadcast\", \"unicast\"]\ncancellation = [\"symbol\", \"off\"]"),
+        3
+    );
+    assert_eq!(
+        points("scheme = \"om\"\nunicast_mcs = [1, 2]\ndemapper = [\"gaussian\", \"joint\"]"),
+        1
+    );
 }
 
 #[test]
