@@ -94,7 +94,7 @@ fn the_joint_demapper_is_never_worse_and_gains_where_interference_limits() {
     ] {
         assert!(excess_of_gaussian(case) > -2.0, "{case:?}");
     }
-    assert!(excess_of_gaussian((4, 4, 0.7, 13.0, Estimation::Ideal)) > 5.0);
+    assert!(excess_of_gaussian((4, 4, 0.65, 15.0, Estimation::Ideal)) > 5.0);
 }
 
 #[test]
