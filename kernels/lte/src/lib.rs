@@ -1,6 +1,7 @@
 //! LTE link simulation of superposed broadcast and unicast.
 
 mod air;
+mod chain;
 mod channel;
 mod coding;
 mod config;
@@ -14,6 +15,7 @@ mod ofdm;
 mod random;
 mod receiver;
 mod reference_signal;
+mod sampling;
 mod simd;
 mod stages;
 mod tally;
@@ -23,7 +25,7 @@ pub use channel::{ChannelProfile, Tap};
 pub use coding::{Mcs, McsTable, Modulation};
 pub use config::{
     Allocation, Bandwidth, Cancellation, ConfigError, Demapper, Estimation, EstimationBand, Layer,
-    LinkConfig, Scheme, Waveform, limits,
+    LinkConfig, Sampling, Scheme, Waveform, limits,
 };
 pub use link::Link;
 pub use simd::{UnknownVectorPath, VectorPath};

@@ -56,6 +56,8 @@ pub struct LinkConfig {
     pub iterations: u8,
     /// The factor on the turbo decoder's extrinsic information.
     pub extrinsic_scaling: f64,
+
+    pub sampling: Sampling,
 }
 
 impl Default for LinkConfig {
@@ -85,6 +87,7 @@ impl Default for LinkConfig {
             cancellation: Cancellation::Codeword,
             iterations: 8,
             extrinsic_scaling: 1.0,
+            sampling: Sampling::Plain,
         }
     }
 }
@@ -188,4 +191,23 @@ pub enum Cancellation {
     Symbol,
     /// Leaves it to the demapper.
     Off,
+}
+
+/// How the trials are drawn. Both ways estimate the same rates, without bias.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sampling {
+    /// Every trial is an ordinary subframe, and is decoded.
+    Plain,
+    /// Deep fades are drawn more often, good channels are seldom decoded, and errors are weighted.
+    Importance,
+}
+
+impl Sampling {
+    /// No error counts for more than this.
+    pub fn max_weight(self) -> f64 {
+        match self {
+            Self::Plain => 1.0,
+            Self::Importance => crate::sampling::MAX_WEIGHT,
+        }
+    }
 }

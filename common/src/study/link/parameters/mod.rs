@@ -6,7 +6,7 @@ mod tests;
 
 use bmust_lte::{
     Allocation, Bandwidth, Cancellation, ChannelProfile, Demapper, Estimation, EstimationBand,
-    Layer, LinkConfig, McsTable, Scheme, Waveform, limits,
+    Layer, LinkConfig, McsTable, Sampling, Scheme, Waveform, limits,
 };
 
 use crate::campaign::parameter::{Domain, Parameter, Preset, Usage};
@@ -39,6 +39,7 @@ pub(super) const LINK: &[&Parameter] = &[
     &DEMAPPER,
     &ITERATIONS,
     &EXTRINSIC_SCALING,
+    &SAMPLING,
 ];
 
 /// The spellings of a key's values, and what each means to the kernel. The first is the default.
@@ -331,6 +332,15 @@ const EXTRINSIC_SCALING: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
+const SAMPLINGS: Choices<Sampling, 2> =
+    Choices { names: ["plain", "importance"], values: [Sampling::Plain, Sampling::Importance] };
+const SAMPLING: Parameter = Parameter {
+    key: "sampling",
+    label: "Sampling",
+    description: "Ordinary subframes, or more deep fades with weights: far faster at a low BLER.",
+    ..SAMPLINGS.parameter()
+};
+
 fn is_superposed(settings: &Settings) -> bool {
     settings.is(&SCHEME, "bmust")
 }
@@ -379,6 +389,7 @@ pub(super) fn config(settings: &Settings) -> LinkConfig {
     config.demapper = DEMAPPERS.chosen(settings, &DEMAPPER);
     config.iterations = settings.count(&ITERATIONS) as u8;
     config.extrinsic_scaling = settings.number(&EXTRINSIC_SCALING);
+    config.sampling = SAMPLINGS.chosen(settings, &SAMPLING);
     config
 }
 
@@ -413,6 +424,6 @@ pub(super) fn describe(settings: &Settings) -> Description {
         bits_per_re,
         spectral_efficiency: bits_per_re * share,
         peak_throughput_mbps: payload_bits * share / SUBFRAME_US,
-        max_weight: 1.0,
+        max_weight: config.sampling.max_weight(),
     }
 }
