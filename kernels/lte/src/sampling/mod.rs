@@ -32,9 +32,9 @@ const NEGLIGIBLE_SHARE: f64 = 1e-4;
 /// Weights are levelled so that about one trial in so many is an error. A trial that is not
 /// decoded costs about a hundredth of one that is.
 const TRIALS_PER_ERROR: f64 = 30.0;
-/// Beyond the waterfall, the chance of being decoded falls by e over so many widths. Two would be
-/// best if the fit were exact; more keeps the weights light-tailed when it is not.
-const FALL_WIDTHS: f64 = 3.0;
+/// Beyond the waterfall's edge, the chance of being decoded falls by e over so many widths. The
+/// chance of an error falls much faster, which keeps the weights of errors light-tailed.
+const FALL_WIDTHS: f64 = 2.0;
 /// Outcomes are summed after so many trials, which bounds the memory that they take.
 const SEGMENT_TRIALS: u64 = 1 << 16;
 
@@ -84,10 +84,11 @@ impl Sampler {
         let per_layer = (SHARES - ORDINARY_SHARES) / findings.len();
         let tilted = shares[ORDINARY_SHARES..].chunks_mut(per_layer);
         for (layer, (finding, shares)) in findings.iter().zip(tilted).enumerate() {
-            // A milder tilt covers the errors that need less of a fade than most.
+            // Milder tilts cover the errors that need less of a fade than most.
             let theta = finding.view.energy.theta_for(finding.energy_when_lost);
-            shares.fill(Tilt { layer, theta });
-            shares[..per_layer / 3].fill(Tilt { layer, theta: theta / 2.0 });
+            for (shares, part) in shares.chunks_mut(per_layer / 3).zip([0.25, 0.5, 1.0]) {
+                shares.fill(Tilt { layer, theta: theta * part });
+            }
         }
         let bler: f64 = findings.iter().map(|finding| finding.bler).sum();
         let (views, waterfalls) = findings.into_iter().map(|it| (it.view, it.waterfall)).unzip();

@@ -3,6 +3,7 @@
 //! Its key is fixed, so what it finds depends on the configuration alone. None of its trials count.
 
 use std::array;
+use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::proposal::{Draw, LayerView, Proposal, SHARES, Tilt};
 use crate::chain::{Batch, Chain};
@@ -13,30 +14,34 @@ const KEY: [u8; 32] = *b"the pilot of importance sampling";
 /// Channels drawn, from ordinary ones down to hopeless ones.
 const CANDIDATES: u64 = 1024;
 /// Of those, so many batches are decoded.
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 10;
 /// The pilot looks no further than 60 dB below the mean gain.
 const DEEPEST_FADE: f64 = 1e-6;
-/// No waterfall is taken to be narrower than about 0.1 dB.
-const LEAST_WIDTH: f64 = 0.025;
+/// No waterfall is taken to be narrower than about 0.2 dB.
+const LEAST_WIDTH: f64 = 0.045;
+/// Real waterfalls have a longer foot than a fit to their middle, and a fit that is too
+/// narrow costs far more than one that is too wide.
+const CAUTION: f64 = 1.25;
 
-/// The chance of losing a block, as a logistic function of the channel's quality.
+/// The chance of losing a block, as if the quality that it needs were Gaussian.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Waterfall {
     /// The quality at which half are lost.
     pub(super) edge: f64,
+    /// The standard deviation.
     pub(super) width: f64,
 }
 
 impl Waterfall {
     fn loss_probability(self, quality: f64) -> f64 {
-        1.0 / (1.0 + libm::exp((quality - self.edge) / self.width))
+        libm::erfc((quality - self.edge) / self.width * FRAC_1_SQRT_2) / 2.0
     }
 
     /// From qualities and whether each was lost. `None` if all went the same way.
     fn fit(outcomes: &mut [(f64, bool)]) -> Option<Self> {
         // On an even spread of qualities, outcomes on the wrong side of the edge lie this many
-        // widths from it on average: pi^2 / (12 ln 2).
-        const MEAN_STRAY_WIDTHS: f64 = 1.187;
+        // widths from it on average: sqrt(2 pi) / 4.
+        const MEAN_STRAY_WIDTHS: f64 = 0.627;
         outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
         let lost = outcomes.iter().filter(|&&(_, is_lost)| is_lost).count();
         let (below, above) = (outcomes.get(lost.checked_sub(1)?)?.0, outcomes.get(lost)?.0);
@@ -46,7 +51,7 @@ impl Waterfall {
         let (count, sum) = strays.fold((1.0, above - below), |(count, sum), stray| {
             (count + 1.0, sum + (stray.0 - edge).abs())
         });
-        Some(Self { edge, width: (sum / count / MEAN_STRAY_WIDTHS).max(LEAST_WIDTH) })
+        Some(Self { edge, width: (CAUTION * sum / count / MEAN_STRAY_WIDTHS).max(LEAST_WIDTH) })
     }
 }
 
@@ -84,7 +89,7 @@ pub(super) fn run(chain: &mut Chain, view: LayerView, path: VectorPath) -> Optio
                 None => (across * untried.len() as f64) as usize,
                 // Further on the good side, where rare losses weigh most.
                 Some(Waterfall { edge, width }) => {
-                    let wanted = edge + width * (10.0 * across - 4.0);
+                    let wanted = edge + width * (5.0 * across - 2.0);
                     untried.partition_point(|&trial| quality(trial) < wanted)
                 }
             };

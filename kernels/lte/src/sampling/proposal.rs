@@ -30,7 +30,7 @@ impl LayerView {
     ) -> Result<Self, ConfigError> {
         let first = config.simulated_prbs().subcarriers().next().unwrap_or_default();
         let all: Vec<_> = config.prbs(config.layer).subcarriers().map(|k| k - first).collect();
-        let count = (all.len() / 3).clamp(12, 96);
+        let count = (all.len() / 2).clamp(12, 96);
         let probed: Vec<_> =
             (0..count).map(|i| all[(2 * i + 1) * all.len() / (2 * count)]).collect();
         Ok(Self {
@@ -98,7 +98,7 @@ impl Proposal {
             view.energy.tilt(&Row(thetas), &mut self.coefficients);
         }
         let mut energies = [Row::default(); MAX_LAYERS];
-        let mut qualities = [[0.0; LANES]; MAX_LAYERS];
+        let mut qualities = energies;
         for (layer, view) in self.layers.iter_mut().enumerate() {
             energies[layer] = view.energy.of(&self.coefficients);
             qualities[layer] = view.quality.of(&self.coefficients);
@@ -112,7 +112,7 @@ impl Proposal {
             Draw {
                 ratio: 1.0 / self.laws.iter().map(density).sum::<f64>(),
                 energies,
-                qualities: qualities.each_ref().map(|row| row[lane]),
+                qualities: qualities.each_ref().map(|row| row.0[lane].into()),
                 luck: luck.0[lane],
             }
         })

@@ -4,6 +4,7 @@ mod determinism;
 mod receivers;
 mod reference;
 mod refusals;
+mod sampling;
 
 use bmust_lte::{Layer, Link, LinkConfig, LinkTally, Scheme, VectorPath};
 
