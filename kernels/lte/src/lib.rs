@@ -22,6 +22,8 @@ mod tally;
 mod transmitter;
 
 pub use channel::{ChannelProfile, Tap};
+#[doc(hidden)]
+pub use coding::decode_noise;
 pub use coding::{Mcs, McsTable, Modulation};
 pub use config::{
     Allocation, Bandwidth, Cancellation, ConfigError, Demapper, Estimation, EstimationBand, Layer,

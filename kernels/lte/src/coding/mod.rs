@@ -16,6 +16,7 @@ mod tbs;
 #[cfg(test)]
 mod tests;
 mod turbo;
+mod workload;
 
 pub(crate) use decoder::{Decoded, DecoderSettings, TransportDecoder};
 pub(crate) use encoder::TransportEncoder;
@@ -23,3 +24,4 @@ pub(crate) use format::TransportFormat;
 pub use mcs::{Mcs, McsTable, Modulation};
 pub(crate) use scrambling::{gold_sequence, pdsch_scrambling_seed, pmch_scrambling_seed};
 pub(crate) use segmentation::crc_bits;
+pub use workload::decode_noise;

@@ -1,2 +1,4 @@
+mod accuracy;
 mod decoding;
+mod floating_point;
 mod vectors;

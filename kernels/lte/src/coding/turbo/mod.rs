@@ -14,7 +14,7 @@ pub(super) const STREAMS: usize = 3;
 
 /// Delay elements of a constituent encoder, and so the steps that terminate it.
 const MEMORY: usize = 3;
-const STATES: usize = 1 << MEMORY;
+pub(super) const STATES: usize = 1 << MEMORY;
 
 /// The largest magnitude of a soft bit from the channel.
 pub(super) const CHANNEL_LIMIT: i16 = 511;
@@ -55,7 +55,7 @@ impl Register {
 
 /// The trellis: the next state and the parity bit when `input` arrives in `state`.
 #[inline(always)]
-const fn branch(state: usize, input: usize) -> (usize, usize) {
+pub(super) const fn branch(state: usize, input: usize) -> (usize, usize) {
     let bits = state as BitRow;
     let mut register = Register([bits >> 2, bits >> 1 & 1, bits & 1]);
     let parity = register.step(input as BitRow);
