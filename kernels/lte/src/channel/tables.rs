@@ -35,6 +35,7 @@ pub(super) const TDL_B: Tdl = Tdl {
 
 /// TR 38.901 table 7.7.2-3.
 #[rustfmt::skip]
+#[expect(clippy::approx_constant, reason = "a delay happens to be near 2 / pi")]
 pub(super) const TDL_C: Tdl = Tdl {
     line_of_sight_db: None,
     taps: &[

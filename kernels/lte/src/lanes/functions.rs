@@ -41,7 +41,7 @@ pub(crate) fn exp2<R: Real>(x: R) -> R {
 #[inline(always)]
 pub(crate) fn unit_half_circle<R: Real>(x: R) -> Iq<R> {
     let cosine = [0.999_999_94, -1.233_698_2, 0.253_650_67, -0.020_810_515, 0.000_858_134_5];
-    let sine = [1.570_795_1, -0.645_925_7, 0.079_500_005, -0.004_370_586];
+    let sine = [1.570_795, -0.645_925_7, 0.079_500_005, -0.004_370_586];
     Iq { re: polynomial(x * x, cosine), im: x * polynomial(x * x, sine) }
 }
 
