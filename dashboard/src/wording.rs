@@ -37,6 +37,12 @@ pub(crate) fn exact_number(number: f64) -> String {
     if is_plain { (number + 0.0).to_string() } else { format!("{number:e}") }
 }
 
+/// Rounding must not leave a sign on zero.
+pub(crate) fn unsigned_if_zero(spelt: String) -> String {
+    let digits = spelt.trim_start_matches(['+', '-']);
+    if digits.chars().all(|digit| matches!(digit, '0' | '.')) { digits.to_owned() } else { spelt }
+}
+
 /// `SNR (dB)`
 pub(crate) fn heading(column: &Column) -> String {
     match column.unit.as_str() {
@@ -89,10 +95,7 @@ impl Interval {
             return if number == 0.0 { "0".into() } else { format!("{number:.2e}") };
         }
         let decimals = (-libm::log10(0.3 * half_width)).ceil().clamp(0.0, 8.0) as usize;
-        let spelt = format!("{number:.decimals$}");
-        // Rounding must not leave a minus sign on zero.
-        let is_zero = spelt.chars().all(|digit| matches!(digit, '-' | '0' | '.'));
-        if is_zero { spelt.replace('-', "") } else { spelt }
+        unsigned_if_zero(format!("{number:.decimals$}"))
     }
 }
 

@@ -33,6 +33,10 @@ impl Scale {
     pub(super) fn fit(axis: &Axis, estimates: impl Iterator<Item = Estimate> + Clone) -> Self {
         let is_log = axis.is_log;
         let extent = |estimate| match estimate {
+            // The long lower bar of a point with one error is not worth decades of the axis.
+            Estimate::Known(Interval { value, low, high }) if is_log => {
+                [low.max(value / 3.0), value, high]
+            }
             Estimate::Known(Interval { value, low, high }) => [low, value, high],
             // The arrow below a bound needs room.
             Estimate::AtMost(bound) => [if is_log { bound / 2.0 } else { bound }, bound, bound],

@@ -93,7 +93,7 @@ fn compare(ours: Estimate, published: Published) -> (Option<f64>, String) {
         // The difference has the decimals of our value.
         let decimals = interval.spell(interval.value).split_once('.').map_or(0, |(_, d)| d.len());
         match interval.value.abs() {
-            0.0 | 0.01.. => format!("{difference:+.decimals$}"),
+            0.0 | 0.01.. => wording::unsigned_if_zero(format!("{difference:+.decimals$}")),
             _ => format!("{difference:+.2e}"),
         }
     };

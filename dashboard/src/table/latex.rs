@@ -4,6 +4,8 @@ use super::Table;
 
 /// A column with a longer cell is set as a paragraph.
 const MAX_UNBROKEN_CHARS: usize = 40;
+/// A longer table is set smaller, to fit on a page.
+const MAX_ROOMY_ROWS: usize = 50;
 
 pub(super) fn table(table: &Table) -> String {
     let numeric = table.numeric_columns();
@@ -23,9 +25,10 @@ pub(super) fn table(table: &Table) -> String {
         false => escape(text),
     };
 
+    let size = if rows.len() > MAX_ROOMY_ROWS { r"\scriptsize" } else { r"\footnotesize" };
     let mut lines = vec![
         r"\begin{table*}".to_owned(),
-        r"\centering\footnotesize".to_owned(),
+        format!(r"\centering{size}\setlength{{\tabcolsep}}{{4pt}}"),
         format!(r"\caption{{{}}}", escape(&table.title)),
         format!(r"\begin{{tabular}}{{{}}}", alignment.collect::<String>()),
         r"\hline".to_owned(),
