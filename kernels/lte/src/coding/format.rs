@@ -7,7 +7,7 @@ use super::mcs::Modulation;
 use super::rate_matching::{block_symbols, transmit_order};
 use super::scrambling::gold_sequence;
 use super::segmentation::Segmentation;
-use super::{qpp, turbo};
+use super::qpp;
 
 /// The sizes and permutations of one kind of transport block.
 #[derive(Clone, Debug)]
@@ -26,8 +26,6 @@ pub(super) struct BlockCode {
     pub(super) interleaver: Vec<u16>,
     /// The codeword's bits in the order in which they are sent.
     pub(super) transmit_order: Vec<u16>,
-    /// The inverse of `transmit_order`; `None` for filler bits, which are never sent.
-    pub(super) transmit_position: Vec<Option<u16>>,
 }
 
 /// One code block's place in the transport block and in the subframe.
@@ -95,11 +93,7 @@ impl TransportFormat {
 impl BlockCode {
     fn new(bits: usize, filler_bits: usize) -> Self {
         let transmit_order = transmit_order(bits, filler_bits);
-        let mut transmit_position = vec![None; turbo::STREAMS * turbo::stream_bits(bits)];
-        for (position, &bit) in (0..).zip(&transmit_order) {
-            transmit_position[usize::from(bit)] = Some(position);
-        }
-        Self { filler_bits, interleaver: qpp::interleaver(bits), transmit_order, transmit_position }
+        Self { filler_bits, interleaver: qpp::interleaver(bits), transmit_order }
     }
 
     /// K.

@@ -4,64 +4,89 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i16x16};
 
-use crate::coding::format::BlockCode;
-use crate::coding::turbo::{CHANNEL_LIMIT, DecoderState};
-use crate::simd::{LANES, SoftRow, VectorPath};
+use crate::coding::format::{CodeBlock, TransportFormat};
+use crate::coding::turbo::{CHANNEL_LIMIT, DecoderState, STREAMS, stream_bits};
+use crate::simd::{SoftRow, VectorPath};
 
-const FILLER: SoftRow = SoftRow([CHANNEL_LIMIT; LANES]);
+/// Where a bit of the codeword is found on one lap of the circular buffer.
+#[derive(Clone, Copy, Default)]
+struct Source {
+    /// From the start of the lap.
+    position: u16,
+    /// -1 if it is scrambled, and 0 if it is not sent. Branches on that would be mispredicted.
+    sign: i16,
+}
 
-/// Loads `state` with one code block's share of the subframe.
-pub(super) fn load(
-    state: &mut DecoderState,
-    code: &BlockCode,
-    soft: &[SoftRow],
-    scrambling: &[bool],
+/// Takes one code block out of the subframe.
+pub(super) struct Dematcher {
     path: VectorPath,
-) {
-    let received = Received { code, soft, scrambling: &scrambling[..soft.len()] };
-    match path.level() {
-        None => state.load(|bit| received.plain(bit)),
-        Some(level) => dispatch!(level, simd => state.load(
-            #[inline(always)]
-            |bit| received.vector(simd, bit)
-        )),
+    filler_bits: usize,
+    /// Each lap's start in the subframe, and its source of each bit of the codeword.
+    laps: Vec<(usize, Vec<Source>)>,
+}
+
+impl Dematcher {
+    pub(super) fn new(format: &TransportFormat, place: &CodeBlock, path: VectorPath) -> Self {
+        let code = &format.codes[place.code];
+        let lap = |start: usize| {
+            let mut sources = vec![Source::default(); STREAMS * stream_bits(code.bits())];
+            let sent = code.transmit_order.iter().zip(&format.scrambling[start..place.coded.end]);
+            for (position, (&bit, &flip)) in (0..).zip(sent) {
+                sources[usize::from(bit)] = Source { position, sign: if flip { -1 } else { 1 } };
+            }
+            (start, sources)
+        };
+        let laps = place.coded.clone().step_by(code.transmit_order.len()).map(lap).collect();
+        Self { path, filler_bits: code.filler_bits, laps }
     }
-}
 
-struct Received<'a> {
-    code: &'a BlockCode,
-    soft: &'a [SoftRow],
-    scrambling: &'a [bool],
-}
+    /// Starts `state` on this block of the subframe `soft`.
+    pub(super) fn load(&self, state: &mut DecoderState, soft: &[SoftRow]) {
+        match self.path.level() {
+            None => state.load(|bit| self.plain(soft, bit)),
+            Some(level) => dispatch!(level, simd => self.vector(simd, state, soft)),
+        }
+        state.set_filler(self.filler_bits);
+    }
 
-impl Received<'_> {
-    fn plain(&self, bit: usize) -> SoftRow {
-        let Some(first) = self.code.transmit_position[bit] else { return FILLER };
-        let copies = (usize::from(first)..self.soft.len()).step_by(self.code.transmit_order.len());
+    fn plain(&self, soft: &[SoftRow], bit: usize) -> SoftRow {
+        let clip = |value: i16| value.clamp(-CHANNEL_LIMIT, CHANNEL_LIMIT);
         SoftRow(std::array::from_fn(|lane| {
-            let sum = copies.clone().fold(0_i16, |sum, position| {
-                let value = self.soft[position].0[lane];
-                sum.saturating_add(if self.scrambling[position] {
-                    value.saturating_neg()
-                } else {
-                    value
-                })
-            });
-            sum.clamp(-CHANNEL_LIMIT, CHANNEL_LIMIT)
+            clip(self.laps.iter().fold(0_i16, |sum, (start, sources)| {
+                let Source { position, sign } = sources[bit];
+                sum.saturating_add(sign * clip(soft[start + usize::from(position)].0[lane]))
+            }))
         }))
     }
 
     #[inline(always)]
-    fn vector<S: Simd>(&self, simd: S, bit: usize) -> SoftRow {
-        let Some(first) = self.code.transmit_position[bit] else { return FILLER };
-        let mut position = usize::from(first);
-        let mut sum = i16x16::splat(simd, 0);
-        while let Some(row) = self.soft.get(position) {
-            // The sequence is random, so a branch on it would be mispredicted half of the time.
-            let flip = i16x16::splat(simd, -i16::from(self.scrambling[position]));
-            sum = sum.saturating_add((i16x16::load_array(simd, row.0) ^ flip).saturating_sub(flip));
-            position += self.code.transmit_order.len();
+    fn vector<S: Simd>(&self, simd: S, state: &mut DecoderState, soft: &[SoftRow]) {
+        if let [(start, sources)] = &self.laps[..] {
+            let (soft, sources) = (&soft[*start..], &sources[..]);
+            return state.load(
+                #[inline(always)]
+                |bit| SoftRow(fetch(simd, soft, sources[bit]).to_array()),
+            );
         }
-        SoftRow(sum.max(-CHANNEL_LIMIT).min(CHANNEL_LIMIT).to_array())
+        state.load(
+            #[inline(always)]
+            |bit| {
+                let mut sum = i16x16::splat(simd, 0);
+                for (start, sources) in &self.laps {
+                    sum = sum.saturating_add(fetch(simd, &soft[*start..], sources[bit]));
+                }
+                SoftRow(clip(sum).to_array())
+            },
+        );
     }
+}
+
+#[inline(always)]
+fn fetch<S: Simd>(simd: S, lap: &[SoftRow], source: Source) -> i16x16<S> {
+    clip(i16x16::load_array_ref(simd, &lap[usize::from(source.position)].0)) * source.sign
+}
+
+#[inline(always)]
+fn clip<S: Simd>(row: i16x16<S>) -> i16x16<S> {
+    row.max(-CHANNEL_LIMIT).min(CHANNEL_LIMIT)
 }

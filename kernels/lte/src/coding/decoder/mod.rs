@@ -6,6 +6,7 @@
 mod dematching;
 mod regrouping;
 
+use self::dematching::Dematcher;
 use self::regrouping::{Finished, Regrouper};
 use super::crc::{CRC_BITS, Crc, CrcDivider};
 use super::format::TransportFormat;
@@ -38,7 +39,8 @@ pub(crate) struct Decoded<'a, Tag> {
 /// order. No lane's outcome depends on the company it keeps.
 pub(crate) struct TransportDecoder<Tag> {
     format: TransportFormat,
-    path: VectorPath,
+    /// One for each code block.
+    dematchers: Vec<Dematcher>,
     /// One for each of the format's codes.
     regroupers: Vec<Regrouper>,
     batches: Vec<Batch<Tag>>,
@@ -66,7 +68,7 @@ impl<Tag> TransportDecoder<Tag> {
         let regrouper = |code| Regrouper::new(code, format.block_crc(), settings, path);
         Self {
             format: format.clone(),
-            path,
+            dematchers: format.blocks.iter().map(|it| Dematcher::new(format, it, path)).collect(),
             regroupers: format.codes.iter().map(regrouper).collect(),
             batches: Vec::new(),
             divider: CrcDivider::new(path),
@@ -77,16 +79,10 @@ impl<Tag> TransportDecoder<Tag> {
     pub(crate) fn push(&mut self, tag: Tag, soft: &[SoftRow], lanes: LaneMask) {
         assert_eq!(soft.len(), self.format.coded_bits());
         let batch = self.admit(tag, lanes);
-        let Self { format, path, regroupers, batches, .. } = self;
+        let Self { format, dematchers, regroupers, batches, .. } = self;
         for (block, place) in format.blocks.iter().enumerate() {
             let regrouper = &mut regroupers[place.code];
-            dematching::load(
-                regrouper.admit(batch, block, lanes),
-                &format.codes[place.code],
-                &soft[place.coded.clone()],
-                &format.scrambling[place.coded.clone()],
-                *path,
-            );
+            dematchers[block].load(regrouper.admit(batch, block, lanes), soft);
             regrouper.run(&mut |finished| batches[finished.batch].record(format, &finished));
         }
     }

@@ -3,7 +3,7 @@
 use std::array;
 
 use crate::coding::TransportFormat;
-use crate::coding::turbo::{STATES, STREAMS, branch};
+use crate::coding::turbo::{STATES, STREAMS, branch, stream_bits};
 use crate::front_end::FrontEnd;
 use crate::grid::{PRB_SUBCARRIERS, Run, SYMBOLS};
 use crate::lanes::IqRow;
@@ -54,7 +54,7 @@ fn margin(constellation: Constellation, levels: &[f32], received: f64, bit: usiz
 /// Whether max-log-MAP finds `payload` within 8 iterations. The format has one code block.
 pub(super) fn decodes(format: &TransportFormat, ratios: &[f64], payload: &[bool]) -> bool {
     let code = &format.codes[0];
-    let mut codeword = vec![0.0; code.transmit_position.len()];
+    let mut codeword = vec![0.0; STREAMS * stream_bits(code.bits())];
     let received = ratios.iter().zip(&format.scrambling);
     for ((ratio, &flip), &bit) in received.zip(code.transmit_order.iter().cycle()) {
         codeword[usize::from(bit)] += if flip { -ratio } else { *ratio };

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i16x16, mask16x16, u8x32};
 
-use super::{MEMORY, STREAMS};
+use super::{CHANNEL_LIMIT, MEMORY, STREAMS};
 use crate::simd::{LANES, SoftRow, VectorPath};
 
 /// What is known of one systematic bit. The second decoder visits these in scattered order, so
@@ -51,6 +51,13 @@ impl DecoderState {
         for (i, row) in self.tails.as_flattened_mut().as_flattened_mut().iter_mut().enumerate() {
             *row = soft_bit(tail_start + i);
         }
+    }
+
+    /// Marks the first bits as known zeros. The first encoder's parity of them is zero too.
+    pub(in crate::coding) fn set_filler(&mut self, filler_bits: usize) {
+        let zero = SoftRow([CHANNEL_LIMIT; LANES]);
+        self.systematic[..filler_bits].fill(Systematic { channel: zero, informed: zero });
+        self.parity[0][..filler_bits].fill(zero);
     }
 
     /// Copies lanes of `other` into this batch, and leaves its other lanes as they are.

@@ -106,9 +106,9 @@ fn backward_sweep<S: Simd>(
         for (row, metric) in checkpoint.iter_mut().zip(&beta) {
             metric.store_array(&mut row.0);
         }
-        for k in (0..STRETCH).rev() {
-            let informed = &pass.systematic[usize::from(order[k])].informed;
-            beta = backward(&beta, &gammas(simd, informed, &parity[k]));
+        for (&bit, parity) in order.iter().zip(parity).rev() {
+            let informed = &pass.systematic[usize::from(bit)].informed;
+            beta = backward(&beta, &gammas(simd, informed, parity));
         }
     }
 }
