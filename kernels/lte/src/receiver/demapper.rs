@@ -15,7 +15,9 @@ const SOFT_LIMIT: f32 = 511.0;
 /// The finest scale of soft bits, in steps per nat.
 const MAX_SCALE: f32 = 16.0;
 /// At high SNR the scale shrinks, so that a nearest neighbour is this far away on average.
-const NEIGHBOUR_STEPS: f32 = 64.0;
+/// Fewer steps blur the faded elements that decide a block at a high code rate. More steps clip
+/// the overconfident ratios of an estimated channel, and so flatter the receiver.
+const NEIGHBOUR_STEPS: f32 = 192.0;
 
 /// The demapper of one layer.
 pub(super) struct SoftDemapper {

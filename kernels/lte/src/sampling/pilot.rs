@@ -22,6 +22,10 @@ const LEAST_WIDTH: f64 = 0.045;
 /// Real waterfalls have a longer foot than a fit to their middle, and a fit that is too
 /// narrow costs far more than one that is too wide.
 const CAUTION: f64 = 1.25;
+/// Above this code rate so little parity is sent that a few unlucky bits lose a block, even on a
+/// fair channel. That foot is too low for the pilot to see, so its fit is widened further.
+const WEAK_CODE_RATE: f64 = 0.85;
+const WEAK_CODE_CAUTION: f64 = 1.7;
 
 /// The chance of losing a block, as if the quality that it needs were Gaussian.
 #[derive(Clone, Copy, Debug)]
@@ -105,7 +109,10 @@ pub(super) fn run(chain: &mut Chain, view: LayerView, path: VectorPath) -> Optio
         waterfall = Some(Waterfall::fit(&mut outcomes)?);
     }
 
-    let waterfall = waterfall?;
+    let mut waterfall = waterfall?;
+    if proposal.layers[0].quality.code_rate > WEAK_CODE_RATE {
+        waterfall.width *= WEAK_CODE_CAUTION;
+    }
     let mass = |draw: &Draw| draw.ratio * waterfall.loss_probability(draw.qualities[0]);
     let total: f64 = draws.iter().map(mass).sum();
     let energy: f64 = draws.iter().map(|draw| mass(draw) * draw.energies[0]).sum();

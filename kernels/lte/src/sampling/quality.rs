@@ -28,6 +28,7 @@ pub(super) struct Quality {
     correlated: Vec<IqRow>,
     /// A flat channel with this gain is surely too weak.
     pub(super) hopeless_gain: f64,
+    pub(super) code_rate: f64,
 }
 
 impl Quality {
@@ -46,9 +47,10 @@ impl Quality {
             if config.layer == Layer::Broadcast { config.power(Layer::Unicast) } else { 0.0 };
         let order = config.transport_block(config.layer)?.0.modulation().order();
         let bits_per_re = config.bits_per_re()?;
+        let code_rate = bits_per_re / order as f64;
         // A rule of thumb: the denser the constellation and the weaker the code, the later a
         // resource element stops gaining from more SINR.
-        let beta = (0.55 * f64::from(1 << order) * bits_per_re / order as f64).max(1.5);
+        let beta = (0.55 * f64::from(1 << order) * code_rate).max(1.5);
 
         let probe = |(&subcarrier, &symbol)| {
             fading.gains(symbol, subcarrier).into_iter().map(single).collect()
@@ -60,6 +62,7 @@ impl Quality {
             interference: (beta * interference / signal) as f32,
             antenna_correlation: config.antenna_correlation,
             correlated: Vec::new(),
+            code_rate,
             hopeless_gain: (libm::exp2(bits_per_re) - 1.0) * noise / signal / 2.0,
         })
     }

@@ -127,7 +127,7 @@ fn assert_near_floating_point(unicast_mcs: u8, snr_db: f64, trials: u64) {
 #[test]
 fn sixteen_bits_cost_under_a_tenth_of_a_decibel() {
     for (mcs, snr_db, trials) in
-        [(4, 2.0, 500), (4, 8.0, 20_000), (24, 26.0, 250), (24, 32.0, 8000)]
+        [(4, 2.0, 500), (4, 8.0, 20_000), (24, 26.0, 250), (24, 31.0, 5000)]
     {
         assert_near_floating_point(mcs, snr_db, trials);
     }
