@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::crc::{CRC_BITS, Crc};
 use super::mcs::Modulation;
+use super::qpp;
 use super::rate_matching::{block_symbols, transmit_order};
 use super::scrambling::gold_sequence;
 use super::segmentation::Segmentation;
-use super::qpp;
 
 /// The sizes and permutations of one kind of transport block.
 #[derive(Clone, Debug)]

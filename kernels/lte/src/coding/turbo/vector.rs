@@ -10,13 +10,15 @@ use fearless_simd::prelude::*;
 use super::{BRANCH_LIMIT, EXTRINSIC_LIMIT, IMPOSSIBLE, MEMORY, Pass, STATES, Scaling, branch};
 use crate::simd::{BitRow, SoftRow};
 
-/// Steps between checkpoints, which is also where metrics are normalised. It divides every K.
-const STRETCH: usize = 8;
+/// Steps between checkpoints. Their β stays in the first-level cache.
+const STRETCH: usize = 32;
+/// Steps between normalisations. It divides every K, and the stretch.
+const NORMALISED: usize = 8;
 
 // Any state leads to any other in MEMORY steps, so normalised metrics lie within that many branch
-// limits of zero, and α + γ + β spans one stretch more. Hence sums need no saturation, which would
+// limits of zero, and α + γ + β spans NORMALISED steps more. Hence sums need no saturation, which would
 // halve the rate of additions.
-const _: () = assert!((2 * MEMORY + STRETCH) * BRANCH_LIMIT as usize <= i16::MAX as usize);
+const _: () = assert!((2 * MEMORY + NORMALISED) * BRANCH_LIMIT as usize <= i16::MAX as usize);
 
 type Metrics<S> = [i16x16<S>; STATES];
 
@@ -77,7 +79,7 @@ fn forward<S: Simd>(
 
 #[inline(always)]
 pub(super) fn run<S: Simd>(simd: S, pass: Pass<'_>, checkpoints: &mut Vec<[SoftRow; STATES]>) {
-    checkpoints.resize(pass.order.len() / STRETCH, Default::default());
+    checkpoints.resize(pass.order.len().div_ceil(STRETCH), Default::default());
     let mut terminal = [i16x16::splat(simd, IMPOSSIBLE); STATES];
     terminal[0] = i16x16::splat(simd, 0);
     backward_sweep(simd, &pass, terminal, checkpoints);
@@ -99,16 +101,18 @@ fn backward_sweep<S: Simd>(
     for [systematic, parity] in pass.tail.iter().rev() {
         beta = backward(&beta, &gammas(simd, systematic, parity));
     }
-    let stretches =
-        pass.order.as_chunks::<STRETCH>().0.iter().zip(pass.parity.as_chunks::<STRETCH>().0);
+    normalise(&mut beta);
+    let stretches = pass.order.chunks(STRETCH).zip(pass.parity.chunks(STRETCH));
     for ((order, parity), checkpoint) in stretches.zip(checkpoints).rev() {
-        normalise(&mut beta);
         for (row, metric) in checkpoint.iter_mut().zip(&beta) {
             metric.store_array(&mut row.0);
         }
-        for (&bit, parity) in order.iter().zip(parity).rev() {
+        for (k, (&bit, parity)) in order.iter().zip(parity).enumerate().rev() {
             let informed = &pass.systematic[usize::from(bit)].informed;
             beta = backward(&beta, &gammas(simd, informed, parity));
+            if k % NORMALISED == 0 {
+                normalise(&mut beta);
+            }
         }
     }
 }
@@ -123,32 +127,37 @@ fn forward_sweep<S: Simd, const SCALED: bool>(
     let Pass { systematic, order, parity, scaling, decisions, .. } = pass;
     let decisions = &mut decisions[..systematic.len()];
     let mut betas = [alpha; STRETCH];
-    let stretches = order.as_chunks::<STRETCH>().0.iter().zip(parity.as_chunks::<STRETCH>().0);
+    let stretches = order.chunks(STRETCH).zip(parity.chunks(STRETCH));
     for ((order, parity), checkpoint) in stretches.zip(checkpoints) {
         let mut beta = alpha;
         for (metric, row) in beta.iter_mut().zip(checkpoint) {
             *metric = load(simd, row);
         }
-        for k in (1..STRETCH).rev() {
-            betas[k] = beta;
-            let informed = &systematic[usize::from(order[k])].informed;
-            beta = backward(&beta, &gammas(simd, informed, &parity[k]));
+        for (k, ((&bit, parity), kept)) in
+            order.iter().zip(parity).zip(&mut betas).enumerate().rev()
+        {
+            *kept = beta;
+            let informed = &systematic[usize::from(bit)].informed;
+            beta = backward(&beta, &gammas(simd, informed, parity));
+            if k % NORMALISED == 0 {
+                normalise(&mut beta);
+            }
         }
-        betas[0] = beta;
 
-        for k in 0..STRETCH {
-            let bit = usize::from(order[k]);
-            let known = &mut systematic[bit];
-            let gamma = gammas(simd, &known.informed, &parity[k]);
-            let posterior = forward(simd, &mut alpha, &betas[k], &gamma);
+        for (k, ((&bit, parity), beta)) in order.iter().zip(parity).zip(&betas).enumerate() {
+            if k % NORMALISED == 0 {
+                normalise(&mut alpha);
+            }
+            let known = &mut systematic[usize::from(bit)];
+            let gamma = gammas(simd, &known.informed, parity);
+            let posterior = forward(simd, &mut alpha, beta, &gamma);
             let extrinsic = posterior - load(simd, &known.informed);
             let mut extrinsic = extrinsic.max(-EXTRINSIC_LIMIT).min(EXTRINSIC_LIMIT);
             if SCALED {
                 extrinsic = (extrinsic * scaling.0 + Scaling::ROUNDING) >> Scaling::FRACTION_BITS;
             }
             (load(simd, &known.channel) + extrinsic).store_array(&mut known.informed.0);
-            decisions[bit] = posterior.simd_lt(0).to_bitmask() as BitRow;
+            decisions[usize::from(bit)] = posterior.simd_lt(0).to_bitmask() as BitRow;
         }
-        normalise(&mut alpha);
     }
 }
