@@ -1,0 +1,186 @@
+//! Transactions, and the locks that order them.
+
+use std::time::Duration;
+
+use bmust_common::kernel_version;
+use bmust_common::wire::{Error, ErrorKind};
+use bmust_migrations::MIGRATIONS;
+use sqlx::pool::PoolConnection;
+use sqlx::{Any, AnyConnection, Executor};
+use tokio::sync::watch;
+
+use super::error::explain;
+use super::query::{Query, in_time};
+use super::{Database, Engine, schema};
+
+const ROLLBACK_TIMEOUT: Duration = Duration::from_secs(5);
+
+const SQLITE_CLOCK: &str =
+    "SELECT CAST(unixepoch('subsec') * 1000 AS BIGINT), schema_version, build, last_id FROM bmust";
+const POSTGRES_CLOCK: &str = "SELECT CAST(extract(epoch FROM clock_timestamp()) * 1000 AS BIGINT),
+    schema_version, build, last_id FROM bmust";
+
+/// What a transaction may do, and so what may run beside it. SQLite has one writer in any case.
+/// On Postgres an advisory lock gives the same order, which rules out deadlocks and lost updates
+/// among coordinators.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Access {
+    /// Sees one moment, and waits for nothing.
+    Read,
+    /// Grants and renews leases, beside others of its kind. It locks its workers first, in order,
+    /// and takes chunks only with `SKIP LOCKED`.
+    Lease,
+    /// Anything, alone.
+    Write,
+}
+
+impl Access {
+    fn begin(self, engine: Engine) -> &'static str {
+        // The lock's key spells "bmust".
+        match (engine, self) {
+            (Engine::Sqlite, Self::Read) => "BEGIN",
+            (Engine::Sqlite, _) => "BEGIN IMMEDIATE",
+            (Engine::Postgres, Self::Read) => "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+            (Engine::Postgres, Self::Lease) => {
+                "BEGIN ISOLATION LEVEL READ COMMITTED;
+                 SELECT 1 FROM pg_advisory_xact_lock_shared(422742946676)"
+            }
+            (Engine::Postgres, Self::Write) => {
+                "BEGIN ISOLATION LEVEL READ COMMITTED;
+                 SELECT 1 FROM pg_advisory_xact_lock(422742946676)"
+            }
+        }
+    }
+}
+
+/// Rolls back when dropped.
+pub(crate) struct Transaction {
+    connection: Option<PoolConnection<Any>>,
+    pub(super) engine: Engine,
+    /// The database's clock when the transaction got its lock.
+    pub(crate) now_ms: i64,
+    stored_last_id: i64,
+    last_id: i64,
+    news: watch::Sender<()>,
+    has_news: bool,
+}
+
+impl Database {
+    pub(crate) async fn begin(&self, access: Access) -> Result<Transaction, Error> {
+        let mut tx = self.begin_unchecked(access).await?;
+        let (version, build) = self.read_clock(&mut tx).await?;
+        if version != MIGRATIONS.len() || build != this_build() {
+            let message = format!(
+                "another version of bmust ({build}) has opened {}; stop this one ({}) and use that",
+                self.location,
+                this_build()
+            );
+            return Err(Error::new(ErrorKind::Unavailable, message));
+        }
+        Ok(tx)
+    }
+
+    /// Brings the schema up to date and claims the database for this version. Also tells whether
+    /// another version had it.
+    pub(crate) async fn begin_upgrade(&self) -> Result<(Transaction, bool), Error> {
+        let mut tx = self.begin_unchecked(Access::Write).await?;
+        let version = schema::version(&mut tx, &self.location).await?;
+        schema::migrate(&mut tx, version).await?;
+        let (_, build) = self.read_clock(&mut tx).await?;
+        let is_takeover = build != this_build();
+        if is_takeover {
+            tx.sql("UPDATE bmust SET build = $1").bind(this_build()).run().await?;
+        }
+        Ok((tx, is_takeover))
+    }
+
+    pub(super) async fn begin_unchecked(&self, access: Access) -> Result<Transaction, Error> {
+        let pool = if access == Access::Read { &self.readers } else { &self.writers };
+        let engine = self.location.engine;
+        let mut tx = Transaction {
+            connection: Some(pool.acquire().await.map_err(explain)?),
+            engine,
+            now_ms: 0,
+            stored_last_id: 0,
+            last_id: 0,
+            news: self.news.clone(),
+            has_news: false,
+        };
+        tx.script(access.begin(engine)).await?;
+        Ok(tx)
+    }
+
+    async fn read_clock(&self, tx: &mut Transaction) -> Result<(usize, String), Error> {
+        let clock = tx.engine.pick(SQLITE_CLOCK, POSTGRES_CLOCK);
+        let row = tx.sql(clock).first().await?;
+        let (now_ms, version, build, last_id) = row.ok_or_else(|| self.location.foreign())?;
+        (tx.now_ms, tx.stored_last_id, tx.last_id) = (now_ms, last_id, last_id);
+        #[cfg(test)]
+        {
+            tx.now_ms += self.clock_skip_ms.load(std::sync::atomic::Ordering::Relaxed);
+        }
+        Ok((version, build))
+    }
+}
+
+impl Transaction {
+    pub(crate) fn sql(&mut self, text: &str) -> Query<'_> {
+        Query::new(self, text)
+    }
+
+    /// Runs statements that have no parameters.
+    pub(crate) async fn script(&mut self, statements: &'static str) -> Result<(), Error> {
+        in_time(self.connection().execute(statements)).await.map(drop)
+    }
+
+    /// A number that this database has never used. Only for [`Access::Write`].
+    pub(crate) fn new_id<Id: From<i64>>(&mut self) -> Id {
+        self.last_id += 1;
+        self.last_id.into()
+    }
+
+    /// Wakes this coordinator's waiting workers once the transaction has committed.
+    pub(crate) fn wake_workers(&mut self) {
+        self.has_news = true;
+    }
+
+    pub(crate) async fn commit(mut self) -> Result<(), Error> {
+        let last_id = self.last_id;
+        if last_id != self.stored_last_id {
+            self.sql("UPDATE bmust SET last_id = $1").bind(last_id).run().await?;
+        }
+        self.script("COMMIT").await?;
+        self.connection = None;
+        if self.has_news {
+            self.news.send_replace(());
+        }
+        Ok(())
+    }
+
+    /// Gives `value` only once it is true of the database.
+    pub(crate) async fn commit_with<T>(self, value: T) -> Result<T, Error> {
+        self.commit().await.map(|()| value)
+    }
+
+    pub(super) fn connection(&mut self) -> &mut AnyConnection {
+        self.connection.as_mut().expect("a transaction has its connection until it ends")
+    }
+}
+
+impl Drop for Transaction {
+    /// sqlx's own transactions lose count when SQLite rolls back by itself, as on a full disk.
+    /// Here a connection in any doubt is closed.
+    fn drop(&mut self) {
+        let Some(mut connection) = self.connection.take() else { return };
+        tokio::spawn(async move {
+            let rollback = tokio::time::timeout(ROLLBACK_TIMEOUT, connection.execute("ROLLBACK"));
+            if !matches!(rollback.await, Ok(Ok(_))) {
+                connection.close_on_drop();
+            }
+        });
+    }
+}
+
+fn this_build() -> String {
+    format!("{}, kernels {}", env!("CARGO_PKG_VERSION"), kernel_version())
+}
