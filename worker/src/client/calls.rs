@@ -1,0 +1,104 @@
+//! Each call of the protocol as a request.
+
+use std::time::Duration;
+
+use bmust_common::wire::{
+    Action, CampaignResults, CampaignStatus, Control, Error, Failure, Grant, Heartbeat,
+    HeartbeatReply, Hello, IssuedToken, LeaseRequest, MAX_WAIT_SECONDS, NewToken, Queue, Receipt,
+    Report, Submission, Token, Welcome, WorkerId, WorkerStatus, routes,
+};
+use reqwest::{Method, RequestBuilder};
+use serde::Serialize;
+
+use super::Client;
+
+/// A worker's call can be repeated, so it gives up early on a reply that was lost.
+const WORK_TIMEOUT: Duration = Duration::from_secs(MAX_WAIT_SECONDS as u64 + 10);
+
+impl Client {
+    fn work_request(&self, route: &str, body: &impl Serialize) -> RequestBuilder {
+        self.request(Method::POST, route).json(body).timeout(WORK_TIMEOUT)
+    }
+
+    fn about(&self, name: &str, method: Method, route: &str) -> RequestBuilder {
+        self.request(method, route).query(&[("name", name)])
+    }
+
+    async fn send_id(&self, method: Method, route: &str, id: i64) -> Result<(), Error> {
+        self.send(self.request(method, route).query(&[("id", id)])).await.map(drop)
+    }
+}
+
+impl Queue for Client {
+    async fn register(&self, hello: Hello) -> Result<Welcome, Error> {
+        self.fetch(self.work_request(routes::REGISTER, &hello)).await
+    }
+
+    async fn lease(&self, request: LeaseRequest) -> Result<Grant, Error> {
+        self.fetch(self.work_request(routes::LEASE, &request)).await
+    }
+
+    async fn heartbeat(&self, heartbeat: Heartbeat) -> Result<HeartbeatReply, Error> {
+        self.fetch(self.work_request(routes::HEARTBEAT, &heartbeat)).await
+    }
+
+    async fn report(&self, report: Report) -> Result<Vec<Receipt>, Error> {
+        self.fetch(self.work_request(routes::REPORT, &report)).await
+    }
+
+    async fn leave(&self, worker: WorkerId) -> Result<(), Error> {
+        self.send_id(Method::POST, routes::LEAVE, worker.0).await
+    }
+}
+
+impl Control for Client {
+    async fn submit(&self, source: &str) -> Result<CampaignStatus, Error> {
+        let submission = Submission { source: source.to_owned() };
+        self.fetch(self.request(Method::POST, routes::CAMPAIGNS).json(&submission)).await
+    }
+
+    async fn campaigns(&self) -> Result<Vec<CampaignStatus>, Error> {
+        self.fetch(self.request(Method::GET, routes::CAMPAIGNS)).await
+    }
+
+    async fn campaign(&self, name: &str) -> Result<CampaignStatus, Error> {
+        self.fetch(self.about(name, Method::GET, routes::CAMPAIGN)).await
+    }
+
+    async fn act(&self, name: &str, action: Action) -> Result<CampaignStatus, Error> {
+        self.fetch(self.about(name, Method::POST, routes::ACTION).query(&[("action", action)]))
+            .await
+    }
+
+    async fn delete(&self, name: &str) -> Result<(), Error> {
+        self.send(self.about(name, Method::DELETE, routes::CAMPAIGN)).await.map(drop)
+    }
+
+    async fn results(&self, name: &str) -> Result<CampaignResults, Error> {
+        self.fetch(self.about(name, Method::GET, routes::RESULTS)).await
+    }
+
+    async fn failures(&self, name: &str, limit: u32) -> Result<Vec<Failure>, Error> {
+        self.fetch(self.about(name, Method::GET, routes::FAILURES).query(&[("limit", limit)])).await
+    }
+
+    async fn workers(&self) -> Result<Vec<WorkerStatus>, Error> {
+        self.fetch(self.request(Method::GET, routes::WORKERS)).await
+    }
+
+    async fn readmit(&self, worker: WorkerId) -> Result<(), Error> {
+        self.send_id(Method::POST, routes::READMIT, worker.0).await
+    }
+
+    async fn create_token(&self, token: NewToken) -> Result<IssuedToken, Error> {
+        self.fetch(self.request(Method::POST, routes::TOKENS).json(&token)).await
+    }
+
+    async fn tokens(&self) -> Result<Vec<Token>, Error> {
+        self.fetch(self.request(Method::GET, routes::TOKENS)).await
+    }
+
+    async fn revoke_token(&self, id: i64) -> Result<(), Error> {
+        self.send_id(Method::DELETE, routes::TOKENS, id).await
+    }
+}

@@ -1,0 +1,152 @@
+//! The pull loop: three calls that go on side by side, so that none holds up the others.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use bmust_common::wire::{
+    Error, Heartbeat, Hello, LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt,
+    Report,
+};
+use bmust_common::{VectorPath, kernel_version};
+use tokio::time::{sleep, timeout};
+use tokio_util::sync::CancellationToken;
+
+use crate::Summary;
+use crate::runner::Runner;
+use crate::session::Session;
+
+/// Keeps a report well under the limit on a request's size.
+const RESULTS_PER_REPORT: usize = 256;
+/// For the last report and for handing back the leases, so that a stop takes under two seconds.
+const FAREWELL: Duration = Duration::from_millis(700);
+/// After an empty grant, in case the coordinator is shutting down and answers without waiting.
+const IDLE_PAUSE: Duration = Duration::from_millis(50);
+const HEARTBEATS_PER_LEASE: f64 = 3.0;
+/// Also bounds how long a paused campaign's chunks go on starting.
+const MAX_HEARTBEAT_SECONDS: f64 = 10.0;
+
+/// The settings of a worker.
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub name: String,
+    pub threads: NonZeroUsize,
+    pub vector_path: VectorPath,
+    /// End once no campaign is running.
+    pub exit_when_idle: bool,
+    /// Wait for a full disk or a broken database to be mended, in place of ending with the error.
+    pub waits_for_disk: bool,
+}
+
+/// Runs chunks from `queue` until `stop`, or until an error that waiting cannot mend.
+///
+/// It returns without waiting for the chunks that are running; their leases are handed back.
+pub async fn work(
+    queue: impl Queue,
+    options: Options,
+    stop: CancellationToken,
+) -> Result<Summary, Error> {
+    let hello = Hello {
+        name: options.name.clone(),
+        version: env!("CARGO_PKG_VERSION").into(),
+        kernel_version: kernel_version(),
+        threads: options.threads.get() as u32,
+        vector_path: options.vector_path.name().into(),
+    };
+    let worker = Worker {
+        session: Session::new(queue, hello, options.waits_for_disk),
+        runner: Runner::new(options.threads.get(), options.vector_path)?,
+        options,
+    };
+    let ending = tokio::select! {
+        ending = worker.fetch() => ending,
+        ending = worker.report() => ending,
+        ending = worker.beat() => ending,
+        () = stop.cancelled() => Ok(()),
+    };
+    worker.leave().await;
+    ending.map(|()| worker.runner.backlog.borrow().summary)
+}
+
+struct Worker<Q> {
+    session: Session<Q>,
+    runner: Runner,
+    options: Options,
+}
+
+impl<Q: Queue> Worker<Q> {
+    async fn fetch(&self) -> Result<(), Error> {
+        let wait_seconds = if self.options.exit_when_idle { 1.0 } else { MAX_WAIT_SECONDS };
+        loop {
+            let threads = self.options.threads.get();
+            let demand = self.runner.wait_for(|backlog| backlog.demand(threads)).await;
+            let lease = self.session.persist(|welcome| {
+                self.session.queue.lease(LeaseRequest {
+                    worker: welcome.worker,
+                    chunks: demand.chunks.min(MAX_CHUNKS_PER_CALL as u32),
+                    cpu_seconds: demand.cpu_seconds,
+                    wait_seconds,
+                })
+            });
+            let grant = lease.await?;
+            if !grant.leases.is_empty() {
+                self.runner.add(grant.leases);
+            } else if grant.idle
+                && self.options.exit_when_idle
+                && self.runner.backlog.borrow().is_empty()
+            {
+                return Ok(());
+            } else {
+                sleep(IDLE_PAUSE).await;
+            }
+        }
+    }
+
+    async fn report(&self) -> Result<(), Error> {
+        loop {
+            self.runner.wait_for(|backlog| backlog.results(1).pop()).await;
+            self.report_once().await?;
+        }
+    }
+
+    async fn report_once(&self) -> Result<(), Error> {
+        let results = self.runner.backlog.borrow().results(RESULTS_PER_REPORT);
+        let report = self.session.persist(|welcome| {
+            self.session.queue.report(Report { worker: welcome.worker, results: results.clone() })
+        });
+        for (result, receipt) in results.iter().zip(report.await?) {
+            if let Receipt::Rejected(reason) = receipt {
+                tracing::warn!(point = %result.chunk.point, reason, "a result was rejected");
+            }
+        }
+        self.runner.backlog.send_modify(|backlog| backlog.forget(results.len()));
+        Ok(())
+    }
+
+    async fn beat(&self) -> Result<(), Error> {
+        loop {
+            let heartbeat = self.session.persist(|welcome| {
+                let mut held = self.runner.backlog.borrow().held();
+                held.truncate(MAX_CHUNKS_PER_CALL);
+                self.session.queue.heartbeat(Heartbeat { worker: welcome.worker, held })
+            });
+            let reply = heartbeat.await?;
+            self.runner.backlog.send_modify(|backlog| backlog.cancel(&reply.unwanted));
+            let seconds = reply.lease_seconds / HEARTBEATS_PER_LEASE;
+            sleep(Duration::from_secs_f64(seconds.clamp(0.01, MAX_HEARTBEAT_SECONDS))).await;
+        }
+    }
+
+    /// What does not get through in time is lost to no one: its leases run out.
+    async fn leave(&self) {
+        self.runner.cancel_all();
+        let Some(id) = self.session.id().await else { return };
+        let flush = async {
+            while !self.runner.backlog.borrow().results(1).is_empty() {
+                self.report_once().await?;
+            }
+            Ok::<(), Error>(())
+        };
+        timeout(FAREWELL, flush).await.ok();
+        timeout(FAREWELL, self.session.queue.leave(id)).await.ok();
+    }
+}
