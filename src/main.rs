@@ -1,1 +1,23 @@
-fn main() {}
+//! The `bmust` command: arguments and terminal output.
+
+mod cli;
+mod commands;
+mod failure;
+mod input;
+mod logging;
+mod output;
+mod progress;
+mod server;
+mod signal;
+mod target;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    match cli::Cli::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
+}

@@ -1,0 +1,55 @@
+//! `bmust submit`
+
+use std::time::Duration;
+
+use bmust_common::Campaign;
+use bmust_common::wire::Control;
+
+use crate::failure::Failure;
+use crate::input::CampaignArg;
+use crate::output::{self, JsonFlag};
+use crate::progress;
+use crate::target::{Operation, Target};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(500);
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    campaign: CampaignArg,
+    /// Show its progress, and end when it does
+    #[arg(long, env = "BMUST_WAIT", value_parser = clap::builder::BoolishValueParser::new())]
+    wait: bool,
+    #[command(flatten)]
+    format: JsonFlag,
+    #[command(flatten)]
+    target: Target,
+}
+
+pub(crate) async fn run(args: Args) -> Result<(), Failure> {
+    args.target.apply(&Submit { campaign: args.campaign.load()?, args: &args }).await
+}
+
+struct Submit<'a> {
+    campaign: Campaign,
+    args: &'a Args,
+}
+
+impl Operation for Submit<'_> {
+    fn creates_database(&self) -> bool {
+        true
+    }
+
+    async fn run(&self, control: &impl Control) -> Result<(), Failure> {
+        let mut status = control.submit(&self.campaign.source).await?;
+        if self.args.wait {
+            status = progress::follow(control, &status.name, POLL_INTERVAL).await?;
+        }
+        if self.args.format.json {
+            output::json(&status)?;
+        } else {
+            output::print(format!("{}: {}", status.name, status.state))?;
+        }
+        if self.args.wait { progress::verdict(control, &status).await } else { Ok(()) }
+    }
+}

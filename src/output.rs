@@ -1,0 +1,69 @@
+//! Results go to stdout, and everything else to stderr.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write, stderr, stdout};
+
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+use crate::failure::Failure;
+
+/// Prints a result and a line end. A reader that has seen enough, as `head` has, is no failure.
+pub(crate) fn print(text: impl Display) -> Result<(), Failure> {
+    match writeln!(stdout(), "{text}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::other(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(crate) fn json(value: &impl Serialize) -> Result<(), Failure> {
+    print(serde_json::to_string_pretty(value).map_err(Failure::other)?)
+}
+
+/// Prints a line of progress or advice. Work goes on if no one is there to read it.
+pub(crate) fn note(text: impl Display) {
+    writeln!(stderr(), "{text}").ok();
+}
+
+/// Prints aligned columns.
+pub(crate) fn table<const N: usize>(
+    headings: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> Result<(), Failure> {
+    let printable = |row: [String; N]| row.map(|cell| cell.replace(char::is_control, " "));
+    let rows: Vec<[String; N]> =
+        [headings.map(String::from)].into_iter().chain(rows.into_iter().map(printable)).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    rows.iter().try_for_each(|row| {
+        let pad = |(cell, width): (&String, usize)| {
+            format!("{cell}{}", " ".repeat(width + 2 - cell.width()))
+        };
+        print(row.iter().zip(widths).map(pad).collect::<String>().trim_end())
+    })
+}
+
+/// `1 point`, `2 points`
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A length of time, in the unit that suits it.
+pub(crate) fn duration(seconds: f64) -> String {
+    match seconds {
+        ..9.95 => format!("{seconds:.1} s"),
+        ..90.0 => format!("{seconds:.0} s"),
+        ..5400.0 => format!("{:.1} min", seconds / 60.0),
+        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
+        _ => format!("{:.1} days", seconds / 86_400.0),
+    }
+}
+
+#[derive(clap::Args)]
+pub(crate) struct JsonFlag {
+    /// Print JSON, for a script to read
+    #[arg(long, env = "BMUST_JSON", value_parser = clap::builder::BoolishValueParser::new())]
+    pub(crate) json: bool,
+}

@@ -1,0 +1,84 @@
+//! The HTTP server of `serve` and `run --serve`.
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::time::Duration;
+
+use axum::serve::ListenerExt;
+use bmust_common::wire::{Control, NewToken, Role};
+use bmust_coordinator::Coordinator;
+use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
+
+use crate::failure::Failure;
+use crate::output;
+use crate::target::TokenArgs;
+
+/// How long requests under way may take once the server is asked to stop.
+const GRACE: Duration = Duration::from_secs(1);
+
+#[derive(clap::Args)]
+pub(crate) struct ServerArgs {
+    /// The address to listen on; 0.0.0.0:8080 lets other machines in
+    #[arg(long, env = "BMUST_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDR")]
+    listen: String,
+    #[command(flatten)]
+    pub(crate) token: TokenArgs,
+}
+
+impl ServerArgs {
+    /// Takes the port before a database is made, so that a bad address leaves nothing behind.
+    pub(crate) async fn bind(&self) -> Result<TcpListener, Failure> {
+        TcpListener::bind(&self.listen).await.map_err(|error| {
+            let message = format!(
+                "cannot listen on {}: {error}; choose a HOST:PORT with --listen",
+                self.listen
+            );
+            match error.kind() {
+                std::io::ErrorKind::InvalidInput => Failure::input(message),
+                _ => Failure::other(message),
+            }
+        })
+    }
+
+    /// Says where the server is. With no token given, it makes one and gives a link to log in.
+    pub(crate) async fn announce(
+        &self,
+        listener: &TcpListener,
+        coordinator: &Coordinator,
+    ) -> Result<(), Failure> {
+        let bound = listener.local_addr().map_err(Failure::other)?;
+        let host =
+            if bound.ip().is_unspecified() { Ipv4Addr::LOCALHOST.into() } else { bound.ip() };
+        let url = format!("http://{}", SocketAddr::new(host, bound.port()));
+        tracing::info!(address = %bound, database = coordinator.location(), "listening at {url}");
+        if self.token.secret()?.is_some() {
+            return output::print(format!("Dashboard: {url}"));
+        }
+        // It is stored, so that it outlives a restart for the workers that were given it.
+        let wanted = NewToken { role: Role::Admin, label: "made at start-up".into() };
+        let secret = coordinator.create_token(wanted).await?.secret;
+        output::print(format!("For other commands: export BMUST_SERVER={url} BMUST_TOKEN={secret}"))
+    }
+
+    pub(crate) async fn serve(
+        &self,
+        listener: TcpListener,
+        coordinator: &Coordinator,
+        stop: &CancellationToken,
+    ) -> Result<(), Failure> {
+        let app = bmust_coordinator::router(coordinator.clone());
+        // Replies are small, and a worker waits for each.
+        let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+        let server =
+            axum::serve(listener, app).with_graceful_shutdown(stop.clone().cancelled_owned());
+        let deadline = async {
+            stop.cancelled().await;
+            coordinator.stop_waiting();
+            tokio::time::sleep(GRACE).await;
+        };
+        tokio::select! {
+            ending = server => ending.map_err(Failure::other),
+            () = deadline => Ok(()),
+        }
+    }
+}
