@@ -1,0 +1,142 @@
+//! Algorithm 1: the two-layer allocation with the highest weighted sum-rate.
+//!
+//! The weights of the users' common rates and the price of power are found by Newton's method
+//! ([`interior`]). The greedy allocation at those weights ([`dual`]) then bounds the optimum from
+//! above, which certifies the result.
+
+mod cholesky;
+mod dual;
+mod interior;
+
+use std::f64::consts::LN_2;
+
+use self::interior::{Iterate, Pace};
+use crate::{Channels, Error, Power, Rates};
+
+/// The largest relative gap of a result.
+pub const MAX_GAP: f64 = 1e-6;
+/// The relative gap at which the search stops.
+const TARGET_GAP: f64 = 1e-8;
+const MAX_REWARD: f64 = 1e9;
+
+/// What to maximise: `common_reward` x R0 + the sum of the unicast rates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Goal {
+    pub common_reward: f64,
+    /// The least R0, in bits per resource element.
+    pub common_floor: f64,
+}
+
+impl Goal {
+    pub(crate) fn checked(self) -> Result<Self, Error> {
+        let is_valid = (0.0..=MAX_REWARD).contains(&self.common_reward)
+            && (0.0..f64::INFINITY).contains(&self.common_floor);
+        if is_valid { Ok(self) } else { Err(Error::Goal) }
+    }
+}
+
+/// The layers that a channel may carry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layers {
+    Both,
+    Common,
+    Unicast,
+}
+
+/// An optimal allocation.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub powers: Vec<Power>,
+    pub rates: Rates,
+    pub weighted_sum_rate: f64,
+    /// No allocation is better by more than this share. At most [`MAX_GAP`].
+    pub duality_gap: f64,
+}
+
+/// A problem, with rates in nats.
+struct Problem<'a> {
+    channels: &'a Channels,
+    layers: &'a [Layers],
+    reward: f64,
+    floor: f64,
+}
+
+impl Problem<'_> {
+    fn has_common(layers: &[Layers]) -> bool {
+        layers.iter().any(|&layers| layers != Layers::Unicast)
+    }
+
+    /// Each user's limit on R0. With no common layer R0 earns nothing, and any limit will do.
+    fn common_limits(&self, powers: &[Power]) -> Vec<f64> {
+        if Self::has_common(self.layers) {
+            self.channels.common_nats(powers)
+        } else {
+            vec![1.0; self.channels.users]
+        }
+    }
+}
+
+/// Finds the best two-layer allocation, or says why there is none.
+pub fn allocate(channels: &Channels, goal: Goal) -> Result<Solution, Error> {
+    let Goal { common_reward, common_floor } = goal.checked()?;
+    let everywhere = |layers| vec![layers; channels.count()];
+    if common_floor > 0.0 {
+        let goal = Goal { common_reward: 1.0, common_floor: 0.0 };
+        let highest = solve(channels, &everywhere(Layers::Common), goal)?.rates.common;
+        if common_floor > highest {
+            return Err(Error::Floor { floor: common_floor, highest });
+        }
+    }
+    // Proposition 1: a common message is then worth no more than the best user's own.
+    let is_water_filling = common_reward <= 1.0 && common_floor == 0.0;
+    solve(
+        channels,
+        &everywhere(if is_water_filling { Layers::Unicast } else { Layers::Both }),
+        goal,
+    )
+}
+
+pub(crate) fn solve(channels: &Channels, layers: &[Layers], goal: Goal) -> Result<Solution, Error> {
+    let reward = if Problem::has_common(layers) { goal.common_reward } else { 0.0 };
+    let problem = Problem { channels, layers, reward, floor: goal.common_floor * LN_2 };
+    let mut best: Option<Solution> = None;
+    for pace in Pace::ALL {
+        let mut iterate = Iterate::new(&problem);
+        for _ in 0..pace.max_steps {
+            if !iterate.step(&problem, pace) {
+                break;
+            }
+            if iterate.complementarity() > MAX_GAP * iterate.objective(&problem) {
+                continue;
+            }
+            let Some(solution) = certify(&problem, &iterate) else { continue };
+            if solution.duality_gap <= TARGET_GAP {
+                return Ok(solution);
+            }
+            if best.as_ref().is_none_or(|best| solution.duality_gap < best.duality_gap) {
+                best = Some(solution);
+            }
+        }
+        if let Some(solution) = best.take_if(|best| best.duality_gap <= MAX_GAP) {
+            return Ok(solution);
+        }
+    }
+    Err(Error::NotConverged { gap: best.map_or(f64::INFINITY, |best| best.duality_gap) })
+}
+
+/// The iterate's allocation at full power with its gap, if it meets the floor.
+fn certify(problem: &Problem, iterate: &Iterate) -> Option<Solution> {
+    let channels = problem.channels;
+    let used: f64 = (iterate.powers.iter().zip(&channels.shares))
+        .map(|(power, share)| share * (power.common + power.unicast))
+        .sum();
+    let scale =
+        |power: &Power| Power { common: power.common / used, unicast: power.unicast / used };
+    let powers: Vec<Power> = iterate.powers.iter().map(scale).collect();
+    let rates = channels.rates(&powers);
+    let weighted_sum_rate = rates.weighted_sum(problem.reward);
+    let bound = dual::bound(problem, iterate) / LN_2;
+    let gap = (bound - weighted_sum_rate) / weighted_sum_rate;
+    let is_valid = gap > -MAX_GAP && rates.common * LN_2 >= problem.floor * (1.0 - 1e-12);
+    is_valid.then(|| Solution { powers, rates, weighted_sum_rate, duality_gap: gap.max(0.0) })
+}
