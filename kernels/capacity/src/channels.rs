@@ -132,6 +132,10 @@ impl Channels {
         Rates { common: self.common_rate(&powers), unicast: rates }
     }
 
+    pub(crate) fn mean_power(&self, powers: &[Power]) -> f64 {
+        powers.iter().zip(&self.shares).map(|(p, share)| share * (p.common + p.unicast)).sum()
+    }
+
     fn common_rate(&self, powers: &[Power]) -> f64 {
         self.common_nats(powers).into_iter().fold(f64::INFINITY, f64::min) / LN_2
     }

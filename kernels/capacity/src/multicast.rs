@@ -41,6 +41,10 @@ impl Scheme {
         Ok(match (rule, self) {
             (PowerRule::Equal, _) => channels.rates(&layers.iter().map(equal).collect::<Vec<_>>()),
             (PowerRule::Optimal, Self::TwoLayer) => allocate(channels, goal)?.rates,
+            // With only the common message to send, its reward changes no power, and may be zero.
+            (PowerRule::Optimal, _) if !layers.contains(&Layers::Unicast) => {
+                solve(channels, &layers, Goal { common_reward: 1.0, ..goal })?.rates
+            }
             (PowerRule::Optimal, _) => solve(channels, &layers, goal.checked()?)?.rates,
         })
     }

@@ -8,7 +8,7 @@ pub(super) struct Cholesky {
 
 impl Cholesky {
     /// Factors the lower triangle of `matrix`. A row that rounding has made dependent on the
-    /// others, as that of a tied user can be, drops out.
+    /// others, as that of a tied user can be, keeps a tiny pivot.
     pub(super) fn new(mut matrix: Vec<f64>, size: usize) -> Self {
         for row in 0..size {
             let (above, rest) = matrix.split_at_mut(row * size);

@@ -131,9 +131,7 @@ impl Iterate {
         let (constraints, common) = (&self.pairs[..size], self.pairs[size]);
         let mut values = problem.common_limits(&self.powers);
         values.iter_mut().for_each(|value| *value -= problem.floor + common.primal);
-        let spent =
-            self.powers.iter().zip(&channels.shares).map(|(p, w)| w * (p.common + p.unicast));
-        values.push(1.0 - spent.sum::<f64>());
+        values.push(1.0 - channels.mean_power(&self.powers));
         let mut right: Vec<f64> = constraints
             .iter()
             .zip(&values)
@@ -229,7 +227,7 @@ impl Iterate {
         let inverse = match problem.layers[channel] {
             Layers::Both => [b, a, c].map(|part| part / (a * b + c * (a + b))),
             Layers::Common => [1.0 / (a + c), 0.0, 0.0],
-            Layers::Unicast => [0.0, 0.0, 1.0 / (a + b)],
+            Layers::Unicast => [0.0, 0.0, 1.0 / (best_bend + unicast_stiffness)],
         };
         let own = [common_push, best_slope + unicast_push - common_push, best_slope + unicast_push];
         let gradient = [0, 1, 2].map(|d| {

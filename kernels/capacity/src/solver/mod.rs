@@ -17,6 +17,8 @@ use crate::{Channels, Error, Power, Rates};
 pub const MAX_GAP: f64 = 1e-6;
 /// The relative gap at which the search stops.
 const TARGET_GAP: f64 = 1e-8;
+/// A power that is negligible beside both the even power and the noise.
+const TRACE: f64 = 1e-5;
 const MAX_REWARD: f64 = 1e9;
 
 /// What to maximise: `common_reward` x R0 + the sum of the unicast rates.
@@ -124,18 +126,29 @@ pub(crate) fn solve(channels: &Channels, layers: &[Layers], goal: Goal) -> Resul
     Err(Error::NotConverged { gap: best.map_or(f64::INFINITY, |best| best.duality_gap) })
 }
 
-/// The iterate's allocation at full power with its gap, if it meets the floor.
+/// The iterate's allocation with its gap, if it meets the floor. An interior point leaves a trace
+/// of power on the layers that should have none; they are emptied if that costs nothing.
 fn certify(problem: &Problem, iterate: &Iterate) -> Option<Solution> {
+    let bound = dual::bound(problem, iterate) / LN_2;
+    let emptied = iterate.powers.iter().enumerate().map(|(i, power)| {
+        let trace = TRACE / (1.0 + problem.channels.best_snr(i));
+        let [common, unicast] =
+            [power.common, power.unicast].map(|p| if p < trace { 0.0 } else { p });
+        Power { common, unicast }
+    });
+    at_full_power(problem, &emptied.collect::<Vec<_>>(), bound)
+        .filter(|solution| solution.duality_gap <= TARGET_GAP)
+        .or_else(|| at_full_power(problem, &iterate.powers, bound))
+}
+
+fn at_full_power(problem: &Problem, powers: &[Power], bound: f64) -> Option<Solution> {
     let channels = problem.channels;
-    let used: f64 = (iterate.powers.iter().zip(&channels.shares))
-        .map(|(power, share)| share * (power.common + power.unicast))
-        .sum();
+    let used = channels.mean_power(powers);
     let scale =
         |power: &Power| Power { common: power.common / used, unicast: power.unicast / used };
-    let powers: Vec<Power> = iterate.powers.iter().map(scale).collect();
+    let powers: Vec<Power> = powers.iter().map(scale).collect();
     let rates = channels.rates(&powers);
     let weighted_sum_rate = rates.weighted_sum(problem.reward);
-    let bound = dual::bound(problem, iterate) / LN_2;
     let gap = (bound - weighted_sum_rate) / weighted_sum_rate;
     let is_valid = gap > -MAX_GAP && rates.common * LN_2 >= problem.floor * (1.0 - 1e-12);
     is_valid.then(|| Solution { powers, rates, weighted_sum_rate, duality_gap: gap.max(0.0) })
