@@ -94,6 +94,10 @@ fn draw_grid(canvas: &mut Canvas, frame: &Frame) {
             write!(canvas, r#"stroke-width="{line_width}" d="{lines}"/>"#);
         }
     }
+    let zero = frame.scales[1].share(0.0);
+    if !frame.scales[1].ticks.is_empty() && 0.0 < zero && zero < 1.0 {
+        tick_marks += &format!("M{left} {:.2}H{right}", frame.place(1, zero));
+    }
     // A strip of points that are not reached is fenced off from the scale.
     if frame.strips[0] > 0.0 {
         tick_marks += &format!("M{:.2} {top}V{bottom}", frame.place(0, 1.0));
@@ -182,8 +186,8 @@ fn draw_legend(canvas: &mut Canvas, series: &[Series], top: f64) -> f64 {
         entries.chunks(rows).map(|column| SAMPLE_WIDTH + width(column) + COLUMN_GAP).collect()
     };
     let total = |widths: &[f64]| widths.iter().sum::<f64>() - COLUMN_GAP;
-    let rows = (1..entries.len()).find(|&rows| total(&column_widths(rows)) <= room);
-    let rows = rows.unwrap_or(entries.len());
+    let mut balanced = (2..=entries.len()).rev().map(|columns| entries.len().div_ceil(columns));
+    let rows = balanced.find(|&rows| total(&column_widths(rows)) <= room).unwrap_or(entries.len());
     let widths = column_widths(rows);
 
     let (mut x, mut bottom) = ((WIDTH - total(&widths)) / 2.0, top);
