@@ -18,6 +18,7 @@ mod value;
 pub mod wire;
 
 pub use bmust_campaigns as presets;
+pub use bmust_capacity as capacity;
 pub use bmust_lte::VectorPath;
 
 pub use campaign::{Campaign, CampaignError, limits};
