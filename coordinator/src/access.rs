@@ -41,7 +41,8 @@ impl Gate {
         }
         let mut stored = self.stored.lock().await;
         loop {
-            if let Some(answer) = stored.as_ref().and_then(|snapshot| snapshot.answer(&hash, asked)) {
+            if let Some(answer) = stored.as_ref().and_then(|snapshot| snapshot.answer(&hash, asked))
+            {
                 return answer;
             }
             let started = Instant::now();

@@ -15,7 +15,8 @@ pub(crate) trait Service: Send + 'static {
     type Call: Send + Sync + 'static;
     type Answer: Send + 'static;
 
-    fn serve(&mut self, calls: &[Self::Call]) -> impl Future<Output = Answers<Self::Answer>> + Send;
+    fn serve(&mut self, calls: &[Self::Call])
+    -> impl Future<Output = Answers<Self::Answer>> + Send;
 }
 
 type Job<S> = (<S as Service>::Call, oneshot::Sender<Result<<S as Service>::Answer, Error>>);
@@ -56,7 +57,8 @@ async fn run<S: Service>(service: S, mut queue: mpsc::Receiver<Job<S>>) {
         let Ok(outcome) = tokio::spawn(async move { service.serve(&calls).await }).await else {
             continue;
         };
-        let answers = outcome.unwrap_or_else(|error| replies.iter().map(|_| Err(error.clone())).collect());
+        let answers =
+            outcome.unwrap_or_else(|error| replies.iter().map(|_| Err(error.clone())).collect());
         for (reply, answer) in replies.into_iter().zip(answers) {
             reply.send(answer).ok();
         }

@@ -71,7 +71,10 @@ impl Coordinator {
         Ok(coordinator)
     }
 
-    pub(crate) async fn open_without_upkeep(database: &str, options: Options) -> Result<Self, Error> {
+    pub(crate) async fn open_without_upkeep(
+        database: &str,
+        options: Options,
+    ) -> Result<Self, Error> {
         if !LEASE_SECONDS.contains(&options.lease.as_secs_f64()) {
             return Err(Error::new(ErrorKind::Invalid, "a lease lasts from 0.1 seconds to a day"));
         }
@@ -123,7 +126,12 @@ impl Coordinator {
     }
 
     /// A page of the tasks whose rows changed after the revision `since`; 0 asks for all.
-    pub async fn study_rows(&self, campaign: &str, study: &str, since: u64) -> Result<StudyRows, Error> {
+    pub async fn study_rows(
+        &self,
+        campaign: &str,
+        study: &str,
+        since: u64,
+    ) -> Result<StudyRows, Error> {
         let mut tx = self.core.db.begin(Access::Read).await?;
         let rows = results::changed_rows(&mut tx, campaign, study, since).await?;
         tx.commit_with(rows).await

@@ -41,7 +41,11 @@ async fn keep_sweeping(core: &Core, interval: Duration) {
     }
 }
 
-pub(crate) async fn sweep(core: &Core, mut tx: Transaction, silence_counts: bool) -> Result<(), Error> {
+pub(crate) async fn sweep(
+    core: &Core,
+    mut tx: Transaction,
+    silence_counts: bool,
+) -> Result<(), Error> {
     let mut expired = 0;
     if silence_counts {
         expired = leases::expire(&mut tx, core.lease_ms).await?;

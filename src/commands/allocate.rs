@@ -111,10 +111,16 @@ fn print(allocation: &Allocation, users: &[String]) -> Result<(), Failure> {
     output::table(["Channel", "Common power", "Unicast power", "Unicast user"], channels)?;
     output::print("An even spread puts a power of 1 on each channel.\n")?;
     let rates = users.iter().zip(&allocation.unicast_rates);
-    output::table(["User", "Unicast rate"], rates.map(|(user, rate)| [user.clone(), format!("{rate:.4}")]))?;
+    output::table(
+        ["User", "Unicast rate"],
+        rates.map(|(user, rate)| [user.clone(), format!("{rate:.4}")]),
+    )?;
     output::print(format!(
         "\nCommon rate        {:.4} bits/RE\nWeighted sum-rate  {:.4} bits/RE, at a common reward of {}\n\
          Duality gap        {:.1e}, relative",
-        allocation.common_rate, allocation.weighted_sum_rate, allocation.common_reward, allocation.duality_gap
+        allocation.common_rate,
+        allocation.weighted_sum_rate,
+        allocation.common_reward,
+        allocation.duality_gap
     ))
 }

@@ -40,7 +40,8 @@ pub(super) fn split(text: &str, notes: &mut Vec<String>) -> Result<Vec<Line>, Ma
     let mut stated = None;
     let mut raw: Vec<(usize, &str)> = Vec::new();
     for (index, line) in text.trim_start_matches('\u{feff}').lines().enumerate() {
-        let bare = line.trim_matches(|letter: char| letter.is_whitespace() || ",;\"".contains(letter));
+        let bare =
+            line.trim_matches(|letter: char| letter.is_whitespace() || ",;\"".contains(letter));
         if let Some(mark) = line.trim_start_matches('"').strip_prefix("sep=") {
             stated = mark.chars().next().map(Separator::Mark);
         } else if !bare.is_empty() && !is_comment(bare) {
@@ -75,12 +76,15 @@ pub(super) fn split(text: &str, notes: &mut Vec<String>) -> Result<Vec<Line>, Ma
 
 /// Spreadsheets' error values, such as `#N/A` and `#DIV/0!`, are cells.
 fn is_comment(line: &str) -> bool {
-    line.starts_with(['#', '%']) && !is_missing_mark(line.split([',', ';', '\t', ' ']).next().unwrap_or(line))
+    line.starts_with(['#', '%'])
+        && !is_missing_mark(line.split([',', ';', '\t', ' ']).next().unwrap_or(line))
 }
 
 fn is_missing_mark(text: &str) -> bool {
     (text.starts_with('#') && text.ends_with(['!', '?']))
-        || ["#n/a", "n/a", "na", "null", "none", "-", "?"].iter().any(|mark| text.eq_ignore_ascii_case(mark))
+        || ["#n/a", "n/a", "na", "null", "none", "-", "?"]
+            .iter()
+            .any(|mark| text.eq_ignore_ascii_case(mark))
 }
 
 /// A title or a short row is outvoted. Of equals, the later line's wins, as titles come first.
@@ -102,7 +106,10 @@ fn separator_of(line: &str) -> Option<Separator> {
     let marks = [';', '\t'].map(Separator::Mark);
     // `max_by_key` takes the last of equals.
     marks.into_iter().find(|&mark| score(mark).is_some()).or_else(|| {
-        [COMMA, Separator::Spaces].into_iter().filter(|&s| score(s).is_some()).max_by_key(|&s| (score(s), s == COMMA && !line.contains(' ')))
+        [COMMA, Separator::Spaces]
+            .into_iter()
+            .filter(|&s| score(s).is_some())
+            .max_by_key(|&s| (score(s), s == COMMA && !line.contains(' ')))
     })
 }
 

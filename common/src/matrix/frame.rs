@@ -27,20 +27,30 @@ pub(super) fn body<'a>(
 ) -> Result<Body<'a>, MatrixError> {
     let Some(mut start) = lines.iter().position(|line| !is_words(line)) else {
         return Err(match lines.last() {
-            Some(last) => MatrixError::at(last, 0, format!("{} is not a number, and no row has SNRs", quoted(&last.cell(0).text))),
-            None => MatrixError("the file is empty; it needs a row of SNRs in dB for each user".into()),
+            Some(last) => MatrixError::at(
+                last,
+                0,
+                format!("{} is not a number, and no row has SNRs", quoted(&last.cell(0).text)),
+            ),
+            None => {
+                MatrixError("the file is empty; it needs a row of SNRs in dB for each user".into())
+            }
         });
     };
-    let is_used = |column: &usize| lines[start..].iter().any(|line| !line.cell(*column).text.is_empty());
+    let is_used =
+        |column: &usize| lines[start..].iter().any(|line| !line.cell(*column).text.is_empty());
     let first = (0..lines[start].cells.len()).find(is_used).unwrap_or(0);
-    let has_words_above = start > 0 && lines[start - 1].cells.len() + 1 >= lines[start].cells.len().max(3);
+    let has_words_above =
+        start > 0 && lines[start - 1].cells.len() + 1 >= lines[start].cells.len().max(3);
     let skips_a_row = match layout.header {
         Some(has_header) => has_header && !has_words_above,
         None => !has_words_above && is_numbered_header(&lines[start..], first),
     };
     start += usize::from(skips_a_row && start + 1 < lines.len());
     let (above, rows) = lines.split_at(start);
-    notes.extend(above.iter().map(|line| format!("took row {} for a title or headings", line.number)));
+    notes.extend(
+        above.iter().map(|line| format!("took row {} for a title or headings", line.number)),
+    );
 
     let width = rows[0].cells.len();
     let corner = above.last().filter(|line| line.cells.len() == width).map(|line| line.cell(first));
@@ -72,11 +82,14 @@ fn is_word(cell: &Cell) -> bool {
 fn is_words(line: &Line) -> bool {
     let numbers = line.cells.iter().filter(|cell| cell.number.is_some()).count();
     numbers == 0
-        || (line.separator == Separator::Spaces && is_word(line.cell(0)) && 2 * numbers < line.cells.len())
+        || (line.separator == Separator::Spaces
+            && is_word(line.cell(0))
+            && 2 * numbers < line.cells.len())
 }
 
 fn is_label_heading(cell: &Cell) -> bool {
-    let letters: String = cell.text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
+    let letters: String =
+        cell.text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
     LABEL_HEADINGS.contains(&letters.as_str())
         || (letters.starts_with("user") && cell.text.contains(['/', '\\']))
 }
@@ -86,7 +99,8 @@ fn is_numbered_header(lines: &[Line], first: usize) -> bool {
     let (top, below) = (&lines[0], &lines[1..]);
     let corner = top.cell(first);
     if corner.text.is_empty() {
-        counts_up(top.cells.iter().skip(first + 1)) || below.iter().all(|line| is_word(line.cell(first)))
+        counts_up(top.cells.iter().skip(first + 1))
+            || below.iter().all(|line| is_word(line.cell(first)))
     } else {
         is_label_heading(corner) && below.iter().all(|line| line.cell(first).text != corner.text)
     }
@@ -94,12 +108,17 @@ fn is_numbered_header(lines: &[Line], first: usize) -> bool {
 
 /// 0, 1, 2, ... or 1, 2, 3, ...
 fn counts_up<'a>(cells: impl Iterator<Item = &'a Cell> + Clone) -> bool {
-    [0, 1].into_iter().any(|from: usize| cells.clone().zip(from..).all(|(cell, count)| cell.text == count.to_string()))
+    [0, 1].into_iter().any(|from: usize| {
+        cells.clone().zip(from..).all(|(cell, count)| cell.text == count.to_string())
+    })
 }
 
 fn question_first_row(body: &mut Body<'_>, notes: &mut Vec<String>) {
     let top = &body.rows[0];
-    if body.rows.len() > 1 && body.columns.len() > 1 && counts_up(top.cells[body.columns.clone()].iter()) {
+    if body.rows.len() > 1
+        && body.columns.len() > 1
+        && counts_up(top.cells[body.columns.clone()].iter())
+    {
         question(body, notes, "row", "number the channels", "--header");
     }
 }
@@ -122,6 +141,8 @@ fn question(body: &mut Body<'_>, notes: &mut Vec<String>, edge: &str, meaning: &
         );
         body.doubt.get_or_insert(MatrixError::at(&body.rows[0], body.columns.start, reason));
     } else {
-        notes.push(format!("took the first {edge} for SNRs; if it is there to {meaning}, give `{flag} yes`"));
+        notes.push(format!(
+            "took the first {edge} for SNRs; if it is there to {meaning}, give `{flag} yes`"
+        ));
     }
 }

@@ -56,7 +56,8 @@ impl Matrix {
             return Err(too_large());
         }
         check_decimal_marks(&body)?;
-        let snr_db = body.rows.iter().map(|line| read_row(line, &body)).collect::<Result<_, _>>()?;
+        let snr_db =
+            body.rows.iter().map(|line| read_row(line, &body)).collect::<Result<_, _>>()?;
         if let Some(doubt) = body.doubt {
             return Err(doubt);
         }

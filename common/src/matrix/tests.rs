@@ -62,7 +62,10 @@ fn the_user_settles_what_is_ambiguous() {
         let snr_db = Matrix::parse("0,1,2\n1,4.5,5\n2,6,7", layout).unwrap().snr_db;
         (snr_db.len(), snr_db[0].len())
     };
-    assert_eq!([shape(false, false), shape(true, false), shape(true, true)], [(3, 3), (2, 3), (2, 2)]);
+    assert_eq!(
+        [shape(false, false), shape(true, false), shape(true, true)],
+        [(3, 3), (2, 3), (2, 2)]
+    );
     assert!(parse("12,5\n7,25").unwrap().notes[0].contains("decimal commas"));
     assert_eq!(parse("sep=;\n12,5\n7,25").unwrap().snr_db, [[12.5], [7.25]]);
 }
@@ -70,13 +73,14 @@ fn the_user_settles_what_is_ambiguous() {
 #[test]
 fn no_text_causes_a_panic_or_a_ragged_matrix() {
     let scraps = [
-        "0", "1", "2", "-3.5", "1e999", "nan", ",", ",", ";", "\t", " ", "\n", "\n", "\"", "é", "−",
-        "user", "#", "sep=", "dB",
+        "0", "1", "2", "-3.5", "1e999", "nan", ",", ",", ";", "\t", " ", "\n", "\n", "\"", "é",
+        "−", "user", "#", "sep=", "dB",
     ];
     let mut random = fastrand::Rng::with_seed(7);
     let mut read = 0;
     for _ in 0..30_000 {
-        let text: String = (0..random.usize(..12)).map(|_| random.choice(scraps).unwrap()).collect();
+        let text: String =
+            (0..random.usize(..12)).map(|_| random.choice(scraps).unwrap()).collect();
         let mut choose = || random.choice([None, None, Some(true), Some(false)]).unwrap();
         if let Ok(matrix) = Matrix::parse(&text, Layout { header: choose(), labels: choose() }) {
             let width = matrix.snr_db[0].len();

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Error, ErrorKind, WorkerId};
-use crate::{Row, StudyResults, Value};
+use crate::{Row, StudyResults};
 
 /// What a user can ask of a coordinator, be it in this process or behind a URL.
 pub trait Control: Send + Sync {

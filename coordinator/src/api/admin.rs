@@ -18,7 +18,10 @@ pub(super) async fn list_workers(coordinator: State<Coordinator>) -> Reply<Vec<W
 /// End a worker's quarantine
 #[utoipa::path(post, path = routes::READMIT, tag = "workers", params(ById),
     responses((status = NO_CONTENT, description = "The worker may lease again")))]
-pub(super) async fn readmit(coordinator: State<Coordinator>, Parameters(worker): Parameters<ById>) -> Result<StatusCode, Refusal> {
+pub(super) async fn readmit(
+    coordinator: State<Coordinator>,
+    Parameters(worker): Parameters<ById>,
+) -> Result<StatusCode, Refusal> {
     coordinator.readmit(WorkerId(worker.id)).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -33,14 +36,20 @@ pub(super) async fn list_tokens(coordinator: State<Coordinator>) -> Reply<Vec<To
 /// Make a token
 #[utoipa::path(post, path = routes::TOKENS, tag = "tokens", request_body = NewToken,
     responses((status = OK, description = "The token and its secret", body = IssuedToken)))]
-pub(super) async fn create_token(coordinator: State<Coordinator>, Body(token): Body<NewToken>) -> Reply<IssuedToken> {
+pub(super) async fn create_token(
+    coordinator: State<Coordinator>,
+    Body(token): Body<NewToken>,
+) -> Reply<IssuedToken> {
     Ok(Json(coordinator.create_token(token).await?))
 }
 
 /// Revoke a token
 #[utoipa::path(delete, path = routes::TOKENS, tag = "tokens", params(ById),
     responses((status = NO_CONTENT, description = "The token no longer works")))]
-pub(super) async fn revoke_token(coordinator: State<Coordinator>, Parameters(token): Parameters<ById>) -> Result<StatusCode, Refusal> {
+pub(super) async fn revoke_token(
+    coordinator: State<Coordinator>,
+    Parameters(token): Parameters<ById>,
+) -> Result<StatusCode, Refusal> {
     coordinator.revoke_token(token.id).await?;
     Ok(StatusCode::NO_CONTENT)
 }

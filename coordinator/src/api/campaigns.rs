@@ -58,28 +58,40 @@ pub(super) async fn list_campaigns(coordinator: State<Coordinator>) -> Reply<Vec
 /// Start a campaign, or replace the one of the same name and keep its chunks
 #[utoipa::path(post, path = routes::CAMPAIGNS, tag = "campaigns", request_body = Submission,
     responses((status = OK, description = "Its status", body = CampaignStatus)))]
-pub(super) async fn submit(coordinator: State<Coordinator>, Body(submission): Body<Submission>) -> Reply<CampaignStatus> {
+pub(super) async fn submit(
+    coordinator: State<Coordinator>,
+    Body(submission): Body<Submission>,
+) -> Reply<CampaignStatus> {
     Ok(Json(coordinator.submit(&submission.source).await?))
 }
 
 /// Get a campaign's progress
 #[utoipa::path(get, path = routes::CAMPAIGN, tag = "campaigns", params(ByName),
     responses((status = OK, description = "Its status", body = CampaignStatus)))]
-pub(super) async fn status(coordinator: State<Coordinator>, Parameters(query): Parameters<ByName>) -> Reply<CampaignStatus> {
+pub(super) async fn status(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<ByName>,
+) -> Reply<CampaignStatus> {
     Ok(Json(coordinator.campaign(&query.name).await?))
 }
 
 /// Pause, resume or cancel a campaign, or retry its failed points
 #[utoipa::path(post, path = routes::ACTION, tag = "campaigns", params(ActionQuery),
     responses((status = OK, description = "Its new status", body = CampaignStatus)))]
-pub(super) async fn act(coordinator: State<Coordinator>, Parameters(query): Parameters<ActionQuery>) -> Reply<CampaignStatus> {
+pub(super) async fn act(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<ActionQuery>,
+) -> Reply<CampaignStatus> {
     Ok(Json(coordinator.act(&query.name, query.action).await?))
 }
 
 /// Delete a campaign, and the chunks that no other uses
 #[utoipa::path(delete, path = routes::CAMPAIGN, tag = "campaigns", params(ByName),
     responses((status = NO_CONTENT, description = "It is gone")))]
-pub(super) async fn delete(coordinator: State<Coordinator>, Parameters(query): Parameters<ByName>) -> Result<StatusCode, Refusal> {
+pub(super) async fn delete(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<ByName>,
+) -> Result<StatusCode, Refusal> {
     coordinator.delete(&query.name).await?;
     Ok(StatusCode::NO_CONTENT)
 }
@@ -87,20 +99,29 @@ pub(super) async fn delete(coordinator: State<Coordinator>, Parameters(query): P
 /// Get all of a campaign's rows, with its file and versions
 #[utoipa::path(get, path = routes::RESULTS, tag = "campaigns", params(ByName),
     responses((status = OK, description = "As of one moment", body = CampaignResults)))]
-pub(super) async fn results(coordinator: State<Coordinator>, Parameters(query): Parameters<ByName>) -> Reply<CampaignResults> {
+pub(super) async fn results(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<ByName>,
+) -> Reply<CampaignResults> {
     Ok(Json(coordinator.results(&query.name).await?))
 }
 
 /// Get the rows of one study that have changed
 #[utoipa::path(get, path = routes::ROWS, tag = "campaigns", params(RowsQuery),
     responses((status = OK, description = "One page", body = StudyRows)))]
-pub(super) async fn rows(coordinator: State<Coordinator>, Parameters(query): Parameters<RowsQuery>) -> Reply<StudyRows> {
+pub(super) async fn rows(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<RowsQuery>,
+) -> Reply<StudyRows> {
     Ok(Json(coordinator.study_rows(&query.name, &query.study, query.since.unwrap_or(0)).await?))
 }
 
 /// List a campaign's failed points
 #[utoipa::path(get, path = routes::FAILURES, tag = "campaigns", params(FailuresQuery),
     responses((status = OK, description = "Each with its reason", body = Vec<Failure>)))]
-pub(super) async fn failures(coordinator: State<Coordinator>, Parameters(query): Parameters<FailuresQuery>) -> Reply<Vec<Failure>> {
+pub(super) async fn failures(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<FailuresQuery>,
+) -> Reply<Vec<Failure>> {
     Ok(Json(coordinator.failures(&query.name, query.limit.unwrap_or(DEFAULT_FAILURES)).await?))
 }

@@ -36,14 +36,18 @@ impl IntoResponse for Refusal {
             ErrorKind::NotFound => StatusCode::NOT_FOUND,
             ErrorKind::Unauthenticated => StatusCode::UNAUTHORIZED,
             ErrorKind::Forbidden => StatusCode::FORBIDDEN,
-            ErrorKind::UnknownWorker | ErrorKind::KernelMismatch | ErrorKind::Quarantined => StatusCode::CONFLICT,
+            ErrorKind::UnknownWorker | ErrorKind::KernelMismatch | ErrorKind::Quarantined => {
+                StatusCode::CONFLICT
+            }
             ErrorKind::DiskFull => StatusCode::INSUFFICIENT_STORAGE,
             ErrorKind::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
             ErrorKind::Internal => StatusCode::INTERNAL_SERVER_ERROR,
         };
         let mut response = (status, Json(&self.0)).into_response();
         if status == StatusCode::UNAUTHORIZED {
-            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+            response
+                .headers_mut()
+                .insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
         response.extensions_mut().insert(self.0);
         response
@@ -57,7 +61,9 @@ impl<T: DeserializeOwned, S: Sync + Send> FromRequest<S> for Body<T> {
     type Rejection = Refusal;
 
     async fn from_request(request: Request, state: &S) -> Result<Self, Refusal> {
-        let bytes = match tokio::time::timeout(BODY_TIMEOUT, Bytes::from_request(request, state)).await {
+        let bytes = match tokio::time::timeout(BODY_TIMEOUT, Bytes::from_request(request, state))
+            .await
+        {
             Ok(Ok(bytes)) => bytes,
             Ok(Err(fault)) if fault.status() == StatusCode::PAYLOAD_TOO_LARGE => {
                 let message = format!("a request's body is at most {MAX_BODY_BYTES} bytes");
@@ -84,7 +90,8 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Parameters<T> {
 }
 
 fn invalid(message: &str) -> Refusal {
-    Error::new(ErrorKind::Invalid, message.chars().take(MAX_MESSAGE_CHARS).collect::<String>()).into()
+    Error::new(ErrorKind::Invalid, message.chars().take(MAX_MESSAGE_CHARS).collect::<String>())
+        .into()
 }
 
 /// The one parameter of a call on a worker or a token.

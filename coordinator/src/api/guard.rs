@@ -44,11 +44,16 @@ pub(super) async fn guard(
     response
 }
 
-async fn admit(coordinator: &Coordinator, needed: Option<Role>, headers: &HeaderMap) -> Result<(), Error> {
+async fn admit(
+    coordinator: &Coordinator,
+    needed: Option<Role>,
+    headers: &HeaderMap,
+) -> Result<(), Error> {
     let Some(needed) = needed else { return Ok(()) };
     let refuse = |message| Error::new(ErrorKind::Unauthenticated, message);
-    let secret = bearer(headers)
-        .ok_or_else(|| refuse("a token is needed: set BMUST_TOKEN, or send `Authorization: Bearer`"))?;
+    let secret = bearer(headers).ok_or_else(|| {
+        refuse("a token is needed: set BMUST_TOKEN, or send `Authorization: Bearer`")
+    })?;
     let role = coordinator.authenticate(secret).await?;
     let role = role.ok_or_else(|| refuse("the token is unknown or has been revoked"))?;
     if role.allows(needed) {

@@ -37,7 +37,9 @@ struct Outline;
 
 /// The routes, grouped by the role that they need.
 fn groups() -> [(Option<Role>, OpenApiRouter<Coordinator>); 4] {
-    let public = OpenApiRouter::new().routes(routes!(operations::health)).routes(routes!(operations::openapi));
+    let public = OpenApiRouter::new()
+        .routes(routes!(operations::health))
+        .routes(routes!(operations::openapi));
     let worker = OpenApiRouter::new()
         .routes(routes!(work::register))
         .routes(routes!(work::lease))
@@ -60,7 +62,12 @@ fn groups() -> [(Option<Role>, OpenApiRouter<Coordinator>); 4] {
         .routes(routes!(admin::list_tokens))
         .routes(routes!(admin::create_token))
         .routes(routes!(admin::revoke_token));
-    [(None, public), (Some(Role::Worker), worker), (Some(Role::Viewer), viewer), (Some(Role::Admin), admin)]
+    [
+        (None, public),
+        (Some(Role::Worker), worker),
+        (Some(Role::Viewer), viewer),
+        (Some(Role::Admin), admin),
+    ]
 }
 
 /// Serves `/api/v1`, `/healthz` and `/metrics`. It has no fallback, so that it merges with a
@@ -79,12 +86,15 @@ static DOCUMENT: LazyLock<OpenApi> = LazyLock::new(|| {
     let bearer = SecurityScheme::Http(HttpBuilder::new().scheme(HttpAuthScheme::Bearer).build());
     document.components.get_or_insert_default().add_security_scheme(SCHEME, bearer);
     let error = ContentBuilder::new().schema(Some(Ref::from_schema_name("Error"))).build();
-    let failure = ResponseBuilder::new().description("A failure").content("application/json", error).build();
+    let failure =
+        ResponseBuilder::new().description("A failure").content("application/json", error).build();
     for (role, group) in groups() {
         let mut part = group.into_openapi();
         for item in part.paths.paths.values_mut() {
-            for operation in [&mut item.get, &mut item.post, &mut item.delete].into_iter().flatten() {
-                operation.security = role.map(|role| vec![SecurityRequirement::new(SCHEME, [role.as_str()])]);
+            for operation in [&mut item.get, &mut item.post, &mut item.delete].into_iter().flatten()
+            {
+                operation.security =
+                    role.map(|role| vec![SecurityRequirement::new(SCHEME, [role.as_str()])]);
                 operation.responses.responses.insert("default".into(), failure.clone().into());
             }
         }

@@ -41,7 +41,11 @@ pub(super) async fn openapi() -> impl IntoResponse {
     responses((status = OK, description = "The figures", body = String, content_type = "text/plain")))]
 pub(super) async fn metrics(coordinator: State<Coordinator>) -> Result<impl IntoResponse, Refusal> {
     let mut page = Page::default();
-    let build = format!("{},{}", label("version", env!("CARGO_PKG_VERSION")), label("kernels", &kernel_version()));
+    let build = format!(
+        "{},{}",
+        label("version", env!("CARGO_PKG_VERSION")),
+        label("kernels", &kernel_version())
+    );
     page.family("build_info", "The versions of bmust and its kernels.", [(build, 1.0)]);
     page.counters(&coordinator.core.counters);
     page.workers(&coordinator.workers().await?);
@@ -58,7 +62,11 @@ impl Page {
             ("leases_granted_total", "Chunks leased.", &counters.leases_granted),
             ("leases_expired_total", "Leases that ran out.", &counters.leases_expired),
             ("quarantines_total", "Workers found to be wrong.", &counters.quarantines),
-            ("server_errors_total", "Replies with a status of 500 or more.", &counters.server_errors),
+            (
+                "server_errors_total",
+                "Replies with a status of 500 or more.",
+                &counters.server_errors,
+            ),
         ] {
             self.family(name, help, [(String::new(), counter.get() as f64)]);
         }
@@ -68,32 +76,54 @@ impl Page {
             ("unwanted", &counters.results_unwanted),
             ("rejected", &counters.results_rejected),
         ];
-        let samples = receipts.map(|(receipt, counter)| (label("receipt", receipt), counter.get() as f64));
+        let samples =
+            receipts.map(|(receipt, counter)| (label("receipt", receipt), counter.get() as f64));
         self.family("results_total", "Results reported, by their receipt.", samples);
     }
 
     fn workers(&mut self, workers: &[WorkerStatus]) {
         let mut sum = |name, help, part: fn(&WorkerStatus) -> u64| {
-            self.family(name, help, [(String::new(), workers.iter().map(part).sum::<u64>() as f64)]);
+            self.family(
+                name,
+                help,
+                [(String::new(), workers.iter().map(part).sum::<u64>() as f64)],
+            );
         };
         sum("workers", "Workers that are alive.", |worker| worker.alive.into());
-        sum("worker_threads", "Their threads.", |worker| u64::from(worker.alive) * u64::from(worker.threads));
-        sum("workers_quarantined", "Workers in quarantine.", |worker| worker.quarantine.is_some().into());
+        sum("worker_threads", "Their threads.", |worker| {
+            u64::from(worker.alive) * u64::from(worker.threads)
+        });
+        sum("workers_quarantined", "Workers in quarantine.", |worker| {
+            worker.quarantine.is_some().into()
+        });
         sum("leases", "Leases that are held.", |worker| worker.leases);
     }
 
     fn campaigns(&mut self, campaigns: &[CampaignStatus]) {
         let named = |status: &CampaignStatus| label("campaign", &status.name);
-        let state = |status| (format!("{},{}", named(status), label("state", status.state.as_str())), 1.0);
+        let state =
+            |status| (format!("{},{}", named(status), label("state", status.state.as_str())), 1.0);
         self.family("campaign_state", "Always 1; see the label.", campaigns.iter().map(state));
         let mut each = |name, help, value: fn(&CampaignStatus) -> Option<f64>| {
-            self.family(name, help, campaigns.iter().filter_map(|status| Some((named(status), value(status)?))));
+            self.family(
+                name,
+                help,
+                campaigns.iter().filter_map(|status| Some((named(status), value(status)?))),
+            );
         };
-        each("campaign_progress_ratio", "The share of the work done.", |status| Some(status.progress));
+        each("campaign_progress_ratio", "The share of the work done.", |status| {
+            Some(status.progress)
+        });
         each("campaign_left_seconds", "The time left.", |status| status.seconds_left);
-        each("campaign_cpu_seconds", "The CPU time of its chunks.", |status| Some(status.cpu_seconds));
-        each("campaign_chunks_done", "Its finished chunks.", |status| Some(status.chunks_done as f64));
-        each("campaign_failed_points", "Its failed points.", |status| Some(status.failed_points as f64));
+        each("campaign_cpu_seconds", "The CPU time of its chunks.", |status| {
+            Some(status.cpu_seconds)
+        });
+        each("campaign_chunks_done", "Its finished chunks.", |status| {
+            Some(status.chunks_done as f64)
+        });
+        each("campaign_failed_points", "Its failed points.", |status| {
+            Some(status.failed_points as f64)
+        });
     }
 
     /// Writes one metric, given each sample's labels and value.

@@ -33,7 +33,8 @@ pub(super) fn explain(error: sqlx::Error) -> Error {
         Some(code) => [SQLITE_BUSY, SQLITE_IOERR].contains(&code),
         None => POSTGRES_PASSING_CLASSES.iter().any(|class| code.starts_with(class)),
     };
-    if sqlite == Some(SQLITE_FULL) || SQLITE_NO_ROOM.contains(&&*code) || code == POSTGRES_DISK_FULL {
+    if sqlite == Some(SQLITE_FULL) || SQLITE_NO_ROOM.contains(&&*code) || code == POSTGRES_DISK_FULL
+    {
         let remedy = "free some space and go on: every acknowledged result is safe";
         let message = format!("the database's disk is full or over its quota ({cause}); {remedy}");
         Error::new(ErrorKind::DiskFull, message)

@@ -5,8 +5,26 @@ use std::path::Path;
 use bmust_common::wire::{Error, ErrorKind};
 
 const NETWORK_TYPES: [&str; 20] = [
-    "afs", "beegfs", "ceph", "ceph-fuse", "cifs", "gfs2", "glusterfs", "gpfs", "lustre", "nfs",
-    "nfs4", "ocfs2", "panfs", "pvfs2", "rclone", "s3fs", "smb3", "smbfs", "sshfs", "wekafs",
+    "afs",
+    "beegfs",
+    "ceph",
+    "ceph-fuse",
+    "cifs",
+    "gfs2",
+    "glusterfs",
+    "gpfs",
+    "lustre",
+    "nfs",
+    "nfs4",
+    "ocfs2",
+    "panfs",
+    "pvfs2",
+    "rclone",
+    "s3fs",
+    "smb3",
+    "smbfs",
+    "sshfs",
+    "wekafs",
 ];
 
 /// Passes where there is no table of mounts to read, that is, outside Linux.
@@ -53,7 +71,9 @@ me@far: /mnt/far fuse.sshfs rw 0 0";
 
     #[test]
     fn the_deepest_and_latest_mount_decides() {
-        for (path, kind) in [("/home/me/a.db", "nfs4"), ("/work space", "lustre"), ("/mnt/far/a", "sshfs")] {
+        for (path, kind) in
+            [("/home/me/a.db", "nfs4"), ("/work space", "lustre"), ("/mnt/far/a", "sshfs")]
+        {
             let message = check(MOUNTS, Path::new(path)).unwrap_err().message;
             assert!(message.contains(kind) && message.contains("local disk"), "{message}");
         }

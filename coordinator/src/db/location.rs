@@ -53,7 +53,8 @@ impl Location {
             return Self::postgres(text);
         }
         // The text is not repeated, since it may hold a password.
-        let is_near_miss = ["://", "password=", "postgres:", "postgresql:"].map(|sign| lower.contains(sign));
+        let is_near_miss =
+            ["://", "password=", "postgres:", "postgresql:"].map(|sign| lower.contains(sign));
         if text.is_empty() || is_near_miss.contains(&true) {
             return Err(invalid("a database is a file's path or a postgres:// URL"));
         }
@@ -91,7 +92,8 @@ impl Location {
         let spelling = path.to_str().ok_or_else(|| unusable(&"its folder's name is not UTF-8"))?;
         // With every byte escaped, nothing in the path can be taken for a part of the URL.
         let escaped: String = spelling.bytes().map(|byte| format!("%{byte:02X}")).collect();
-        let url = Url::parse(&format!("sqlite:{escaped}?mode=rwc")).map_err(|error| unusable(&error))?;
+        let url =
+            Url::parse(&format!("sqlite:{escaped}?mode=rwc")).map_err(|error| unusable(&error))?;
         Ok(Self { engine: Engine::Sqlite, name: text.to_owned(), url, path: Some(path) })
     }
 
@@ -108,10 +110,12 @@ impl Location {
     pub(super) fn check_file(&self, create: bool) -> Result<(), Error> {
         let Some(path) = self.path() else { return Ok(()) };
         match path.metadata() {
-            Ok(found) if !found.is_file() => {
-                Err(invalid(format!("{self} is not a file; name a database file, such as bmust.db")))
+            Ok(found) if !found.is_file() => Err(invalid(format!(
+                "{self} is not a file; name a database file, such as bmust.db"
+            ))),
+            Ok(found) if (1..SMALLEST_SQLITE_FILE_BYTES).contains(&found.len()) => {
+                Err(self.foreign())
             }
-            Ok(found) if (1..SMALLEST_SQLITE_FILE_BYTES).contains(&found.len()) => Err(self.foreign()),
             Ok(_) => Ok(()),
             Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
                 Err(invalid(format!("cannot open {self}: {error}")))

@@ -77,7 +77,10 @@ impl Database {
         // A pool would retry, and then report a timeout in place of the cause.
         let first = tokio::time::timeout(CONNECT_TIMEOUT, AnyConnection::connect_with(&options));
         let mut first = first.await.unwrap_or(Err(sqlx::Error::PoolTimedOut)).map_err(refused)?;
-        first.execute(location.engine.pick(SQLITE_SESSION, POSTGRES_SESSION)).await.map_err(refused)?;
+        first
+            .execute(location.engine.pick(SQLITE_SESSION, POSTGRES_SESSION))
+            .await
+            .map_err(refused)?;
         first.close().await.map_err(refused)?;
 
         let pool = |size, setup: &'static [&'static str]| {

@@ -40,11 +40,7 @@ impl<'tx> Query<'tx> {
     /// Makes `rows` the table `batch`, with `columns` such as `"id BIGINT, name TEXT"`. One
     /// statement then does the work of thousands. With no rows, the statement is not run.
     /// It follows every `bind`.
-    pub(crate) fn batch(
-        mut self,
-        columns: &str,
-        rows: impl IntoIterator<Item: Serialize>,
-    ) -> Self {
+    pub(crate) fn batch(mut self, columns: &str, rows: impl IntoIterator<Item: Serialize>) -> Self {
         let rows: Vec<_> = rows.into_iter().collect();
         self.has_empty_batch = rows.is_empty();
         if self.has_empty_batch {
@@ -108,7 +104,9 @@ impl<'tx> Query<'tx> {
         for parameter in self.parameters {
             query = match parameter {
                 // Postgres refuses a NUL, and no stored name has one.
-                Value::String(text) if text.contains('\0') => query.bind(text.replace('\0', "\u{1}")),
+                Value::String(text) if text.contains('\0') => {
+                    query.bind(text.replace('\0', "\u{1}"))
+                }
                 Value::String(text) => query.bind(text),
                 number if number.is_f64() => query.bind(number.as_f64()),
                 whole => query.bind(whole.as_i64().unwrap_or(i64::MAX)),
@@ -118,7 +116,9 @@ impl<'tx> Query<'tx> {
     }
 }
 
-pub(super) async fn in_time<T>(statement: impl Future<Output = sqlx::Result<T>>) -> Result<T, Error> {
+pub(super) async fn in_time<T>(
+    statement: impl Future<Output = sqlx::Result<T>>,
+) -> Result<T, Error> {
     let outcome = tokio::time::timeout(STATEMENT_TIMEOUT, statement).await;
     outcome.unwrap_or(Err(sqlx::Error::PoolTimedOut)).map_err(explain)
 }

@@ -89,7 +89,10 @@ impl Dealer {
 
     /// Gives the chunk to the next claim that can take it, if there is one.
     pub(crate) fn deal(&mut self, offer: Offer) -> bool {
-        let taker = self.hungry.iter().position(|&index| self.claims[index].can_take(&offer, self.lease_ms));
+        let taker = self
+            .hungry
+            .iter()
+            .position(|&index| self.claims[index].can_take(&offer, self.lease_ms));
         let taker = taker.filter(|_| self.dealt.insert(offer.key));
         let Some(index) = taker.and_then(|place| self.hungry.remove(place)) else { return false };
         let claim = &mut self.claims[index];

@@ -73,7 +73,8 @@ mod tests {
     fn time_is_shared_by_priority_whatever_the_chunks_and_the_past() {
         let mut share = FairShare::default();
         serve(&mut share, &[(CampaignKey(0), 10)], [1.0, 0.0]);
-        let [old, new] = serve(&mut share, &[(CampaignKey(0), 10), (CampaignKey(1), 30)], [1.0, 0.05]);
+        let [old, new] =
+            serve(&mut share, &[(CampaignKey(0), 10), (CampaignKey(1), 30)], [1.0, 0.05]);
         assert!((old - 100.0).abs() <= 2.0 && (new - 300.0).abs() <= 2.0, "{old} and {new}");
     }
 }

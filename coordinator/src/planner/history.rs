@@ -17,9 +17,14 @@ const MAX_DEATHS: usize = 5;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Mishap {
-    Failure { worker: WorkerId, reason: String },
+    Failure {
+        worker: WorkerId,
+        reason: String,
+    },
     /// The worker fell silent while it held the chunk, and has not come back.
-    Loss { witnessed: bool },
+    Loss {
+        witnessed: bool,
+    },
 }
 
 /// A chunk's mishaps, the oldest first.
@@ -36,7 +41,8 @@ impl History {
     }
 
     pub(super) fn allows(&self, worker: &Worker, lease_ms: i64) -> bool {
-        let is_proven = worker.in_process || worker.age_ms >= lease_ms << self.deaths().min(MAX_DEATHS);
+        let is_proven =
+            worker.in_process || worker.age_ms >= lease_ms << self.deaths().min(MAX_DEATHS);
         self.failures_on(worker.id) < MAX_FAILURES && (is_proven || !self.is_suspect())
     }
 
@@ -114,7 +120,9 @@ mod tests {
     fn one_workers_failures_wait_for_another() {
         let failure = |id| Mishap::Failure { worker: WorkerId(id), reason: "boom".into() };
         let mut history = History(vec![failure(1); MAX_FAILURES]);
-        assert!(!history.allows(&worker(1, 0), LEASE_MS) && history.allows(&worker(2, 0), LEASE_MS));
+        assert!(
+            !history.allows(&worker(1, 0), LEASE_MS) && history.allows(&worker(2, 0), LEASE_MS)
+        );
         assert_eq!(history.verdict(&[WorkerId(1), WorkerId(2)]), None);
         assert_eq!(history.verdict(&[WorkerId(1)]).as_deref(), Some("boom"));
         history.0.push(failure(2));

@@ -51,7 +51,9 @@ pub(crate) fn patience_ms(offer: &Offer, lease_ms: i64) -> i64 {
 pub(crate) fn is_audited(chunk: ChunkKey, worker: &Worker, share: f64) -> bool {
     // Multiples of the golden ratio spread any run of ids evenly over [0, 1).
     let draw = chunk.0.unsigned_abs().wrapping_mul(0x9e37_79b9_7f4a_7c15) as f64 / 2f64.powi(64);
-    share > 0.0 && !worker.in_process && (draw < share || EARLY_AUDITS.contains(&worker.chunks_done))
+    share > 0.0
+        && !worker.in_process
+        && (draw < share || EARLY_AUDITS.contains(&worker.chunks_done))
 }
 
 /// The work that must finish before a task of this many spans is replayed with some still open.
@@ -70,7 +72,9 @@ pub(crate) mod tests {
 
     #[test]
     fn the_share_of_audits_is_the_one_asked_for() {
-        let count = |share| (0..10_000).filter(|&id| is_audited(ChunkKey(id), &worker(1, 0), share)).count();
+        let count = |share| {
+            (0..10_000).filter(|&id| is_audited(ChunkKey(id), &worker(1, 0), share)).count()
+        };
         assert_eq!((count(0.0), count(1.0)), (0, 10_000));
         assert!((95..=105).contains(&count(0.01)));
     }

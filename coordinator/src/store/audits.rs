@@ -17,7 +17,10 @@ pub(crate) struct Dispute {
 }
 
 /// Asks for second runs of these chunks, where their authors are not alone.
-pub(super) async fn open(tx: &mut Transaction, mut chunks: Vec<(ChunkKey, WorkerId)>) -> Result<(), Error> {
+pub(super) async fn open(
+    tx: &mut Transaction,
+    mut chunks: Vec<(ChunkKey, WorkerId)>,
+) -> Result<(), Error> {
     if chunks.is_empty() {
         return Ok(());
     }
@@ -116,7 +119,9 @@ async fn quarantine(tx: &mut Transaction, worker: WorkerId, reason: &str) -> Res
         .column()
         .await?;
     leases::release_workers(tx, &[worker]).await?;
-    for forget in ["DELETE FROM disputes WHERE worker_id = $1", "DELETE FROM mishaps WHERE worker_id = $1"] {
+    for forget in
+        ["DELETE FROM disputes WHERE worker_id = $1", "DELETE FROM mishaps WHERE worker_id = $1"]
+    {
         tx.sql(forget).bind(worker).run().await?;
     }
 

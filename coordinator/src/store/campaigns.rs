@@ -150,7 +150,8 @@ pub(super) async fn rebuild_users(tx: &mut Transaction, chunks: &[ChunkKey]) -> 
 
 /// A stored file that this version refuses must not stop the other campaigns. Its rows stay.
 async fn reread(tx: &mut Transaction, key: CampaignKey) -> Result<Option<Campaign>, Error> {
-    let stored = tx.sql("SELECT name, source FROM campaigns JOIN sources ON campaign_id = id WHERE id = $1");
+    let stored =
+        tx.sql("SELECT name, source FROM campaigns JOIN sources ON campaign_id = id WHERE id = $1");
     let Some((name, source)): Option<(String, String)> = stored.bind(key).first().await? else {
         return Ok(None);
     };
@@ -159,7 +160,10 @@ async fn reread(tx: &mut Transaction, key: CampaignKey) -> Result<Option<Campaig
         Err(error) => {
             tracing::warn!(campaign = name, %error, "this version cannot run a stored campaign");
             tx.sql("DELETE FROM needs WHERE campaign_id = $1").bind(key).run().await?;
-            tx.sql("UPDATE campaigns SET intent = 'cancelled' WHERE id = $1").bind(key).run().await?;
+            tx.sql("UPDATE campaigns SET intent = 'cancelled' WHERE id = $1")
+                .bind(key)
+                .run()
+                .await?;
             Ok(None)
         }
     }

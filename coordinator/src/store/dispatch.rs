@@ -35,9 +35,9 @@ impl Dispatcher {
     ) -> Result<Vec<Result<Grant, Error>>, Error> {
         let ids = requests.iter().map(|request| request.worker).collect();
         let mut roll = workers::check_in(tx, ids, lease_ms).await?;
-        let admitted = requests
-            .iter()
-            .filter_map(|request| Some(Claim::new(roll.present(request.worker).ok()?.clone(), request)));
+        let admitted = requests.iter().filter_map(|request| {
+            Some(Claim::new(roll.present(request.worker).ok()?.clone(), request))
+        });
         let mut dealer = Dealer::new(admitted.collect(), lease_ms);
 
         let running = self.running(tx).await?;
@@ -128,7 +128,8 @@ async fn read_holdings(tx: &mut Transaction, claims: &mut [Claim]) -> Result<(),
         .ids(ids)
         .rows()
         .await?;
-    let holdings: HashMap<_, _> = rows.into_iter().map(|(id, count, troubled)| (id, (count, troubled))).collect();
+    let holdings: HashMap<_, _> =
+        rows.into_iter().map(|(id, count, troubled)| (id, (count, troubled))).collect();
     for claim in claims {
         if let Some(&(count, Flag(troubled))) = holdings.get(&claim.worker.id) {
             claim.held = count;
@@ -139,7 +140,11 @@ async fn read_holdings(tx: &mut Transaction, claims: &mut [Claim]) -> Result<(),
 }
 
 /// Stores what was dealt, and gives each claim's leases.
-async fn save(tx: &mut Transaction, claims: Vec<Claim>, lease_ms: i64) -> Result<Vec<Vec<Lease>>, Error> {
+async fn save(
+    tx: &mut Transaction,
+    claims: Vec<Claim>,
+    lease_ms: i64,
+) -> Result<Vec<Vec<Lease>>, Error> {
     let now_ms = tx.now_ms;
     let (mut rows, mut point_ids) = (Vec::new(), HashSet::new());
     for claim in &claims {
@@ -164,6 +169,11 @@ async fn save(tx: &mut Transaction, claims: Vec<Claim>, lease_ms: i64) -> Result
     .await?;
 
     let points = chunks::points(tx, point_ids).await?;
-    let lease = |offer: Offer| Some(Lease { point: points.get(&offer.chunk.point)?.clone(), chunk: offer.chunk });
-    Ok(claims.into_iter().map(|claim| claim.dealt.into_iter().filter_map(lease).collect()).collect())
+    let lease = |offer: Offer| {
+        Some(Lease { point: points.get(&offer.chunk.point)?.clone(), chunk: offer.chunk })
+    };
+    Ok(claims
+        .into_iter()
+        .map(|claim| claim.dealt.into_iter().filter_map(lease).collect())
+        .collect())
 }

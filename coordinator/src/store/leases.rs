@@ -25,7 +25,9 @@ pub(crate) async fn renew(
     heartbeats: &[Heartbeat],
     lease_ms: i64,
 ) -> Result<Vec<Result<Vec<ChunkId>, Error>>, Error> {
-    let mut roll = workers::check_in(tx, heartbeats.iter().map(|beat| beat.worker).collect(), lease_ms).await?;
+    let mut roll =
+        workers::check_in(tx, heartbeats.iter().map(|beat| beat.worker).collect(), lease_ms)
+            .await?;
     let mut held = Vec::new();
     for beat in heartbeats.iter().filter(|beat| roll.present(beat.worker).is_ok()) {
         let names = beat.held.iter().filter_map(name_cells);
@@ -42,11 +44,13 @@ pub(crate) async fn renew(
         .await?;
     let expires_ms = tx.now_ms + lease_ms;
     let renewed: HashSet<_> = wanted.iter().map(|&(chunk, worker, ..)| (chunk, worker)).collect();
-    tx.sql("UPDATE leases SET expires_ms = $1 FROM batch WHERE chunk_id = id AND worker_id = holder")
-        .bind(expires_ms)
-        .batch("id BIGINT, holder BIGINT", renewed)
-        .run()
-        .await?;
+    tx.sql(
+        "UPDATE leases SET expires_ms = $1 FROM batch WHERE chunk_id = id AND worker_id = holder",
+    )
+    .bind(expires_ms)
+    .batch("id BIGINT, holder BIGINT", renewed)
+    .run()
+    .await?;
 
     let wanted: HashSet<ChunkId> = wanted
         .into_iter()
@@ -105,7 +109,10 @@ pub(super) async fn end_all(tx: &mut Transaction, chunks: &[ChunkKey]) -> Result
     tx.sql("DELETE FROM leases WHERE chunk_id IN (SELECT id FROM batch)").ids(chunks).run().await
 }
 
-pub(super) async fn release_workers(tx: &mut Transaction, workers: &[WorkerId]) -> Result<(), Error> {
+pub(super) async fn release_workers(
+    tx: &mut Transaction,
+    workers: &[WorkerId],
+) -> Result<(), Error> {
     let delete = "DELETE FROM leases WHERE worker_id IN (SELECT id FROM batch) RETURNING chunk_id";
     let chunks = tx.sql(delete).ids(workers).column().await?;
     requeue(tx, chunks).await
@@ -113,7 +120,8 @@ pub(super) async fn release_workers(tx: &mut Transaction, workers: &[WorkerId]) 
 
 /// A chunk that is already running is still welcome when it ends.
 pub(super) async fn release_unwanted(tx: &mut Transaction) -> Result<(), Error> {
-    let delete = format!("DELETE FROM leases WHERE NOT {} RETURNING chunk_id", is_wanted("leases.chunk_id"));
+    let delete =
+        format!("DELETE FROM leases WHERE NOT {} RETURNING chunk_id", is_wanted("leases.chunk_id"));
     let chunks = tx.sql(&delete).column().await?;
     tx.wake_workers();
     requeue(tx, chunks).await

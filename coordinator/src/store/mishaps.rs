@@ -56,7 +56,8 @@ pub(super) async fn histories(
         .await?;
     let mut histories: HashMap<ChunkKey, History> = HashMap::new();
     for (chunk, worker, reason, Flag(witnessed)) in rows {
-        let mishap = reason.map_or(Mishap::Loss { witnessed }, |reason| Mishap::Failure { worker, reason });
+        let mishap =
+            reason.map_or(Mishap::Loss { witnessed }, |reason| Mishap::Failure { worker, reason });
         histories.entry(chunk).or_default().0.push(mishap);
     }
     Ok(histories)

@@ -24,7 +24,10 @@ use bmust_common::wire::{Error, ErrorKind};
 
 /// Text from outside, made fit to store and to log: one line, of bounded length.
 fn tidy(text: &str, max_chars: usize) -> String {
-    text.chars().take(max_chars).map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
+    text.chars()
+        .take(max_chars)
+        .map(|letter| if letter.is_control() { ' ' } else { letter })
+        .collect()
 }
 
 fn not_found(what: &str, name: &str) -> Error {

@@ -119,7 +119,8 @@ pub(super) async fn stragglers(
 
 /// Makes one offer of each run of rows that name the same chunk.
 async fn collect(tx: &mut Transaction, rows: Vec<OfferRow>) -> Result<Vec<Offer>, Error> {
-    let troubled: Vec<ChunkKey> = rows.iter().filter(|row| row.troubled.0).map(|row| row.key).collect();
+    let troubled: Vec<ChunkKey> =
+        rows.iter().filter(|row| row.troubled.0).map(|row| row.key).collect();
     let mut histories = mishaps::histories(tx, &troubled).await?;
     let offer = |rows: &[OfferRow]| {
         let OfferRow { key, ref point, first_trial, end_trial, estimated_seconds, .. } = rows[0];

@@ -50,7 +50,9 @@ pub(crate) async fn take(
     lease_ms: i64,
     audit_share: f64,
 ) -> Result<Vec<Result<Vec<Receipt>, Error>>, Error> {
-    let mut roll = workers::check_in(tx, reports.iter().map(|report| report.worker).collect(), lease_ms).await?;
+    let mut roll =
+        workers::check_in(tx, reports.iter().map(|report| report.worker).collect(), lease_ms)
+            .await?;
     let mut runs: Vec<(WorkerId, &ChunkId)> = Vec::new();
     for report in reports.iter().filter(|report| roll.get(report.worker).is_ok()) {
         runs.extend(report.results.iter().map(|result| (report.worker, &result.chunk)));
@@ -58,7 +60,8 @@ pub(crate) async fn take(
     let names: Vec<&ChunkId> = runs.iter().map(|&(_, name)| name).collect();
     let mut stored = chunks::find(tx, &names).await?;
     let points = chunks::points(tx, stored.keys().map(|name| &name.point).collect()).await?;
-    let ended: Vec<_> = runs.iter().filter_map(|&(worker, name)| Some((stored.get(name)?.key, worker))).collect();
+    let ended: Vec<_> =
+        runs.iter().filter_map(|&(worker, name)| Some((stored.get(name)?.key, worker))).collect();
     let held = leases::end(tx, &ended).await?.into_iter().collect();
 
     let mut intake = Intake { audit_share, held, ..Intake::default() };
@@ -79,7 +82,13 @@ pub(crate) async fn take(
 }
 
 impl<'a> Intake<'a> {
-    fn take(&mut self, result: &'a ChunkResult, chunk: &mut Chunk, point: &Point, worker: &mut Worker) -> Receipt {
+    fn take(
+        &mut self,
+        result: &'a ChunkResult,
+        chunk: &mut Chunk,
+        point: &Point,
+        worker: &mut Worker,
+    ) -> Receipt {
         let was_held = self.held.remove(&(chunk.key, worker.id));
         let tally = match &result.outcome {
             ChunkOutcome::Done(tally) => tally,
@@ -125,7 +134,13 @@ impl<'a> Intake<'a> {
         }
         (chunk.tally, chunk.author) = (Some(Json(tally.clone())), Some(worker.id));
         let Chunk { key, estimated_seconds, .. } = *chunk;
-        self.finished.push(Finished { key, worker: worker.id, cpu_seconds, estimated_seconds, tally });
+        self.finished.push(Finished {
+            key,
+            worker: worker.id,
+            cpu_seconds,
+            estimated_seconds,
+            tally,
+        });
         Receipt::Accepted
     }
 
@@ -134,7 +149,12 @@ impl<'a> Intake<'a> {
             // An audit that cannot be run must not come round for ever.
             self.audited.push(chunk.key);
         } else {
-            self.failures.push((chunk.key, worker.id, Some(tidy(reason, MAX_REASON_CHARS)), Flag(false)));
+            self.failures.push((
+                chunk.key,
+                worker.id,
+                Some(tidy(reason, MAX_REASON_CHARS)),
+                Flag(false),
+            ));
         }
     }
 
@@ -146,7 +166,9 @@ impl<'a> Intake<'a> {
         )
         .batch(
             "id BIGINT, finished BIGINT, spent DOUBLE PRECISION, estimated DOUBLE PRECISION",
-            self.credit.into_iter().map(|(id, (count, spent, estimated))| (id, count, spent, estimated)),
+            self.credit
+                .into_iter()
+                .map(|(id, (count, spent, estimated))| (id, count, spent, estimated)),
         )
         .run()
         .await?;
@@ -161,7 +183,10 @@ impl<'a> Intake<'a> {
 }
 
 async fn finish(tx: &mut Transaction, finished: &[Finished<'_>]) -> Result<(), Error> {
-    let rows: Vec<_> = finished.iter().map(|run| (run.key, run.worker, run.cpu_seconds, Json(run.tally))).collect();
+    let rows: Vec<_> = finished
+        .iter()
+        .map(|run| (run.key, run.worker, run.cpu_seconds, Json(run.tally)))
+        .collect();
     tx.sql(
         "UPDATE chunks SET worker_id = author, cpu_seconds = spent, tally = result, failure = NULL,
             troubled = 0
@@ -175,9 +200,13 @@ async fn finish(tx: &mut Transaction, finished: &[Finished<'_>]) -> Result<(), E
     mishaps::forget(tx, &keys).await?;
 
     let mut totals = Totals::default();
-    let cpu_seconds: HashMap<ChunkKey, f64> = finished.iter().map(|run| (run.key, run.cpu_seconds)).collect();
-    let users: Vec<(ChunkKey, CampaignKey)> =
-        tx.sql("SELECT id, campaign_id FROM batch JOIN uses ON chunk_id = id").ids(keys).rows().await?;
+    let cpu_seconds: HashMap<ChunkKey, f64> =
+        finished.iter().map(|run| (run.key, run.cpu_seconds)).collect();
+    let users: Vec<(ChunkKey, CampaignKey)> = tx
+        .sql("SELECT id, campaign_id FROM batch JOIN uses ON chunk_id = id")
+        .ids(keys)
+        .rows()
+        .await?;
     for (chunk, campaign) in users {
         totals.of(campaign).count_chunk(cpu_seconds[&chunk]);
     }

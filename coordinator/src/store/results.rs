@@ -18,8 +18,11 @@ pub(crate) async fn all(tx: &mut Transaction, name: &str) -> Result<CampaignResu
         .await?;
     let mut studies = Vec::new();
     for (study, name, kind, Json(columns)) in stored {
-        let mut tasks: Vec<(u64, Json<Vec<Row>>)> =
-            tx.sql("SELECT ordinal, cells FROM task_rows WHERE study_id = $1").bind(study).rows().await?;
+        let mut tasks: Vec<(u64, Json<Vec<Row>>)> = tx
+            .sql("SELECT ordinal, cells FROM task_rows WHERE study_id = $1")
+            .bind(study)
+            .rows()
+            .await?;
         tasks.sort_by_key(|&(ordinal, _)| ordinal);
         let rows = tasks.into_iter().flat_map(|(_, Json(rows))| rows).collect();
         studies.push(StudyResults { name, kind, columns, rows });
@@ -64,11 +67,16 @@ pub(crate) async fn changed_rows(
     let more = changed.len() > TASKS_PER_PAGE;
     changed.truncate(TASKS_PER_PAGE);
     let revision = changed.last().map_or(since, |&(revision, ..)| revision);
-    let tasks = changed.into_iter().map(|(_, index, Json(rows))| TaskRows { index, rows }).collect();
+    let tasks =
+        changed.into_iter().map(|(_, index, Json(rows))| TaskRows { index, rows }).collect();
     Ok(StudyRows { revision, source_revision, task_count, tasks, more })
 }
 
-pub(crate) async fn failures(tx: &mut Transaction, name: &str, limit: u32) -> Result<Vec<Failure>, Error> {
+pub(crate) async fn failures(
+    tx: &mut Transaction,
+    name: &str,
+    limit: u32,
+) -> Result<Vec<Failure>, Error> {
     let campaign = campaigns::find(tx, name).await?;
     let failed: Vec<(String, Json<Point>, String)> = tx
         .sql(
@@ -83,6 +91,10 @@ pub(crate) async fn failures(tx: &mut Transaction, name: &str, limit: u32) -> Re
         .bind(limit)
         .rows()
         .await?;
-    let describe = |(study, Json(point), reason): (_, Json<Point>, _)| Failure { study, point: point.to_string(), reason };
+    let describe = |(study, Json(point), reason): (_, Json<Point>, _)| Failure {
+        study,
+        point: point.to_string(),
+        reason,
+    };
     Ok(failed.into_iter().map(describe).collect())
 }

@@ -29,13 +29,20 @@ pub(super) struct Closed {
 }
 
 impl Wish {
-    pub(super) fn new(key: SpanKey, id: SpanId, span: Span, task: TaskKey, campaign: CampaignKey) -> Self {
+    pub(super) fn new(
+        key: SpanKey,
+        id: SpanId,
+        span: Span,
+        task: TaskKey,
+        campaign: CampaignKey,
+    ) -> Self {
         let name = |trials: std::ops::Range<u64>| ChunkId {
             point: id.point.clone(),
             first_trial: trials.start,
             end_trial: trials.end,
         };
-        let (chunks, seconds_per_trial) = (span.chunks().map(name).collect(), span.point.cpu_seconds(1));
+        let (chunks, seconds_per_trial) =
+            (span.chunks().map(name).collect(), span.point.cpu_seconds(1));
         Self { key, id, task, campaign, span, seconds_per_trial, chunks }
     }
 
@@ -55,7 +62,8 @@ pub(super) async fn open(
     wishes: &[Wish],
     totals: &mut Totals,
 ) -> Result<Vec<Option<Outcome>>, Error> {
-    chunks::add_points(tx, wishes.iter().map(|wish| (&wish.id.point, &wish.span.point)).collect()).await?;
+    chunks::add_points(tx, wishes.iter().map(|wish| (&wish.id.point, &wish.span.point)).collect())
+        .await?;
     let mut wanted = Vec::new();
     for wish in wishes {
         let estimate = |name: &ChunkId| wish.seconds(name.first_trial, name.end_trial);
@@ -67,11 +75,14 @@ pub(super) async fn open(
     let (mut spans, mut needs, mut outcomes) = (Vec::new(), Vec::new(), Vec::new());
     for wish in wishes {
         let parts: Vec<&Chunk> = wish.chunks.iter().map(|name| &stored[name]).collect();
-        let done: Vec<&Chunk> = parts.iter().copied().filter(|chunk| chunk.tally.is_some()).collect();
-        totals.of(wish.campaign).reused_seconds += done.iter().map(|chunk| chunk.estimated_seconds).sum::<f64>();
+        let done: Vec<&Chunk> =
+            parts.iter().copied().filter(|chunk| chunk.tally.is_some()).collect();
+        totals.of(wish.campaign).reused_seconds +=
+            done.iter().map(|chunk| chunk.estimated_seconds).sum::<f64>();
         let failure = parts.iter().find_map(|chunk| chunk.failure.clone());
         let missing = if failure.is_some() { 0 } else { parts.len() - done.len() };
-        let tally = (done.len() == parts.len()).then(|| merge(done.iter().flat_map(|chunk| &chunk.tally)));
+        let tally =
+            (done.len() == parts.len()).then(|| merge(done.iter().flat_map(|chunk| &chunk.tally)));
         if missing > 0 {
             for (name, chunk) in wish.chunks.iter().zip(&parts) {
                 let turn = planner::turn(name.first_trial, wish.seconds_per_trial);
@@ -80,7 +91,18 @@ pub(super) async fn open(
         }
         let SpanId { point, trials } = &wish.id;
         let (key, seconds, cells) = (wish.key, wish.estimated_seconds(), tally.clone().map(Json));
-        spans.push((key, wish.campaign, wish.task, point, trials.start, trials.end, seconds, missing, cells, failure.clone()));
+        spans.push((
+            key,
+            wish.campaign,
+            wish.task,
+            point,
+            trials.start,
+            trials.end,
+            seconds,
+            missing,
+            cells,
+            failure.clone(),
+        ));
         outcomes.push(tally.map(Outcome::Done).or(failure.map(Outcome::Failed)));
     }
     tx.sql("INSERT INTO spans SELECT * FROM batch")
@@ -118,7 +140,8 @@ async fn note_uses(
         uses.extend(wish.chunks.iter().map(|name| (stored[name].key, wish.campaign)));
     }
     let done = stored.values().filter(|chunk| chunk.tally.is_some());
-    let cpu_seconds: HashMap<ChunkKey, f64> = done.map(|chunk| (chunk.key, chunk.cpu_seconds)).collect();
+    let cpu_seconds: HashMap<ChunkKey, f64> =
+        done.map(|chunk| (chunk.key, chunk.cpu_seconds)).collect();
     let new: Vec<(ChunkKey, CampaignKey)> = tx
         .sql(
             "INSERT INTO uses SELECT * FROM batch WHERE true
@@ -173,9 +196,9 @@ pub(super) async fn fill(
         .rows()
         .await?;
     parts.sort_by_key(|&(span, first_trial, _)| (span, first_trial));
-    let merged = parts.chunk_by(|a, b| a.0 == b.0).map(|parts| {
-        (parts[0].0, Outcome::Done(merge(parts.iter().map(|(_, _, tally)| tally))))
-    });
+    let merged = parts
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|parts| (parts[0].0, Outcome::Done(merge(parts.iter().map(|(_, _, tally)| tally)))));
     close(tx, merged.collect()).await
 }
 
@@ -189,7 +212,8 @@ pub(super) async fn fail(tx: &mut Transaction, failed: &[ChunkKey]) -> Result<Ve
         .ids(failed)
         .rows()
         .await?;
-    close(tx, spans.into_iter().map(|(span, reason)| (span, Outcome::Failed(reason))).collect()).await
+    close(tx, spans.into_iter().map(|(span, reason)| (span, Outcome::Failed(reason))).collect())
+        .await
 }
 
 /// Forgets open spans that their task no longer wants.
@@ -198,7 +222,10 @@ pub(super) async fn withdraw(tx: &mut Transaction, spans: &[SpanKey]) -> Result<
     tx.sql("DELETE FROM spans WHERE id IN (SELECT id FROM batch)").ids(spans).run().await
 }
 
-async fn close(tx: &mut Transaction, outcomes: Vec<(SpanKey, Outcome)>) -> Result<Vec<Closed>, Error> {
+async fn close(
+    tx: &mut Transaction,
+    outcomes: Vec<(SpanKey, Outcome)>,
+) -> Result<Vec<Closed>, Error> {
     let keys: Vec<SpanKey> = outcomes.iter().map(|&(span, _)| span).collect();
     dequeue(tx, &keys).await?;
     let rows = outcomes.into_iter().map(|(span, outcome)| match outcome {
@@ -213,7 +240,10 @@ async fn close(tx: &mut Transaction, outcomes: Vec<(SpanKey, Outcome)>) -> Resul
         .batch("span_id BIGINT, merged TEXT, reason TEXT", rows)
         .rows()
         .await?;
-    Ok(closed.into_iter().map(|(task, estimated_seconds)| Closed { task, estimated_seconds }).collect())
+    Ok(closed
+        .into_iter()
+        .map(|(task, estimated_seconds)| Closed { task, estimated_seconds })
+        .collect())
 }
 
 async fn dequeue(tx: &mut Transaction, spans: &[SpanKey]) -> Result<(), Error> {

@@ -51,7 +51,11 @@ pub(crate) async fn all(tx: &mut Transaction) -> Result<Vec<CampaignStatus>, Err
     read(tx, "name <> $1", "").await
 }
 
-async fn read(tx: &mut Transaction, filter: &str, name: &str) -> Result<Vec<CampaignStatus>, Error> {
+async fn read(
+    tx: &mut Transaction,
+    filter: &str,
+    name: &str,
+) -> Result<Vec<CampaignStatus>, Error> {
     let campaigns: Vec<CampaignRow> = tx
         .sql(&format!(
             "SELECT id, name, intent, priority, created_ms, source_revision, open_tasks,
@@ -105,7 +109,8 @@ impl CampaignRow {
             state,
             priority: self.priority,
             progress: if has_work { done_share.clamp(0.0, MAX_UNFINISHED_PROGRESS) } else { 1.0 },
-            seconds_left: has_pace.then(|| work_left / self.recent_seconds * self.recent_ms / 1000.0),
+            seconds_left: has_pace
+                .then(|| work_left / self.recent_seconds * self.recent_ms / 1000.0),
             tasks,
             tasks_done: tasks.saturating_sub(self.open_tasks),
             failed_points: self.failed_points,

@@ -70,10 +70,13 @@ pub(super) async fn add(
 ) -> Result<(), Error> {
     totals.of(campaign).open_tasks += tasks.len() as i64;
     for (page, tasks) in tasks.chunks(TASKS_AT_ONCE).enumerate() {
-        let replays: Replays =
-            tasks.iter().map(|task| (tx.new_id(), Replay::new(campaign, task.clone(), 0.0))).collect();
+        let replays: Replays = tasks
+            .iter()
+            .map(|task| (tx.new_id(), Replay::new(campaign, task.clone(), 0.0)))
+            .collect();
         let rows = replays.iter().zip(page * TASKS_AT_ONCE..);
-        let rows: Vec<_> = rows.map(|((key, replay), ordinal)| (key, ordinal, Json(&replay.task))).collect();
+        let rows: Vec<_> =
+            rows.map(|((key, replay), ordinal)| (key, ordinal, Json(&replay.task))).collect();
         tx.sql(
             "INSERT INTO tasks (id, ordinal, spec, campaign_id, study_id)
              SELECT id, ordinal, spec, $1, $2 FROM batch",
@@ -114,7 +117,8 @@ pub(super) async fn follow_up(
         )
         .rows()
         .await?;
-    let due: Vec<TaskKey> = touched.into_iter().filter_map(|(task, Flag(is_due))| is_due.then_some(task)).collect();
+    let due: Vec<TaskKey> =
+        touched.into_iter().filter_map(|(task, Flag(is_due))| is_due.then_some(task)).collect();
     for keys in due.chunks(TASKS_AT_ONCE) {
         let replays = load(tx, keys).await?;
         advance(tx, replays, totals).await?;
@@ -153,7 +157,11 @@ async fn load(tx: &mut Transaction, keys: &[TaskKey]) -> Result<Replays, Error> 
 }
 
 /// Goes round until no task wants a span that the stored chunks can answer.
-async fn advance(tx: &mut Transaction, mut replays: Replays, totals: &mut Totals) -> Result<(), Error> {
+async fn advance(
+    tx: &mut Transaction,
+    mut replays: Replays,
+    totals: &mut Totals,
+) -> Result<(), Error> {
     while replays.values().any(|replay| replay.step.is_none()) {
         let (mut wanted, mut unwanted) = (Vec::new(), Vec::new());
         for (&task, replay) in replays.iter_mut().filter(|(_, replay)| replay.step.is_none()) {
@@ -195,7 +203,9 @@ async fn ask(
     let outcomes = spans::open(tx, &wishes, totals).await?;
     for (wish, outcome) in wishes.into_iter().zip(outcomes) {
         let seconds = wish.estimated_seconds();
-        replays.entry(wish.task).and_modify(|replay| replay.note(wish.key, wish.id, seconds, outcome));
+        replays
+            .entry(wish.task)
+            .and_modify(|replay| replay.note(wish.key, wish.id, seconds, outcome));
     }
     Ok(())
 }

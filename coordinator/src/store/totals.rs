@@ -44,7 +44,15 @@ impl Totals {
         let now_ms = tx.now_ms;
         let rows = self.0.into_iter().map(|(id, change)| {
             let Change { open_tasks, planned_seconds, reused_seconds, fresh_seconds, .. } = change;
-            (id, open_tasks, planned_seconds, reused_seconds, fresh_seconds, change.chunks_done, change.cpu_seconds)
+            (
+                id,
+                open_tasks,
+                planned_seconds,
+                reused_seconds,
+                fresh_seconds,
+                change.chunks_done,
+                change.cpu_seconds,
+            )
         });
         tx.sql(
             "UPDATE campaigns SET open_tasks = open_tasks + opened,

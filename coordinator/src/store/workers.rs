@@ -68,9 +68,11 @@ pub(crate) async fn register(
     lease_ms: i64,
 ) -> Result<WorkerId, Error> {
     let [name, version, kernels, vector_path] =
-        [&hello.name, &hello.version, &hello.kernel_version, &hello.vector_path].map(|text| tidy(text, MAX_NAME_CHARS));
+        [&hello.name, &hello.version, &hello.kernel_version, &hello.vector_path]
+            .map(|text| tidy(text, MAX_NAME_CHARS));
     check_kernels(&kernels)?;
-    let barred = tx.sql("SELECT quarantine FROM workers WHERE name = $1 AND quarantine IS NOT NULL");
+    let barred =
+        tx.sql("SELECT quarantine FROM workers WHERE name = $1 AND quarantine IS NOT NULL");
     if let Some((reason,)) = barred.bind(&name).first::<(String,)>().await? {
         return Err(quarantined(&reason));
     }
@@ -123,7 +125,8 @@ pub(super) async fn check_in(
         .locking("FOR UPDATE OF workers")
         .rows()
         .await?;
-    let stale = rows.iter().filter(|row| (now_ms - row.seen_ms).abs() >= lease_ms / CONTACTS_PER_LEASE);
+    let stale =
+        rows.iter().filter(|row| (now_ms - row.seen_ms).abs() >= lease_ms / CONTACTS_PER_LEASE);
     let stale: Vec<WorkerId> = stale.map(|row| row.id).collect();
     tx.sql(
         "UPDATE workers SET seen_ms = $1,

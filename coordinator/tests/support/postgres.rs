@@ -44,7 +44,8 @@ impl Postgres {
     /// None, with a notice, if Postgres is not installed.
     pub(crate) fn start() -> Option<Self> {
         let Some(programs) = find_programs() else {
-            let must_run = std::env::var_os("BMUST_REQUIRE_ALL_TESTS").is_some_and(|flag| flag == "1");
+            let must_run =
+                std::env::var_os("BMUST_REQUIRE_ALL_TESTS").is_some_and(|flag| flag == "1");
             assert!(!must_run, "initdb is not installed, and BMUST_REQUIRE_ALL_TESTS is 1");
             // Written directly, since the test harness hides what `eprintln!` prints.
             writeln!(std::io::stderr(), "SKIPPED on Postgres: initdb is not installed").ok();
@@ -55,8 +56,16 @@ impl Postgres {
         if is_root {
             chown(folder.path(), Some(NOBODY), Some(NOBODY)).unwrap();
         }
-        let mut cluster = Self { programs, folder, is_root, port: 0, server: Mutex::default(), databases: 0.into() };
-        let options = ["-D", "data", "-U", "bmust", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"];
+        let mut cluster = Self {
+            programs,
+            folder,
+            is_root,
+            port: 0,
+            server: Mutex::default(),
+            databases: 0.into(),
+        };
+        let options =
+            ["-D", "data", "-U", "bmust", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"];
         succeed(cluster.command(&cluster.programs.join("initdb")).args(options));
         cluster.port = unused_port();
         cluster.resume();
@@ -104,7 +113,11 @@ impl Postgres {
                 return;
             }
             let is_late = started.elapsed() > START_TIMEOUT;
-            assert!(!is_late, "Postgres did not start:\n{}", std::fs::read_to_string(&log).unwrap());
+            assert!(
+                !is_late,
+                "Postgres did not start:\n{}",
+                std::fs::read_to_string(&log).unwrap()
+            );
             std::thread::sleep(Duration::from_millis(50));
         }
     }
@@ -153,7 +166,8 @@ fn find_programs() -> Option<PathBuf> {
 fn unused_port() -> u16 {
     static TRIES: AtomicU32 = AtomicU32::new(0);
     loop {
-        let draw = std::process::id().wrapping_mul(97).wrapping_add(TRIES.fetch_add(1, Ordering::Relaxed));
+        let draw =
+            std::process::id().wrapping_mul(97).wrapping_add(TRIES.fetch_add(1, Ordering::Relaxed));
         let port = 20_000 + (draw % 10_000) as u16;
         if TcpListener::bind(("127.0.0.1", port)).is_ok() {
             return port;

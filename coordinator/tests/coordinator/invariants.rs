@@ -1,0 +1,53 @@
+//! What holds of the tables between any two transactions.
+
+use sqlx::{AnyConnection, AssertSqlSafe};
+
+use crate::rig::Database;
+
+/// Each fault, with the rows that would show it.
+const FAULTS: &[(&str, &str)] = &[
+    (
+        "a campaign's count of chunks is off",
+        "campaigns WHERE chunks_done <> (SELECT COUNT(tally) FROM uses
+            JOIN chunks ON chunks.id = chunk_id WHERE campaign_id = campaigns.id)",
+    ),
+    (
+        "a campaign's count of open tasks is off",
+        "campaigns WHERE open_tasks <> (SELECT COUNT(DISTINCT task_id) FROM spans
+            WHERE campaign_id = campaigns.id AND tally IS NULL AND failure IS NULL)",
+    ),
+    (
+        "an open span waits for the wrong chunks",
+        "spans WHERE tally IS NULL AND failure IS NULL AND (missing_chunks = 0 OR missing_chunks <>
+            (SELECT COUNT(*) FROM needs WHERE span_id = spans.id AND state <> 'done'))",
+    ),
+    (
+        "the queue and a chunk disagree",
+        "needs JOIN chunks ON id = chunk_id WHERE (state = 'done') <> (tally IS NOT NULL)",
+    ),
+    (
+        "a chunk is out of the queue with no lease",
+        "needs WHERE state = 'leased' AND chunk_id NOT IN (SELECT chunk_id FROM leases)",
+    ),
+    ("the queue serves no span", "needs WHERE span_id NOT IN (SELECT id FROM spans)"),
+    ("a chunk has no campaign", "chunks WHERE id NOT IN (SELECT chunk_id FROM uses)"),
+    ("a chunk has no point", "chunks WHERE point NOT IN (SELECT id FROM points)"),
+    ("a task has no rows", "tasks WHERE id NOT IN (SELECT task_id FROM task_rows)"),
+    ("a task has no campaign", "tasks WHERE campaign_id NOT IN (SELECT id FROM campaigns)"),
+    (
+        "a quarantined worker's tally counts",
+        "chunks JOIN workers ON workers.id = worker_id WHERE quarantine IS NOT NULL",
+    ),
+];
+
+pub(crate) async fn check(database: &Database) {
+    let mut connection = database.connect().await;
+    for (fault, rows) in FAULTS {
+        assert_eq!(count(&mut connection, rows).await, 0, "{fault}");
+    }
+}
+
+pub(crate) async fn count(connection: &mut AnyConnection, rows: &str) -> i64 {
+    let query = AssertSqlSafe(format!("SELECT COUNT(*) FROM {rows}"));
+    sqlx::query_scalar(query).fetch_one(connection).await.unwrap()
+}

@@ -1,0 +1,15 @@
+//! One suite for both databases, through the coordinator's public interface.
+
+#[macro_use]
+mod rig;
+
+mod access;
+mod databases;
+mod faults;
+mod invariants;
+#[allow(dead_code, reason = "the tests of the binary use the rest")]
+#[path = "../support/postgres.rs"]
+mod postgres;
+mod released;
+mod results;
+mod scheduling;
