@@ -1,4 +1,7 @@
 //! LTE link simulation of superposed broadcast and unicast.
+//!
+//! Describe an operating point with a [`LinkConfig`], and run its trials with a [`Link`]. A trial is
+//! one subframe, bit-true from payload to turbo decoder, and gives the same result on every machine.
 
 mod air;
 mod chain;

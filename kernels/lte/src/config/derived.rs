@@ -5,7 +5,7 @@ use super::{
     Waveform,
 };
 use crate::coding::{DecoderSettings, crc_bits};
-use crate::grid::{DATA_RES_PER_PRB, Prbs};
+use crate::grid::{DATA_RES_PER_PRB, PREFIX_S, Prbs};
 
 impl Layer {
     pub(crate) fn other(self) -> Self {
@@ -38,6 +38,7 @@ impl LinkConfig {
         const RUN_NS_PER_RE: f64 = 3.5;
         const JOINT_NS_PER_POINT: f64 = 0.5;
         const OFDM_NS_PER_GAIN: f64 = 28.0;
+        const LATE_PATH_NS_PER_GAIN: f64 = 6.0;
         let res = |prbs: usize| (prbs * DATA_RES_PER_PRB) as f64;
         let layer_ns = |layer| {
             let bits = self.transport_block(layer).map_or(0, |(_, bits)| bits);
@@ -58,7 +59,14 @@ impl LinkConfig {
             Estimation::Linear => 1.0,
             Estimation::Lmmse => 2.5,
         };
-        let ofdm_ns = if self.waveform == Waveform::TimeDomain { OFDM_NS_PER_GAIN } else { 0.0 };
+        let ofdm_ns = match self.waveform {
+            Waveform::FrequencyDomain => 0.0,
+            Waveform::TimeDomain => {
+                let paths = self.channel.paths(self.delay_spread_ns).scattered;
+                let late_paths = paths.iter().filter(|path| path.delay_s > PREFIX_S).count();
+                OFDM_NS_PER_GAIN + late_paths as f64 * LATE_PATH_NS_PER_GAIN
+            }
+        };
         let gains = res(self.prb_count(self.widest_layer())) * self.antennas as f64;
         (total_ns + gains * (CHANNEL_NS_PER_GAIN + estimation_ns + ofdm_ns)) * 1e-9
     }

@@ -18,11 +18,15 @@ use crate::coding::McsTable;
 pub struct LinkConfig {
     /// The layer whose block errors are counted.
     pub layer: Layer,
+    /// Whether the other layer is superposed on it.
     pub scheme: Scheme,
     /// The broadcast layer's share of the power under [`Scheme::Bmust`].
     pub alpha: f64,
+    /// The table of both MCS indices.
     pub mcs_table: McsTable,
+    /// The MCS of PMCH.
     pub broadcast_mcs: u8,
+    /// The MCS of every user's PDSCH.
     pub unicast_mcs: u8,
     /// Es/N0 per resource element and receive antenna.
     pub snr_db: f64,
@@ -122,6 +126,10 @@ pub enum Bandwidth {
 }
 
 impl Bandwidth {
+    /// From the narrowest up.
+    pub const ALL: [Self; 6] =
+        [Self::Mhz1_4, Self::Mhz3, Self::Mhz5, Self::Mhz10, Self::Mhz15, Self::Mhz20];
+
     /// The resource blocks across the band.
     pub fn prbs(self) -> usize {
         match self {

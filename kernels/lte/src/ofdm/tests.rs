@@ -9,15 +9,6 @@ use crate::channel::{ChannelProfile, Statistics, Tap};
 use crate::config::{Bandwidth, Waveform};
 use crate::random::Streams;
 
-const BANDWIDTHS: [Bandwidth; 6] = [
-    Bandwidth::Mhz1_4,
-    Bandwidth::Mhz3,
-    Bandwidth::Mhz5,
-    Bandwidth::Mhz10,
-    Bandwidth::Mhz15,
-    Bandwidth::Mhz20,
-];
-
 fn time_domain() -> LinkConfig {
     LinkConfig { waveform: Waveform::TimeDomain, snr_db: 40.0, ..LinkConfig::default() }
 }
@@ -57,7 +48,7 @@ fn departures(air: &Air, ofdm: &Ofdm) -> Vec<f64> {
 
 #[test]
 fn at_zero_doppler_the_waveforms_agree_to_rounding() {
-    for bandwidth in BANDWIDTHS {
+    for bandwidth in Bandwidth::ALL {
         let config = LinkConfig { bandwidth, doppler_hz: 0.0, ..time_domain() };
         let (mut air, ofdm) = propagate(&config, 0);
         let coefficients = air.coefficients;
@@ -142,7 +133,7 @@ fn paths_beyond_the_prefix_give_the_samples_of_the_continuous_signal() {
 
 #[test]
 fn no_twiddle_depends_on_the_last_bits_of_the_platforms_sine() {
-    for size in BANDWIDTHS.map(window_samples) {
+    for size in Bandwidth::ALL.map(window_samples) {
         for index in 0..size {
             let (sine, cosine) = libm::sincos(TAU * index as f64 / size as f64);
             for value in [sine, cosine] {

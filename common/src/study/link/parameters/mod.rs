@@ -147,15 +147,8 @@ pub(super) const SNR_DB: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
+/// In the order of [`Bandwidth::ALL`].
 const BANDWIDTHS_MHZ: [f64; 6] = [1.4, 3.0, 5.0, 10.0, 15.0, 20.0];
-const BANDWIDTHS: [Bandwidth; 6] = [
-    Bandwidth::Mhz1_4,
-    Bandwidth::Mhz3,
-    Bandwidth::Mhz5,
-    Bandwidth::Mhz10,
-    Bandwidth::Mhz15,
-    Bandwidth::Mhz20,
-];
 const BANDWIDTH_MHZ: Parameter = Parameter {
     key: "bandwidth_mhz",
     label: "Bandwidth",
@@ -372,7 +365,7 @@ pub(super) fn config(settings: &Settings) -> LinkConfig {
     config.unicast_mcs = settings.count(&UNICAST_MCS) as u8;
     config.snr_db = settings.value(&SNR_DB).as_f64().unwrap_or(config.snr_db);
     let bandwidth = BANDWIDTHS_MHZ.iter().position(|&mhz| mhz == settings.number(&BANDWIDTH_MHZ));
-    config.bandwidth = bandwidth.map_or(config.bandwidth, |position| BANDWIDTHS[position]);
+    config.bandwidth = bandwidth.map_or(config.bandwidth, |position| Bandwidth::ALL[position]);
     config.unicast_prbs = settings.count(&UNICAST_PRBS) as usize;
     config.allocation = ALLOCATIONS.chosen(settings, &ALLOCATION);
     config.waveform = WAVEFORMS.chosen(settings, &WAVEFORM);
