@@ -10,7 +10,8 @@ use cpu_time::ThreadTime;
 use serde_json::json;
 
 /// Users and channels.
-const SIZES: [(usize, usize); 6] = [(10, 10), (20, 10), (50, 10), (100, 10), (10, 100), (100, 100)];
+const SIZES: [(usize, usize); 8] =
+    [(10, 10), (20, 10), (50, 10), (100, 10), (1000, 10), (10, 100), (10, 1000), (100, 100)];
 const PROBLEMS: usize = 40;
 
 fn main() {

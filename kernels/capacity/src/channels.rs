@@ -68,6 +68,15 @@ impl Channels {
         Self { users, snr, shares, best, fading: Fading::Static }
     }
 
+    /// The same channels, with only the chosen users.
+    pub(crate) fn of_users(&self, is_chosen: &[bool]) -> Self {
+        let snr =
+            self.snr.iter().zip(is_chosen.iter().cycle()).filter(|(_, is_chosen)| **is_chosen);
+        let users = is_chosen.iter().filter(|&&is_chosen| is_chosen).count();
+        let fewer = Self::from_linear(users, snr.map(|(snr, _)| *snr).collect());
+        Self { shares: self.shares.clone(), fading: self.fading, ..fewer }
+    }
+
     /// Gives the channels sizes in these proportions.
     pub fn with_sizes(self, sizes: &[f64]) -> Result<Self, Error> {
         let total: f64 = sizes.iter().sum();

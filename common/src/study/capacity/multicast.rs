@@ -155,8 +155,10 @@ impl Model for Drops {
     }
 
     fn seconds_per_trial(&self, settings: &Settings) -> f64 {
-        let (users, channels) = (settings.number(&USERS) + 2.0, settings.number(&CHANNELS));
-        let solve = users * (channels * (5e-7 + 8e-9 * users) + 2e-9 * users * users);
+        // The solver works on the weakest and the best users, and only checks the others.
+        let (users, channels) = (settings.number(&USERS), settings.number(&CHANNELS));
+        let active = users.min(10.0 + channels) + 2.0;
+        let solve = channels * (1e-7 * users + active * (5e-7 + 8e-9 * active));
         solve * (settings.list(&SHARE).len() + 2) as f64
     }
 

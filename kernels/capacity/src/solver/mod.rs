@@ -20,6 +20,8 @@ const TARGET_GAP: f64 = 1e-8;
 /// A power that is negligible beside both the even power and the noise.
 const TRACE: f64 = 1e-5;
 const MAX_REWARD: f64 = 1e9;
+/// The weak users that the first solve of a large problem takes in.
+const FIRST_USERS: usize = 8;
 
 /// What to maximise: `common_reward` x R0 + the sum of the unicast rates.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,7 +100,32 @@ pub fn allocate(channels: &Channels, goal: Goal) -> Result<Solution, Error> {
     )
 }
 
+/// Few users limit the common rate, and a step costs the cube of their number. So this solves
+/// for the weakest, and adds those that the answer leaves short. Fewer users can only raise the
+/// optimum, so the last bound holds for all of them.
 pub(crate) fn solve(channels: &Channels, layers: &[Layers], goal: Goal) -> Result<Solution, Error> {
+    if channels.users <= 2 * FIRST_USERS {
+        return solve_for_all(channels, layers, goal);
+    }
+    let mut is_chosen = vec![false; channels.users];
+    channels.best.iter().for_each(|&user| is_chosen[user] = true);
+    let mut limits = channels.common_nats(&vec![Power { common: 1.0, unicast: 0.0 }; layers.len()]);
+    let mut wanted = FIRST_USERS;
+    loop {
+        let mut others: Vec<usize> = (0..channels.users).filter(|&user| !is_chosen[user]).collect();
+        others.sort_by(|&a, &b| limits[a].total_cmp(&limits[b]));
+        others.into_iter().take(wanted).for_each(|user| is_chosen[user] = true);
+        let solution = solve_for_all(&channels.of_users(&is_chosen), layers, goal)?;
+        let rates = channels.rates(&solution.powers);
+        if rates.common >= solution.rates.common {
+            return Ok(Solution { rates, ..solution });
+        }
+        limits = channels.common_nats(&solution.powers);
+        wanted *= 2;
+    }
+}
+
+fn solve_for_all(channels: &Channels, layers: &[Layers], goal: Goal) -> Result<Solution, Error> {
     let reward = if Problem::has_common(layers) { goal.common_reward } else { 0.0 };
     let problem = Problem { channels, layers, reward, floor: goal.common_floor * LN_2 };
     let mut best: Option<Solution> = None;
