@@ -76,7 +76,7 @@ impl Client {
         Err(response.json().await.unwrap_or_else(|_| match status {
             StatusCode::PAYLOAD_TOO_LARGE => Error::new(
                 ErrorKind::TooLarge,
-                "a proxy refused the request as too large; raise its limit on bodies to 4 MB",
+                "a proxy refused the request as too large; raise its limit on bodies to 8 MiB",
             ),
             _ => self.unreachable(&format!("something else answers there, with {status}")),
         }))

@@ -1,0 +1,132 @@
+//! Remote workers: their speed against the bare kernel's, and their memory over a long run.
+//!
+//! `cargo bench --bench workers -- speed` or `-- memory` runs one part.
+
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use std::hint::black_box;
+use std::sync::Mutex;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use bmust_common::{Campaign, Evidence, Span, VectorPath};
+use rustix::process::Signal;
+
+use support::{Lab, Server, wait_until};
+
+const THREADS: usize = 2;
+const ROUNDS: u64 = 3;
+const BLOCKS_PER_POINT: u64 = 400_000;
+const MEMORY_SAMPLES: u32 = 6;
+const MEMORY_INTERVAL: Duration = Duration::from_secs(15);
+
+fn main() {
+    let parts: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    for (name, measure) in [("speed", speed as fn()), ("memory", memory)] {
+        if parts.is_empty() || parts.iter().any(|part| part == name) {
+            measure();
+        }
+    }
+}
+
+/// The time runs from the submission to the last result, so it holds the small first chunks, the
+/// coordinator's share of the cores, its audits and the idle tail.
+fn speed() {
+    let lab = Lab::new();
+    let server = Server::start(&lab, "");
+    let _workers = [(); THREADS].map(|()| server.spawn_client(&lab, "worker --threads 1"));
+    wait_until("the workers are there", || server.workers().len() == THREADS);
+    println!("round  bare kernel (s)  remote workers (s)  speed ratio");
+    for seed in 1..=ROUNDS {
+        let source = fixed_work(seed);
+        let bare_seconds = seconds_of(|| run_bare(&source));
+        let remote_seconds = seconds_of(|| {
+            server.submit(&source);
+            while !server.has_finished("speed") {
+                thread::sleep(Duration::from_millis(100));
+            }
+        });
+        let ratio = bare_seconds / remote_seconds;
+        println!("{seed:5}  {bare_seconds:15.2}  {remote_seconds:18.2}  {ratio:11.3}");
+    }
+}
+
+/// No point stops early, so both sides run the same chunks.
+fn fixed_work(seed: u64) -> String {
+    format!(
+        r#"name = "speed"
+seed = {seed}
+[[study]]
+kind = "bler"
+layer = "unicast"
+scheme = "om"
+doppler_hz = {{ from = 10, to = 80, step = 10 }}
+snr_db = 15
+stop = {{ errors = {BLOCKS_PER_POINT}, max_blocks = {BLOCKS_PER_POINT} }}
+"#
+    )
+}
+
+fn run_bare(source: &str) {
+    let campaign = Campaign::parse(source).unwrap();
+    let mut chunks = Vec::new();
+    for task in campaign.studies[0].tasks() {
+        let point = task.advance(&Evidence::new()).wanted.remove(0).point;
+        let span = Span { point, trials: 0..BLOCKS_PER_POINT };
+        chunks.extend(span.chunks().map(|trials| (span.point.clone(), trials)));
+    }
+    // The largest go first, so that the threads end together.
+    chunks.sort_by_key(|(_, trials)| trials.end - trials.start);
+    let chunks = Mutex::new(chunks);
+    let next = || chunks.lock().unwrap().pop();
+    thread::scope(|scope| {
+        for _ in 0..THREADS {
+            scope.spawn(|| {
+                while let Some((point, trials)) = next() {
+                    black_box(point.simulate(trials, VectorPath::detect()).unwrap());
+                }
+            });
+        }
+    });
+}
+
+fn seconds_of(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+/// Thousands of short points on links from the narrowest to the widest.
+const MIXED_WORK: &str = r#"name = "memory"
+[[study]]
+kind = "bler"
+layer = ["unicast", "broadcast"]
+scheme = ["om", "bmust"]
+estimation = ["ideal", "linear"]
+doppler_hz = { from = 1, to = 300, step = 1 }
+bandwidth_mhz = [5, 10, 20]
+snr_db = 20
+stop = { errors = 100, max_blocks = 400 }
+"#;
+
+fn memory() {
+    let lab = Lab::new();
+    let server = Server::start(&lab, "");
+    server.submit(MIXED_WORK);
+    let mut worker = server.spawn_client(&lab, "worker --threads 1");
+    let status_file = format!("/proc/{}/status", worker.pid().as_raw_pid());
+    println!("seconds  chunks  resident (MB)  peak (MB)");
+    for sample in 1..=MEMORY_SAMPLES {
+        thread::sleep(MEMORY_INTERVAL);
+        let status = std::fs::read_to_string(&status_file).expect("this part needs Linux");
+        let [resident, peak] = ["VmRSS:", "VmHWM:"].map(|key| {
+            let kibibytes = status.split_once(key).unwrap().1.split_whitespace().next().unwrap();
+            kibibytes.parse::<f64>().unwrap() * 1024.0 / 1e6
+        });
+        let seconds = (sample * MEMORY_INTERVAL).as_secs();
+        let chunks = server.status("memory").unwrap().chunks_done;
+        println!("{seconds:7}  {chunks:6}  {resident:13.1}  {peak:9.1}");
+    }
+    worker.end(Signal::TERM).succeeded();
+}

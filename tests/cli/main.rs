@@ -1,0 +1,10 @@
+//! The `bmust` command, as a user or a script runs it.
+
+#![cfg(unix)]
+
+mod interface;
+mod manage;
+mod refusals;
+mod run;
+#[path = "../support/mod.rs"]
+mod support;
