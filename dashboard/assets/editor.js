@@ -1,0 +1,70 @@
+// Has the server check the campaign as it is typed, and marks the line at fault.
+
+import { parse, patch, showConnected } from "./live.js";
+
+const PAUSE_MS = 350;
+
+const form = document.getElementById("editor");
+
+if (form) {
+  const text = form.elements.source;
+  const gutter = form.querySelector(".gutter");
+  const marker = form.querySelector(".fault");
+  let timer;
+  let latest = 0;
+  let edited = false;
+
+  const numberLines = () => {
+    const lines = text.value.split("\n").length;
+    text.rows = Math.max(lines + 2, 24);
+    gutter.textContent = Array.from({ length: lines }, (_, index) => index + 1).join("\n");
+  };
+
+  const markFault = () => {
+    const fault = form.querySelector("#verdict [data-line]");
+    marker.hidden = !fault;
+    text.ariaInvalid = Boolean(fault);
+    if (!fault) return;
+    marker.style.setProperty("--line-number", fault.dataset.line);
+    marker.firstChild.textContent = fault.dataset.message;
+  };
+
+  const check = async () => {
+    const turn = ++latest;
+    try {
+      const body = new URLSearchParams({ source: text.value, action: "check" });
+      const response = await fetch("editor", { method: "POST", body });
+      const page = parse(await response.text());
+      if (turn !== latest) return;
+      const verdict = document.getElementById("verdict");
+      const fresh = page.getElementById("verdict");
+      if (fresh) patch(verdict, fresh);
+      else verdict.textContent = page.querySelector("main p")?.textContent ?? response.statusText;
+      markFault();
+      showConnected(true);
+    } catch {
+      showConnected(false);
+    }
+  };
+
+  text.addEventListener("input", () => {
+    edited = true;
+    numberLines();
+    clearTimeout(timer);
+    timer = setTimeout(check, PAUSE_MS);
+  });
+
+  form.addEventListener("click", ({ target }) => {
+    const line = target.closest("[data-line]")?.dataset.line;
+    if (!line) return;
+    const start = text.value.split("\n").slice(0, line - 1).reduce((sum, { length }) => sum + length + 1, 0);
+    text.focus({ preventScroll: true });
+    text.setSelectionRange(start, start);
+    marker.scrollIntoView({ block: "center" });
+  });
+
+  form.addEventListener("submit", () => (edited = false));
+  addEventListener("beforeunload", (event) => edited && event.preventDefault());
+  numberLines();
+  markFault();
+}

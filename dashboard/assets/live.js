@@ -1,0 +1,108 @@
+// Keeps the page current. The server renders everything; this fetches the page's own address
+// again and patches what differs, so that focus, scrolling and open menus stay as they are.
+
+const REFRESH_MS = 2000;
+const MAX_BACKOFF_MS = 15000;
+const TIMEOUT_MS = 30000;
+
+const main = document.querySelector("main");
+const connection = document.getElementById("connection");
+
+let timer;
+let pending;
+let failures = 0;
+
+export function parse(html) {
+  return new DOMParser().parseFromString(html, "text/html");
+}
+
+export function showConnected(connected) {
+  connection.hidden = connected;
+}
+
+function patchAttributes(old, fresh) {
+  for (const name of old.getAttributeNames()) {
+    if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
+  }
+  for (const { name, value } of fresh.attributes) {
+    if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  }
+  if (old.type === "checkbox") old.checked = fresh.hasAttribute("checked");
+  if (old.localName === "option" && old.selected !== fresh.hasAttribute("selected")) {
+    if (fresh.hasAttribute("selected") && old.parentNode !== document.activeElement) old.selected = true;
+  }
+}
+
+export function patch(old, fresh) {
+  if (old.nodeName !== fresh.nodeName || old.id !== fresh.id || old.localName === "svg") {
+    old.replaceWith(fresh);
+  } else if (old.nodeType !== Node.ELEMENT_NODE) {
+    if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
+  } else if (!old.dataset.version || old.dataset.version !== fresh.dataset.version) {
+    patchAttributes(old, fresh);
+    const oldChildren = [...old.childNodes];
+    const freshChildren = [...fresh.childNodes];
+    freshChildren.forEach((child, index) =>
+      index < oldChildren.length ? patch(oldChildren[index], child) : old.append(child),
+    );
+    oldChildren.slice(freshChildren.length).forEach((child) => child.remove());
+  }
+}
+
+// The server leaves out the parts whose versions we already show.
+function heldVersions() {
+  return [...main.querySelectorAll("[data-version]")].map((part) => part.dataset.version).join(" ");
+}
+
+async function refresh() {
+  clearTimeout(timer);
+  pending?.abort();
+  const request = (pending = new AbortController());
+  const timeout = setTimeout(() => request.abort(), TIMEOUT_MS);
+  try {
+    const response = await fetch(location.href, {
+      headers: { "Bmust-Held": heldVersions() },
+      signal: request.signal,
+    });
+    // A revoked token, or a deleted campaign: let the server say so on a page of its own.
+    if (response.redirected || [401, 403, 404].includes(response.status)) return location.reload();
+    if (!response.ok) throw new Error(response.statusText);
+    const page = parse(await response.text());
+    patch(main, page.querySelector("main"));
+    document.title = page.title;
+    document.dispatchEvent(new Event("refreshed"));
+    failures = 0;
+  } catch {
+    if (request !== pending) return;
+    failures += 1;
+  } finally {
+    clearTimeout(timeout);
+  }
+  showConnected(failures === 0);
+  schedule();
+}
+
+function schedule() {
+  const delay = Math.min(REFRESH_MS * 2 ** failures, MAX_BACKOFF_MS);
+  timer = setTimeout(() => document.hidden || refresh(), delay);
+}
+
+// Shows the view that a form describes, and gives it an address.
+function applyView(form) {
+  const fields = [...new FormData(form)].filter(([name, value]) => name !== "compare" || value);
+  for (const box of form.querySelectorAll("[data-unchecked]:not(:checked)")) {
+    fields.push([box.dataset.unchecked, box.value]);
+  }
+  history.pushState(null, "", `?${new URLSearchParams(fields)}`);
+  refresh();
+}
+
+if (main.hasAttribute("data-live")) {
+  schedule();
+  addEventListener("popstate", refresh);
+  addEventListener("online", refresh);
+  document.addEventListener("visibilitychange", () => document.hidden || refresh());
+  main.addEventListener("change", ({ target }) => {
+    if (target.form?.hasAttribute("data-view")) applyView(target.form);
+  });
+}

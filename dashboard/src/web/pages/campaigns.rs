@@ -1,0 +1,77 @@
+//! The list of campaigns.
+
+use bmust_common::wire::{CampaignState, CampaignStatus, Control};
+use maud::{Markup, html};
+
+use crate::web::address::Address;
+use crate::web::format;
+use crate::web::layout::{Page, Paging, Section, empty};
+use crate::web::live::Visit;
+use crate::web::problem::Problem;
+
+const PER_PAGE: usize = 50;
+
+pub(in crate::web) async fn list(visit: Visit) -> Result<Page, Problem> {
+    let campaigns = visit.app.coordinator.campaigns().await?;
+    let paging = Paging::new(&visit.address, PER_PAGE, campaigns.len());
+    let content = html! {
+        div.row.spread {
+            h1 { "Campaigns" }
+            @if visit.visitor.is_admin() { a #new .button.primary href="editor" { "New campaign" } }
+        }
+        @if campaigns.is_empty() {
+            (empty("No campaigns yet", html! {
+                p { "An admin can start one here, or with " code { "bmust submit" } "." }
+            }))
+        } @else {
+            section.card.flush { table.records {
+                thead { tr {
+                    th { "Name" } th { "State" } th { "Progress" }
+                    th.number { "Time left" } th.number { "CPU time" } th.number { "Failed points" }
+                } }
+                tbody { @for status in &campaigns[paging.range()] { (row(status)) } }
+            } }
+            (paging.links())
+        }
+    };
+    Ok(Page::new("Campaigns", visit.visitor, content).under(Section::Campaigns).live())
+}
+
+fn row(status: &CampaignStatus) -> Markup {
+    let page = |page| Address::page(page).with("campaign", &status.name);
+    html! { tr {
+        th scope="row" { a href=(page("figures")) { (status.name) } }
+        td { (badge(status.state)) }
+        td.wide { (meter(status)) }
+        td.number data-label="Time left" { (time_left(status)) }
+        td.number data-label="CPU time" { (format::cpu_time(status.cpu_seconds)) }
+        td.number data-label="Failed points" {
+            @if status.failed_points > 0 {
+                a.bad href=(page("failures")) { (format::count(status.failed_points)) }
+            }
+        }
+    } }
+}
+
+pub(super) fn badge(state: CampaignState) -> Markup {
+    let tone = match state {
+        CampaignState::Running => "busy",
+        CampaignState::Paused => "warn",
+        CampaignState::Cancelled => "muted",
+        CampaignState::Finished => "good",
+        CampaignState::Failed => "bad",
+    };
+    html! { span class={ "badge state " (tone) } { (state.as_str()) } }
+}
+
+pub(super) fn meter(status: &CampaignStatus) -> Markup {
+    html! { div.meter {
+        progress value=(format!("{:.3}", status.progress)) aria-label="Progress" {}
+        span { (format::percent(status.progress)) }
+    } }
+}
+
+pub(super) fn time_left(status: &CampaignStatus) -> String {
+    let seconds = status.seconds_left.filter(|_| status.state == CampaignState::Running);
+    seconds.map(format::duration).unwrap_or_default()
+}

@@ -1,0 +1,140 @@
+//! A campaign's figures: all of them, and one with its filters, series and overlay.
+
+use bmust_common::presentation::FigureSpec;
+use bmust_common::wire::Control;
+use maud::{Markup, PreEscaped, html};
+
+use super::download::figure_links;
+use super::filters;
+use crate::web::address::Address;
+use crate::web::layout::{Page, Paging, hidden_fields};
+use crate::web::library::{Opened, Results};
+use crate::web::live::Visit;
+use crate::web::problem::Problem;
+use crate::{Figure, Overlay, View, data};
+
+const PER_PAGE: usize = 12;
+
+/// A figure as an address asks for it, with the rows that it is drawn from.
+pub(super) struct Drawing {
+    pub(super) spec: FigureSpec,
+    address: Address,
+    results: Results,
+    overlay: Option<([String; 2], Results)>,
+}
+
+impl Drawing {
+    pub(super) async fn load(visit: &Visit, opened: &Opened, address: &Address) -> Result<Self, Problem> {
+        let spec = find(opened, address)?;
+        let mut overlay = None;
+        if let Some(other) = compared(visit, address).await? {
+            let names = [opened, &other].map(|campaign| campaign.status.name.clone());
+            overlay = Some((names, other.results(&visit.app, &spec.studies()).await?));
+        }
+        let results = opened.results(&visit.app, &spec.studies()).await?;
+        Ok(Self { spec: spec.clone(), address: address.clone(), results, overlay })
+    }
+
+    pub(super) fn figure(&self) -> Figure {
+        let theirs = self.overlay.as_ref().map(|(names, results)| (names, results.borrowed()));
+        let view = View {
+            filter: filters::of(&self.address),
+            hidden: self.address.all("hide").map(str::to_owned).collect(),
+            overlay: theirs.as_ref().map(|([ours, other], results)| Overlay { names: [ours, other], results }),
+        };
+        Figure::new(&self.spec, &self.results.borrowed(), &view)
+    }
+
+    fn plot(&self, figure: &Figure) -> Markup {
+        let label = format!("{}. The arrow keys step through its points.", self.spec.title);
+        html! { div.plot tabindex="0" role="group" aria-label=(label) { (PreEscaped(figure.inline_svg())) } }
+    }
+
+    /// The figure, in a form whose fields are the arguments of its address.
+    fn with_controls(&self, other_campaigns: &[String]) -> Markup {
+        let (figure, address, query) = (self.figure(), &self.address, &self.spec.query);
+        let results = self.results.borrowed();
+        let records = data::select(query, &results, &[]);
+        let parameters = data::parameters(query).filter(|&column| column != self.spec.x);
+        let series: Vec<_> = figure.series().filter(|(label, _)| !label.is_empty()).collect();
+        html! { form.detail data-view {
+            (hidden_fields(&address.retaining(|key| matches!(key, "campaign" | "figure"))))
+            figure.card.stack.tight {
+                div.row.spread { h2 { (self.spec.title) } (figure_links(address)) }
+                div.row { (filters::menus(address, &query.columns, parameters, records.iter().map(|it| it.row))) }
+                (self.plot(&figure))
+                @if !self.spec.caption.is_empty() { figcaption.muted.small { (self.spec.caption) } }
+            }
+            aside.card.stack {
+                label.stack.tight {
+                    h2 { "Compare with" }
+                    select name="compare" disabled[other_campaigns.is_empty()] {
+                        option value="" selected[self.overlay.is_none()] {
+                            @if other_campaigns.is_empty() { "No other campaign has this study" } @else { "Nothing" }
+                        }
+                        @for name in other_campaigns {
+                            option value=(name) selected[address.get("compare") == Some(name)] { (name) }
+                        }
+                    }
+                }
+                @if !series.is_empty() { div.stack.tight {
+                    h2 { "Series" }
+                    div.toggles { @for (label, is_hidden) in series {
+                        label.choice { input type="checkbox" data-unchecked="hide" value=(label) checked[!is_hidden]; (label) }
+                    } }
+                } }
+            }
+        } }
+    }
+}
+
+fn find<'a>(opened: &'a Opened, address: &Address) -> Result<&'a FigureSpec, Problem> {
+    let mut specs = opened.campaign.presentation.figures.iter();
+    specs.find(|spec| address.get("figure") == Some(&spec.name)).ok_or_else(|| Problem::not_found("figure"))
+}
+
+async fn compared(visit: &Visit, address: &Address) -> Result<Option<Opened>, Problem> {
+    match address.get("compare") {
+        Some(name) => visit.app.open(Some(name)).await.map(Some),
+        None => Ok(None),
+    }
+}
+
+pub(in crate::web) async fn gallery(visit: Visit) -> Result<Page, Problem> {
+    let opened = visit.campaign().await?;
+    let specs = &opened.campaign.presentation.figures;
+    let paging = Paging::new(&visit.address, PER_PAGE, specs.len());
+    let mut cards = Vec::new();
+    for spec in &specs[paging.range()] {
+        let address = visit.sibling("figure").with("figure", &spec.name);
+        let prepare = async {
+            let drawing = Drawing::load(&visit, &opened, &address).await?;
+            Ok(move || drawing.plot(&drawing.figure()))
+        };
+        let plot = visit.part(&address.on("figures"), opened.version(&spec.studies()), prepare).await?;
+        cards.push(html! { figure.card.stack.tight {
+            div.row.spread { h2 { a href=(address) { (spec.title) } } a.button.compact href=(address) { "Explore" } }
+            (plot)
+        } });
+    }
+    let content = html! { div.gallery { @for card in cards { (card) } } (paging.links()) };
+    Ok(visit.framed(&opened, "figures", content))
+}
+
+pub(in crate::web) async fn detail(visit: Visit) -> Result<Page, Problem> {
+    let (opened, address) = (visit.campaign().await?, &visit.address);
+    let studies = find(&opened, address)?.studies();
+    let others: Vec<String> = (visit.app.coordinator.campaigns().await?.into_iter())
+        .filter(|other| other.name != opened.status.name)
+        .filter(|other| other.studies.iter().any(|study| studies.contains(&study.name.as_str())))
+        .map(|other| other.name)
+        .collect();
+    let overlay_version = compared(&visit, address).await?.map(|other| other.version(&studies));
+    let version = format!("{} {overlay_version:?} {others:?}", opened.version(&studies));
+    let prepare = async {
+        let drawing = Drawing::load(&visit, &opened, address).await?;
+        Ok(move || drawing.with_controls(&others))
+    };
+    let content = visit.part(address, version, prepare).await?;
+    Ok(visit.framed(&opened, "figures", content))
+}
