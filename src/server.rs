@@ -6,6 +6,7 @@ use std::time::Duration;
 use axum::serve::ListenerExt;
 use bmust_common::wire::{Control, NewToken, Role};
 use bmust_coordinator::Coordinator;
+use bmust_dashboard::web;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
@@ -21,6 +22,12 @@ pub(crate) struct ServerArgs {
     /// The address to listen on; 0.0.0.0:8080 lets other machines in
     #[arg(long, env = "BMUST_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDR")]
     listen: String,
+    /// The sub-path under which a proxy passes requests on, such as /bmust
+    #[arg(long, env = "BMUST_BASE_PATH", value_name = "PATH")]
+    base_path: Option<web::BasePath>,
+    /// Let anyone who can reach the dashboard read results, with no login
+    #[arg(long, env = "BMUST_PUBLIC", value_parser = clap::builder::BoolishValueParser::new())]
+    public: bool,
     #[command(flatten)]
     pub(crate) token: TokenArgs,
 }
@@ -57,6 +64,7 @@ impl ServerArgs {
         // It is stored, so that it outlives a restart for the workers that were given it.
         let wanted = NewToken { role: Role::Admin, label: "made at start-up".into() };
         let secret = coordinator.create_token(wanted).await?.secret;
+        output::print(format!("Dashboard: {}", web::login_link(&url, &secret)))?;
         output::print(format!("For other commands: export BMUST_SERVER={url} BMUST_TOKEN={secret}"))
     }
 
@@ -66,7 +74,11 @@ impl ServerArgs {
         coordinator: &Coordinator,
         stop: &CancellationToken,
     ) -> Result<(), Failure> {
-        let app = bmust_coordinator::router(coordinator.clone());
+        let pages = web::router(coordinator.clone(), web::Options { public: self.public });
+        let mut app = bmust_coordinator::router(coordinator.clone()).merge(pages);
+        if let Some(base_path) = &self.base_path {
+            app = base_path.mount(app);
+        }
         // Replies are small, and a worker waits for each.
         let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
         let server =

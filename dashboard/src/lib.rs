@@ -10,6 +10,7 @@ mod data;
 mod export;
 mod figure;
 mod table;
+pub mod web;
 mod wording;
 
 pub use export::{ExportError, declared_tables, export, file_stem, manifest, report};

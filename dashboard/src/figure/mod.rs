@@ -102,6 +102,11 @@ impl Figure {
         file.map_err(|e| RenderError { title: self.title.clone(), format, reason: e.to_string() })
     }
 
+    /// Each series' label, and whether the view hides it.
+    pub(crate) fn series(&self) -> impl Iterator<Item = (&str, bool)> {
+        self.chart.series.iter().map(|series| (series.label.as_str(), series.is_hidden))
+    }
+
     fn draw(&self, medium: Medium) -> String {
         layout::draw(&self.chart, &self.title, medium)
     }

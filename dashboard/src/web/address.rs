@@ -39,10 +39,6 @@ impl Address {
         Self { page: page.to_owned(), arguments }
     }
 
-    pub(super) fn is(&self, page: &str) -> bool {
-        self.page == page
-    }
-
     pub(super) fn arguments(&self) -> impl Iterator<Item = (&str, &str)> {
         self.arguments.iter().map(|(key, value)| (key.as_str(), value.as_str()))
     }

@@ -39,15 +39,16 @@ impl BasePath {
         let Some((_, last_segment)) = self.0.rsplit_once('/') else { return app };
         let (bare_path, folder) = (self.0.clone(), format!("./{last_segment}/"));
         // Relative links need the final slash.
-        let add_slash = middleware::from_fn(move |uri: OriginalUri, request: Request, next: Next| {
-            let redirect = (uri.path() == bare_path).then(|| Redirect::temporary(&folder));
-            async move {
-                match redirect {
-                    Some(redirect) => redirect.into_response(),
-                    None => next.run(request).await,
+        let add_slash =
+            middleware::from_fn(move |uri: OriginalUri, request: Request, next: Next| {
+                let redirect = (uri.path() == bare_path).then(|| Redirect::temporary(&folder));
+                async move {
+                    match redirect {
+                        Some(redirect) => redirect.into_response(),
+                        None => next.run(request).await,
+                    }
                 }
-            }
-        });
+            });
         Router::new().nest_service(&self.0, app.clone()).layer(add_slash).fallback_service(app)
     }
 }

@@ -68,7 +68,8 @@ impl App {
 impl Opened {
     /// Changes whenever a row of these studies does.
     pub(super) fn version(&self, studies: &[&str]) -> String {
-        let read = self.status.studies.iter().filter(|study| studies.contains(&study.name.as_str()));
+        let read =
+            self.status.studies.iter().filter(|study| studies.contains(&study.name.as_str()));
         let revisions: Vec<u64> = read.map(|study| study.revision).collect();
         fingerprint((self.status.source_revision, revisions))
     }
@@ -86,7 +87,10 @@ impl Opened {
             let latest = self.status.studies.iter().find(|status| status.name == study.name);
             let mut is_behind = latest.is_some_and(|latest| latest.revision > held.revision);
             while is_behind {
-                let changes = app.coordinator.study_rows(&self.status.name, &study.name, held.revision).await?;
+                let changes = app
+                    .coordinator
+                    .study_rows(&self.status.name, &study.name, held.revision)
+                    .await?;
                 // A file that was replaced meanwhile has other rows; the next request opens it.
                 if changes.source_revision != self.entry.source_revision {
                     break;
@@ -141,12 +145,22 @@ mod tests {
 
     #[test]
     fn changed_tasks_take_their_places_whatever_their_order_and_size() {
-        let results = StudyResults { name: "s".into(), kind: "bler".into(), columns: vec![], rows: vec![] };
-        let mut held = HeldStudy { revision: 0, row_counts: Vec::new(), results: Arc::new(results) };
+        let results =
+            StudyResults { name: "s".into(), kind: "bler".into(), columns: vec![], rows: vec![] };
+        let mut held =
+            HeldStudy { revision: 0, row_counts: Vec::new(), results: Arc::new(results) };
         let mut apply = |tasks: &[(u64, &[i64])]| {
-            let rows = |cells: &[i64]| cells.iter().map(|&cell| vec![Value::Integer(cell)]).collect();
-            let tasks = tasks.iter().map(|&(index, cells)| TaskRows { index, rows: rows(cells) }).collect();
-            held.apply(StudyRows { revision: 1, source_revision: 1, task_count: 3, tasks, more: false });
+            let rows =
+                |cells: &[i64]| cells.iter().map(|&cell| vec![Value::Integer(cell)]).collect();
+            let tasks =
+                tasks.iter().map(|&(index, cells)| TaskRows { index, rows: rows(cells) }).collect();
+            held.apply(StudyRows {
+                revision: 1,
+                source_revision: 1,
+                task_count: 3,
+                tasks,
+                more: false,
+            });
             held.results.rows.iter().map(|row| row[0].to_string()).collect::<String>()
         };
         assert_eq!(apply(&[(2, &[5]), (0, &[1, 2])]), "125");

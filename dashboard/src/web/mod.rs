@@ -25,7 +25,9 @@ use bmust_coordinator::Coordinator;
 pub use self::base_path::{BasePath, InvalidBasePath};
 use self::library::Library;
 pub use self::pages::login::login_link;
-use self::pages::{campaign, campaigns, download, editor, figures, login, points, sharing, workers};
+use self::pages::{
+    campaign, campaigns, download, editor, figures, login, points, sharing, workers,
+};
 use self::renderer::Renderer;
 use self::session::Visitor;
 

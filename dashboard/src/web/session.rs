@@ -96,7 +96,9 @@ fn cookies(headers: &HeaderMap) -> Vec<(String, String)> {
         .split(';')
         .filter_map(|cookie| cookie.trim().split_once('='))
         .filter(|(name, _)| name.starts_with(COOKIE_PREFIX))
-        .map(|(name, value)| (name.to_owned(), percent_decode_str(value).decode_utf8_lossy().into()))
+        .map(|(name, value)| {
+            (name.to_owned(), percent_decode_str(value).decode_utf8_lossy().into())
+        })
         .collect();
     cookies.sort_by_key(|(name, _)| *name != own_name);
     cookies.truncate(MAX_COOKIES);

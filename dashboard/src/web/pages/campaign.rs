@@ -31,7 +31,8 @@ impl Visit {
     /// A page of a campaign, under the tab of the page `current`.
     pub(super) fn framed(&self, opened: &Opened, current: &str, content: Markup) -> Page {
         let status = &opened.status;
-        let entry = |page, label: &str| tab(&self.sibling(page), html! { (label) }, page == current);
+        let entry =
+            |page, label: &str| tab(&self.sibling(page), html! { (label) }, page == current);
         let fact = |term: &str, value: String| html! { div { dt { (term) } dd { (value) } } };
         let content = html! {
             header.card.stack {
@@ -69,7 +70,8 @@ impl Visit {
             input type="hidden" name="campaign" value=(status.name);
             input type="hidden" name="next" value=(self.address);
         };
-        let button = |action: &str, label: &str| html! { button name="action" value=(action) { (label) } };
+        let button =
+            |action: &str, label: &str| html! { button name="action" value=(action) { (label) } };
         html! {
             @if self.visitor.is_admin() {
                 form.row method="post" action="act" {
@@ -112,7 +114,8 @@ pub(in crate::web) async fn tables(visit: Visit) -> Result<Page, Problem> {
     for spec in &specs[paging.range()] {
         let view = visit.sibling("tables").with("table", &spec.name);
         let prepare = async {
-            let (results, spec) = (opened.results(&visit.app, &spec.studies()).await?, spec.clone());
+            let (results, spec) =
+                (opened.results(&visit.app, &spec.studies()).await?, spec.clone());
             Ok(move || Table::new(&spec, &results.borrowed()).html())
         };
         let table = visit.part(&view, opened.version(&spec.studies()), prepare).await?;
@@ -170,7 +173,10 @@ enum Change {
     Act(Action),
 }
 
-pub(in crate::web) async fn act(State(app): State<App>, Form(order): Form<Order>) -> Result<Address, Problem> {
+pub(in crate::web) async fn act(
+    State(app): State<App>,
+    Form(order): Form<Order>,
+) -> Result<Address, Problem> {
     match order.action {
         Change::Delete => {
             app.coordinator.delete(&order.campaign).await?;

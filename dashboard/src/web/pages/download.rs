@@ -45,12 +45,14 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, Problem> {
         }
         Some("report") => {
             let results = app.coordinator.results(name).await?;
-            let page = app.renderer.run(move || report(&results)).await?.map_err(Problem::internal)?;
+            let page =
+                app.renderer.run(move || report(&results)).await?.map_err(Problem::internal)?;
             Ok(attachment("report", "html", "text/html; charset=utf-8", page))
         }
         Some("manifest") => {
             let results = app.coordinator.results(name).await?;
-            let text = app.renderer.run(move || manifest(&results)).await?.map_err(Problem::internal)?;
+            let text =
+                app.renderer.run(move || manifest(&results)).await?.map_err(Problem::internal)?;
             Ok(attachment("manifest", "json", "application/json", text))
         }
         _ => Err(Problem::not_found("file")),
@@ -66,7 +68,12 @@ async fn figure(visit: &Visit, opened: &Opened) -> Result<Response, Problem> {
     let drawing = Drawing::load(visit, opened, &visit.address).await?;
     let name = drawing.spec.name.clone();
     let bytes = visit.app.renderer.run(move || drawing.figure().file(format)).await?;
-    Ok(attachment(&name, format.extension(), format.media_type(), bytes.map_err(Problem::internal)?))
+    Ok(attachment(
+        &name,
+        format.extension(),
+        format.media_type(),
+        bytes.map_err(Problem::internal)?,
+    ))
 }
 
 /// `what` is the argument that names it: `table` for a declared one, or `study`.
@@ -88,5 +95,6 @@ async fn table(visit: &Visit, opened: &Opened, what: &str) -> Result<Response, P
 fn attachment(name: &str, extension: &str, media_type: &str, body: impl IntoResponse) -> Response {
     let stem = utf8_percent_encode(&file_stem(name), NON_ALPHANUMERIC).to_string();
     let disposition = format!("attachment; filename*=UTF-8''{stem}.{extension}");
-    ([(CONTENT_TYPE, media_type.to_owned()), (CONTENT_DISPOSITION, disposition)], body).into_response()
+    ([(CONTENT_TYPE, media_type.to_owned()), (CONTENT_DISPOSITION, disposition)], body)
+        .into_response()
 }

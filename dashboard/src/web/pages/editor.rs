@@ -38,15 +38,22 @@ pub(in crate::web) struct Draft {
     action: String,
 }
 
-pub(in crate::web) async fn send(visit: Visit, Form(draft): Form<Draft>) -> Result<Response, Problem> {
+pub(in crate::web) async fn send(
+    visit: Visit,
+    Form(draft): Form<Draft>,
+) -> Result<Response, Problem> {
     // Browsers send the line ends of a form as CRLF.
     let source = draft.source.replace("\r\n", "\n");
     if draft.action != "submit" {
-        return Ok(page(&visit, &source, verdict(&visit.app, source.clone()).await?).into_response());
+        return Ok(
+            page(&visit, &source, verdict(&visit.app, source.clone()).await?).into_response()
+        );
     }
     // Whatever goes wrong, the text comes back.
     let error = match visit.app.coordinator.submit(&source).await {
-        Ok(status) => return Ok(Address::page("figures").with("campaign", status.name).into_response()),
+        Ok(status) => {
+            return Ok(Address::page("figures").with("campaign", status.name).into_response());
+        }
         Err(error) => error,
     };
     let refusal = match &error.campaign {
@@ -61,7 +68,8 @@ fn renamed(source: &str, name: &str) -> String {
     let is_name = |line: &&str| {
         line.split_once('=').is_some_and(|(key, _)| key.trim().trim_matches(['"', '\'']) == "name")
     };
-    let before: usize = source.split_inclusive('\n').take_while(|line| !is_name(line)).map(str::len).sum();
+    let before: usize =
+        source.split_inclusive('\n').take_while(|line| !is_name(line)).map(str::len).sum();
     let after = source[before..].split_once('\n').map_or("", |(_, rest)| rest);
     // A JSON string is a TOML string too.
     format!("{}name = {}\n{after}", &source[..before], serde_json::Value::from(name))
@@ -89,7 +97,8 @@ async fn verdict(app: &App, source: String) -> Result<Markup, Problem> {
 }
 
 fn cost(campaign: &Campaign) -> Markup {
-    let seconds: Vec<f64> = campaign.studies.iter().map(|study| study.estimated_cpu_seconds()).collect();
+    let seconds: Vec<f64> =
+        campaign.studies.iter().map(|study| study.estimated_cpu_seconds()).collect();
     html! {
         p.good { strong { "The file is valid." } }
         dl.facts {

@@ -24,7 +24,11 @@ pub(super) struct Drawing {
 }
 
 impl Drawing {
-    pub(super) async fn load(visit: &Visit, opened: &Opened, address: &Address) -> Result<Self, Problem> {
+    pub(super) async fn load(
+        visit: &Visit,
+        opened: &Opened,
+        address: &Address,
+    ) -> Result<Self, Problem> {
         let spec = find(opened, address)?;
         let mut overlay = None;
         if let Some(other) = compared(visit, address).await? {
@@ -40,7 +44,9 @@ impl Drawing {
         let view = View {
             filter: filters::of(&self.address),
             hidden: self.address.all("hide").map(str::to_owned).collect(),
-            overlay: theirs.as_ref().map(|([ours, other], results)| Overlay { names: [ours, other], results }),
+            overlay: theirs
+                .as_ref()
+                .map(|([ours, other], results)| Overlay { names: [ours, other], results }),
         };
         Figure::new(&self.spec, &self.results.borrowed(), &view)
     }
@@ -90,7 +96,9 @@ impl Drawing {
 
 fn find<'a>(opened: &'a Opened, address: &Address) -> Result<&'a FigureSpec, Problem> {
     let mut specs = opened.campaign.presentation.figures.iter();
-    specs.find(|spec| address.get("figure") == Some(&spec.name)).ok_or_else(|| Problem::not_found("figure"))
+    specs
+        .find(|spec| address.get("figure") == Some(&spec.name))
+        .ok_or_else(|| Problem::not_found("figure"))
 }
 
 async fn compared(visit: &Visit, address: &Address) -> Result<Option<Opened>, Problem> {
@@ -111,7 +119,8 @@ pub(in crate::web) async fn gallery(visit: Visit) -> Result<Page, Problem> {
             let drawing = Drawing::load(&visit, &opened, &address).await?;
             Ok(move || drawing.plot(&drawing.figure()))
         };
-        let plot = visit.part(&address.on("figures"), opened.version(&spec.studies()), prepare).await?;
+        let plot =
+            visit.part(&address.on("figures"), opened.version(&spec.studies()), prepare).await?;
         cards.push(html! { figure.card.stack.tight {
             div.row.spread { h2 { a href=(address) { (spec.title) } } a.button.compact href=(address) { "Explore" } }
             (plot)

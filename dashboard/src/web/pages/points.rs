@@ -50,7 +50,9 @@ fn table(study: &StudyResults, address: &Address) -> Markup {
     let mut rows: Vec<&[Value]> = all.clone().collect();
     for (name, allowed) in filters::of(address) {
         if let Some(index) = study.column(&name) {
-            rows.retain(|row| row[index] == Value::Missing || allowed.contains(&row[index].to_string()));
+            rows.retain(|row| {
+                row[index] == Value::Missing || allowed.contains(&row[index].to_string())
+            });
         }
     }
     let sorted_by = address.get("sort").and_then(|name| study.column(name));
@@ -67,7 +69,8 @@ fn table(study: &StudyResults, address: &Address) -> Markup {
     let paging = Paging::new(address, PER_PAGE, rows.len());
     let rows = &rows[paging.range()];
     let is_number = |index: usize| rows.iter().all(|row| row[index].as_str().is_none());
-    let shown: Vec<(usize, bool)> = shown.into_iter().map(|index| (index, is_number(index))).collect();
+    let shown: Vec<(usize, bool)> =
+        shown.into_iter().map(|index| (index, is_number(index))).collect();
     let unpaged = address.retaining(|key| key != "page");
     let table = html! { table.dense.unwrapped {
         thead { tr { @for &(index, is_number) in &shown {
@@ -91,9 +94,15 @@ fn table(study: &StudyResults, address: &Address) -> Markup {
 }
 
 /// `is_descending` is given for the column by which the rows are sorted.
-fn heading(column: &Column, is_number: bool, address: &Address, is_descending: Option<bool>) -> Markup {
+fn heading(
+    column: &Column,
+    is_number: bool,
+    address: &Address,
+    is_descending: Option<bool>,
+) -> Markup {
     let order = |is_descending| if is_descending { "descending" } else { "ascending" };
-    let next = address.with("sort", &column.name).with("order", order(is_descending == Some(false)));
+    let next =
+        address.with("sort", &column.name).with("order", order(is_descending == Some(false)));
     html! { th.number[is_number] scope="col" aria-sort=[is_descending.map(order)] {
         a href=(next) { (wording::heading(column)) }
     } }

@@ -23,7 +23,10 @@ pub(in crate::web) struct NewLink {
     label: String,
 }
 
-pub(in crate::web) async fn create(visit: Visit, Form(link): Form<NewLink>) -> Result<Page, Problem> {
+pub(in crate::web) async fn create(
+    visit: Visit,
+    Form(link): Form<NewLink>,
+) -> Result<Page, Problem> {
     let wanted = NewToken { role: Role::Viewer, label: link.label.trim().to_owned() };
     page(&visit, Some(visit.app.coordinator.create_token(wanted).await?)).await
 }
@@ -33,7 +36,10 @@ pub(in crate::web) struct Revocation {
     id: i64,
 }
 
-pub(in crate::web) async fn revoke(State(app): State<App>, Form(form): Form<Revocation>) -> Result<Address, Problem> {
+pub(in crate::web) async fn revoke(
+    State(app): State<App>,
+    Form(form): Form<Revocation>,
+) -> Result<Address, Problem> {
     app.coordinator.revoke_token(form.id).await?;
     Ok(Address::page("sharing"))
 }

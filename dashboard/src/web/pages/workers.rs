@@ -76,7 +76,10 @@ pub(in crate::web) struct Readmission {
     worker: WorkerId,
 }
 
-pub(in crate::web) async fn readmit(State(app): State<App>, Form(form): Form<Readmission>) -> Result<Address, Problem> {
+pub(in crate::web) async fn readmit(
+    State(app): State<App>,
+    Form(form): Form<Readmission>,
+) -> Result<Address, Problem> {
     app.coordinator.readmit(form.worker).await?;
     Ok(Address::page("workers"))
 }

@@ -1,0 +1,15 @@
+//! The dashboard of the real binary, in headless Chromium and over plain HTTP.
+
+mod access;
+mod journey;
+mod names;
+mod process;
+mod proxy;
+mod site;
+mod views;
+mod webdriver;
+
+fn skip(reason: &str) {
+    assert!(std::env::var_os("BMUST_REQUIRE_ALL_TESTS").is_none(), "{reason}");
+    eprintln!("skipped: {reason}");
+}

@@ -1,0 +1,93 @@
+//! A coordinator with its dashboard, on loopback.
+
+use std::process::Command;
+
+use reqwest::{Method, RequestBuilder};
+use tempfile::TempDir;
+
+use crate::process::{Process, http_client};
+use crate::webdriver::Browser;
+
+pub(crate) const TOKEN: &str = "the-admin-token-of-the-tests";
+
+/// A campaign of the cheapest link, whose one study `curves` has these further lines.
+pub(crate) fn campaign(name: &str, lines: &str) -> String {
+    let name = serde_json::Value::from(name);
+    format!(
+        "name = {name}\n[[study]]\nname = \"curves\"\nkind = \"bler\"\nlayer = \"unicast\"\n\
+         scheme = \"om\"\nunicast_prbs = 1\n{lines}\n"
+    )
+}
+
+pub(crate) struct Site {
+    /// The coordinator's own address.
+    pub(crate) origin: String,
+    _server: Process,
+    folder: TempDir,
+}
+
+fn bmust(folder: &TempDir) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_bmust"));
+    command.env_clear().env("BMUST_TOKEN", TOKEN).current_dir(folder);
+    command
+}
+
+impl Site {
+    pub(crate) async fn start(flags: &[&str]) -> Self {
+        let folder = TempDir::new().unwrap();
+        let server =
+            Process::spawn(bmust(&folder).args(["serve", "--listen", "127.0.0.1:0"]).args(flags));
+        let port = server.port_after("Dashboard: http://127.0.0.1:").await;
+        Self { origin: format!("http://127.0.0.1:{port}"), _server: server, folder }
+    }
+
+    pub(crate) fn worker(&self) -> Process {
+        Process::spawn(bmust(&self.folder).args([
+            "worker",
+            "--threads",
+            "1",
+            "--server",
+            &self.origin,
+        ]))
+    }
+
+    /// A request for a page, from a visitor who holds `token`.
+    pub(crate) fn request(&self, method: Method, page: &str, token: &str) -> RequestBuilder {
+        let request = http_client().request(method, format!("{}/{page}", self.origin));
+        request.header("cookie", format!("bmust_token={token}"))
+    }
+
+    pub(crate) fn form(&self, page: &str, token: &str, fields: &[(&str, &str)]) -> RequestBuilder {
+        let body =
+            url::form_urlencoded::Serializer::new(String::new()).extend_pairs(fields).finish();
+        let request = self.request(Method::POST, page, token);
+        request.header("content-type", "application/x-www-form-urlencoded").body(body)
+    }
+
+    pub(crate) async fn page(&self, page: &str) -> String {
+        let response = self.request(Method::GET, page, TOKEN).send().await.unwrap();
+        response.error_for_status().unwrap().text().await.unwrap()
+    }
+
+    pub(crate) async fn submit(&self, source: &str) {
+        let request = self.form("editor", TOKEN, &[("source", source), ("action", "submit")]);
+        let response = request.send().await.unwrap();
+        assert_eq!(response.status(), 303, "{}", response.text().await.unwrap());
+    }
+
+    pub(crate) async fn log_in(&self, browser: &Browser) {
+        browser.open(&format!("{}/login#token={TOKEN}", self.origin)).await;
+        browser.wait_for_text("Log out").await;
+    }
+}
+
+/// No console error so far, and no request but to addresses under `root`.
+pub(crate) async fn assert_quiet(browser: &Browser, root: &str) {
+    assert_eq!(browser.console().await, Vec::<String>::new());
+    let requests = browser.requests().await;
+    assert!(!requests.is_empty());
+    for (address, referrer) in requests {
+        assert!(address.starts_with(root), "{address}");
+        assert!(!address.contains(TOKEN) && !referrer.contains(TOKEN), "{address}");
+    }
+}
