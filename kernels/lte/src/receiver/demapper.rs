@@ -3,7 +3,7 @@
 use super::combiner::{Combiner, Equalised, LEAST_GAIN};
 use super::joint::JointConstellation;
 use crate::coding::Modulation;
-use crate::config::{ConfigError, Demapper, Layer, LinkConfig};
+use crate::config::{ConfigError, Demapper, Estimation, Layer, LinkConfig};
 use crate::grid::{PRB_SUBCARRIERS, Prbs};
 use crate::lanes::{Lanes, Real, Row, Word, on_lanes};
 use crate::modulation::Constellation;
@@ -15,9 +15,10 @@ const SOFT_LIMIT: f32 = 511.0;
 /// The finest scale of soft bits, in steps per nat.
 const MAX_SCALE: f32 = 16.0;
 /// At high SNR the scale shrinks, so that a nearest neighbour is this far away on average.
-/// Fewer steps blur the faded elements that decide a block at a high code rate. More steps clip
-/// the overconfident ratios of an estimated channel, and so flatter the receiver.
+/// Fewer steps blur the faded elements that decide a block at a high code rate.
 const NEIGHBOUR_STEPS: f32 = 192.0;
+/// Linear estimation gives overconfident ratios. Clipping them as early would flatter the receiver.
+const NEIGHBOUR_STEPS_IF_LINEAR: f32 = 64.0;
 
 /// The demapper of one layer.
 pub(super) struct SoftDemapper {
@@ -25,13 +26,22 @@ pub(super) struct SoftDemapper {
     pub(super) constellation: Constellation,
     /// The power of a layer that is still superposed.
     interference: f32,
+    neighbour_steps: f32,
     joint: Option<JointConstellation>,
 }
 
 impl SoftDemapper {
     /// For a layer that is received alone, or after cancellation.
-    pub(super) fn alone(path: VectorPath, constellation: Constellation) -> Self {
-        Self { path, constellation, interference: 0.0, joint: None }
+    pub(super) fn alone(
+        config: &LinkConfig,
+        path: VectorPath,
+        constellation: Constellation,
+    ) -> Self {
+        let neighbour_steps = match config.estimation {
+            Estimation::Linear => NEIGHBOUR_STEPS_IF_LINEAR,
+            Estimation::Ideal | Estimation::Lmmse => NEIGHBOUR_STEPS,
+        };
+        Self { path, constellation, interference: 0.0, neighbour_steps, joint: None }
     }
 
     /// For a layer that still has the other on it, if any is sent.
@@ -40,7 +50,7 @@ impl SoftDemapper {
         layer: Layer,
         path: VectorPath,
     ) -> Result<Self, ConfigError> {
-        let mut demapper = Self::alone(path, constellation(config, layer)?);
+        let mut demapper = Self::alone(config, path, constellation(config, layer)?);
         demapper.interference = config.power(layer.other()) as f32;
         if demapper.interference > 0.0 && config.demapper == Demapper::Joint {
             let other = constellation(config, layer.other())?;
@@ -54,7 +64,7 @@ impl SoftDemapper {
         const PROBES: [(usize, usize); 2] = [(2, 3), (7, 9)];
         let distance = 2.0 * self.constellation.unit;
         let wanted_sum =
-            NEIGHBOUR_STEPS / (distance * distance) * (PROBES.len() * prbs.len()) as f32;
+            self.neighbour_steps / (distance * distance) * (PROBES.len() * prbs.len()) as f32;
         let (response, mut scale) = (combiner.response(), Row::default());
         on_lanes!(self.path, lanes => {
             let mut sinr_sum = lanes.splat(0.0);

@@ -71,7 +71,7 @@ impl Receiver {
         };
         let demapper = match canceller {
             Canceller::None => SoftDemapper::superposed(config, config.layer, path)?,
-            _ => SoftDemapper::alone(path, counted.constellation),
+            _ => SoftDemapper::alone(config, path, counted.constellation),
         };
         let all = Prbs::all(config.bandwidth);
         let own = if config.estimation_band == EstimationBand::Full { &all } else { &counted.prbs };

@@ -60,7 +60,7 @@ fn results_change_only_with_the_kernel_version() {
         1,
         vec![
             (20, 4752),
-            (17, 3766),
+            (17, 3801),
             (21, 22413),
             (13, 8510),
             (29, 7944),
@@ -68,7 +68,7 @@ fn results_change_only_with_the_kernel_version() {
             (9, 1570),
             (32, 6381),
             (46, 5172),
-            (56, 13281),
+            (56, 13267),
             (21, 5555),
         ],
     );
