@@ -12,18 +12,22 @@ const MAX_CHUNK_TRIALS: u64 = 10_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Chunking {
+    first_size: u64,
     full_size: u64,
 }
 
 impl Chunking {
-    pub(crate) fn new(seconds_per_trial: f64) -> Self {
+    pub(crate) fn new(seconds_per_trial: f64, set_up_trials: u64) -> Self {
         let trials = (CHUNK_CPU_SECONDS / seconds_per_trial) as u64;
-        Self { full_size: round_down(trials.min(MAX_CHUNK_TRIALS)) }
+        Self {
+            first_size: FIRST_CHUNK_TRIALS.max(2 * set_up_trials),
+            full_size: round_down(trials.min(MAX_CHUNK_TRIALS)),
+        }
     }
 
     /// The end of the chunk that starts at `start`.
     fn end(self, start: u64) -> u64 {
-        let size = round_down((start / 3).max(FIRST_CHUNK_TRIALS)).min(self.full_size);
+        let size = round_down((start / 3).max(self.first_size)).min(self.full_size);
         (start / size + 1).saturating_mul(size)
     }
 
@@ -57,7 +61,8 @@ mod tests {
 
     #[test]
     fn chunks_grow_to_about_a_second() {
-        let ends: Vec<u64> = Chunking::new(4e-4).chunks(0, 12_345).map(|chunk| chunk.end).collect();
+        let ends: Vec<u64> =
+            Chunking::new(4e-4, 0).chunks(0, 12_345).map(|chunk| chunk.end).collect();
         let early = [200, 400, 600, 800, 1000, 1200, 1400, 1600, 2000, 2500, 3000];
         assert_eq!(ends, [&early[..], &[4000, 5000, 6000, 8000, 10_000, 12_000, 12_345]].concat());
     }
@@ -66,7 +71,7 @@ mod tests {
     fn cuts_do_not_depend_on_how_the_trials_are_asked_for() {
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..200 {
-            let chunking = Chunking::new(10f64.powf(-6.0 * random.f64()));
+            let chunking = Chunking::new(10f64.powf(-6.0 * random.f64()), random.u64(..500));
             let limit = random.u64(1..20_000);
             let (mut start, mut pieces) = (0, Vec::new());
             while start < limit {

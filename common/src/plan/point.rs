@@ -89,7 +89,8 @@ impl Point {
     }
 
     pub(super) fn chunking(&self) -> Chunking {
-        Chunking::new(self.cpu_seconds(1))
+        let set_up_trials = self.model().map_or(0, |model| model.set_up_trials(&self.parameters));
+        Chunking::new(self.cpu_seconds(1), set_up_trials)
     }
 
     fn model(&self) -> Result<&'static dyn Model, PointError> {

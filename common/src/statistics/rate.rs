@@ -5,6 +5,10 @@ use super::{Interval, binomial};
 /// With fewer errors than this, the spread of their weights says too little about the variance.
 const ERRORS_TO_TRUST_WEIGHTS: u64 = 10;
 
+/// Heavy weights are rare, so most runs see less variance than there is. This margin keeps the
+/// intervals at 95% on the links whose weights vary most.
+const UNSEEN_VARIANCE_MARGIN: f64 = 1.3;
+
 /// The errors in a run of trials. Each scores its weight, which is 1 under plain sampling.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Rate {
@@ -35,7 +39,8 @@ impl Rate {
         if self.weight_sum == self.weight_squares || variance <= 0.0 {
             return trials;
         }
-        let effective = (trials * value * (1.0 - value) / variance).max(1.0);
+        let effective =
+            (trials * value * (1.0 - value) / (UNSEEN_VARIANCE_MARGIN * variance)).max(1.0);
         if self.errors < ERRORS_TO_TRUST_WEIGHTS { effective.min(trials) } else { effective }
     }
 
@@ -110,6 +115,6 @@ mod tests {
             (interval.low..=interval.high).contains(&truth)
         };
         let covered = (0..1000).filter(covers).count();
-        assert!((930..990).contains(&covered), "{covered}");
+        assert!((930..995).contains(&covered), "{covered}");
     }
 }

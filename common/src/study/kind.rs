@@ -37,6 +37,10 @@ pub(crate) trait Model: Sync {
     fn parameters(&self) -> Vec<&'static Parameter>;
     /// A guess that sizes the chunks; so it changes only with the kernel version.
     fn seconds_per_trial(&self, settings: &Settings) -> f64;
+    /// What starting a chunk costs, in trials. It sizes the first chunks.
+    fn set_up_trials(&self, _settings: &Settings) -> u64 {
+        0
+    }
     /// Trial `i` must depend on nothing but the settings, `key` and `i`.
     fn simulate(
         &self,

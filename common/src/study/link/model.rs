@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bmust_lte::{KERNEL_VERSION, Link};
+use bmust_lte::{KERNEL_VERSION, Link, Sampling};
 
 use super::parameters::{self, SNR_DB};
 use crate::campaign::parameter::Parameter;
@@ -19,6 +19,9 @@ const ERROR_WEIGHT_SQUARES: usize = 1;
 /// Over blocks, of the weight times the share of the block's bits that are wrong.
 const BIT_ERROR_SHARES: usize = 2;
 const BIT_ERROR_SHARE_SQUARES: usize = 3;
+
+/// About what the pilot of importance sampling costs, in trials.
+const PILOT_TRIALS: u64 = 1000;
 
 pub(super) struct LteLink;
 
@@ -39,6 +42,13 @@ impl Model for LteLink {
 
     fn seconds_per_trial(&self, settings: &Settings) -> f64 {
         parameters::config(settings).seconds_per_trial()
+    }
+
+    fn set_up_trials(&self, settings: &Settings) -> u64 {
+        match parameters::config(settings).sampling {
+            Sampling::Importance => PILOT_TRIALS,
+            _ => 0,
+        }
     }
 
     fn simulate(

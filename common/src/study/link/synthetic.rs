@@ -96,8 +96,12 @@ impl Curve for SyntheticCurve {
     fn extend(&mut self, snr_db: f64, blocks: u64) -> Result<Rate, Halt> {
         let mut rate = self.rates.get(&snr_db.to_bits()).copied().unwrap_or_default();
         while rate.trials < blocks.min(self.max_blocks) {
-            let end =
-                Chunking::new(1e-5).reach(rate.trials, blocks, self.max_blocks, Span::MAX_CHUNKS);
+            let end = Chunking::new(1e-5, 0).reach(
+                rate.trials,
+                blocks,
+                self.max_blocks,
+                Span::MAX_CHUNKS,
+            );
             let errors = self.draw_errors(self.shape.bler(snr_db), end - rate.trials);
             rate = Rate::plain(rate.errors + errors, end);
         }
