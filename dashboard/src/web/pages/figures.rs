@@ -76,7 +76,7 @@ impl Drawing {
                     h2 { "Compare with" }
                     select name="compare" disabled[other_campaigns.is_empty()] {
                         option value="" selected[self.overlay.is_none()] {
-                            @if other_campaigns.is_empty() { "No other campaign has this study" } @else { "Nothing" }
+                            @if other_campaigns.is_empty() { "No campaign shares its study" } @else { "Nothing" }
                         }
                         @for name in other_campaigns {
                             option value=(name) selected[address.get("compare") == Some(name)] { (name) }
