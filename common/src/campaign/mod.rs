@@ -16,7 +16,7 @@ use self::document::Node;
 pub use self::error::CampaignError;
 use self::error::{Fault, quoted};
 use self::limits::{MAX_FILE_BYTES, MAX_STUDIES};
-use self::parameter::{Domain, Parameter, Preset, Usage};
+use self::parameter::{Domain, Fallback, Parameter, Usage};
 use self::settings::Settings;
 use self::study_table::Allowance;
 use crate::presentation::{self, Presentation};
@@ -26,7 +26,7 @@ const SEED: Parameter = Parameter {
     key: "seed",
     description: "Keys every random draw. Campaigns with the same seed share their points.",
     domain: Domain::Integer { min: 0, max: i64::MAX },
-    default: Preset::Number(1.0),
+    default: Fallback::Number(1.0),
     usage: Usage::Control,
     ..Parameter::AXIS
 };
@@ -35,7 +35,7 @@ const PRIORITY: Parameter = Parameter {
     key: "priority",
     description: "This campaign's share of the workers, relative to the others that are running.",
     domain: Domain::Integer { min: 1, max: 1000 },
-    default: Preset::Number(10.0),
+    default: Fallback::Number(10.0),
     usage: Usage::Control,
     ..Parameter::AXIS
 };

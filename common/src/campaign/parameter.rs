@@ -1,6 +1,6 @@
 //! The declaration of a campaign key, from which its checks, its column and its schema follow.
 
-use super::document::{Data, Node};
+use super::document::Node;
 use super::error::Fault;
 use super::settings::Settings;
 use crate::Value;
@@ -16,7 +16,7 @@ pub(crate) struct Parameter {
     /// One sentence, which editors show.
     pub(crate) description: &'static str,
     pub(crate) domain: Domain,
-    pub(crate) default: Preset,
+    pub(crate) default: Fallback,
     pub(crate) usage: Usage,
     /// Whether the key has any effect, given the keys declared before it. Where it has none, it
     /// adds no points and its cell is empty.
@@ -30,8 +30,8 @@ impl Parameter {
         label: "",
         unit: "",
         description: "",
-        domain: Domain::Bool,
-        default: Preset::Unset,
+        domain: Domain::Choice(&[]),
+        default: Fallback::Unset,
         usage: Usage::Axis,
         applies: |_| true,
     };
@@ -42,11 +42,10 @@ impl Parameter {
             _ => number.into(),
         };
         match self.default {
-            Preset::Unset | Preset::Required(_) => Vec::new(),
-            Preset::Bool(flag) => vec![Value::Bool(flag)],
-            Preset::Number(value) => vec![number(value)],
-            Preset::Numbers(values) => values.iter().copied().map(number).collect(),
-            Preset::Text(text) => vec![text.into()],
+            Fallback::Unset | Fallback::Required(_) => Vec::new(),
+            Fallback::Number(value) => vec![number(value)],
+            Fallback::Numbers(values) => values.iter().copied().map(number).collect(),
+            Fallback::Text(text) => vec![text.into()],
         }
     }
 }
@@ -54,12 +53,11 @@ impl Parameter {
 /// What a parameter is when the file leaves it out. Point ids leave defaults out too, so a default
 /// never changes.
 #[derive(Clone, Copy)]
-pub(crate) enum Preset {
+pub(crate) enum Fallback {
     /// The parameter has no value.
     Unset,
     /// The file must give it, as in this example.
     Required(&'static str),
-    Bool(bool),
     /// Also for a whole number.
     Number(f64),
     Numbers(&'static [f64]),
@@ -80,7 +78,6 @@ pub(crate) enum Usage {
 /// The values that a parameter may take. Both ends of a range are allowed.
 #[derive(Clone, Copy)]
 pub(crate) enum Domain {
-    Bool,
     Integer {
         min: i64,
         max: i64,
@@ -109,7 +106,6 @@ pub(crate) trait CustomDomain: Sync {
 impl Domain {
     pub(crate) fn describe(&self) -> String {
         match self {
-            Self::Bool => "true or false".into(),
             Self::Integer { min, max } => format!("a whole number from {min} to {max}"),
             Self::IntegerChoice(choices) => listed(choices),
             Self::NumberChoice(choices) => listed(choices),
@@ -120,12 +116,12 @@ impl Domain {
     }
 
     pub(crate) fn is_numeric(&self) -> bool {
-        !matches!(self, Self::Bool | Self::Choice(_) | Self::Custom(_))
+        !matches!(self, Self::Choice(_) | Self::Custom(_))
     }
 
     pub(crate) fn contains(&self, value: &Value) -> bool {
         match (*self, value) {
-            (Self::Bool, Value::Bool(_)) | (Self::Custom(_), Value::Text(_)) => true,
+            (Self::Custom(_), Value::Text(_)) => true,
             (Self::Integer { min, max }, Value::Integer(value)) => (min..=max).contains(value),
             (Self::IntegerChoice(choices), Value::Integer(value)) => choices.contains(value),
             (Self::Number { min, max }, Value::Number(value)) => (min..=max).contains(value),
@@ -137,10 +133,9 @@ impl Domain {
 
     /// Reads one value, in its canonical form.
     pub(crate) fn read(&self, node: &Node) -> Result<Value, Fault> {
-        let value = match (self, &node.data) {
-            (Self::Choice(choices), _) => Some(node.choice(choices)?.into()),
-            (Self::Bool, Data::Bool(flag)) => Some(Value::Bool(*flag)),
-            (Self::Number { .. } | Self::NumberChoice(_), _) => node.as_number().map(Value::from),
+        let value = match self {
+            Self::Choice(choices) => Some(node.choice(choices)?.into()),
+            Self::Number { .. } | Self::NumberChoice(_) => node.as_number().map(Value::from),
             _ => node.as_integer().map(Value::Integer),
         };
         value.filter(|value| self.contains(value)).ok_or_else(|| node.refuse(self.describe()))

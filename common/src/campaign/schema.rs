@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::document::KEY_ALIASES;
 use super::limits::{MAX_NAME_CHARS, MAX_STUDIES};
-use super::parameter::{Domain, Parameter, Preset, Usage};
+use super::parameter::{Domain, Fallback, Parameter, Usage};
 use super::{PRIORITY, SEED};
 use crate::presentation;
 use crate::study::{self, Kind};
@@ -62,7 +62,7 @@ fn study(kind: &dyn Kind) -> Json {
         for (alias, _) in KEY_ALIASES.iter().filter(|(_, key)| *key == declared.key) {
             properties[alias] = parameter(declared);
         }
-        if matches!(declared.default, Preset::Required(_)) {
+        if matches!(declared.default, Fallback::Required(_)) {
             required.push(declared.key);
         }
     }
@@ -102,7 +102,6 @@ fn parameter(parameter: &Parameter) -> Json {
 
 fn value(domain: &Domain) -> Json {
     match domain {
-        Domain::Bool => json!({ "type": "boolean" }),
         Domain::Integer { min, max } => {
             json!({ "type": "integer", "minimum": min, "maximum": max })
         }

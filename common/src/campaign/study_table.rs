@@ -7,7 +7,7 @@ use super::document::{Data, Node};
 use super::error::Fault;
 use super::grid::Grid;
 use super::limits::{MAX_POINTS, MAX_VALUES};
-use super::parameter::{Parameter, Preset};
+use super::parameter::{Fallback, Parameter};
 use crate::study::{self, Kind, Study};
 
 /// What the studies read so far have left of the campaign's limits.
@@ -37,7 +37,7 @@ pub(super) fn read(table: &Node, seed: u64, allowance: &mut Allowance) -> Result
         axes.push((parameter, values));
     }
     for parameter in parameters {
-        if let Preset::Required(example) = parameter.default {
+        if let Fallback::Required(example) = parameter.default {
             table.require(parameter.key, example)?;
         }
     }

@@ -1,7 +1,10 @@
 //! Campaign files, through the crate's public interface.
 
+mod chunks;
 mod grid;
+mod manual;
 mod mutations;
+mod promises;
 mod refusals;
 mod replay;
 

@@ -6,7 +6,7 @@ use bmust_capacity::{BroadcastPlan, KERNEL_VERSION};
 
 use super::cell::{self, CHANNELS, REALISATIONS, Receivers, USERS};
 use super::moments::{self, Means};
-use crate::campaign::parameter::{Domain, Parameter, Preset, Usage};
+use crate::campaign::parameter::{Domain, Fallback, Parameter, Usage};
 use crate::campaign::settings::Settings;
 use crate::plan::Ledger;
 use crate::study::{Cells, Conflict, Kind, Model, Plot};
@@ -21,7 +21,7 @@ const EDGE_RATE: Parameter = Parameter {
     unit: "bits/RE",
     description: "The capacity of the edge user, who stands for all receive-only terminals.",
     domain: Domain::Number { min: 0.01, max: 15.0 },
-    default: Preset::Number(2.0),
+    default: Fallback::Number(2.0),
     ..Parameter::AXIS
 };
 
@@ -30,15 +30,17 @@ const FLOOR: Parameter = Parameter {
     label: "Broadcast floor",
     description: "The share of the edge user's capacity that the broadcast rate must keep.",
     domain: Domain::Number { min: 0.0, max: 1.0 },
-    default: Preset::Numbers(&[0.9, 0.7, 0.5]),
+    default: Fallback::Numbers(&[0.9, 0.7, 0.5]),
     usage: Usage::List,
     ..Parameter::AXIS
 };
 
 /// Figure 5b has one user, and the whole range of floors.
-const ONE_USER: Parameter = Parameter { default: Preset::Number(1.0), ..USERS };
+const ONE_USER: Parameter = Parameter { default: Fallback::Number(1.0), ..USERS };
 const ALL_FLOORS: Parameter = Parameter {
-    default: Preset::Numbers(&[0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.0]),
+    default: Fallback::Numbers(&[
+        0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1.0,
+    ]),
     ..FLOOR
 };
 

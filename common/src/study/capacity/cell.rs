@@ -3,7 +3,7 @@
 use bmust_capacity::{Cell, Environment};
 
 use crate::campaign::limits::MAX_TRIALS;
-use crate::campaign::parameter::{Domain, Parameter, Preset};
+use crate::campaign::parameter::{Domain, Fallback, Parameter};
 use crate::campaign::settings::Settings;
 use crate::study::Conflict;
 
@@ -14,7 +14,7 @@ const fn quantity(
     [key, label, unit, description]: [&'static str; 4],
     [min, default, max]: [f64; 3],
 ) -> Parameter {
-    let (domain, default) = (Domain::Number { min, max }, Preset::Number(default));
+    let (domain, default) = (Domain::Number { min, max }, Fallback::Number(default));
     Parameter { key, label, unit, description, domain, default, ..Parameter::AXIS }
 }
 
@@ -23,7 +23,7 @@ pub(super) const USERS: Parameter = Parameter {
     label: "Users",
     description: "The number of users in the cell that take unicast.",
     domain: Domain::Integer { min: 1, max: 1000 },
-    default: Preset::Number(10.0),
+    default: Fallback::Number(10.0),
     ..Parameter::AXIS
 };
 
@@ -39,7 +39,7 @@ pub(super) const REALISATIONS: Parameter = Parameter {
     label: "Realisations",
     description: "The drops of users that each result is the mean of.",
     domain: Domain::Integer { min: 1, max: MAX_TRIALS as i64 },
-    default: Preset::Number(5000.0),
+    default: Fallback::Number(5000.0),
     ..Parameter::AXIS
 };
 
@@ -62,7 +62,7 @@ const ENVIRONMENT: Parameter = Parameter {
     label: "Environment",
     description: "The surroundings in the Okumura-Hata model.",
     domain: Domain::Choice(&["suburban", "urban", "open"]),
-    default: Preset::Text("suburban"),
+    default: Fallback::Text("suburban"),
     ..Parameter::AXIS
 };
 

@@ -7,7 +7,7 @@ use bmust_capacity::{KERNEL_VERSION, MulticastDrop, PowerRule, Scheme};
 
 use super::cell::{self, CHANNELS, REALISATIONS, Receivers, USERS};
 use super::moments::{self, Means};
-use crate::campaign::parameter::{Domain, Parameter, Preset, Usage};
+use crate::campaign::parameter::{Domain, Fallback, Parameter, Usage};
 use crate::campaign::settings::Settings;
 use crate::plan::Ledger;
 use crate::study::{Cells, Conflict, Kind, Model, Plot};
@@ -20,7 +20,7 @@ const SHARE: Parameter = Parameter {
     key: "share",
     description: "The shares of the channels that OM gives to the common message.",
     domain: Domain::Number { min: 0.0, max: 1.0 },
-    default: Preset::Numbers(&[0.1, 0.5, 0.9]),
+    default: Fallback::Numbers(&[0.1, 0.5, 0.9]),
     usage: Usage::List,
     ..Parameter::AXIS
 };

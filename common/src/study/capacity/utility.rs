@@ -5,7 +5,7 @@ use serde_json::json;
 
 use crate::campaign::document::Node;
 use crate::campaign::error::Fault;
-use crate::campaign::parameter::{CustomDomain, Domain, Parameter, Preset, Usage};
+use crate::campaign::parameter::{CustomDomain, Domain, Fallback, Parameter, Usage};
 use crate::campaign::settings::Settings;
 use crate::plan::Ledger;
 use crate::study::{Cells, Conflict, Kind, Model, Plot};
@@ -45,7 +45,7 @@ const NOISE: Parameter = Parameter {
     label: "Noise",
     description: "Each user's noise power Z.",
     domain: Domain::Custom(&PerUser),
-    default: Preset::Required("[1, 2, 4]"),
+    default: Fallback::Required("[1, 2, 4]"),
     ..Parameter::AXIS
 };
 
@@ -53,7 +53,7 @@ const UNICAST_REWARD: Parameter = Parameter {
     key: "unicast_reward",
     label: "Unicast reward",
     description: "The reward of each user's own message, or one for all, over the common reward.",
-    default: Preset::Required("0.6"),
+    default: Fallback::Required("0.6"),
     ..NOISE
 };
 
@@ -61,7 +61,7 @@ const COMMON_WEIGHT: Parameter = Parameter {
     key: "common_weight",
     label: "Common weight",
     description: "The proportions in which the users share the common reward. By default, equal.",
-    default: Preset::Text("1"),
+    default: Fallback::Text("1"),
     ..NOISE
 };
 
@@ -70,7 +70,7 @@ const PRICE: Parameter = Parameter {
     label: "Price",
     description: "The price of power, which equation 11 subtracts from each utility.",
     domain: Domain::Number { min: SMALLEST, max: LARGEST },
-    default: Preset::Required("0.1"),
+    default: Fallback::Required("0.1"),
     ..Parameter::AXIS
 };
 
@@ -79,7 +79,7 @@ const POWER_LEVEL: Parameter = Parameter {
     label: "Power level",
     description: "The power already given out, at which to take the utilities.",
     domain: Domain::Number { min: 0.0, max: LARGEST },
-    default: Preset::Required("{ from = 0, to = 10, step = 0.1 }"),
+    default: Fallback::Required("{ from = 0, to = 10, step = 0.1 }"),
     usage: Usage::List,
     ..Parameter::AXIS
 };

@@ -5,7 +5,7 @@ use super::model::{self, LteLink};
 use super::parameters::{self, SNR_DB};
 use super::sweep::{Standing, StopRule, sweep};
 use crate::campaign::limits::MAX_TRIALS;
-use crate::campaign::parameter::{Domain, Parameter, Preset, Usage};
+use crate::campaign::parameter::{Domain, Fallback, Parameter, Usage};
 use crate::campaign::settings::Settings;
 use crate::plan::Ledger;
 use crate::statistics::Interval;
@@ -16,7 +16,7 @@ const STOP_ERRORS: Parameter = Parameter {
     key: "stop.errors",
     description: "An SNR stops once it has this many block errors.",
     domain: Domain::Integer { min: 1, max: 1_000_000_000 },
-    default: Preset::Number(200.0),
+    default: Fallback::Number(200.0),
     usage: Usage::Control,
     ..Parameter::AXIS
 };
@@ -25,7 +25,7 @@ const STOP_MAX_BLOCKS: Parameter = Parameter {
     key: "stop.max_blocks",
     description: "An SNR stops at this many blocks, however few errors it has.",
     domain: Domain::Integer { min: 1, max: MAX_TRIALS as i64 },
-    default: Preset::Number(1e6),
+    default: Fallback::Number(1e6),
     usage: Usage::Control,
     ..Parameter::AXIS
 };

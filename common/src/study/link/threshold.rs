@@ -5,7 +5,7 @@ use super::model::{self, LteLink};
 use super::parameters;
 use super::search::{Finding, Goal, search};
 use crate::campaign::limits::MAX_TRIALS;
-use crate::campaign::parameter::{Domain, Parameter, Preset, Usage};
+use crate::campaign::parameter::{Domain, Fallback, Parameter, Usage};
 use crate::campaign::settings::Settings;
 use crate::plan::Ledger;
 use crate::statistics::Interval;
@@ -25,7 +25,7 @@ const TARGET_BLER: Parameter = Parameter {
     label: "Target BLER",
     description: "The block error rate whose SNR is to be found.",
     domain: Domain::Number { min: 1e-8, max: 0.9 },
-    default: Preset::Number(1e-3),
+    default: Fallback::Number(1e-3),
     ..Parameter::AXIS
 };
 
@@ -35,7 +35,7 @@ const TOLERANCE_DB: Parameter = Parameter {
     unit: "dB",
     description: "The search stops when half the width of its 95% interval is no more than this.",
     domain: Domain::Number { min: 0.01, max: 3.0 },
-    default: Preset::Number(0.1),
+    default: Fallback::Number(0.1),
     ..Parameter::AXIS
 };
 

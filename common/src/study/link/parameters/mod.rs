@@ -9,7 +9,7 @@ use bmust_lte::{
     Layer, LinkConfig, McsTable, Sampling, Scheme, Waveform, limits,
 };
 
-use crate::campaign::parameter::{Domain, Parameter, Preset, Usage};
+use crate::campaign::parameter::{Domain, Fallback, Parameter, Usage};
 use crate::campaign::settings::Settings;
 use crate::study::Conflict;
 
@@ -52,7 +52,7 @@ impl<T: Clone, const N: usize> Choices<T, N> {
     const fn parameter(&'static self) -> Parameter {
         Parameter {
             domain: Domain::Choice(&self.names),
-            default: Preset::Text(self.names[0]),
+            default: Fallback::Text(self.names[0]),
             ..Parameter::AXIS
         }
     }
@@ -90,7 +90,7 @@ pub(super) const SHARE: Parameter = Parameter {
     label: "Share of subframes",
     description: "The share of the subframes that carry the counted layer under OM.",
     domain: number(0.0..=1.0),
-    default: Preset::Number(0.5),
+    default: Fallback::Number(0.5),
     applies: |settings| !is_superposed(settings),
     ..Parameter::AXIS
 };
@@ -100,7 +100,7 @@ const ALPHA: Parameter = Parameter {
     label: "α",
     description: "The broadcast layer's share of the power under BMUST.",
     domain: number(0.0..=1.0),
-    default: Preset::Number(0.75),
+    default: Fallback::Number(0.75),
     applies: is_superposed,
     ..Parameter::AXIS
 };
@@ -121,7 +121,7 @@ const BROADCAST_MCS: Parameter = Parameter {
     label: "Broadcast MCS",
     description: "The modulation and coding scheme of PMCH.",
     domain: MCS,
-    default: Preset::Number(3.0),
+    default: Fallback::Number(3.0),
     applies: |settings| is_superposed(settings) || !is_unicast(settings),
     ..Parameter::AXIS
 };
@@ -131,7 +131,7 @@ const UNICAST_MCS: Parameter = Parameter {
     label: "Unicast MCS",
     description: "The modulation and coding scheme of PDSCH.",
     domain: MCS,
-    default: Preset::Number(12.0),
+    default: Fallback::Number(12.0),
     applies: |settings| is_superposed(settings) || is_unicast(settings),
     ..Parameter::AXIS
 };
@@ -142,7 +142,7 @@ pub(super) const SNR_DB: Parameter = Parameter {
     unit: "dB",
     description: "Es/N0 per resource element and receive antenna.",
     domain: number(limits::SNR_DB),
-    default: Preset::Required("{ from = 0, to = 16, step = 0.5 }"),
+    default: Fallback::Required("{ from = 0, to = 16, step = 0.5 }"),
     usage: Usage::List,
     ..Parameter::AXIS
 };
@@ -155,7 +155,7 @@ const BANDWIDTH_MHZ: Parameter = Parameter {
     unit: "MHz",
     description: "The LTE channel bandwidth: 6, 15, 25, 50, 75 or 100 resource blocks.",
     domain: Domain::NumberChoice(&BANDWIDTHS_MHZ),
-    default: Preset::Number(10.0),
+    default: Fallback::Number(10.0),
     ..Parameter::AXIS
 };
 
@@ -164,7 +164,7 @@ const UNICAST_PRBS: Parameter = Parameter {
     label: "Unicast PRBs",
     description: "The resource blocks of the unicast user.",
     domain: Domain::Integer { min: 1, max: 100 },
-    default: Preset::Number(5.0),
+    default: Fallback::Number(5.0),
     applies: is_unicast,
     ..Parameter::AXIS
 };
@@ -197,7 +197,7 @@ const CHANNEL: Parameter = Parameter {
     label: "Channel",
     description: "A standard power delay profile, or taps of your own.",
     domain: Domain::Custom(&channel::Channels),
-    default: Preset::Text("tdl-b"),
+    default: Fallback::Text("tdl-b"),
     ..Parameter::AXIS
 };
 
@@ -207,7 +207,7 @@ const DELAY_SPREAD_NS: Parameter = Parameter {
     unit: "ns",
     description: "The RMS delay spread to which a TDL profile is scaled.",
     domain: number(limits::DELAY_SPREAD_NS),
-    default: Preset::Number(1000.0),
+    default: Fallback::Number(1000.0),
     applies: |settings| profile(settings).takes_delay_spread(),
     ..Parameter::AXIS
 };
@@ -218,7 +218,7 @@ const DOPPLER_HZ: Parameter = Parameter {
     unit: "Hz",
     description: "The highest Doppler shift of the Jakes spectrum.",
     domain: number(limits::DOPPLER_HZ),
-    default: Preset::Number(220.0),
+    default: Fallback::Number(220.0),
     applies: fades,
     ..Parameter::AXIS
 };
@@ -228,7 +228,7 @@ const ANTENNAS: Parameter = Parameter {
     label: "Antennas",
     description: "Receive antennas, joined by maximum ratio combining.",
     domain: Domain::IntegerChoice(&[1, 2, 4]),
-    default: Preset::Number(2.0),
+    default: Fallback::Number(2.0),
     ..Parameter::AXIS
 };
 
@@ -237,7 +237,7 @@ const ANTENNA_CORRELATION: Parameter = Parameter {
     label: "Antenna correlation",
     description: "The correlation of the fading at neighbouring antennas.",
     domain: number(0.0..=1.0),
-    default: Preset::Number(0.0),
+    default: Fallback::Number(0.0),
     applies: |settings| fades(settings) && settings.count(&ANTENNAS) > 1,
     ..Parameter::AXIS
 };
@@ -312,7 +312,7 @@ const ITERATIONS: Parameter = Parameter {
     label: "Iterations",
     description: "The most full iterations of the turbo decoder.",
     domain: Domain::Integer { min: 1, max: *limits::ITERATIONS.end() as i64 },
-    default: Preset::Number(8.0),
+    default: Fallback::Number(8.0),
     ..Parameter::AXIS
 };
 
@@ -321,7 +321,7 @@ const EXTRINSIC_SCALING: Parameter = Parameter {
     label: "Extrinsic scaling",
     description: "The factor on the turbo decoder's extrinsic information; 0.75 is usual.",
     domain: number(limits::EXTRINSIC_SCALING),
-    default: Preset::Number(1.0),
+    default: Fallback::Number(1.0),
     ..Parameter::AXIS
 };
 

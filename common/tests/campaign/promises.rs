@@ -1,0 +1,56 @@
+//! What a release promises: keys, defaults, columns, and results for a kernel version.
+
+use std::fmt::Write;
+
+use bmust_common::{Campaign, Role, kernel_version};
+
+use crate::chunks::{Chunks, run};
+
+/// Every kind of study, small, with each way of sampling.
+const PINNED: &str = include_str!("pinned.toml");
+
+#[test]
+fn keys_and_defaults_are_as_released() {
+    let schema = Campaign::schema();
+    let mut listing = String::new();
+    for rule in schema["properties"]["study"]["items"]["allOf"].as_array().unwrap() {
+        writeln!(listing, "{}", rule["if"]["properties"]["kind"]["anyOf"][0]["enum"][0]).unwrap();
+        for (key, property) in rule["then"]["properties"].as_object().unwrap() {
+            writeln!(listing, "  {key} = {}", property["default"]).unwrap();
+            for (inner, property) in property["properties"].as_object().into_iter().flatten() {
+                writeln!(listing, "  {key}.{inner} = {}", property["default"]).unwrap();
+            }
+        }
+    }
+    insta::assert_snapshot!("keys", listing.replace(" = null", ""));
+}
+
+#[test]
+fn columns_are_as_released() {
+    let mut listing = String::new();
+    for study in
+        Campaign::parse(PINNED).unwrap().studies.iter().filter(|study| study.name == study.kind())
+    {
+        let names: Vec<String> = study.columns().into_iter().map(|column| column.name).collect();
+        writeln!(listing, "{}\n  {}", study.kind(), names.join("\n  ")).unwrap();
+    }
+    insta::assert_snapshot!("columns", listing);
+}
+
+/// The snapshot is named after the kernel version. So where results change, raise the version: the
+/// old snapshot is deleted, and never updated.
+#[test]
+fn results_change_only_with_the_kernel_version() {
+    let mut listing = String::new();
+    for study in Campaign::parse(PINNED).unwrap().studies {
+        writeln!(listing, "{}", study.name).unwrap();
+        let columns = study.columns();
+        for row in run(&study, &mut Chunks::default()) {
+            let results =
+                row.iter().zip(&columns).filter(|(_, column)| column.role != Role::Parameter);
+            let cells: Vec<String> = results.map(|(cell, _)| cell.to_string()).collect();
+            writeln!(listing, "  {}", cells.join(",")).unwrap();
+        }
+    }
+    insta::assert_snapshot!(kernel_version(), listing);
+}
