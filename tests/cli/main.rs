@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod allocate;
 mod interface;
 mod manage;
 mod refusals;
