@@ -11,6 +11,8 @@ use cpu_time::ThreadTime;
 
 /// Both samplings are costed for the relative variance of so many plain errors.
 const ERRORS: f64 = 200.0;
+/// A study's interval takes the variance of weighted errors times this.
+const VARIANCE_MARGIN: f64 = 1.3;
 const KEY: [u8; 32] = [1; 32];
 
 fn links() -> Vec<(&'static str, LinkConfig)> {
@@ -28,20 +30,20 @@ fn links() -> Vec<(&'static str, LinkConfig)> {
         ("OM unicast 12", link(Unicast, Om, 12.0, |_| {})),
         ("OM unicast 12", link(Unicast, Om, 16.0, |_| {})),
         ("OM unicast 12", link(Unicast, Om, 17.7, |_| {})),
-        ("OM unicast 12", link(Unicast, Om, 20.6, |_| {})),
+        ("OM unicast 12", link(Unicast, Om, 20.1, |_| {})),
         ("OM unicast 12, linear", link(Unicast, Om, 19.8, linear)),
-        ("OM unicast 12, linear", link(Unicast, Om, 22.8, linear)),
+        ("OM unicast 12, linear", link(Unicast, Om, 22.2, linear)),
         ("OM unicast 4", link(Unicast, Om, 8.9, |c| c.unicast_mcs = 4)),
         ("OM unicast 24", link(Unicast, Om, 34.6, |c| c.unicast_mcs = 24)),
         ("BMUST unicast 12", link(Unicast, Bmust, 23.7, |_| {})),
         ("BMUST unicast 12, linear", link(Unicast, Bmust, 26.1, linear)),
         ("OM broadcast 3", link(Broadcast, Om, 2.5, |_| {})),
-        ("OM broadcast 3", link(Broadcast, Om, 3.9, |_| {})),
-        ("OM broadcast 3, linear", link(Broadcast, Om, 5.0, linear)),
+        ("OM broadcast 3", link(Broadcast, Om, 3.7, |_| {})),
+        ("OM broadcast 3, linear", link(Broadcast, Om, 5.3, linear)),
         ("OM broadcast 14", link(Broadcast, Om, 17.0, |c| c.broadcast_mcs = 14)),
         ("BMUST broadcast 3", link(Broadcast, Bmust, 6.8, |_| {})),
         ("OM unicast 24, linear: floor", link(Unicast, Om, 50.0, floor)),
-        ("OM unicast 12, AWGN", link(Unicast, Om, 9.6, |c| c.channel = ChannelProfile::Awgn)),
+        ("OM unicast 12, AWGN", link(Unicast, Om, 10.4, |c| c.channel = ChannelProfile::Awgn)),
     ]
 }
 
@@ -70,7 +72,8 @@ fn main() {
         let variance = tally.weight_squares / tally.trials as f64 - bler * bler;
         let plain_trials = ERRORS / bler;
         let plain_seconds = plain_set_up + plain_trials * plain_run / (trials / 2) as f64;
-        let needed = plain_trials * variance / (bler * (1.0 - bler));
+        let margin = if tally.weight_sum == tally.weight_squares { 1.0 } else { VARIANCE_MARGIN };
+        let needed = plain_trials * margin * variance / (bler * (1.0 - bler));
         let seconds = set_up + needed * run / tally.trials as f64;
         println!(
             "{name:30}{:6.1}{bler:10.2e}{:9.3}{:10.2}{set_up:9.4}{plain_seconds:9.3}{seconds:11.3}{:8.1}",
