@@ -3,7 +3,6 @@
 //!
 //! `cargo bench -p bmust-coordinator --bench load [-- sqlite|postgres]`
 
-#[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/support/postgres.rs"]
 mod postgres;
 

@@ -65,16 +65,6 @@ impl Core {
 impl Coordinator {
     /// Opens `database`, a file's path or a `postgres://` URL, and brings it up to this version.
     pub async fn open(database: &str, options: Options) -> Result<Self, Error> {
-        let coordinator = Self::open_without_upkeep(database, options).await?;
-        let upkeep = upkeep::run(coordinator.core.clone());
-        tokio::spawn(coordinator.stop_upkeep.clone().run_until_cancelled_owned(upkeep));
-        Ok(coordinator)
-    }
-
-    pub(crate) async fn open_without_upkeep(
-        database: &str,
-        options: Options,
-    ) -> Result<Self, Error> {
         if !LEASE_SECONDS.contains(&options.lease.as_secs_f64()) {
             return Err(Error::new(ErrorKind::Invalid, "a lease lasts from 0.1 seconds to a day"));
         }
@@ -98,6 +88,7 @@ impl Coordinator {
             stop_waiting: CancellationToken::new(),
         });
         let stop_upkeep = CancellationToken::new();
+        tokio::spawn(stop_upkeep.clone().run_until_cancelled_owned(upkeep::run(core.clone())));
         let _upkeep_guard = Arc::new(stop_upkeep.clone().drop_guard());
         Ok(Self { desk: Desk::new(&core), core, stop_upkeep, _upkeep_guard })
     }

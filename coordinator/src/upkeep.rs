@@ -41,11 +41,7 @@ async fn keep_sweeping(core: &Core, interval: Duration) {
     }
 }
 
-pub(crate) async fn sweep(
-    core: &Core,
-    mut tx: Transaction,
-    silence_counts: bool,
-) -> Result<(), Error> {
+async fn sweep(core: &Core, mut tx: Transaction, silence_counts: bool) -> Result<(), Error> {
     let mut expired = 0;
     if silence_counts {
         expired = leases::expire(&mut tx, core.lease_ms).await?;
@@ -72,7 +68,7 @@ async fn keep_judging(core: &Core, interval: Duration) {
 
 /// Settles one dispute, if there is one. The coordinator runs the chunk itself, so there is a
 /// third opinion even with two workers; the machine that keeps the results is trusted anyway.
-pub(crate) async fn judge(core: &Core) -> Result<bool, Error> {
+async fn judge(core: &Core) -> Result<bool, Error> {
     let mut tx = core.db.begin(Access::Read).await?;
     let dispute = audits::next_dispute(&mut tx).await?;
     let Some(dispute) = tx.commit_with(dispute).await? else { return Ok(false) };

@@ -47,8 +47,6 @@ pub(crate) struct Database {
     readers: AnyPool,
     /// Fires after a commit that a waiting worker should know of.
     news: watch::Sender<()>,
-    #[cfg(test)]
-    pub(crate) clock_skip_ms: std::sync::atomic::AtomicI64,
 }
 
 impl Database {
@@ -106,14 +104,7 @@ impl Database {
                 (pool(POSTGRES_WRITERS, &[POSTGRES_SESSION]), pool(READERS, &[POSTGRES_SESSION]))
             }
         };
-        Ok(Self {
-            location,
-            writers,
-            readers,
-            news: watch::Sender::new(()),
-            #[cfg(test)]
-            clock_skip_ms: 0.into(),
-        })
+        Ok(Self { location, writers, readers, news: watch::Sender::new(()) })
     }
 
     /// Lets readers run beside the writer. SQLite does not wait its turn for this switch, so

@@ -115,10 +115,6 @@ impl Database {
         let row = tx.sql(clock).first().await?;
         let (now_ms, version, build, last_id) = row.ok_or_else(|| self.location.foreign())?;
         (tx.now_ms, tx.stored_last_id, tx.last_id) = (now_ms, last_id, last_id);
-        #[cfg(test)]
-        {
-            tx.now_ms += self.clock_skip_ms.load(std::sync::atomic::Ordering::Relaxed);
-        }
         Ok((version, build))
     }
 }

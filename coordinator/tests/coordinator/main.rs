@@ -7,7 +7,6 @@ mod access;
 mod databases;
 mod faults;
 mod invariants;
-#[allow(dead_code, reason = "the tests of the binary use the rest")]
 #[path = "../support/postgres.rs"]
 mod postgres;
 mod released;
