@@ -45,6 +45,7 @@ pub(super) fn split(text: &str, notes: &mut Vec<String>) -> Result<Vec<Line>, Ma
         if let Some(mark) = line.trim_start_matches('"').strip_prefix("sep=") {
             stated = mark.chars().next().map(Separator::Mark);
         } else if !bare.is_empty() && !is_comment(bare) {
+            check_quotes(index + 1, line)?;
             raw.push((index + 1, line));
         }
         if raw.len() > MAX_USERS + MARGIN {
@@ -72,6 +73,16 @@ pub(super) fn split(text: &str, notes: &mut Vec<String>) -> Result<Vec<Line>, Ma
         );
     }
     Ok(lines)
+}
+
+/// Both halves of a row whose cell holds a line break would pass for titles.
+fn check_quotes(number: usize, line: &str) -> Result<(), MatrixError> {
+    if line.matches('"').count().is_multiple_of(2) {
+        return Ok(());
+    }
+    Err(MatrixError(format!(
+        "row {number}: a quote is not closed; a cell cannot hold a line break or a lone quote"
+    )))
 }
 
 /// Spreadsheets' error values, such as `#N/A` and `#DIV/0!`, are cells.

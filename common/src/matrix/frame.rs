@@ -10,6 +10,10 @@ use crate::campaign::error::quoted;
 const LABEL_HEADINGS: &[&str] =
     &["user", "users", "ue", "id", "index", "k", "name", "label", "no", "row", "userid", "ueid"];
 
+/// Names of a row or a column that a spreadsheet has computed from the others.
+const SUMMARY_NAMES: &[&str] =
+    &["total", "totals", "grandtotal", "sum", "mean", "average", "avg", "median"];
+
 /// Where the SNRs are.
 pub(super) struct Body<'a> {
     /// Never empty.
@@ -53,7 +57,8 @@ pub(super) fn body<'a>(
     );
 
     let width = rows[0].cells.len();
-    let corner = above.last().filter(|line| line.cells.len() == width).map(|line| line.cell(first));
+    let headings = above.last().filter(|line| line.cells.len() == width);
+    let corner = headings.map(|line| line.cell(first));
     let has_labels = width > first + 1
         && layout.labels.unwrap_or_else(|| {
             corner.is_some_and(|corner| corner.text.is_empty() || is_label_heading(corner))
@@ -70,6 +75,7 @@ pub(super) fn body<'a>(
     if layout.labels.is_none() && (!has_labels || rows[0].separator == Separator::Spaces) {
         question_first_column(&mut body, notes);
     }
+    refuse_summaries(&body, headings)?;
     Ok(body)
 }
 
@@ -87,9 +93,27 @@ fn is_words(line: &Line) -> bool {
             && 2 * numbers < line.cells.len())
 }
 
+/// Taken for a user or a channel, a total would change the result in silence.
+fn refuse_summaries(body: &Body<'_>, headings: Option<&Line>) -> Result<(), MatrixError> {
+    let of_rows = body.rows.iter().filter_map(|line| Some((line, body.label_column?)));
+    let of_columns = body.columns.clone().filter_map(|column| Some((headings?, column)));
+    for (line, column) in of_rows.chain(of_columns) {
+        let cell = line.cell(column);
+        if SUMMARY_NAMES.contains(&letters(cell).as_str()) {
+            let name = quoted(&cell.text);
+            let reason = format!("{name} looks like a summary of the others; remove or rename it");
+            return Err(MatrixError::at(line, column, reason));
+        }
+    }
+    Ok(())
+}
+
+fn letters(cell: &Cell) -> String {
+    cell.text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
+}
+
 fn is_label_heading(cell: &Cell) -> bool {
-    let letters: String =
-        cell.text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect();
+    let letters = letters(cell);
     LABEL_HEADINGS.contains(&letters.as_str())
         || (letters.starts_with("user") && cell.text.contains(['/', '\\']))
 }
