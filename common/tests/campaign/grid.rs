@@ -59,6 +59,16 @@ fn a_point_is_named_by_its_content() {
 }
 
 #[test]
+fn the_estimated_cost_of_a_rare_target_follows_the_sampling() {
+    let cost = |sampling: &str, target: f64| {
+        let lines = format!("sampling = \"{sampling}\"\ntarget_bler = {target}");
+        study("threshold", &lines).estimated_cpu_seconds()
+    };
+    assert!(cost("plain", 1e-5) > 50.0 * cost("plain", 1e-3));
+    assert!(cost("importance", 1e-5) < 2.0 * cost("importance", 1e-3));
+}
+
+#[test]
 fn everyday_spellings_give_the_same_tasks() {
     let clean = "scheme = \"bmust\"\nchannel = \"tdl-a\"\nbroadcast_mcs = 7\nsnr_db = 3.0\n\
                  stop = { max_blocks = 2000000 }";

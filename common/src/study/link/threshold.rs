@@ -19,6 +19,8 @@ const MIN_BUDGET_ERRORS: f64 = 100.0;
 const MIN_BUDGET_BLOCKS: f64 = 10_000.0;
 /// How far above Shannon's limit a search starts.
 const START_MARGIN_DB: f64 = 5.0;
+/// About what an effective error costs under importance sampling, however low the target is.
+const WEIGHTED_BLOCKS_PER_ERROR: f64 = 100.0;
 
 const TARGET_BLER: Parameter = Parameter {
     key: "target_bler",
@@ -107,8 +109,14 @@ impl Kind for Threshold {
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
         let link = parameters::describe(settings);
+        let bler = settings.number(&TARGET_BLER);
         let goal = Goal {
-            bler: settings.number(&TARGET_BLER),
+            bler,
+            blocks_per_error: if link.max_weight > 1.0 {
+                WEIGHTED_BLOCKS_PER_ERROR
+            } else {
+                1.0 / bler
+            },
             tolerance_db: settings.number(&TOLERANCE_DB),
             max_blocks: max_blocks(settings) as u64,
             start_db: 10.0 * libm::log10(libm::exp2(link.bits_per_re) - 1.0) + START_MARGIN_DB,

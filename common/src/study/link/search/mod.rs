@@ -53,6 +53,8 @@ pub(super) struct Goal {
     /// Over all SNRs.
     pub(super) max_blocks: u64,
     pub(super) start_db: f64,
+    /// A guess at what one effective error near the target costs. It changes no result.
+    pub(super) blocks_per_error: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,7 +80,7 @@ pub(super) struct Report {
 pub(super) fn search(curve: &mut impl Curve, goal: Goal) -> Report {
     // Until the fit knows better, assume the slope of a typical fading link: e per dB.
     let typical_errors = (Z_95 / goal.tolerance_db) * (Z_95 / goal.tolerance_db);
-    let expected_total = (typical_errors + 5.0 * PATIENCE) / goal.bler;
+    let expected_total = (typical_errors + 5.0 * PATIENCE) * goal.blocks_per_error;
     let mut search =
         Search { curve, goal, rates: BTreeMap::new(), threshold: None, expected_total };
     let finding = search.run();

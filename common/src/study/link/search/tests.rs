@@ -2,7 +2,8 @@ use super::super::synthetic::{Shape, SyntheticCurve};
 use super::*;
 
 fn goal(bler: f64, tolerance_db: f64) -> Goal {
-    Goal { bler, tolerance_db, max_blocks: (10_000.0 / bler) as u64, start_db: 3.0 }
+    let max_blocks = (10_000.0 / bler) as u64;
+    Goal { bler, tolerance_db, max_blocks, start_db: 3.0, blocks_per_error: 1.0 / bler }
 }
 
 fn run(shape: Shape, goal: Goal, seed: u64) -> (Report, SyntheticCurve) {
