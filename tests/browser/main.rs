@@ -3,8 +3,11 @@
 mod access;
 mod journey;
 mod names;
+#[allow(dead_code, reason = "other test binaries use the rest")]
+#[path = "../support/process.rs"]
 mod process;
 mod proxy;
+mod reach;
 mod site;
 mod views;
 mod webdriver;

@@ -7,7 +7,7 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use tokio::net::TcpListener;
 
-use crate::process::http_client;
+use crate::reach::http_client;
 
 pub(crate) const SUB_PATH: &str = "/tools/bmust";
 

@@ -5,7 +5,8 @@ use std::process::Command;
 use reqwest::{Method, RequestBuilder};
 use tempfile::TempDir;
 
-use crate::process::{Process, http_client};
+use crate::process::Process;
+use crate::reach::{http_client, port_after};
 use crate::webdriver::Browser;
 
 pub(crate) const TOKEN: &str = "the-admin-token-of-the-tests";
@@ -37,7 +38,7 @@ impl Site {
         let folder = TempDir::new().unwrap();
         let server =
             Process::spawn(bmust(&folder).args(["serve", "--listen", "127.0.0.1:0"]).args(flags));
-        let port = server.port_after("Dashboard: http://127.0.0.1:").await;
+        let port = port_after(&server, "Dashboard: http://127.0.0.1:").await;
         Self { origin: format!("http://127.0.0.1:{port}"), _server: server, folder }
     }
 

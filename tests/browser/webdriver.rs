@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use rustix::process::{Pid, Signal, geteuid, kill_process_group};
+use rustix::process::{Signal, geteuid, kill_process_group};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::process::{Process, eventually, http_client};
+use crate::process::Process;
+use crate::reach::{eventually, http_client, port_after};
 
 /// The key under which WebDriver names an element.
 const ELEMENT: &str = "element-6066-11e4-a52e-4f735466cecf";
@@ -71,7 +72,7 @@ impl Browser {
         let mut command = Command::new(chromedriver);
         command.arg("--port=0").env("TMPDIR", folder.path()).process_group(0);
         let driver = Process::spawn(&mut command);
-        let port = driver.port_after("started successfully on port ").await;
+        let port = port_after(&driver, "started successfully on port ").await;
         let session = format!("http://127.0.0.1:{port}/session");
         let mut browser = Self { driver, client: http_client(), session, folder };
         let created = browser.send("", capabilities(&chromium, browser.folder.path())).await;
@@ -215,7 +216,7 @@ impl Browser {
 impl Drop for Browser {
     fn drop(&mut self) {
         // Chromium's processes are in the group that the driver leads.
-        let _ = kill_process_group(Pid::from_child(&self.driver.child), Signal::KILL);
+        let _ = kill_process_group(self.driver.pid(), Signal::KILL);
     }
 }
 
