@@ -65,6 +65,7 @@ pub(crate) fn settings<'a>(settings: impl Iterator<Item = (&'a Column, &'a Value
             Value::Bool(is_on) => Some(format!("{label} {}", if *is_on { "on" } else { "off" })),
             Value::Text(_) if spelt.contains(|c: char| c.is_ascii_uppercase()) => Some(spelt),
             Value::Text(_) if column.name == "scheme" => Some(spelt),
+            Value::Text(text) if text == "off" => Some(format!("{label} off")),
             Value::Text(_) => Some(format!("{spelt} {label}")),
             _ => Some(format!("{label} = {}", with_unit(spelt, column))),
         }
