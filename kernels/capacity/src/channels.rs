@@ -18,7 +18,8 @@ pub struct Channels {
     /// Each channel's share of the resource elements.
     pub(crate) shares: Vec<f64>,
     /// Each channel's best user; of equals, the first.
-    pub(crate) best: Vec<usize>,
+    best: Vec<usize>,
+    best_snr: Vec<f64>,
     pub(crate) fading: Fading,
 }
 
@@ -65,16 +66,19 @@ impl Channels {
             |row: &[f64]| (1..users).fold(0, |b, k| if row[k] > row[b] { k } else { b });
         let best: Vec<usize> = snr.chunks(users).map(first_best).collect();
         let shares = vec![1.0 / best.len() as f64; best.len()];
-        Self { users, snr, shares, best, fading: Fading::Static }
+        let best_snr = snr.chunks(users).zip(&best).map(|(row, &user)| row[user]).collect();
+        Self { users, snr, shares, best, best_snr, fading: Fading::Static }
     }
 
-    /// The same channels, with only the chosen users.
-    pub(crate) fn of_users(&self, is_chosen: &[bool]) -> Self {
+    /// The same channels, with a common message for the chosen users only. Unicast keeps the best
+    /// SNRs of all users, so its sum is right, but not its split among the users.
+    pub(crate) fn with_common_for(&self, is_chosen: &[bool]) -> Self {
         let snr =
             self.snr.iter().zip(is_chosen.iter().cycle()).filter(|(_, is_chosen)| **is_chosen);
         let users = is_chosen.iter().filter(|&&is_chosen| is_chosen).count();
         let fewer = Self::from_linear(users, snr.map(|(snr, _)| *snr).collect());
-        Self { shares: self.shares.clone(), fading: self.fading, ..fewer }
+        let (shares, best_snr) = (self.shares.clone(), self.best_snr.clone());
+        Self { shares, best_snr, fading: self.fading, ..fewer }
     }
 
     /// Gives the channels sizes in these proportions.
@@ -108,7 +112,7 @@ impl Channels {
     }
 
     pub(crate) fn best_snr(&self, channel: usize) -> f64 {
-        self.snrs(channel)[self.best[channel]]
+        self.best_snr[channel]
     }
 
     /// The rates of two layers, with one [`Power`] for each channel.

@@ -108,14 +108,13 @@ pub(crate) fn solve(channels: &Channels, layers: &[Layers], goal: Goal) -> Resul
         return solve_for_all(channels, layers, goal);
     }
     let mut is_chosen = vec![false; channels.users];
-    channels.best.iter().for_each(|&user| is_chosen[user] = true);
     let mut limits = channels.common_nats(&vec![Power { common: 1.0, unicast: 0.0 }; layers.len()]);
     let mut wanted = FIRST_USERS;
     loop {
         let mut others: Vec<usize> = (0..channels.users).filter(|&user| !is_chosen[user]).collect();
         others.sort_by(|&a, &b| limits[a].total_cmp(&limits[b]));
         others.into_iter().take(wanted).for_each(|user| is_chosen[user] = true);
-        let solution = solve_for_all(&channels.of_users(&is_chosen), layers, goal)?;
+        let solution = solve_for_all(&channels.with_common_for(&is_chosen), layers, goal)?;
         let rates = channels.rates(&solution.powers);
         if rates.common >= solution.rates.common {
             return Ok(Solution { rates, ..solution });
