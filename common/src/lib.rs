@@ -26,5 +26,5 @@ pub use plan::{
     Evidence, Outcome, Point, PointError, PointId, Span, SpanId, Step, Tally, Task, kernel_version,
 };
 pub use results::{Column, Role, Row, Status, StudyResults, write_csv};
-pub use study::{Plot, Study};
+pub use study::Study;
 pub use value::Value;

@@ -3,6 +3,9 @@
 //! A [`Coordinator`] keeps all its state in SQLite or Postgres. It serves workers as a
 //! [`Queue`](bmust_common::wire::Queue) and users as a [`Control`](bmust_common::wire::Control),
 //! in its own process or through the [`router`].
+//!
+//! This crate is a part of the `bmust` binary, whose commands, files and routes are the stable
+//! interface.
 
 mod access;
 mod api;

@@ -16,4 +16,3 @@ mod wording;
 pub use export::{ExportError, declared_tables, export, file_stem, manifest, report};
 pub use figure::{Figure, FigureFormat, Overlay, RenderError, View};
 pub use table::{Table, TableFormat};
-pub use wording::format_value;

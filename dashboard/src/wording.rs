@@ -10,7 +10,7 @@ use crate::data::estimate::{Estimate, Interval};
 const ACRONYMS: &[&str] = &["bmust", "epa", "etu", "eva", "awgn", "lmmse", "om"];
 
 /// A cell for a reader: a number has at most four significant digits, unless it is short as it is.
-pub fn format_value(value: &Value) -> String {
+pub(crate) fn format_value(value: &Value) -> String {
     match *value {
         Value::Number(number) => {
             let exact = exact_number(number);

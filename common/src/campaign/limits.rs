@@ -3,13 +3,13 @@
 /// The size of a campaign file.
 pub const MAX_FILE_BYTES: usize = 1 << 20;
 /// How deep lists and tables may lie within each other.
-pub const MAX_NESTING: usize = 16;
+pub(crate) const MAX_NESTING: usize = 16;
 /// The studies of one campaign.
-pub const MAX_STUDIES: usize = 1000;
+pub(crate) const MAX_STUDIES: usize = 1000;
 /// The parameter combinations of one campaign, over all its studies.
 pub const MAX_POINTS: usize = 100_000;
 /// The values that all lists and ranges of one campaign hold together.
-pub const MAX_VALUES: usize = 2 * MAX_POINTS;
+pub(crate) const MAX_VALUES: usize = 2 * MAX_POINTS;
 /// The trials of one point.
 pub const MAX_TRIALS: u64 = 1_000_000_000_000;
 /// The characters of a name.

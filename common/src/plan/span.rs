@@ -16,7 +16,7 @@ pub struct Span {
 
 impl Span {
     /// Bounds the work of one transaction, and so the cores that one point can keep busy.
-    pub const MAX_CHUNKS: usize = 1024;
+    pub(crate) const MAX_CHUNKS: usize = 1024;
 
     pub fn id(&self) -> SpanId {
         SpanId { point: self.point.id(), trials: self.trials.clone() }

@@ -5,7 +5,8 @@ use super::query::{Operation, Query};
 use super::{MAX_LABEL_CHARS, keys, read_heading, read_prose};
 use crate::campaign::document::{Data, Node};
 use crate::campaign::error::Fault;
-use crate::{Column, Plot, Study};
+use crate::study::Plot;
+use crate::{Column, Study};
 
 /// The largest end of an axis.
 const MAX_RANGE: f64 = 1e15;

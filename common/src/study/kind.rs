@@ -64,9 +64,9 @@ pub(crate) struct Conflict {
 
 /// A figure that suits a kind of study.
 #[derive(Clone, Copy, Debug)]
-pub struct Plot {
+pub(crate) struct Plot {
     /// Columns for the horizontal axis: the first of them that varies, or else the first.
-    pub x: &'static [&'static str],
-    pub y: &'static str,
-    pub log_y: bool,
+    pub(crate) x: &'static [&'static str],
+    pub(crate) y: &'static str,
+    pub(crate) log_y: bool,
 }

@@ -9,8 +9,7 @@ use std::convert::Infallible;
 use std::fmt;
 use std::ops::ControlFlow;
 
-pub use kind::Plot;
-pub(crate) use kind::{Cells, Conflict, Kind, Model};
+pub(crate) use kind::{Cells, Conflict, Kind, Model, Plot};
 
 use crate::campaign::grid::Grid;
 use crate::campaign::parameter::Usage;
@@ -73,7 +72,7 @@ impl Study {
     }
 
     /// What to draw when the file declares no figure.
-    pub fn plots(&self) -> &'static [Plot] {
+    pub(crate) fn plots(&self) -> &'static [Plot] {
         self.kind.plots()
     }
 

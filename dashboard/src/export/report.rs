@@ -4,7 +4,8 @@ use bmust_common::wire::CampaignState;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::Contents;
-use crate::{Figure, Table, format_value};
+use crate::wording::format_value;
+use crate::{Figure, Table};
 
 const STYLE: &str = include_str!("report.css");
 

@@ -52,7 +52,7 @@ impl FigureFormat {
         }
     }
 
-    pub fn media_type(self) -> &'static str {
+    pub(crate) fn media_type(self) -> &'static str {
         match self {
             Self::Svg => "image/svg+xml",
             Self::Pdf => "application/pdf",
@@ -60,7 +60,7 @@ impl FigureFormat {
         }
     }
 
-    pub fn from_extension(extension: &str) -> Option<Self> {
+    pub(crate) fn from_extension(extension: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|format| format.extension() == extension)
     }
 }

@@ -25,9 +25,9 @@ mod tally;
 mod transmitter;
 
 pub use channel::{ChannelProfile, Tap};
+pub use coding::McsTable;
 #[doc(hidden)]
 pub use coding::decode_noise;
-pub use coding::{Mcs, McsTable, Modulation};
 pub use config::{
     Allocation, Bandwidth, Cancellation, ConfigError, Demapper, Estimation, EstimationBand, Layer,
     LinkConfig, Sampling, Scheme, Waveform, limits,

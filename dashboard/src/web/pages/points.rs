@@ -7,11 +7,12 @@ use maud::{Markup, html};
 
 use super::download::table_links;
 use super::filters;
+use crate::data;
 use crate::web::address::Address;
 use crate::web::layout::{Page, Paging, hidden_fields, scrolling};
 use crate::web::live::Visit;
 use crate::web::problem::Problem;
-use crate::{data, format_value, wording};
+use crate::wording::{self, format_value};
 
 const PER_PAGE: usize = 100;
 

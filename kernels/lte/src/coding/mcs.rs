@@ -4,7 +4,7 @@ use super::tbs;
 
 /// The constellations of TS 36.211 7.1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Modulation {
+pub(crate) enum Modulation {
     /// 2 bits a symbol.
     Qpsk,
     /// 4 bits a symbol.
@@ -17,7 +17,7 @@ pub enum Modulation {
 
 impl Modulation {
     /// Bits a symbol, Qm.
-    pub const fn order(self) -> usize {
+    pub(crate) const fn order(self) -> usize {
         match self {
             Self::Qpsk => 2,
             Self::Qam16 => 4,
@@ -37,16 +37,8 @@ pub enum McsTable {
 }
 
 impl McsTable {
-    /// The highest index that is not reserved.
-    pub const fn max_index(self) -> u8 {
-        match self {
-            Self::Table1 => 28,
-            Self::Table1A => 27,
-        }
-    }
-
-    /// The scheme at `index`, or `None` above [`max_index`](Self::max_index).
-    pub fn mcs(self, index: u8) -> Option<Mcs> {
+    /// The scheme at `index`, or `None` if the index is reserved.
+    pub(crate) fn mcs(self, index: u8) -> Option<Mcs> {
         let (modulation, tbs_index) = match (self, index) {
             (Self::Table1, 0..=9) => (Modulation::Qpsk, index),
             (Self::Table1, 10..=16) => (Modulation::Qam16, index - 1),
@@ -64,19 +56,19 @@ impl McsTable {
 
 /// A row of an [`McsTable`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Mcs {
+pub(crate) struct Mcs {
     modulation: Modulation,
     tbs_index: u8,
 }
 
 impl Mcs {
     /// The constellation.
-    pub fn modulation(self) -> Modulation {
+    pub(crate) fn modulation(self) -> Modulation {
         self.modulation
     }
 
     /// The transport block size on `prb` resource blocks, or `None` outside 1 to 110.
-    pub fn transport_block_bits(self, prb: usize) -> Option<usize> {
+    pub(crate) fn transport_block_bits(self, prb: usize) -> Option<usize> {
         let sizes = &tbs::SIZES[usize::from(self.tbs_index)];
         sizes.get(prb.checked_sub(1)?).map(|&bits| bits as usize)
     }

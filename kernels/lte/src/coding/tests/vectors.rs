@@ -131,10 +131,12 @@ fn every_size_in_the_table_segments_evenly() {
 
 #[test]
 fn tables_end_where_the_standard_does() {
-    for (table, largest_bits) in [(McsTable::Table1, 75_376), (McsTable::Table1A, 97_896)] {
-        assert!((0..=table.max_index()).all(|index| table.mcs(index).is_some()));
-        assert_eq!(table.mcs(table.max_index() + 1), None);
-        let top = table.mcs(table.max_index()).unwrap();
+    for (table, last, largest_bits) in
+        [(McsTable::Table1, 28, 75_376), (McsTable::Table1A, 27, 97_896)]
+    {
+        assert!((0..=last).all(|index| table.mcs(index).is_some()));
+        assert_eq!(table.mcs(last + 1), None);
+        let top = table.mcs(last).unwrap();
         assert_eq!(
             [0, 110, 111].map(|prb| top.transport_block_bits(prb)),
             [None, Some(largest_bits), None]
