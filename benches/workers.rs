@@ -16,8 +16,8 @@ use rustix::process::Signal;
 use support::{Lab, Server, wait_until};
 
 const THREADS: usize = 2;
-const ROUNDS: u64 = 3;
-const BLOCKS_PER_POINT: u64 = 400_000;
+/// The blocks of each point, round by round. The short rounds show what a campaign's ends cost.
+const ROUNDS: [u64; 6] = [400_000, 400_000, 400_000, 1_600_000, 1_600_000, 1_600_000];
 const MEMORY_SAMPLES: u32 = 6;
 const MEMORY_INTERVAL: Duration = Duration::from_secs(15);
 
@@ -38,9 +38,9 @@ fn speed() {
     let _workers = [(); THREADS].map(|()| server.spawn_client(&lab, "worker --threads 1"));
     wait_until("the workers are there", || server.workers().len() == THREADS);
     println!("round  bare kernel (s)  remote workers (s)  speed ratio");
-    for seed in 1..=ROUNDS {
-        let source = fixed_work(seed);
-        let bare_seconds = seconds_of(|| run_bare(&source));
+    for (seed, blocks) in (1..).zip(ROUNDS) {
+        let source = fixed_work(seed, blocks);
+        let bare_seconds = seconds_of(|| run_bare(&source, blocks));
         let remote_seconds = seconds_of(|| {
             server.submit(&source);
             while !server.has_finished("speed") {
@@ -53,7 +53,7 @@ fn speed() {
 }
 
 /// No point stops early, so both sides run the same chunks.
-fn fixed_work(seed: u64) -> String {
+fn fixed_work(seed: u64, blocks: u64) -> String {
     format!(
         r#"name = "speed"
 seed = {seed}
@@ -63,17 +63,17 @@ layer = "unicast"
 scheme = "om"
 doppler_hz = {{ from = 10, to = 80, step = 10 }}
 snr_db = 15
-stop = {{ errors = {BLOCKS_PER_POINT}, max_blocks = {BLOCKS_PER_POINT} }}
+stop = {{ errors = {blocks}, max_blocks = {blocks} }}
 "#
     )
 }
 
-fn run_bare(source: &str) {
+fn run_bare(source: &str, blocks: u64) {
     let campaign = Campaign::parse(source).unwrap();
     let mut chunks = Vec::new();
     for task in campaign.studies[0].tasks() {
         let point = task.advance(&Evidence::new()).wanted.remove(0).point;
-        let span = Span { point, trials: 0..BLOCKS_PER_POINT };
+        let span = Span { point, trials: 0..blocks };
         chunks.extend(span.chunks().map(|trials| (span.point.clone(), trials)));
     }
     // The largest go first, so that the threads end together.
