@@ -12,7 +12,10 @@ mod site;
 mod views;
 mod webdriver;
 
+use std::io::Write;
+
 fn skip(reason: &str) {
     assert!(std::env::var_os("BMUST_REQUIRE_ALL_TESTS").is_none(), "{reason}");
-    eprintln!("skipped: {reason}");
+    // Written directly, since the test harness hides what `eprintln!` prints.
+    writeln!(std::io::stderr(), "SKIPPED in a browser: {reason}").ok();
 }
