@@ -62,7 +62,6 @@ pub(crate) fn settings<'a>(settings: impl Iterator<Item = (&'a Column, &'a Value
         let (label, spelt) = (in_sentence(&column.label), exact_value(value));
         match value {
             Value::Missing => None,
-            Value::Bool(is_on) => Some(format!("{label} {}", if *is_on { "on" } else { "off" })),
             Value::Text(_) if spelt.contains(|c: char| c.is_ascii_uppercase()) => Some(spelt),
             Value::Text(_) if column.name == "scheme" => Some(spelt),
             Value::Text(text) if text == "off" => Some(format!("{label} off")),
