@@ -58,7 +58,12 @@ impl Point {
     }
 
     pub fn id(&self) -> PointId {
-        PointId(hex::encode(&self.key()[..16]))
+        PointId(hex::encode(&self.hash(self.kernel_version)[..16]))
+    }
+
+    /// What a worker must list to run this point, such as `lte-link.2`.
+    pub fn model_version(&self) -> String {
+        format!("{}.{}", self.model, self.kernel_version)
     }
 
     /// Runs `trials`. The tally depends on nothing but the point and the range.
@@ -103,10 +108,16 @@ impl Point {
         })
     }
 
-    /// Keys the point's generators. Numbers are hashed by their bits, so that no library's way of
-    /// printing them can change a result.
+    /// Keys the point's generators. Every version of a model draws the numbers of its first, so a
+    /// fix changes only the results that it corrects.
     fn key(&self) -> [u8; 32] {
-        let mut text = format!("{}\n{}\n{}\n", self.model, self.kernel_version, self.seed);
+        self.hash(1)
+    }
+
+    /// Numbers are hashed by their bits, so that no library's way of printing them can change a
+    /// result.
+    fn hash(&self, version: u32) -> [u8; 32] {
+        let mut text = format!("{}\n{version}\n{}\n", self.model, self.seed);
         self.parameters.spell_exactly(&mut text);
         Sha256::digest(text).into()
     }

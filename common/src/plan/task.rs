@@ -38,6 +38,12 @@ impl Task {
         }
     }
 
+    /// Why this binary cannot plan the task, if it cannot. Such a task gives no rows.
+    pub fn unsupported(&self) -> Option<String> {
+        let lacks_kind = study::kind(&self.kind).is_none();
+        lacks_kind.then(|| format!("this bmust has no kind of study {:?}", self.kind))
+    }
+
     pub fn advance(&self, evidence: &Evidence) -> Step {
         let Some(kind) = study::kind(&self.kind) else { return Step::default() };
         let mut ledger = Ledger::new(self.seed, evidence);

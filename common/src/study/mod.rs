@@ -67,6 +67,12 @@ impl Study {
         self.kind.name()
     }
 
+    /// The model of its points, as in [`Point::model_version`](crate::Point::model_version). A
+    /// study that needs no trials has none.
+    pub fn model_version(&self) -> Option<String> {
+        self.kind.model().map(|model| format!("{}.{}", model.name(), model.kernel_version()))
+    }
+
     pub fn columns(&self) -> Vec<Column> {
         columns(self.kind)
     }
