@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod input;
 mod logging;
+mod out;
 mod output;
 mod progress;
 mod server;

@@ -1,12 +1,10 @@
 //! `bmust export`
 
-use std::path::{Path, PathBuf};
-
-use bmust_common::wire::{CampaignResults, CampaignState, Control};
-use bmust_dashboard::file_stem;
+use bmust_common::wire::{CampaignState, Control};
 
 use crate::failure::Failure;
-use crate::output::{self, counted};
+use crate::out::{self, OutArg};
+use crate::output;
 use crate::target::{Operation, Target};
 
 #[derive(clap::Args)]
@@ -17,28 +15,6 @@ pub(crate) struct Args {
     out: OutArg,
     #[command(flatten)]
     target: Target,
-}
-
-#[derive(clap::Args)]
-pub(crate) struct OutArg {
-    /// The folder for the results [default: results/NAME]
-    #[arg(long, env = "BMUST_OUT", value_name = "DIR")]
-    out: Option<PathBuf>,
-}
-
-impl OutArg {
-    /// Makes the folder, so that a run learns at its start if it cannot write there.
-    pub(crate) fn create(&self, campaign: &str) -> Result<PathBuf, Failure> {
-        let folder =
-            self.out.clone().unwrap_or_else(|| Path::new("results").join(file_stem(campaign)));
-        std::fs::create_dir_all(&folder).map_err(|error| {
-            Failure::other(format!(
-                "cannot make the folder {}: {error}; choose another with --out",
-                folder.display()
-            ))
-        })?;
-        Ok(folder)
-    }
 }
 
 pub(crate) async fn run(args: Args) -> Result<(), Failure> {
@@ -54,18 +30,6 @@ impl Operation for Args {
                 results.status.state
             ));
         }
-        write(results, self.out.create(&self.name)?).await
+        out::write(results, self.out.create(&self.name)?).await
     }
-}
-
-/// Draws on a thread of its own, so that a signal or a dashboard is still answered.
-pub(crate) async fn write(results: CampaignResults, folder: PathBuf) -> Result<(), Failure> {
-    let place = folder.display().to_string();
-    let export = tokio::task::spawn_blocking(move || bmust_dashboard::export(&results, &folder));
-    let files = export.await.map_err(Failure::other)??;
-    output::note(format!(
-        "Wrote {} to {place}; open report.html there.",
-        counted(files.len() as u64, "file")
-    ));
-    Ok(())
 }

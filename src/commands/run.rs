@@ -11,11 +11,11 @@ use bmust_worker::Summary;
 use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
-use super::export::{self, OutArg};
 use super::worker::KernelArgs;
 use crate::failure::Failure;
 use crate::input::CampaignArg;
 use crate::logging::LogArgs;
+use crate::out::{self, OutArg};
 use crate::output::{self, JsonFlag, counted, duration};
 use crate::server::ServerArgs;
 use crate::target::DatabaseArg;
@@ -109,7 +109,7 @@ impl Run<'_> {
         // The files are written even if stdout is not there to take the tables.
         let printed =
             if self.args.format.json { output::json(&results) } else { print_tables(&results) };
-        export::write(results, self.folder.clone()).await?;
+        out::write(results, self.folder.clone()).await?;
         printed.and(progress::verdict(self.coordinator, &status).await)
     }
 
