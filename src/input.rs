@@ -6,29 +6,58 @@ use std::path::{Path, PathBuf};
 
 use bmust_common::{Campaign, limits, presets, text};
 
+use crate::diagnostic::SourceFile;
 use crate::failure::Failure;
+use crate::output::{self, counted};
 
 /// The campaign that a command is about.
 #[derive(clap::Args)]
 pub(crate) struct CampaignArg {
-    /// A TOML file, or the name of a preset: quick, paper or receivers
+    /// A TOML file, or the name of a preset, such as quick or paper
     campaign: PathBuf,
+    /// Take every warning about the file as an error
+    #[arg(long, env = "BMUST_STRICT", value_parser = clap::builder::BoolishValueParser::new())]
+    strict: bool,
 }
 
 impl CampaignArg {
-    /// A file comes before a preset of the same name; a folder of results does not.
+    /// Reads the campaign, and prints its warnings.
     pub(crate) fn load(&self) -> Result<Campaign, Failure> {
-        let path = &self.campaign;
-        let name = path.display().to_string();
-        let source = match presets::find(&name) {
-            Some(preset) if !path.is_file() => preset.source.to_owned(),
-            None if !path.exists() => {
-                let message = format!("there is no file or preset `{name}`; {}", list_of_presets());
-                return Err(Failure::input(message));
+        let (name, text) = (self.campaign.display().to_string(), self.read()?);
+        let file = SourceFile { name: &name, text: &text };
+        let campaign = Campaign::parse(&text).map_err(|error| Failure::campaign(file, &error))?;
+        let warnings = campaign.warnings();
+        warnings.iter().for_each(|warning| output::note(file.warning(warning) + "\n"));
+        if self.strict && !warnings.is_empty() {
+            let count = counted(warnings.len() as u64, "warning");
+            return Err(Failure::input(format!("{name} has {count}, and --strict allows none")));
+        }
+        Ok(campaign)
+    }
+
+    /// A file comes before a preset of the same name; a folder of results does not.
+    fn read(&self) -> Result<String, Failure> {
+        let (path, name) = (&self.campaign, self.campaign.display().to_string());
+        // Windows hides the `.txt` that Notepad adds.
+        let longer_names = [".toml", ".txt", ".toml.txt"].map(|ending| format!("{name}{ending}"));
+        let similar = longer_names.into_iter().find(|longer| Path::new(longer).is_file());
+        match (presets::find(&name), similar) {
+            _ if path.is_file() => read_text(path, limits::MAX_FILE_BYTES),
+            (Some(preset), similar) => {
+                if let Some(similar) = similar {
+                    output::note(format!("This is the preset `{name}`, not the file {similar}."));
+                }
+                Ok(preset.source.to_owned())
             }
-            _ => read_text(path, limits::MAX_FILE_BYTES)?,
-        };
-        Campaign::parse(&source).map_err(|fault| Failure::campaign(&name, &source, &fault))
+            (None, Some(similar)) => Err(Failure::input(format!(
+                "there is no file or preset `{name}`; did you mean {similar}?"
+            ))),
+            (None, None) if !path.exists() => Err(Failure::input(format!(
+                "there is no file or preset `{name}`; {}",
+                list_of_presets()
+            ))),
+            (None, None) => read_text(path, limits::MAX_FILE_BYTES),
+        }
     }
 }
 

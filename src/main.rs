@@ -2,6 +2,7 @@
 
 mod cli;
 mod commands;
+mod diagnostic;
 mod failure;
 mod input;
 mod logging;

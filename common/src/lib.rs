@@ -6,25 +6,62 @@
 //! This crate is a part of the `bmust` binary, whose commands, files and routes are the stable
 //! interface.
 
-mod campaign;
-pub mod matrix;
-mod plan;
-pub mod presentation;
-mod results;
-mod statistics;
-mod study;
-pub mod text;
+// Each of these imports only from those above it.
 mod value;
+
+mod results;
+
+mod statistics;
+
+pub mod limits;
+
+pub mod text;
+
+mod document;
+
+pub mod matrix;
+
+mod parameter;
+
+mod model;
+
+mod plan;
+
+mod study;
+
+pub mod presentation;
+
+mod campaign;
+
 pub mod wire;
 
 pub use bmust_campaigns as presets;
 pub use bmust_capacity as capacity;
 pub use bmust_lte::VectorPath;
 
-pub use campaign::{Campaign, CampaignError, limits};
-pub use plan::{
-    Evidence, Outcome, Point, PointError, PointId, Span, SpanId, Step, Tally, Task, kernel_version,
-};
+pub use campaign::Campaign;
+pub use document::{CampaignError, Warning};
+pub use model::{DEFAULT_MODEL, Point, PointError, PointId, Tally, kernel_version};
+pub use plan::{Evidence, Outcome, Span, SpanId, Step, Task};
 pub use results::{Column, Role, Row, Status, StudyResults, write_csv};
 pub use study::Study;
 pub use value::Value;
+
+/// Simulators of the user's own: how a campaign declares them, and what a call gives and returns.
+pub mod code {
+    pub use crate::campaign::{Draft, ModelDeclaration};
+    pub use crate::model::user::{CODE_CAPABILITY, Call, Outputs, Program, UserModel};
+}
+
+/// What a model is written with, for tests that add one. It may change in any release.
+#[doc(hidden)]
+pub mod unstable {
+    pub use crate::document::{Data, Fault, Node};
+    pub use crate::model::registry::register;
+    pub use crate::model::{Cells, ErrorModel, Model, SNR_DB};
+    pub use crate::parameter::units::Doubt;
+    pub use crate::parameter::{
+        Condition, Conflict, CustomDomain, Domain, Fallback, Parameter, Settings, Usage,
+    };
+    pub use crate::statistics::{Interval, Moments, Rate};
+}

@@ -37,18 +37,33 @@ pub struct Column {
 }
 
 impl Column {
+    /// Whether it holds an error rate, which is drawn and interpolated on a log scale.
+    pub fn is_error_rate(&self) -> bool {
+        self.name.split('_').any(|word| matches!(word, "bler" | "ber"))
+    }
+
     pub(crate) fn new(role: Role, name: &str, label: &str, unit: &str) -> Self {
         Self { name: name.into(), label: label.into(), unit: unit.into(), role, interval: None }
     }
 
     /// This column, followed by the two ends of its interval. A unit stays last in their names.
-    pub(crate) fn with_interval(mut self) -> [Self; 3] {
+    pub(crate) fn with_interval(self) -> [Self; 3] {
         let unit_suffix = ["_db", "_mbps"].into_iter().find(|unit| self.name.ends_with(unit));
         let suffix = unit_suffix.unwrap_or_default();
         let stem = &self.name[..self.name.len() - suffix.len()];
-        let [low, high] = ["low", "high"].map(|end| {
-            let label = format!("{} ({end})", self.label);
-            Self::new(Role::Bound, &format!("{stem}_{end}{suffix}"), &label, &self.unit)
+        let names = ["low", "high"].map(|end| format!("{stem}_{end}{suffix}"));
+        self.with_bounds(names)
+    }
+
+    /// The same for a name that a user chose, in which no ending is taken for a unit.
+    pub(crate) fn with_plain_interval(self) -> [Self; 3] {
+        let names = ["low", "high"].map(|end| format!("{}_{end}", self.name));
+        self.with_bounds(names)
+    }
+
+    fn with_bounds(mut self, [low, high]: [String; 2]) -> [Self; 3] {
+        let [low, high] = [(low, "low"), (high, "high")].map(|(name, end)| {
+            Self::new(Role::Bound, &name, &format!("{} ({end})", self.label), &self.unit)
         });
         self.interval = Some([low.name.clone(), high.name.clone()]);
         [self, low, high]
@@ -64,7 +79,7 @@ pub enum Status {
     Complete,
     /// No block failed, so only the upper end of the interval is known.
     UpperBound,
-    /// A lower SNR already gave no errors, so this one got only a first look.
+    /// The curve ended at a lower SNR, so this one got only a first look.
     Skipped,
     /// The threshold was found.
     Found,

@@ -1,5 +1,6 @@
 //! `bmust check`
 
+use bmust_common::Warning;
 use serde::Serialize;
 
 use crate::failure::Failure;
@@ -20,6 +21,7 @@ struct CampaignCost<'a> {
     points: usize,
     estimated_cpu_seconds: f64,
     studies: Vec<StudyCost<'a>>,
+    warnings: Vec<Warning>,
 }
 
 #[derive(Serialize)]
@@ -44,6 +46,7 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         points: campaign.point_count(),
         estimated_cpu_seconds: studies.iter().map(|study| study.estimated_cpu_seconds).sum(),
         studies,
+        warnings: campaign.warnings(),
     };
     if args.format.json {
         return output::json(&cost);

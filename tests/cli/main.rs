@@ -9,3 +9,4 @@ mod refusals;
 mod run;
 #[path = "../support/mod.rs"]
 mod support;
+mod warnings;

@@ -2,19 +2,31 @@
 
 use serde_json::{Value as Json, json};
 
-use super::document::KEY_ALIASES;
-use super::limits::{MAX_NAME_CHARS, MAX_STUDIES};
-use super::parameter::{Domain, Fallback, Parameter, Usage};
-use super::{PRIORITY, SEED};
+use super::subject::CASES_KEY;
+use super::top_keys::{PRIORITY, SEED};
+use super::{lock, model_table};
+use crate::document::KEY_ALIASES;
+use crate::limits::{MAX_CASES, MAX_NAME_CHARS, MAX_STUDIES};
+use crate::model::DEFAULT_MODEL;
+use crate::parameter::Fallback;
+use crate::parameter::schema::{choice, parameter};
 use crate::presentation;
-use crate::study::{self, Kind};
+use crate::study::{Design, KINDS, MODEL_KEY};
 
 pub(super) fn campaign() -> Json {
-    let kinds: Vec<&str> = study::kinds().map(|kind| kind.name()).collect();
-    let by_kind = study::kinds().map(|kind| {
-        let is_kind =
-            json!({ "properties": { "kind": choice(&[kind.name()]) }, "required": ["kind"] });
-        json!({ "if": is_kind, "then": study(kind) })
+    let kinds: Vec<&str> = KINDS.iter().map(|entry| entry.name).collect();
+    // A study of the user's own simulator meets none of these rules, so it may have any keys.
+    let by_kind = Design::all_built_in().into_iter().map(|design| {
+        let mut is_design =
+            json!({ "properties": { "kind": choice(&[design.entry.name]) }, "required": ["kind"] });
+        if design.entry.takes_model() {
+            let model = design.subject.model.as_deref();
+            is_design["properties"][MODEL_KEY] = choice(&[model.unwrap_or(DEFAULT_MODEL)]);
+            if model.is_some() {
+                is_design["required"] = json!(["kind", MODEL_KEY]);
+            }
+        }
+        json!({ "if": is_design, "then": study(&design) })
     });
     let mut schema = json!({
         "$schema": "http://json-schema.org/draft-07/schema#",
@@ -26,6 +38,8 @@ pub(super) fn campaign() -> Json {
             "name": name("Names the campaign in the database and on the dashboard."),
             "seed": parameter(&SEED),
             "priority": parameter(&PRIORITY),
+            MODEL_KEY: model_table::json_schema(),
+            lock::KEY: { "type": "object", "description": "Written by bmust." },
             "study": {
                 "type": "array",
                 "minItems": 1,
@@ -45,13 +59,10 @@ pub(super) fn campaign() -> Json {
     schema
 }
 
-fn study(kind: &dyn Kind) -> Json {
-    let mut properties = json!({
-        "name": name("Names the study and its files. By default, its kind."),
-        "kind": { "description": kind.description() },
-    });
+fn study(design: &Design) -> Json {
+    let mut properties = json!({});
     let mut required = Vec::new();
-    for declared in kind.parameters() {
+    for declared in &design.kind.parameters() {
         if let Some((group, key)) = declared.key.split_once('.') {
             properties[group]["type"] = "object".into();
             properties[group]["additionalProperties"] = false.into();
@@ -66,61 +77,26 @@ fn study(kind: &dyn Kind) -> Json {
             required.push(declared.key);
         }
     }
-    json!({ "additionalProperties": false, "properties": properties, "required": required })
+    let keys: Vec<&String> =
+        properties.as_object().into_iter().flat_map(|keys| keys.keys()).collect();
+    properties[CASES_KEY] = json!({
+        "type": "array",
+        "minItems": 1,
+        "maxItems": MAX_CASES,
+        "items": { "type": "object", "propertyNames": { "enum": keys } },
+        "description": "Values that go together. The study's other keys multiply these cases.",
+    });
+    properties["name"] = name("Names the study and its files. By default, its kind.");
+    properties["kind"] = json!({ "description": design.entry.description });
+    if design.entry.takes_model() {
+        let description = "What a trial is: a built-in model, or the name of a [model.NAME].";
+        properties[MODEL_KEY] = json!({ "default": DEFAULT_MODEL, "description": description });
+    }
+    // Each case may set a required key for itself.
+    let complete = json!([{ "required": required }, { "required": [CASES_KEY] }]);
+    json!({ "additionalProperties": false, "properties": properties, "anyOf": complete })
 }
 
 fn name(description: &str) -> Json {
     json!({ "type": "string", "minLength": 1, "maxLength": MAX_NAME_CHARS, "description": description })
-}
-
-fn parameter(parameter: &Parameter) -> Json {
-    let mut schema = value(&parameter.domain);
-    if parameter.usage != Usage::Control {
-        if parameter.domain.is_numeric() {
-            let range = json!({
-                "type": "object",
-                "additionalProperties": false,
-                "required": ["from", "to", "step"],
-                "properties": {
-                    "from": schema,
-                    "to": schema,
-                    "step": { "type": "number", "not": { "const": 0 } },
-                },
-            });
-            schema = json!({ "anyOf": [schema, range] });
-        }
-        schema = json!({ "anyOf": [schema, { "type": "array", "minItems": 1, "items": schema }] });
-    }
-    schema["description"] = parameter.description.into();
-    match parameter.default_values().as_slice() {
-        [] => {}
-        [single] => schema["default"] = json!(single),
-        several => schema["default"] = json!(several),
-    }
-    schema
-}
-
-fn value(domain: &Domain) -> Json {
-    match domain {
-        Domain::Integer { min, max } => {
-            json!({ "type": "integer", "minimum": min, "maximum": max })
-        }
-        Domain::IntegerChoice(choices) => json!({ "enum": choices }),
-        Domain::Number { min, max } => json!({ "type": "number", "minimum": min, "maximum": max }),
-        Domain::NumberChoice(choices) => json!({ "enum": choices }),
-        Domain::Choice(choices) => choice(choices),
-        Domain::Custom(custom) => custom.schema(),
-    }
-}
-
-/// Editors complete the plain spellings; the pattern admits the others that the reader takes.
-fn choice(choices: &[&str]) -> Json {
-    let any_spelling = |letter: char| match letter {
-        '-' => "[-_ ]".to_owned(),
-        _ => format!("[{}{}]", letter.to_ascii_lowercase(), letter.to_ascii_uppercase()),
-    };
-    let patterns: Vec<String> =
-        choices.iter().map(|choice| choice.chars().map(any_spelling).collect()).collect();
-    let pattern = format!("^({})$", patterns.join("|"));
-    json!({ "anyOf": [{ "enum": choices }, { "type": "string", "pattern": pattern }] })
 }

@@ -1,14 +1,17 @@
 //! Reads one `[[study]]` table.
 
-use std::ops::ControlFlow;
+use std::sync::Arc;
 
-use super::axis;
-use super::document::{Data, Node};
-use super::error::Fault;
-use super::grid::Grid;
-use super::limits::{MAX_POINTS, MAX_VALUES};
-use super::parameter::{Fallback, Parameter};
-use crate::study::{self, Kind, Study};
+use super::combinations::{self, Case};
+use super::key_advice;
+use super::lock::Lock;
+use super::model_table::ModelDeclaration;
+use super::subject::{self, CASES_KEY};
+use crate::Value;
+use crate::document::{Data, Fault, Node};
+use crate::limits::{MAX_CASES, MAX_POINTS, MAX_VALUES};
+use crate::parameter::{Fallback, Grid, Parameter, axis};
+use crate::study::{Design, Study};
 
 /// What the studies read so far have left of the campaign's limits.
 pub(super) struct Allowance {
@@ -22,94 +25,85 @@ impl Default for Allowance {
     }
 }
 
-pub(super) fn read(table: &Node, seed: u64, allowance: &mut Allowance) -> Result<Study, Fault> {
-    let kind = read_kind(table)?;
-    let parameters = kind.parameters();
-    check_keys(table, &parameters)?;
-    let name = table.get("name").map_or(Ok(kind.name()), Node::name)?;
+pub(super) fn read(
+    table: &Node,
+    seed: u64,
+    models: &[ModelDeclaration],
+    lock: &Lock,
+    allowance: &mut Allowance,
+) -> Result<Study, Fault> {
+    let entry = subject::read_kind(table)?;
+    let name = table.get("name").map_or(Ok(entry.name), Node::name)?;
+    let case_tables = read_cases(table)?;
+    let tables: Vec<&Node> = [table].into_iter().chain(case_tables).collect();
+    let design = subject::read_design(&tables, entry, name, models, lock)?;
+    check_keys(table, &subject::fixed_keys(entry), &design)?;
+    case_tables.iter().try_for_each(|case| check_keys(case, &[], &design))?;
 
-    let mut axes = Vec::new();
-    for &parameter in &parameters {
-        let values = match table.get(parameter.key) {
-            Some(node) => axis::read(parameter, node, &mut allowance.values)?,
-            None => parameter.default_values(),
-        };
-        axes.push((parameter, values));
-    }
-    for parameter in parameters {
-        if let Fallback::Required(example) = parameter.default {
-            table.require(parameter.key, example)?;
+    let parameters = design.kind.parameters();
+    let mut warnings = key_advice::doubtful_arguments(&tables, &design);
+    let mut read_grid = |table: &Node, fallback: &Grid| {
+        let mut grid = fallback.clone();
+        for (parameter, values) in parameters.iter().zip(&mut grid.0) {
+            if let Some(node) = table.get(parameter.key) {
+                *values = axis::read(parameter, node, &mut allowance.values)?.into();
+                warnings.extend(axis::doubt(parameter, node, values));
+            }
         }
-    }
-    let grid = Grid(axes);
-    let point_count = count_points(table, &grid, allowance.points)?;
-    allowance.points -= point_count;
-    check_combinations(table, kind, &grid)?;
-    Ok(Study::new(name, kind, seed, grid, point_count))
-}
-
-fn read_kind(table: &Node) -> Result<&'static dyn Kind, Fault> {
-    if !matches!(table.data, Data::Table(_)) {
-        return Err(table.refuse("a table that starts with the line `[[study]]`"));
-    }
-    let names: Vec<&str> = study::kinds().map(|kind| kind.name()).collect();
-    let Some(node) = table.get("kind") else {
-        // A misspelt `kind` is better reported on its own line than as a missing key.
-        let all: Vec<&Parameter> = study::kinds().flat_map(|kind| kind.parameters()).collect();
-        check_keys(table, &all)?;
-        let help = format!("add `kind = \"bler\"` (allowed values: {})", names.join(", "));
-        return Err(Fault::new(&table.span, "this `study` has no `kind`", help));
+        Ok::<Grid, Fault>(grid)
     };
-    study::kind(node.choice(&names)?).ok_or_else(|| node.refuse(names.join(", ")))
+    let defaults =
+        parameters.iter().map(|parameter| Arc::<[Value]>::from(parameter.default_values()));
+    let shared = read_grid(table, &Grid(defaults.collect()))?;
+    let mut cases = Vec::new();
+    for case in case_tables {
+        cases.push(Case { tables: vec![case, table], grid: read_grid(case, &shared)? });
+    }
+    if cases.is_empty() {
+        cases.push(Case { tables: vec![table], grid: shared });
+    }
+    cases.iter().try_for_each(|case| check_required(case, &parameters))?;
+    combinations::count(table, &parameters, &cases, &mut allowance.points)?;
+    warnings.extend(combinations::check(table, &design, &cases)?);
+
+    let grids = cases.into_iter().map(|case| case.grid).collect();
+    let mut study = Study::new(name, design.clone(), seed, grids);
+    study.warnings = warnings;
+    Ok(study)
 }
 
-fn check_keys(table: &Node, parameters: &[&Parameter]) -> Result<(), Fault> {
-    let mut keys = vec!["name", "kind"];
-    for parameter in parameters {
-        let key = parameter.key.split_once('.').map_or(parameter.key, |(group, _)| group);
-        if !keys.contains(&key) {
-            keys.push(key);
-        }
+fn read_cases(table: &Node) -> Result<&[Node], Fault> {
+    let Some(list) = table.get(CASES_KEY) else { return Ok(&[]) };
+    let allowed = format!("1 to {MAX_CASES} tables, as in `[{{ unicast_mcs = 4, alpha = 0.7 }}]`");
+    if !(1..=MAX_CASES).contains(&list.items().len()) {
+        return Err(list.refuse(allowed));
     }
-    table.check_keys(&keys)?;
+    let stray = list.items().iter().find(|case| !matches!(case.data, Data::Table(_)));
+    stray.map_or(Ok(list.items()), |case| Err(case.refuse(allowed)))
+}
+
+fn check_keys(table: &Node, fixed_keys: &[&str], design: &Design) -> Result<(), Fault> {
+    let keys = [fixed_keys, &subject::parameter_keys(design)].concat();
+    table.check_keys_or(&keys, |written| key_advice::in_study(written, None, table, design))?;
+    let parameters = design.kind.parameters();
     for group in keys.into_iter().filter_map(|key| table.get(key)) {
         let prefix = format!("{}.", group.key);
         let inner: Vec<&str> =
             parameters.iter().filter_map(|parameter| parameter.key.strip_prefix(&prefix)).collect();
         if !inner.is_empty() {
-            group.check_keys(&inner)?;
+            let advise =
+                |written: &str| key_advice::in_study(written, Some(&prefix), table, design);
+            group.check_keys_or(&inner, advise)?;
         }
     }
     Ok(())
 }
 
-/// Stops as soon as the limit is passed, so a huge grid is refused at once.
-fn count_points(table: &Node, grid: &Grid, limit: usize) -> Result<usize, Fault> {
-    let mut count: usize = 0;
-    let walk = grid.visit(|settings| {
-        count = count.saturating_add(grid.points_of(settings));
-        if count > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
-    if walk.is_continue() {
-        return Ok(count);
+fn check_required(case: &Case, parameters: &[Parameter]) -> Result<(), Fault> {
+    for (parameter, values) in parameters.iter().zip(&case.grid.0) {
+        if let (Fallback::Required(example), true) = (parameter.default, values.is_empty()) {
+            case.tables[0].require(parameter.key, example)?;
+        }
     }
-    let swept = grid.0.iter().filter(|(_, values)| values.len() > 1);
-    let sizes: Vec<String> =
-        swept.map(|(parameter, values)| format!("{} {}", values.len(), parameter.key)).collect();
-    Err(Fault::new(
-        &table.span,
-        format!("the grid has too many points, with this study's {}", sizes.join(" x ")),
-        format!("the limit is {MAX_POINTS} points in a campaign; use coarser steps or split it"),
-    ))
-}
-
-fn check_combinations(table: &Node, kind: &dyn Kind, grid: &Grid) -> Result<(), Fault> {
-    let walk = grid.visit(|settings| match kind.check(settings) {
-        Ok(()) => ControlFlow::Continue(()),
-        Err(conflict) => ControlFlow::Break(conflict),
-    });
-    walk.break_value().map_or(Ok(()), |conflict| {
-        let place = conflict.keys.iter().find_map(|key| table.get(key)).unwrap_or(table);
-        Err(Fault::new(&place.span, conflict.reason, conflict.remedy))
-    })
+    Ok(())
 }

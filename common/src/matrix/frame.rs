@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cells::{Cell, Line, Separator};
 use super::{Layout, MatrixError};
-use crate::campaign::error::quoted;
+use crate::document::quoted;
 
 /// Headings of a first column that holds no SNRs.
 const LABEL_HEADINGS: &[&str] =

@@ -9,7 +9,7 @@ mod tests;
 use bmust_capacity::SNR_RANGE_DB;
 
 use self::cells::{Cell, Line};
-use crate::campaign::error::quoted;
+use crate::document::quoted;
 
 /// The size of a matrix file.
 pub const MAX_FILE_BYTES: usize = 32 << 20;

@@ -2,24 +2,40 @@
 //!
 //! The first chunks are small, so that a coarse result comes soon and a stop rule does not
 //! overshoot. They grow with the trials already run, up to about a CPU-second. Stop rules look
-//! only at these cuts, so moving them changes results and needs a new kernel version.
+//! only at these cuts, so moving them changes results and needs a new model version.
 
 use std::ops::Range;
+
+use crate::model::Point;
 
 const CHUNK_CPU_SECONDS: f64 = 1.0;
 const FIRST_CHUNK_TRIALS: u64 = 200;
 const MAX_CHUNK_TRIALS: u64 = 10_000_000;
+/// A user's simulator has no known cost, so its chunks are counted in calls.
+const MAX_CHUNK_CALLS: u64 = 20;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Chunking {
+    /// The trials that cannot be split. The sizes count these units.
+    unit: u64,
     first_size: u64,
     full_size: u64,
 }
 
 impl Chunking {
+    pub(crate) fn of(point: &Point) -> Self {
+        match point.user_model() {
+            Some(model) => {
+                Self { unit: model.batch.max(1), first_size: 1, full_size: MAX_CHUNK_CALLS }
+            }
+            None => Self::new(point.cpu_seconds(1), point.set_up_trials()),
+        }
+    }
+
     pub(crate) fn new(seconds_per_trial: f64, set_up_trials: u64) -> Self {
         let trials = (CHUNK_CPU_SECONDS / seconds_per_trial) as u64;
         Self {
+            unit: 1,
             first_size: FIRST_CHUNK_TRIALS.max(2 * set_up_trials),
             full_size: round_down(trials.min(MAX_CHUNK_TRIALS)),
         }
@@ -27,8 +43,9 @@ impl Chunking {
 
     /// The end of the chunk that starts at `start`.
     fn end(self, start: u64) -> u64 {
+        let start = start / self.unit;
         let size = round_down((start / 3).max(self.first_size)).min(self.full_size);
-        (start / size + 1).saturating_mul(size)
+        (start / size + 1).saturating_mul(size).saturating_mul(self.unit)
     }
 
     /// The chunks from the cut `start` on, the last of them cut short at `limit`.

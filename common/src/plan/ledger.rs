@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use super::chunking::Chunking;
-use super::{Evidence, Outcome, Point, PointId, Span, SpanId, Tally};
+use super::span::{Evidence, Outcome, Span, SpanId};
 use crate::Status;
-use crate::campaign::settings::Settings;
-use crate::study::Model;
+use crate::model::{ModelRef, Point, PointId, Tally};
+use crate::parameter::Settings;
 
 /// Why a study cannot go on with a point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,13 +38,13 @@ pub(crate) struct Ledger<'a> {
     seed: u64,
     evidence: &'a Evidence,
     asked: HashSet<SpanId>,
-    pub(super) wanted: Vec<Span>,
+    pub(crate) wanted: Vec<Span>,
     /// The study adds its guess at the work that is left.
     pub(crate) remaining_cpu_seconds: f64,
 }
 
 impl<'a> Ledger<'a> {
-    pub(super) fn new(seed: u64, evidence: &'a Evidence) -> Self {
+    pub(crate) fn new(seed: u64, evidence: &'a Evidence) -> Self {
         Self {
             seed,
             evidence,
@@ -55,9 +55,9 @@ impl<'a> Ledger<'a> {
     }
 
     /// A point, with no trials yet.
-    pub(crate) fn sample(&self, model: &dyn Model, settings: &Settings) -> Sample {
+    pub(crate) fn sample(&self, model: &ModelRef, settings: &Settings) -> Sample {
         let point = Point::new(model, settings, self.seed);
-        Sample { id: point.id(), chunking: point.chunking(), tally: Tally::default(), point }
+        Sample { id: point.id(), chunking: Chunking::of(&point), tally: Tally::default(), point }
     }
 
     /// Extends `sample` to the first chunk boundary at or after `trials`, or to `limit` if that

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Point, PointId, Tally};
+use super::chunking::Chunking;
+use crate::model::{Point, PointId, Tally};
 
 /// A range of a point's trials, made of whole chunks.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,7 +26,7 @@ impl Span {
     /// The chunks, in order. Only a chunk that a study's limit on trials cuts short can differ
     /// from the one that another study has at the same start.
     pub fn chunks(&self) -> impl Iterator<Item = Range<u64>> + use<> {
-        self.point.chunking().chunks(self.trials.start, self.trials.end)
+        Chunking::of(&self.point).chunks(self.trials.start, self.trials.end)
     }
 }
 

@@ -1,20 +1,21 @@
 //! Looks up the studies, columns and values that declarations name.
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use crate::campaign::document::{Data, Node};
-use crate::campaign::error::{Fault, quoted, suggest};
-use crate::{Column, Evidence, Role, Study, Value};
+use crate::document::{Data, Fault, Node, quoted, suggest};
+use crate::plan::Evidence;
+use crate::study::{MODEL_KEY, Study};
+use crate::{Column, Role, Value};
 
 /// The studies that one declaration may read.
 const MAX_STUDIES_READ: usize = 64;
 /// How many allowed names or values a message lists.
 const MAX_LISTED: usize = 50;
 
-/// For each column, the values that a study takes there, by their loose spelling.
-type Spellings = Vec<HashMap<String, Value>>;
+/// By the name of a column, the values that a study takes there, by their loose spelling.
+type Spellings = HashMap<String, HashMap<String, Value>>;
 
 /// The studies of a campaign.
 pub(super) struct Catalogue<'a> {
@@ -33,21 +34,23 @@ struct Entry<'a> {
 /// The studies that one declaration reads. They are of one kind.
 pub(super) struct Scope<'a> {
     entries: Vec<&'a Entry<'a>>,
+    columns: Arc<[Column]>,
 }
 
 impl<'a> Catalogue<'a> {
     pub(super) fn new(studies: &'a [Study]) -> Self {
-        let mut by_kind: HashMap<&str, Arc<[Column]>> = HashMap::new();
         let entries = studies.iter().map(|study| {
-            let columns = by_kind.entry(study.kind()).or_insert_with(|| study.columns().into());
             let (in_grid, in_rows) = Default::default();
-            (study.name.as_str(), Entry { study, columns: columns.clone(), in_grid, in_rows })
+            (
+                study.name.as_str(),
+                Entry { study, columns: study.columns().into(), in_grid, in_rows },
+            )
         });
         Self { studies, entries: entries.collect() }
     }
 
     pub(super) fn scope_of(&'a self, study: &Study) -> Scope<'a> {
-        Scope { entries: vec![&self.entries[study.name.as_str()]] }
+        Scope::new(vec![&self.entries[study.name.as_str()]])
     }
 
     /// Reads the key `study`, which a campaign of one study may leave out.
@@ -74,11 +77,22 @@ impl<'a> Catalogue<'a> {
             }
             entries.push(entry);
         }
-        Ok(Scope { entries })
+        Ok(Scope::new(entries))
     }
 }
 
-impl Scope<'_> {
+impl<'a> Scope<'a> {
+    /// Studies of different models have different columns, and a declaration may name any of them.
+    fn new(entries: Vec<&'a Entry<'a>>) -> Self {
+        let mut columns = entries[0].columns.clone();
+        if entries.iter().any(|entry| entry.columns != columns) {
+            let mut seen = HashSet::new();
+            let all = entries.iter().flat_map(|entry| entry.columns.iter());
+            columns = all.filter(|column| seen.insert(&column.name)).cloned().collect();
+        }
+        Self { entries, columns }
+    }
+
     pub(super) fn studies(&self) -> impl Iterator<Item = &Study> {
         self.entries.iter().map(|entry| entry.study)
     }
@@ -88,7 +102,7 @@ impl Scope<'_> {
     }
 
     pub(super) fn columns(&self) -> &Arc<[Column]> {
-        &self.entries[0].columns
+        &self.columns
     }
 
     pub(super) fn find(&self, name: &str) -> Option<usize> {
@@ -147,8 +161,9 @@ impl Scope<'_> {
             _ => node.as_number().into(),
         };
         let given = loose_spelling(&given);
-        let in_grids = self.entries.iter().map(|entry| &entry.in_grid()[column]);
-        let in_rows = self.entries.iter().map(|entry| &entry.in_rows()[column]);
+        let key = &self.columns()[column].name;
+        let in_grids = self.entries.iter().filter_map(|entry| entry.in_grid().get(key));
+        let in_rows = self.entries.iter().filter_map(|entry| entry.in_rows().get(key));
         if let Some(value) = in_grids.chain(in_rows.clone()).find_map(|known| known.get(&given)) {
             return Ok(value.clone());
         }
@@ -156,7 +171,6 @@ impl Scope<'_> {
         let number = |value: &Value| value.as_f64().unwrap_or_default();
         known.sort_by(|a, b| number(a).total_cmp(&number(b)).then(a.as_str().cmp(&b.as_str())));
         known.dedup();
-        let key = &self.columns()[column].name;
         let help = match known.as_slice() {
             [] => format!("`{key}` does not apply to any of them; leave it out"),
             _ => suggest_some(&given, "values", known.iter().map(ToString::to_string).collect()),
@@ -169,8 +183,9 @@ impl Entry<'_> {
     fn in_grid(&self) -> &Spellings {
         self.in_grid.get_or_init(|| {
             let spell = |value: &Value| (loose_spelling(value), value.clone());
-            let values = |column: &Column| self.study.values(&column.name).iter().map(spell);
-            self.columns.iter().map(|column| values(column).collect()).collect()
+            let keys = self.columns.iter().map(|column| column.name.as_str()).chain([MODEL_KEY]);
+            keys.map(|key| (key.into(), self.study.values(key).iter().map(spell).collect()))
+                .collect()
         })
     }
 
@@ -184,7 +199,7 @@ impl Entry<'_> {
                     }
                 }
             }
-            spellings
+            self.columns.iter().map(|column| column.name.clone()).zip(spellings).collect()
         })
     }
 }

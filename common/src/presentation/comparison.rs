@@ -1,10 +1,10 @@
 //! The declaration `[[comparison]]`: published values, and how to take ours from the run.
 
 use super::catalogue::{Catalogue, is_parameter};
+use super::heading::{MAX_LABEL_CHARS, read_prose};
+use super::keys;
 use super::query::{Query, read_values};
-use super::{MAX_LABEL_CHARS, keys, read_prose};
-use crate::campaign::document::{Data, Node};
-use crate::campaign::error::Fault;
+use crate::document::{Data, Fault, Node};
 
 /// The published values of one comparison.
 const MAX_CLAIMS: usize = 500;

@@ -1,12 +1,11 @@
 //! The declaration `[[figure]]`, and the figures that a study gets without one.
 
 use super::catalogue::{Catalogue, Scope, is_measured, is_parameter};
+use super::heading::{MAX_LABEL_CHARS, read_heading, read_prose};
+use super::keys;
 use super::query::{Operation, Query};
-use super::{MAX_LABEL_CHARS, keys, read_heading, read_prose};
-use crate::campaign::document::{Data, Node};
-use crate::campaign::error::Fault;
-use crate::study::Plot;
-use crate::{Column, Study};
+use crate::document::{Data, Fault, Node};
+use crate::study::{Plot, Study};
 
 /// The largest end of an axis.
 const MAX_RANGE: f64 = 1e15;
@@ -135,11 +134,4 @@ fn read_range(node: &Node, is_log: bool) -> Result<[f64; 2], Fault> {
     }
     let help = format!("give [low, high] with low < high, from {least:e} to {MAX_RANGE:e}");
     Err(Fault::new(&node.span, format!("`{}` is not a range of this axis", node.key), help))
-}
-
-impl Column {
-    /// Whether it holds an error rate, which is drawn and interpolated on a log scale.
-    pub fn is_error_rate(&self) -> bool {
-        self.name.split('_').any(|word| matches!(word, "bler" | "ber"))
-    }
 }

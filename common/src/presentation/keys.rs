@@ -2,10 +2,14 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{MAX_CAPTION_CHARS, MAX_DECLARATIONS, MAX_LABEL_CHARS};
-use crate::campaign::document::Node;
-use crate::campaign::error::Fault;
-use crate::campaign::limits::MAX_NAME_CHARS;
+use super::heading::{MAX_CAPTION_CHARS, MAX_LABEL_CHARS};
+use crate::document::{Advice, Fault, Node};
+use crate::limits::MAX_NAME_CHARS;
+use crate::parameter::Parameter;
+use crate::study::Design;
+
+/// How many figures a campaign may have, and how many tables and comparisons.
+pub(super) const MAX_DECLARATIONS: usize = 200;
 
 /// A key, the shape of its value, and the sentence that editors show.
 pub(super) struct Key(&'static str, Shape, &'static str);
@@ -86,10 +90,20 @@ pub(super) const CLAIM: &[&[Key]] = &[
 
 /// Checks that `node` is a table with no keys but these.
 pub(super) fn check(node: &Node, keys: &[&[Key]]) -> Result<(), Fault> {
-    node.check_keys(&keys.iter().copied().flatten().map(|key| key.0).collect::<Vec<_>>())
+    let keys: Vec<&str> = keys.iter().copied().flatten().map(|key| key.0).collect();
+    node.check_keys_or(&keys, |written| {
+        let is_named = |key: &Parameter| key.key.split('.').any(|part| part == written);
+        let has_it = |design: &Design| design.kind.parameters().iter().any(is_named);
+        let help = format!(
+            "a key belongs to the last heading above it, here `[[{}]]`; move it up to its \
+             `[[study]]`, or choose rows with `filter = {{ {written} = ... }}`",
+            node.key
+        );
+        Design::all_built_in().iter().any(has_it).then_some(Advice { help, key: None })
+    })
 }
 
-/// The JSON Schema of each of [`super::KEYS`].
+/// The JSON Schema of each kind of declaration.
 pub(crate) fn schema() -> Vec<(&'static str, Json)> {
     let declarations = [
         ("figure", FIGURE, &["name"][..], "Figures drawn from the studies' rows."),

@@ -5,6 +5,7 @@
 mod catalogue;
 mod comparison;
 mod figure;
+mod heading;
 mod keys;
 mod query;
 mod table;
@@ -16,22 +17,15 @@ use std::collections::HashSet;
 use self::catalogue::Catalogue;
 pub use self::comparison::{Claim, Comparison, Published};
 pub use self::figure::{AxisSpec, FigureSpec};
+use self::keys::MAX_DECLARATIONS;
 pub(crate) use self::keys::schema;
 pub use self::query::{Baseline, Operation, Query, Reading};
 pub use self::table::{TableBody, TableSpec};
-use crate::Study;
-use crate::campaign::document::Node;
-use crate::campaign::error::{Fault, quoted};
+use crate::document::{Fault, Node, quoted};
+use crate::study::Study;
 
 /// The keys at the top of a campaign file that this module reads.
 pub(crate) const KEYS: &[&str] = &["figure", "table", "comparison"];
-
-/// How many of each of [`KEYS`] a campaign may have.
-const MAX_DECLARATIONS: usize = 200;
-/// The characters of a title or a label.
-const MAX_LABEL_CHARS: usize = 200;
-/// The characters of a caption.
-const MAX_CAPTION_CHARS: usize = 4000;
 
 /// What a campaign shows.
 #[derive(Clone, Debug, Default)]
@@ -56,10 +50,12 @@ impl Presentation {
         // The first figure of a study has its name, so a declared one of that name replaces it.
         for rank in [0..1, 1..usize::MAX] {
             for study in studies {
-                let plots = study.plots().iter().enumerate();
+                let plots = study.plots().into_iter().enumerate();
                 let figures = plots
                     .filter(|(index, _)| rank.contains(index))
-                    .filter_map(|(index, plot)| FigureSpec::of_plot(study, index, plot, &catalogue))
+                    .filter_map(|(index, plot)| {
+                        FigureSpec::of_plot(study, index, &plot, &catalogue)
+                    })
                     .filter(|figure| figure_names.insert(figure.name.clone()));
                 presentation.figures.extend(figures);
             }
@@ -96,21 +92,4 @@ fn reserve(taken: &mut HashSet<String>, name: &str, node: &Node, by: &str) -> Re
         format!("the name {} is taken by {by}", quoted(name)),
         "give each its own `name`, which also names its files",
     ))
-}
-
-/// The name, title and caption of a declaration.
-fn read_heading(node: &Node) -> Result<[String; 3], Fault> {
-    let name = node.require("name", &format!("\"my-{}\"", node.key))?.name()?.to_owned();
-    let title = read_prose(node, "title", MAX_LABEL_CHARS)?.unwrap_or_else(|| name.clone());
-    Ok([name, title, read_prose(node, "caption", MAX_CAPTION_CHARS)?.unwrap_or_default()])
-}
-
-/// Text for a reader, as one line.
-fn read_prose(table: &Node, key: &str, max_chars: usize) -> Result<Option<String>, Fault> {
-    let Some(node) = table.get(key) else { return Ok(None) };
-    let prose = node.text()?.split_whitespace().collect::<Vec<_>>().join(" ");
-    if prose.chars().count() > max_chars || prose.contains(char::is_control) {
-        return Err(node.refuse(format!("up to {max_chars} characters, none of them a control")));
-    }
-    Ok(Some(prose))
 }

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::catalogue::{Scope, is_measured, is_parameter};
-use crate::campaign::document::Node;
-use crate::campaign::error::Fault;
+use crate::document::{Fault, Node};
 use crate::{Column, Value};
 
 /// Selects rows of some studies, and takes one number from each.
@@ -13,7 +12,7 @@ use crate::{Column, Value};
 pub struct Query {
     /// The names of studies of one kind. Of rows with equal parameters, the first counts.
     pub studies: Vec<String>,
-    /// The columns of that kind.
+    /// The columns of these studies: those of the first, then any that only the others have.
     pub columns: Arc<[Column]>,
     /// The values that each of these parameters may have, in the rows that it applies to.
     pub filter: BTreeMap<usize, Vec<Value>>,

@@ -2,11 +2,11 @@
 
 use super::catalogue::Catalogue;
 use super::comparison::Comparison;
+use super::heading::read_heading;
+use super::keys;
 use super::query::Query;
-use super::{keys, read_heading};
 use crate::Role;
-use crate::campaign::document::Node;
-use crate::campaign::error::Fault;
+use crate::document::{Fault, Node};
 
 /// What a table shows.
 #[derive(Clone, Debug)]

@@ -1,6 +1,9 @@
 //! An error rate, from trials that may carry weights.
 
-use super::{Interval, binomial};
+use std::cmp::Ordering;
+
+use super::binomial;
+use super::interval::Interval;
 
 /// With fewer errors than this, the spread of their weights says too little about the variance.
 const ERRORS_TO_TRUST_WEIGHTS: u64 = 10;
@@ -9,9 +12,13 @@ const ERRORS_TO_TRUST_WEIGHTS: u64 = 10;
 /// intervals at 95% on the links whose weights vary most.
 const UNSEEN_VARIANCE_MARGIN: f64 = 1.3;
 
+/// The deviance from which a rate is surely not the target. It is 3.5 sigma, since a stop rule
+/// looks at a point several times.
+const SURE_DEVIANCE: f64 = 12.0;
+
 /// The errors in a run of trials. Each scores its weight, which is 1 under plain sampling.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Rate {
+pub struct Rate {
     pub(crate) trials: u64,
     pub(crate) errors: u64,
     pub(crate) weight_sum: f64,
@@ -19,6 +26,28 @@ pub(crate) struct Rate {
 }
 
 impl Rate {
+    /// With no errors, this many expected ones show that a rate is surely below its target.
+    pub(crate) const ERRORS_TO_BE_SURE: f64 = 0.51 * SURE_DEVIANCE;
+
+    /// Errors that all have the weight 1.
+    pub fn plain(errors: u64, trials: u64) -> Self {
+        Self { trials, errors, weight_sum: errors as f64, weight_squares: errors as f64 }
+    }
+
+    /// On which side of `target` the true rate surely lies; `Equal` while that is open.
+    pub(crate) fn compare(&self, target: f64) -> Ordering {
+        let seen = self.value();
+        let term = |p: f64, q: f64| if p > 0.0 { p * libm::log(p / q) } else { 0.0 };
+        let divergence = term(seen, target) + term(1.0 - seen, 1.0 - target);
+        if 2.0 * self.effective_trials() * divergence < SURE_DEVIANCE {
+            Ordering::Equal
+        } else if seen > target {
+            Ordering::Greater
+        } else {
+            Ordering::Less
+        }
+    }
+
     pub(crate) fn value(&self) -> f64 {
         (self.weight_sum / self.trials.max(1) as f64).min(1.0)
     }
@@ -65,13 +94,6 @@ impl Rate {
             binomial::bounds(errors.round(), errors.round() / value)
         };
         Interval { value, low: low.min(value), high: high.max(value) }
-    }
-}
-
-#[cfg(test)]
-impl Rate {
-    pub(crate) fn plain(errors: u64, trials: u64) -> Self {
-        Self { trials, errors, weight_sum: errors as f64, weight_squares: errors as f64 }
     }
 }
 

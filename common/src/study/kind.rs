@@ -1,72 +1,45 @@
 //! What a kind of study provides.
 
-use std::ops::Range;
-
-use crate::campaign::parameter::Parameter;
-use crate::campaign::settings::Settings;
+use crate::Column;
+use crate::model::{Cells, ModelRef};
+use crate::parameter::{Conflict, Parameter, Settings};
 use crate::plan::Ledger;
-use crate::{Column, Tally, Value, VectorPath};
 
-/// One row's results, by the names of their columns. The others stay empty.
-pub(crate) type Cells = Vec<(&'static str, Value)>;
+/// The key and the column that name a study's model.
+pub(crate) const MODEL_KEY: &str = "model";
 
-/// Decides which trials to run, and turns their tallies into rows.
-pub(crate) trait Kind: Sync {
-    /// The value of the key `kind`.
-    fn name(&self) -> &'static str;
-    fn description(&self) -> &'static str;
-    /// Its keys, in the order of their columns.
-    fn parameters(&self) -> Vec<&'static Parameter>;
+/// Decides which trials of one model to run, and turns their tallies into rows.
+pub(crate) trait Kind: Send + Sync {
+    /// The model's keys and its own, in the order of their columns.
+    fn parameters(&self) -> Vec<Parameter<'_>>;
     /// The columns after the parameters, `status` among them. One that has a key's name takes the
     /// place of that key's column.
     fn columns(&self) -> Vec<Column>;
-    fn plots(&self) -> &'static [Plot];
+    fn plots(&self) -> Vec<Plot<'_>>;
     /// What its points simulate; none if it needs no trials.
-    fn model(&self) -> Option<&'static dyn Model>;
-    /// Refuses a combination that the model cannot serve. Each value is within its domain.
-    fn check(&self, settings: &Settings) -> Result<(), Conflict>;
+    fn model(&self) -> Option<ModelRef>;
+    /// Refuses a combination of its own keys. Each value is within its domain.
+    fn check(&self, _settings: &Settings) -> Result<(), Conflict> {
+        Ok(())
+    }
+    /// Says why a combination of its own keys may not do what was meant.
+    fn warnings(&self, _settings: &Settings) -> Vec<Conflict> {
+        Vec::new()
+    }
     /// Replays one task as far as the ledger's evidence goes, and gives all its rows.
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells>;
 }
 
-/// Runs trials on a kernel. Kinds that share a model share its points.
-pub(crate) trait Model: Sync {
-    fn name(&self) -> &'static str;
-    fn kernel_version(&self) -> u32;
-    /// The keys that change what a trial gives, and so name a point.
-    fn parameters(&self) -> Vec<&'static Parameter>;
-    /// A guess that sizes the chunks; so it changes only with the kernel version.
-    fn seconds_per_trial(&self, settings: &Settings) -> f64;
-    /// What starting a chunk costs, in trials. It sizes the first chunks.
-    fn set_up_trials(&self, _settings: &Settings) -> u64 {
-        0
-    }
-    /// Trial `i` must depend on nothing but the settings, `key` and `i`.
-    fn simulate(
-        &self,
-        settings: &Settings,
-        key: [u8; 32],
-        trials: Range<u64>,
-        path: VectorPath,
-    ) -> Result<Tally, String>;
-    /// Says why no run could give this tally, whose count of trials is right and sums finite.
-    fn check(&self, settings: &Settings, tally: &Tally) -> Result<(), String>;
-}
-
-/// Why a combination of values cannot be simulated.
-#[derive(Debug)]
-pub(crate) struct Conflict {
-    /// The message points at the first of these that the file sets.
-    pub(crate) keys: Vec<&'static str>,
-    pub(crate) reason: String,
-    pub(crate) remedy: String,
-}
-
 /// A figure that suits a kind of study.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Plot {
+#[derive(Clone, Debug)]
+pub(crate) struct Plot<'a> {
     /// Columns for the horizontal axis: the first of them that varies, or else the first.
-    pub(crate) x: &'static [&'static str],
-    pub(crate) y: &'static str,
+    pub(crate) x: Vec<&'a str>,
+    pub(crate) y: &'a str,
     pub(crate) log_y: bool,
+}
+
+/// The axes for a model that prefers none: its last key first, since that one varies fastest.
+pub(super) fn any_axes<'a>(parameters: &[Parameter<'a>]) -> Vec<&'a str> {
+    parameters.iter().rev().map(|parameter| parameter.key).chain([MODEL_KEY]).collect()
 }

@@ -1,12 +1,16 @@
 //! Campaign files, through the crate's public interface.
 
+mod cases;
 mod chunks;
 mod grid;
+mod habits;
 mod manual;
 mod mutations;
 mod promises;
 mod refusals;
 mod replay;
+mod user_models;
+mod warnings;
 
 use bmust_common::{Campaign, Evidence, PointId, Row, Study, Value};
 

@@ -21,6 +21,7 @@ fn pages() -> Vec<(String, String)> {
 }
 
 fn assert_runs(campaign: &Campaign) {
+    assert_eq!(campaign.warnings(), [], "{}", campaign.source);
     let in_full = campaign.estimated_cpu_seconds() < FULL_RUN_CPU_SECONDS;
     for study in &campaign.studies {
         if in_full {

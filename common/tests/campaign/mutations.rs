@@ -8,6 +8,7 @@ const SCRAPS: &[&str] = &[
     "99999999999999999999", "0x10", "true", "\"\"", "\"é\u{301}\"", "[]", "[[1]]", "{}", "[{}]",
     "1979-05-27", "{ from = 1, to = 0, step = -1 }", "{ from = 0, to = 1e308, step = 1e-308 }",
     "[", "]", "\"", "=", "\n", ".", "#", "\u{feff}", "[[study]]",
+    "0:1:9", "10:10:30", "range(", "linspace(0,1,", ")", " MHz", "%", ";", "\\", "\"\\tau\"", "µ",
 ];
 
 fn damage(source: &str, random: &mut fastrand::Rng) -> String {
@@ -42,6 +43,9 @@ fn damaged_presets_are_read_or_refused_with_a_place() {
                     let study = random.choice(&campaign.studies).unwrap();
                     let rows = study.tasks()[0].advance(&Evidence::new()).rows;
                     assert!(rows.iter().all(|row| row.len() == study.columns().len()));
+                    assert!(
+                        campaign.warnings().iter().all(|w| source.get(w.span.clone()).is_some())
+                    );
                     read += 1;
                 }
                 Err(error) => {

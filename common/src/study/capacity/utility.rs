@@ -3,12 +3,11 @@
 use bmust_capacity::{Utilities, UtilityUser};
 use serde_json::json;
 
-use crate::campaign::document::Node;
-use crate::campaign::error::Fault;
-use crate::campaign::parameter::{CustomDomain, Domain, Fallback, Parameter, Usage};
-use crate::campaign::settings::Settings;
+use crate::document::{Fault, Node};
+use crate::model::{Cells, ModelRef};
+use crate::parameter::{Conflict, CustomDomain, Domain, Fallback, Parameter, Settings, Usage};
 use crate::plan::Ledger;
-use crate::study::{Cells, Conflict, Kind, Model, Plot};
+use crate::study::kind::{Kind, Plot};
 use crate::{Column, Role, Status, Value};
 
 const MAX_USERS: usize = 8;
@@ -100,19 +99,11 @@ fn utilities(settings: &Settings) -> Utilities {
     Utilities { users: users.collect(), price: settings.number(&PRICE) }
 }
 
-pub(super) struct Utility;
+pub(crate) struct Utility;
 
 impl Kind for Utility {
-    fn name(&self) -> &'static str {
-        "utility"
-    }
-
-    fn description(&self) -> &'static str {
-        "The utility function of each message on one channel, and its power by the greedy rule."
-    }
-
-    fn parameters(&self) -> Vec<&'static Parameter> {
-        vec![&NOISE, &UNICAST_REWARD, &COMMON_WEIGHT, &PRICE, &POWER_LEVEL]
+    fn parameters(&self) -> Vec<Parameter<'_>> {
+        vec![NOISE, UNICAST_REWARD, COMMON_WEIGHT, PRICE, POWER_LEVEL]
     }
 
     fn columns(&self) -> Vec<Column> {
@@ -124,17 +115,18 @@ impl Kind for Utility {
         ]
     }
 
-    fn plots(&self) -> &'static [Plot] {
-        &[Plot { x: &["power_level"], y: "utility", log_y: false }]
+    fn plots(&self) -> Vec<Plot<'_>> {
+        vec![Plot { x: vec!["power_level"], y: "utility", log_y: false }]
     }
 
-    fn model(&self) -> Option<&'static dyn Model> {
+    fn model(&self) -> Option<ModelRef> {
         None
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
         let users = per_user(settings, &NOISE).len();
-        let misfits = |key: &&Parameter| ![1, users].contains(&per_user(settings, key).len());
+        let misfits =
+            |key: &&Parameter<'static>| ![1, users].contains(&per_user(settings, key).len());
         [&UNICAST_REWARD, &COMMON_WEIGHT].into_iter().find(misfits).map_or(Ok(()), |parameter| {
             Err(Conflict {
                 keys: vec![parameter.key],
@@ -150,13 +142,12 @@ impl Kind for Utility {
         for (layer, power) in utilities.greedy_powers().into_iter().enumerate() {
             let message = if layer == 0 { "common".into() } else { format!("user-{layer}") };
             rows.extend(levels.iter().map(|&level| {
-                vec![
-                    (POWER_LEVEL.key, level.into()),
-                    ("message", message.as_str().into()),
-                    ("utility", utilities.at(level)[layer].into()),
-                    ("greedy_power", ((power * 1e9).round() / 1e9).into()),
-                    ("status", Status::Complete.into()),
-                ]
+                Cells::default()
+                    .with(POWER_LEVEL.key, level)
+                    .with("message", message.as_str())
+                    .with("utility", utilities.at(level)[layer])
+                    .with("greedy_power", (power * 1e9).round() / 1e9)
+                    .with("status", Status::Complete)
             }));
         }
         rows

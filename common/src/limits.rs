@@ -1,0 +1,26 @@
+//! Limits on the size of a campaign file. Each is well above real use.
+
+/// The size of a campaign file.
+pub const MAX_FILE_BYTES: usize = 1 << 20;
+/// How deep lists and tables may lie within each other.
+pub(crate) const MAX_NESTING: usize = 16;
+/// The studies of one campaign.
+pub(crate) const MAX_STUDIES: usize = 1000;
+/// The parameter combinations of one campaign, over all its studies.
+pub const MAX_POINTS: usize = 100_000;
+/// The values that all lists and ranges of one campaign hold together.
+pub(crate) const MAX_VALUES: usize = 2 * MAX_POINTS;
+/// The trials of one point.
+pub const MAX_TRIALS: u64 = 1_000_000_000_000;
+/// The characters of a name.
+pub const MAX_NAME_CHARS: usize = 100;
+/// The `cases` of one study.
+pub(crate) const MAX_CASES: usize = 10_000;
+/// The simulators of the user's own in one campaign.
+pub(crate) const MAX_MODELS: usize = 100;
+/// The arguments that one study gives to a simulator.
+pub(crate) const MAX_ARGUMENTS: usize = 100;
+/// The outputs of a simulator.
+pub const MAX_OUTPUTS: usize = 100;
+/// The trials in one call of a simulator.
+pub const MAX_BATCH: u64 = 10_000_000;

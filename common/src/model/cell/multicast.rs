@@ -1,0 +1,124 @@
+//! Multicast with unicast on static channels (Figure 4).
+
+use std::num::NonZeroUsize;
+use std::ops::Range;
+
+use bmust_capacity::{KERNEL_VERSION, MulticastDrop, PowerRule, Scheme};
+use bmust_lte::VectorPath;
+
+use super::keys::{self, CHANNELS, Receivers, USERS};
+use super::moments;
+use crate::model::interface::Model;
+use crate::model::tally::Tally;
+use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
+
+/// Handsets in cars. The budget is assumed.
+static RECEIVERS: Receivers = Receivers::new(8.0, 143.0);
+
+pub(crate) const SHARE: Parameter = Parameter {
+    key: "share",
+    description: "The shares of the channels that OM gives to the common message.",
+    domain: Domain::Number { min: 0.0, max: 1.0 },
+    default: Fallback::Numbers(&[0.1, 0.5, 0.9]),
+    usage: Usage::List,
+    doubt: units::fraction,
+    ..Parameter::AXIS
+};
+
+const COMMON_REWARD: Parameter = Parameter {
+    key: "common_reward",
+    label: "Common reward",
+    description: "What a bit of the common message is worth. By default, the number of users.",
+    domain: Domain::Number { min: 0.0, max: 1e6 },
+    ..Parameter::AXIS
+};
+
+/// What the tally holds for each contender, by the names of the columns.
+pub(crate) const RATES: [&str; 3] = ["weighted_sum_rate", "cell_edge_rate", "common_rate"];
+
+/// One row of a point.
+pub(crate) struct Contender {
+    pub(crate) name: &'static str,
+    pub(crate) share: Option<f64>,
+    scheme: Scheme,
+    pub(crate) rule: PowerRule,
+}
+
+pub(crate) fn contenders(settings: &Settings) -> Vec<Contender> {
+    let orthogonal = |share: f64| Scheme::Orthogonal {
+        common_channels: (share * settings.number(&CHANNELS)).round() as usize,
+    };
+    let splits = settings.numbers(&SHARE).into_iter().map(|x| ("om", Some(x), orthogonal(x)));
+    let schemes = [("two-layer", None, Scheme::TwoLayer)].into_iter().chain(splits);
+    let schemes = schemes.chain([("unicast-only", None, orthogonal(0.0))]);
+    let both_rules = |(name, share, scheme)| {
+        [PowerRule::Optimal, PowerRule::Equal].map(|rule| Contender { name, share, scheme, rule })
+    };
+    schemes.flat_map(both_rules).collect()
+}
+
+/// A trial is one drop of users, which every scheme sees.
+pub(crate) struct MulticastCell;
+
+impl Model for MulticastCell {
+    fn name(&self) -> &str {
+        "multicast-cell"
+    }
+
+    fn version(&self) -> u32 {
+        KERNEL_VERSION
+    }
+
+    fn parameters(&self) -> Vec<Parameter<'_>> {
+        [&[USERS, CHANNELS, COMMON_REWARD, SHARE][..], &RECEIVERS.parameters()].concat()
+    }
+
+    fn check(&self, settings: &Settings) -> Result<(), Conflict> {
+        let channels = settings.number(&CHANNELS);
+        let is_split = |share: &f64| (share * channels - (share * channels).round()).abs() > 1e-6;
+        if let Some(share) = settings.numbers(&SHARE).into_iter().find(is_split) {
+            return Err(Conflict {
+                keys: vec![SHARE.key, CHANNELS.key],
+                reason: format!("a share of {share} is no whole number of the {channels} channels"),
+                remedy: format!("set `share` to multiples of 1/{channels}"),
+            });
+        }
+        keys::check(settings, &SHARE)
+    }
+
+    fn seconds_per_trial(&self, settings: &Settings) -> f64 {
+        // The solver works on the weakest and the best users, and only checks the others.
+        let (users, channels) = (settings.number(&USERS), settings.number(&CHANNELS));
+        let active = users.min(10.0 + channels) + 2.0;
+        let solve = channels * (1e-7 * users + active * (5e-7 + 8e-9 * active));
+        solve * (settings.list(&SHARE).len() + 2) as f64
+    }
+
+    fn simulate(
+        &self,
+        settings: &Settings,
+        key: [u8; 32],
+        trials: Range<u64>,
+        _: VectorPath,
+    ) -> Result<Tally, String> {
+        let [users, channels] = [&USERS, &CHANNELS].map(|key| {
+            NonZeroUsize::new(settings.count(key) as usize).unwrap_or(NonZeroUsize::MIN)
+        });
+        let reward = settings.value(&COMMON_REWARD).as_f64().unwrap_or(users.get() as f64);
+        let (cell, contenders) = (RECEIVERS.cell(settings), contenders(settings));
+        moments::simulate(key, trials, |draws| {
+            let drop = MulticastDrop::draw(&cell, users, channels, draws);
+            let mut values = Vec::new();
+            for Contender { scheme, rule, .. } in &contenders {
+                let rates = scheme.rates(&drop.channels, *rule, reward)?;
+                let at_edge = rates.common + rates.unicast[drop.edge_user];
+                values.extend([rates.weighted_sum(reward), at_edge, rates.common]);
+            }
+            Ok(values)
+        })
+    }
+
+    fn check_tally(&self, settings: &Settings, tally: &Tally) -> Result<(), String> {
+        moments::check(tally, RATES.len() * contenders(settings).len())
+    }
+}

@@ -1,0 +1,466 @@
+//! The campaign keys of the LTE link, and the kernel's configuration that they stand for.
+
+use bmust_lte::{
+    Allocation, Bandwidth, Cancellation, ChannelProfile, Demapper, Estimation, EstimationBand,
+    Layer, LinkConfig, McsTable, Sampling, Scheme, Waveform, limits,
+};
+
+use super::channel;
+use crate::model::snr::SNR_DB;
+use crate::parameter::{Choices, Condition, Domain, Fallback, Parameter, Settings, units};
+
+/// Every key, in the order of the columns.
+pub(super) const ALL: &[Parameter] = &[
+    LAYER,
+    SCHEME,
+    SHARE,
+    ALPHA,
+    MCS_TABLE,
+    BROADCAST_MCS,
+    UNICAST_MCS,
+    BANDWIDTH_MHZ,
+    UNICAST_PRBS,
+    ALLOCATION,
+    WAVEFORM,
+    CHANNEL,
+    DELAY_SPREAD_NS,
+    DOPPLER_HZ,
+    ANTENNAS,
+    ANTENNA_CORRELATION,
+    ESTIMATION,
+    ESTIMATION_BAND,
+    ASSUMED_DELAY_SPREAD_NS,
+    ASSUMED_DOPPLER_HZ,
+    CANCELLATION,
+    DEMAPPER,
+    ITERATIONS,
+    EXTRINSIC_SCALING,
+    SAMPLING,
+    Parameter { domain: Domain::numbers(limits::SNR_DB), ..SNR_DB },
+];
+
+const IS_SUPERPOSED: Condition = Condition::Is(&SCHEME, &["bmust"]);
+const IS_UNICAST: Condition = Condition::Is(&LAYER, &["unicast"]);
+const IS_LMMSE: Condition = Condition::Is(&ESTIMATION, &["lmmse"]);
+const FADES: Condition =
+    Condition::Explained(&Condition::IsNot(&CHANNEL, &["awgn"]), "which does not fade");
+
+const LAYERS: Choices<Layer, 2> =
+    Choices { names: ["broadcast", "unicast"], values: [Layer::Broadcast, Layer::Unicast] };
+const LAYER: Parameter = Parameter {
+    key: "layer",
+    label: "Layer",
+    description: "The layer whose block errors are counted: PMCH, or one user's PDSCH.",
+    synonyms: &["service", "signal"],
+    value_synonyms: &[
+        ("broadcast", &["multicast", "pmch", "mbms", "embms", "mbsfn", "core", "common"]),
+        ("unicast", &["pdsch", "enhanced", "enhancement"]),
+    ],
+    ..LAYERS.parameter()
+};
+
+const SCHEMES: Choices<Scheme, 2> =
+    Choices { names: ["bmust", "om"], values: [Scheme::Bmust, Scheme::Om] };
+const SCHEME: Parameter = Parameter {
+    key: "scheme",
+    label: "Scheme",
+    description: "Whether the layers are superposed, or take turns by subframe.",
+    synonyms: &["multiplexing", "multiple_access"],
+    value_synonyms: &[
+        (
+            "bmust",
+            &[
+                "noma",
+                "must",
+                "ldm",
+                "superposition",
+                "superposed",
+                "spc",
+                "two-layer",
+                "non-orthogonal",
+            ],
+        ),
+        ("om", &["oma", "orthogonal", "tdm", "tdma", "fdm", "ofdma"]),
+    ],
+    ..SCHEMES.parameter()
+};
+
+const SHARE: Parameter = Parameter {
+    key: "share",
+    label: "Share of subframes",
+    description: "The share of the subframes that carry the counted layer under OM.",
+    domain: Domain::numbers(0.0..=1.0),
+    default: Fallback::Number(0.5),
+    applies: Condition::Is(&SCHEME, &["om"]),
+    changes_trials: false,
+    synonyms: &["time_share", "duty_cycle"],
+    doubt: units::fraction,
+    ..Parameter::AXIS
+};
+
+const ALPHA: Parameter = Parameter {
+    key: "alpha",
+    label: "α",
+    description: "The broadcast layer's share of the power under BMUST.",
+    domain: Domain::numbers(0.0..=1.0),
+    default: Fallback::Number(0.75),
+    applies: IS_SUPERPOSED,
+    synonyms: &["power_split", "power_share", "power_allocation"],
+    conversions: &[(
+        &["injection_level", "injection_level_db", "power_ratio", "power_ratio_db", "alpha_db"],
+        "it is 1 / (1 + 10^(-d / 10)) for a unicast layer d dB below the broadcast layer",
+    )],
+    doubt: units::fraction,
+    ..Parameter::AXIS
+};
+
+const MCS_TABLES: Choices<McsTable, 2> =
+    Choices { names: ["1A", "1"], values: [McsTable::Table1A, McsTable::Table1] };
+const MCS_TABLE: Parameter = Parameter {
+    key: "mcs_table",
+    label: "MCS table",
+    description: "TS 36.213 table 7.1.7.1-1A (MCS 0 to 27, to 256QAM) or -1 (0 to 28, to 64QAM).",
+    ..MCS_TABLES.parameter()
+};
+
+const MCS: Domain = Domain::Integer { min: 0, max: 28 };
+
+const BROADCAST_MCS: Parameter = Parameter {
+    key: "broadcast_mcs",
+    label: "Broadcast MCS",
+    description: "The modulation and coding scheme of PMCH.",
+    domain: MCS,
+    default: Fallback::Number(3.0),
+    applies: Condition::Any(&[Condition::Is(&LAYER, &["broadcast"]), IS_SUPERPOSED]),
+    synonyms: &["mcs", "mcs_index", "imcs", "i_mcs", "multicast_mcs", "pmch_mcs"],
+    conversions: &[(
+        &["modulation", "modulation_order", "code_rate", "coding_rate", "rate", "qam"],
+        "the MCS index sets the modulation and the code rate together",
+    )],
+    ..Parameter::AXIS
+};
+
+const UNICAST_MCS: Parameter = Parameter {
+    key: "unicast_mcs",
+    label: "Unicast MCS",
+    description: "The modulation and coding scheme of PDSCH.",
+    domain: MCS,
+    default: Fallback::Number(12.0),
+    applies: Condition::Any(&[IS_UNICAST, IS_SUPERPOSED]),
+    synonyms: &["mcs", "mcs_index", "imcs", "i_mcs", "pdsch_mcs"],
+    conversions: &[(
+        &["modulation", "modulation_order", "code_rate", "coding_rate", "rate", "qam"],
+        "the MCS index sets the modulation and the code rate together",
+    )],
+    ..Parameter::AXIS
+};
+
+/// In the order of [`Bandwidth::ALL`].
+const BANDWIDTHS_MHZ: [f64; 6] = [1.4, 3.0, 5.0, 10.0, 15.0, 20.0];
+const BANDWIDTH_MHZ: Parameter = Parameter {
+    key: "bandwidth_mhz",
+    label: "Bandwidth",
+    unit: "MHz",
+    description: "The LTE channel bandwidth: 6, 15, 25, 50, 75 or 100 resource blocks.",
+    domain: Domain::NumberChoice(&BANDWIDTHS_MHZ),
+    default: Fallback::Number(10.0),
+    synonyms: &["bw", "bw_mhz"],
+    conversions: &[(&["ndlrb"], "give the bandwidth in MHz, such as 10 for 50 resource blocks")],
+    ..Parameter::AXIS
+};
+
+const UNICAST_PRBS: Parameter = Parameter {
+    key: "unicast_prbs",
+    label: "Unicast PRBs",
+    description: "The resource blocks of the unicast user.",
+    domain: Domain::Integer { min: 1, max: 100 },
+    default: Fallback::Number(5.0),
+    applies: IS_UNICAST,
+    synonyms: &["prbs", "prb", "nprb", "n_prb", "num_prbs", "rbs", "nrb", "resource_blocks"],
+    ..Parameter::AXIS
+};
+
+const ALLOCATIONS: Choices<Allocation, 2> = Choices {
+    names: ["adjacent", "distributed"],
+    values: [Allocation::Adjacent, Allocation::Distributed],
+};
+const ALLOCATION: Parameter = Parameter {
+    key: "allocation",
+    label: "Allocation",
+    description: "Whether the user's resource blocks lie side by side, or spread over the band.",
+    applies: IS_UNICAST,
+    value_synonyms: &[
+        ("adjacent", &["localized", "localised", "contiguous"]),
+        ("distributed", &["interleaved", "scattered"]),
+    ],
+    ..ALLOCATIONS.parameter()
+};
+
+const WAVEFORMS: Choices<Waveform, 2> = Choices {
+    names: ["frequency-domain", "time-domain"],
+    values: [Waveform::FrequencyDomain, Waveform::TimeDomain],
+};
+const WAVEFORM: Parameter = Parameter {
+    key: "waveform",
+    label: "Waveform",
+    description: "One channel gain per resource element, or OFDM sample by sample.",
+    ..WAVEFORMS.parameter()
+};
+
+const CHANNEL: Parameter = Parameter {
+    key: "channel",
+    label: "Channel",
+    description: "A standard power delay profile, or taps of your own.",
+    domain: Domain::Custom(&channel::Channels),
+    default: Fallback::Text("tdl-b"),
+    synonyms: &["channel_model", "delay_profile", "profile", "pdp", "fading"],
+    doubt: channel::doubt,
+    ..Parameter::AXIS
+};
+
+const DELAY_SPREAD_NS: Parameter = Parameter {
+    key: "delay_spread_ns",
+    label: "Delay spread",
+    unit: "ns",
+    description: "The RMS delay spread to which a TDL profile is scaled.",
+    domain: Domain::numbers(limits::DELAY_SPREAD_NS),
+    default: Fallback::Number(1000.0),
+    applies: Condition::Explained(
+        &Condition::Is(&CHANNEL, &["tdl-a", "tdl-b", "tdl-c", "tdl-d", "tdl-e"]),
+        "which has fixed delays",
+    ),
+    synonyms: &["ds", "rms_delay_spread", "tau_rms"],
+    doubt: units::nanoseconds,
+    ..Parameter::AXIS
+};
+
+const DOPPLER_HZ: Parameter = Parameter {
+    key: "doppler_hz",
+    label: "Doppler",
+    unit: "Hz",
+    description: "The highest Doppler shift of the Jakes spectrum.",
+    domain: Domain::numbers(limits::DOPPLER_HZ),
+    default: Fallback::Number(220.0),
+    applies: FADES,
+    synonyms: &[
+        "fd",
+        "f_d",
+        "max_doppler",
+        "maximum_doppler_shift",
+        "doppler_shift",
+        "doppler_freq",
+        "doppler_frequency",
+    ],
+    conversions: &[(
+        &[
+            "speed",
+            "speed_kmh",
+            "velocity",
+            "velocity_kmh",
+            "ue_speed",
+            "carrier",
+            "carrier_hz",
+            "carrier_mhz",
+            "carrier_ghz",
+            "carrier_frequency",
+            "frequency",
+            "fc",
+        ],
+        "it is the speed in km/h x the carrier in GHz / 1.08",
+    )],
+    doubt: units::doppler_shift,
+    ..Parameter::AXIS
+};
+
+const ANTENNAS: Parameter = Parameter {
+    key: "antennas",
+    label: "Antennas",
+    description: "Receive antennas, joined by maximum ratio combining.",
+    domain: Domain::IntegerChoice(&[1, 2, 4]),
+    default: Fallback::Number(2.0),
+    synonyms: &[
+        "nrx",
+        "n_rx",
+        "num_rx",
+        "rx_antennas",
+        "receive_antennas",
+        "num_antennas",
+        "nrxants",
+    ],
+    ..Parameter::AXIS
+};
+
+const ANTENNA_CORRELATION: Parameter = Parameter {
+    key: "antenna_correlation",
+    label: "Antenna correlation",
+    description: "The correlation of the fading at neighbouring antennas.",
+    domain: Domain::numbers(0.0..=1.0),
+    default: Fallback::Number(0.0),
+    applies: Condition::All(&[FADES, Condition::Above(&ANTENNAS, 1.0)]),
+    synonyms: &["rho", "mimo_correlation"],
+    doubt: units::fraction,
+    ..Parameter::AXIS
+};
+
+const ESTIMATIONS: Choices<Estimation, 3> = Choices {
+    names: ["ideal", "linear", "lmmse"],
+    values: [Estimation::Ideal, Estimation::Linear, Estimation::Lmmse],
+};
+const ESTIMATION: Parameter = Parameter {
+    key: "estimation",
+    label: "Estimation",
+    description: "The true channel, linear interpolation, or a Wiener filter.",
+    synonyms: &["estimator", "channel_estimation", "channel_estimator", "csi", "chest"],
+    value_synonyms: &[
+        ("ideal", &["perfect", "genie", "known", "none"]),
+        ("linear", &["ls", "least-squares", "interpolation"]),
+        ("lmmse", &["mmse", "wiener"]),
+    ],
+    ..ESTIMATIONS.parameter()
+};
+
+const ESTIMATION_BANDS: Choices<EstimationBand, 2> = Choices {
+    names: ["allocation", "full"],
+    values: [EstimationBand::Allocation, EstimationBand::Full],
+};
+const ESTIMATION_BAND: Parameter = Parameter {
+    key: "estimation_band",
+    label: "Estimation band",
+    description: "Whether the unicast user estimates from its own resource blocks, or from all.",
+    applies: Condition::All(&[IS_UNICAST, Condition::IsNot(&ESTIMATION, &["ideal"])]),
+    ..ESTIMATION_BANDS.parameter()
+};
+
+const ASSUMED_DELAY_SPREAD_NS: Parameter = Parameter {
+    key: "assumed_delay_spread_ns",
+    label: "Assumed delay spread",
+    unit: "ns",
+    description: "LMMSE assumes an exponential profile of this RMS delay spread, not the true taps.",
+    domain: Domain::numbers(limits::ASSUMED_DELAY_SPREAD_NS),
+    applies: IS_LMMSE,
+    doubt: units::nanoseconds,
+    ..Parameter::AXIS
+};
+
+const ASSUMED_DOPPLER_HZ: Parameter = Parameter {
+    key: "assumed_doppler_hz",
+    label: "Assumed Doppler",
+    unit: "Hz",
+    description: "LMMSE assumes this Doppler shift, not the true one.",
+    domain: Domain::numbers(limits::DOPPLER_HZ),
+    applies: IS_LMMSE,
+    doubt: units::doppler_shift,
+    ..Parameter::AXIS
+};
+
+const CANCELLATIONS: Choices<Cancellation, 3> = Choices {
+    names: ["codeword", "symbol", "off"],
+    values: [Cancellation::Codeword, Cancellation::Symbol, Cancellation::Off],
+};
+const CANCELLATION: Parameter = Parameter {
+    key: "cancellation",
+    label: "Cancellation",
+    description: "The unicast user subtracts the decoded broadcast, its likeliest symbols, or nothing.",
+    applies: Condition::All(&[IS_SUPERPOSED, IS_UNICAST]),
+    synonyms: &["sic", "interference_cancellation"],
+    value_synonyms: &[
+        ("codeword", &["sic", "cwic", "on"]),
+        ("symbol", &["slic"]),
+        ("off", &["none", "no"]),
+    ],
+    ..CANCELLATIONS.parameter()
+};
+
+const DEMAPPERS: Choices<Demapper, 2> =
+    Choices { names: ["gaussian", "joint"], values: [Demapper::Gaussian, Demapper::Joint] };
+const DEMAPPER: Parameter = Parameter {
+    key: "demapper",
+    label: "Demapper",
+    description: "Takes the other layer as Gaussian noise, or uses the superposed constellation.",
+    applies: IS_SUPERPOSED,
+    synonyms: &["demodulator", "detector"],
+    value_synonyms: &[("joint", &["ml", "map", "optimal"])],
+    ..DEMAPPERS.parameter()
+};
+
+const ITERATIONS: Parameter = Parameter {
+    key: "iterations",
+    label: "Iterations",
+    description: "The most full iterations of the turbo decoder.",
+    domain: Domain::Integer { min: 1, max: *limits::ITERATIONS.end() as i64 },
+    default: Fallback::Number(8.0),
+    synonyms: &[
+        "iter",
+        "max_iter",
+        "max_iterations",
+        "num_iterations",
+        "turbo_iterations",
+        "nturbodecits",
+    ],
+    ..Parameter::AXIS
+};
+
+const EXTRINSIC_SCALING: Parameter = Parameter {
+    key: "extrinsic_scaling",
+    label: "Extrinsic scaling",
+    description: "The factor on the turbo decoder's extrinsic information; 0.75 is usual.",
+    domain: Domain::numbers(limits::EXTRINSIC_SCALING),
+    default: Fallback::Number(1.0),
+    doubt: units::fraction,
+    ..Parameter::AXIS
+};
+
+const SAMPLINGS: Choices<Sampling, 2> =
+    Choices { names: ["plain", "importance"], values: [Sampling::Plain, Sampling::Importance] };
+const SAMPLING: Parameter = Parameter {
+    key: "sampling",
+    label: "Sampling",
+    description: "Ordinary subframes, or more deep fades with weights: far faster at a low BLER.",
+    synonyms: &["importance_sampling"],
+    value_synonyms: &[
+        ("plain", &["monte-carlo", "mc"]),
+        ("importance", &["is", "importance-sampling"]),
+    ],
+    ..SAMPLINGS.parameter()
+};
+
+fn profile(settings: &Settings) -> ChannelProfile {
+    channel::profile(settings.value(&CHANNEL).as_str().unwrap_or_default())
+}
+
+/// The kernel's configuration. Its SNR is the first of `settings`, if they have any.
+pub(super) fn config(settings: &Settings) -> LinkConfig {
+    let mut config = LinkConfig::default();
+    config.layer = LAYERS.chosen(settings, &LAYER);
+    config.scheme = SCHEMES.chosen(settings, &SCHEME);
+    config.alpha = settings.number(&ALPHA);
+    config.mcs_table = MCS_TABLES.chosen(settings, &MCS_TABLE);
+    config.broadcast_mcs = settings.count(&BROADCAST_MCS) as u8;
+    config.unicast_mcs = settings.count(&UNICAST_MCS) as u8;
+    config.snr_db = settings.value(&SNR_DB).as_f64().unwrap_or(config.snr_db);
+    let bandwidth = BANDWIDTHS_MHZ.iter().position(|&mhz| mhz == settings.number(&BANDWIDTH_MHZ));
+    config.bandwidth = bandwidth.map_or(config.bandwidth, |position| Bandwidth::ALL[position]);
+    config.unicast_prbs = settings.count(&UNICAST_PRBS) as usize;
+    config.allocation = ALLOCATIONS.chosen(settings, &ALLOCATION);
+    config.waveform = WAVEFORMS.chosen(settings, &WAVEFORM);
+    config.channel = profile(settings);
+    config.delay_spread_ns = settings.number(&DELAY_SPREAD_NS);
+    config.doppler_hz = settings.number(&DOPPLER_HZ);
+    config.antennas = settings.count(&ANTENNAS) as usize;
+    config.antenna_correlation = settings.number(&ANTENNA_CORRELATION);
+    config.estimation = ESTIMATIONS.chosen(settings, &ESTIMATION);
+    config.estimation_band = ESTIMATION_BANDS.chosen(settings, &ESTIMATION_BAND);
+    config.assumed_delay_spread_ns = settings.value(&ASSUMED_DELAY_SPREAD_NS).as_f64();
+    config.assumed_doppler_hz = settings.value(&ASSUMED_DOPPLER_HZ).as_f64();
+    config.cancellation = CANCELLATIONS.chosen(settings, &CANCELLATION);
+    config.demapper = DEMAPPERS.chosen(settings, &DEMAPPER);
+    config.iterations = settings.count(&ITERATIONS) as u8;
+    config.extrinsic_scaling = settings.number(&EXTRINSIC_SCALING);
+    config.sampling = SAMPLINGS.chosen(settings, &SAMPLING);
+    config
+}
+
+/// The share of the subframes that carry the counted layer.
+pub(super) fn share(settings: &Settings) -> f64 {
+    if settings.meet(&IS_SUPERPOSED) { 1.0 } else { settings.number(&SHARE) }
+}

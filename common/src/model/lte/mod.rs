@@ -1,0 +1,186 @@
+//! The LTE link as a model: its trials, and what each place in its tally holds.
+
+mod channel;
+mod keys;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use bmust_lte::{KERNEL_VERSION, Link, Sampling, VectorPath};
+
+use super::cells::Cells;
+use super::interface::{ErrorModel, Model};
+use super::tally::Tally;
+use crate::parameter::{Conflict, Parameter, Settings};
+use crate::statistics::{Interval, Rate};
+use crate::{Column, Role};
+
+const ERRORS: usize = 0;
+const DECODED: usize = 1;
+
+const ERROR_WEIGHTS: usize = 0;
+const ERROR_WEIGHT_SQUARES: usize = 1;
+/// Over blocks, of the weight times the share of the block's bits that are wrong.
+const BIT_ERROR_SHARES: usize = 2;
+const BIT_ERROR_SHARE_SQUARES: usize = 3;
+
+/// About what the pilot of importance sampling costs, in trials.
+const PILOT_TRIALS: u64 = 1000;
+
+/// How far above Shannon's limit a search starts.
+const START_MARGIN_DB: f64 = 5.0;
+const SUBFRAME_US: f64 = 1000.0;
+
+pub(super) struct LteLink;
+
+impl Model for LteLink {
+    fn name(&self) -> &str {
+        "lte-link"
+    }
+
+    fn version(&self) -> u32 {
+        KERNEL_VERSION
+    }
+
+    fn parameters(&self) -> Vec<Parameter<'_>> {
+        keys::ALL.to_vec()
+    }
+
+    fn check(&self, settings: &Settings) -> Result<(), Conflict> {
+        keys::config(settings).validate().map_err(|error| Conflict {
+            keys: error.keys,
+            reason: error.reason,
+            remedy: error.remedy,
+        })
+    }
+
+    fn seconds_per_trial(&self, settings: &Settings) -> f64 {
+        keys::config(settings).seconds_per_trial()
+    }
+
+    fn set_up_trials(&self, settings: &Settings) -> u64 {
+        match keys::config(settings).sampling {
+            Sampling::Importance => PILOT_TRIALS,
+            _ => 0,
+        }
+    }
+
+    fn simulate(
+        &self,
+        settings: &Settings,
+        key: [u8; 32],
+        trials: Range<u64>,
+        path: VectorPath,
+    ) -> Result<Tally, String> {
+        let mut link =
+            Link::new(&keys::config(settings), path).map_err(|error| error.to_string())?;
+        let tally = link.simulate(key, trials);
+        Ok(Tally {
+            trials: tally.trials,
+            counts: vec![tally.errors, tally.decoded],
+            sums: vec![tally.weight_sum, tally.weight_squares, tally.bit_sum, tally.bit_squares],
+        })
+    }
+
+    fn check_tally(&self, settings: &Settings, tally: &Tally) -> Result<(), String> {
+        let (&[errors, decoded], &[weights, weight_squares, shares, share_squares]) =
+            (tally.counts.as_slice(), tally.sums.as_slice())
+        else {
+            return Err("a tally of the link has two counts and four sums".into());
+        };
+        if errors > decoded || decoded > tally.trials {
+            return Err(format!("{errors} errors in {decoded} decoded of {} blocks", tally.trials));
+        }
+        let (errors, max_weight) = (errors as f64, self.max_weight(settings));
+        let is_within = |sum: f64, most: f64| (0.0..=most * (1.0 + 1e-6)).contains(&sum);
+        let weights_fit = if max_weight == 1.0 {
+            weights == errors && weight_squares == errors
+        } else {
+            is_within(weights, errors * max_weight)
+                && is_within(weight_squares, weights * max_weight)
+        };
+        if weights_fit && is_within(shares, weights) && is_within(share_squares, weight_squares) {
+            Ok(())
+        } else {
+            Err(format!("the sums {:?} cannot come from {errors} errors", tally.sums))
+        }
+    }
+
+    fn errors(&self) -> Option<&dyn ErrorModel> {
+        Some(self)
+    }
+}
+
+impl ErrorModel for LteLink {
+    fn block_errors(&self, tally: &Tally) -> Rate {
+        Rate {
+            trials: tally.trials,
+            errors: tally.count(ERRORS),
+            weight_sum: tally.sum(ERROR_WEIGHTS),
+            weight_squares: tally.sum(ERROR_WEIGHT_SQUARES),
+        }
+    }
+
+    fn max_weight(&self, settings: &Settings) -> f64 {
+        keys::config(settings).sampling.max_weight()
+    }
+
+    fn start_snr_db(&self, settings: &Settings) -> f64 {
+        10.0 * libm::log10(libm::exp2(bits_per_re(settings)) - 1.0) + START_MARGIN_DB
+    }
+
+    fn property_columns(&self) -> Vec<Column> {
+        vec![Column::new(Role::Result, "spectral_efficiency", "Spectral efficiency", "bits/RE")]
+    }
+
+    fn properties(&self, settings: &Settings) -> Cells {
+        Cells::default().with("spectral_efficiency", bits_per_re(settings) * keys::share(settings))
+    }
+
+    fn estimate_columns(&self) -> Vec<Column> {
+        [
+            &Column::new(Role::Detail, "ber", "Bit error rate", "").with_interval()[..],
+            &Column::new(Role::Detail, "throughput_mbps", "Throughput", "Mb/s").with_interval(),
+            &[
+                Column::new(Role::Detail, "effective_blocks", "Effective blocks", ""),
+                Column::new(Role::Detail, "decoded_blocks", "Decoded blocks", ""),
+            ],
+        ]
+        .concat()
+    }
+
+    fn estimates(&self, settings: &Settings, tally: &Tally) -> Cells {
+        let (blocks, max_weight) = (self.block_errors(tally), self.max_weight(settings));
+        // Bit errors come in bursts, so the independent trials are the blocks and not the bits.
+        let bits = Rate {
+            weight_sum: tally.sum(BIT_ERROR_SHARES),
+            weight_squares: tally.sum(BIT_ERROR_SHARE_SQUARES),
+            ..blocks
+        };
+        let payload_bits =
+            keys::config(settings).payload_bits().map_or(f64::NAN, |bits| bits as f64);
+        let peak_mbps = payload_bits * keys::share(settings) / SUBFRAME_US;
+        let bler = blocks.interval(max_weight);
+        let [value, low, high] =
+            [blocks.value(), bler.high, bler.low].map(|lost| peak_mbps * (1.0 - lost));
+        Cells::default()
+            .with_interval("ber", bits.interval(max_weight))
+            .with_interval("throughput_mbps", Interval { value, low, high })
+            .with("effective_blocks", blocks.effective_trials().round() as u64)
+            .with("decoded_blocks", tally.count(DECODED))
+    }
+
+    fn bler_axes(&self) -> &[&str] {
+        &["snr_db", "alpha", "unicast_mcs", "broadcast_mcs"]
+    }
+
+    fn threshold_axes(&self) -> &[&str] {
+        &["unicast_mcs", "broadcast_mcs", "alpha", "target_bler", "doppler_hz", "delay_spread_ns"]
+    }
+}
+
+/// Bits per data resource element, CRCs included, in a subframe that carries the layer.
+fn bits_per_re(settings: &Settings) -> f64 {
+    keys::config(settings).bits_per_re().unwrap_or(f64::NAN)
+}

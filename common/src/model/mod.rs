@@ -1,0 +1,19 @@
+//! What one trial is. A new model is one module here, and one line in [`registry`].
+
+pub(crate) mod cell;
+mod cells;
+mod interface;
+mod lte;
+mod point;
+pub(crate) mod registry;
+mod snr;
+mod tally;
+pub(crate) mod user;
+
+pub use cells::Cells;
+pub use interface::{ErrorModel, Model};
+pub use point::{Point, PointError, PointId};
+pub(crate) use registry::ModelRef;
+pub use registry::{DEFAULT_MODEL, kernel_version};
+pub use snr::SNR_DB;
+pub use tally::Tally;

@@ -1,0 +1,160 @@
+//! The user's own simulator as a model. This module only describes its calls and adds up what they
+//! return; the worker runs them.
+
+mod arguments;
+mod outputs;
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use bmust_lte::VectorPath;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+pub(crate) use self::arguments::Argument;
+pub(crate) use self::outputs::ERROR_OUTPUT;
+pub use self::outputs::Outputs;
+use super::interface::{ErrorModel, Model};
+use super::tally::Tally;
+use crate::parameter::{Parameter, Settings};
+use crate::statistics::{Moments, Rate};
+
+/// What a worker lists among its models if it runs users' code.
+pub const CODE_CAPABILITY: &str = "code.1";
+
+/// Only scheduling uses it: the true cost belongs to a machine, and must not shape a result.
+const NOMINAL_SECONDS_PER_CALL: f64 = 0.1;
+
+/// How a simulator is started. Paths begin at the folder of the model's files.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Program {
+    Python {
+        file: String,
+        function: String,
+    },
+    /// The function has the name of its file.
+    Octave {
+        file: String,
+    },
+    /// A program and its arguments.
+    Command(Vec<String>),
+}
+
+/// A `[model.NAME]` of a campaign, as one study uses it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct UserModel {
+    pub name: String,
+    pub program: Program,
+    /// The trials in one call.
+    pub batch: u64,
+    pub timeout_seconds: f64,
+    /// The SHA-256 of the archive of its files, in hex; empty in a draft.
+    pub archive: String,
+    /// Names its points in place of `archive`, so that an edit keeps the results.
+    pub version: Option<String>,
+    /// What a call returns, sorted by name; empty until a call has succeeded.
+    pub outputs: Vec<String>,
+    pub(crate) arguments: Vec<Argument>,
+}
+
+/// One call of a simulator.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Call {
+    /// The batch, or what a limit on the trials leaves of it.
+    pub trials: u64,
+    /// Follows from the campaign's seed, the point and the first trial.
+    pub seed: [u32; 8],
+    pub arguments: serde_json::Map<String, serde_json::Value>,
+}
+
+impl UserModel {
+    /// The tally of a call of `trials` trials, or what is wrong with its outputs.
+    pub fn tally(&self, trials: u64, returned: &Outputs) -> Result<Tally, String> {
+        outputs::tally(&self.outputs, trials, returned)
+    }
+
+    /// What tells its points from those of other code with the same name and arguments.
+    pub(super) fn identity(&self, settings: &Settings) -> String {
+        let files =
+            self.version.as_ref().map_or(("archive", &self.archive), |own| ("version", own));
+        // The text "1" and the number 1 are spelt alike in the rest of a point's name.
+        let given = self.arguments.iter().filter_map(|argument| argument.entry(settings));
+        let texts: BTreeSet<String> =
+            given.filter(|(_, value)| value.is_string()).map(|(name, _)| name).collect();
+        serde_json::json!([self.program, self.batch, files, self.outputs, texts]).to_string()
+    }
+
+    pub(super) fn calls(
+        &self,
+        settings: &Settings,
+        key: [u8; 32],
+        trials: Range<u64>,
+    ) -> impl Iterator<Item = Call> + use<> {
+        let given = self.arguments.iter().filter_map(|argument| argument.entry(settings));
+        let (arguments, batch): (serde_json::Map<_, _>, u64) = (given.collect(), self.batch.max(1));
+        trials.clone().step_by(batch as usize).map(move |first| {
+            let hash = Sha256::new().chain_update(key).chain_update(first.to_le_bytes()).finalize();
+            let seed = std::array::from_fn(|word| u32::from_le_bytes(hash.as_chunks().0[word]));
+            Call { trials: batch.min(trials.end - first), seed, arguments: arguments.clone() }
+        })
+    }
+
+    fn error_output(&self) -> Option<usize> {
+        self.outputs.iter().position(|name| name == ERROR_OUTPUT)
+    }
+}
+
+impl Model for UserModel {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn version(&self) -> u32 {
+        1
+    }
+
+    fn parameters(&self) -> Vec<Parameter<'_>> {
+        self.arguments.iter().map(Argument::parameter).collect()
+    }
+
+    fn seconds_per_trial(&self, _: &Settings) -> f64 {
+        NOMINAL_SECONDS_PER_CALL / self.batch.max(1) as f64
+    }
+
+    fn simulate(
+        &self,
+        _: &Settings,
+        _: [u8; 32],
+        _: Range<u64>,
+        _: VectorPath,
+    ) -> Result<Tally, String> {
+        Err("users' code runs only on a worker that was started with --allow-code".into())
+    }
+
+    fn check_tally(&self, _: &Settings, tally: &Tally) -> Result<(), String> {
+        outputs::check(&self.outputs, tally)
+    }
+
+    fn errors(&self) -> Option<&dyn ErrorModel> {
+        (self.outputs.is_empty() || self.error_output().is_some()).then_some(self)
+    }
+
+    fn outputs(&self) -> &[String] {
+        &self.outputs
+    }
+
+    fn moments(&self, tally: &Tally, output: usize) -> Moments {
+        outputs::moments(tally, output)
+    }
+}
+
+impl ErrorModel for UserModel {
+    fn block_errors(&self, tally: &Tally) -> Rate {
+        let errors = self.error_output().map_or(0, |output| outputs::moments(tally, output).ones);
+        Rate::plain(errors, tally.trials)
+    }
+}

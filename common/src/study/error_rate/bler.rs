@@ -1,0 +1,148 @@
+//! The study `bler`: block error rate against SNR.
+
+use super::curve::{Link, LinkCurve};
+use super::sweep::{Standing, StopRule, sweep};
+use crate::limits::MAX_TRIALS;
+use crate::model::{Cells, ModelRef, SNR_DB};
+use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
+use crate::plan::Ledger;
+use crate::study::kind::{Kind, Plot, any_axes};
+use crate::study::outputs;
+use crate::{Column, Role};
+
+const STOP_ERRORS: Parameter = Parameter {
+    key: "stop.errors",
+    description: "An SNR stops once it has this many block errors.",
+    domain: Domain::Integer { min: 1, max: 1_000_000_000 },
+    default: Fallback::Number(200.0),
+    usage: Usage::Control,
+    synonyms: &[
+        "min_errors",
+        "max_errors",
+        "max_num_errors",
+        "num_errors",
+        "target_errors",
+        "block_errors",
+    ],
+    ..Parameter::AXIS
+};
+
+pub(super) const STOP_MAX_BLOCKS: Parameter = Parameter {
+    key: "stop.max_blocks",
+    description: "An SNR stops at this many blocks, however few errors it has.",
+    domain: Domain::Integer { min: 1, max: MAX_TRIALS as i64 },
+    default: Fallback::Number(1e6),
+    usage: Usage::Control,
+    synonyms: &[
+        "blocks",
+        "num_blocks",
+        "frames",
+        "nframes",
+        "num_frames",
+        "max_frames",
+        "subframes",
+        "trials",
+        "max_trials",
+        "realisations",
+        "samples",
+        "runs",
+    ],
+    ..Parameter::AXIS
+};
+
+const STOP_MIN_BLER: Parameter = Parameter {
+    key: "stop.min_bler",
+    description: "A curve ends after its first SNR whose BLER is surely below this.",
+    domain: Domain::Number { min: 1e-12, max: 0.9 },
+    usage: Usage::Control,
+    synonyms: &["min_ber", "min_fer", "bler_floor"],
+    doubt: units::fraction,
+    ..Parameter::AXIS
+};
+
+pub(crate) struct Bler(Link);
+
+impl Bler {
+    pub(crate) fn new(model: ModelRef) -> Result<Self, Conflict> {
+        Link::new(model).map(Self)
+    }
+}
+
+impl Kind for Bler {
+    fn parameters(&self) -> Vec<Parameter<'_>> {
+        [self.0.0.parameters(), vec![STOP_ERRORS, STOP_MAX_BLOCKS, STOP_MIN_BLER]].concat()
+    }
+
+    fn columns(&self) -> Vec<Column> {
+        let properties = self.0.errors().property_columns().into_iter();
+        [
+            &[
+                Column::new(Role::Result, "blocks", "Blocks", ""),
+                Column::new(Role::Result, "errors", "Errors", ""),
+            ][..],
+            &Column::new(Role::Result, "bler", "BLER", "").with_interval(),
+            &properties.map(|column| Column { role: Role::Detail, ..column }).collect::<Vec<_>>(),
+            &[Column::new(Role::Result, "status", "Status", "")],
+            &self.0.errors().estimate_columns(),
+            &outputs::columns(&*self.0.0, Role::Result),
+        ]
+        .concat()
+    }
+
+    fn plots(&self) -> Vec<Plot<'_>> {
+        let x = match self.0.errors().bler_axes() {
+            [] => any_axes(&self.0.0.parameters()),
+            preferred => preferred.to_vec(),
+        };
+        vec![Plot { x, y: "bler", log_y: true }]
+    }
+
+    fn model(&self) -> Option<ModelRef> {
+        Some(self.0.0.clone())
+    }
+
+    fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
+        let is_idle =
+            !settings.list(&STOP_MIN_BLER).is_empty() && settings.list(&SNR_DB).is_empty();
+        Vec::from_iter(is_idle.then(|| Conflict {
+            keys: vec![STOP_MIN_BLER.key],
+            reason: "`min_bler` ends no curve, since a curve runs along `snr_db`".into(),
+            remedy:
+                "name the model's SNR `snr_db`, or limit the work with `stop.max_blocks`".into(),
+        }))
+    }
+
+    fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
+        let link = self.0.errors();
+        let stop = StopRule {
+            errors: settings.count(&STOP_ERRORS),
+            max_blocks: settings.count(&STOP_MAX_BLOCKS),
+            min_bler: settings.value(&STOP_MIN_BLER).as_f64(),
+            max_weight: link.max_weight(settings),
+        };
+        let mut snrs_db = settings.numbers(&SNR_DB);
+        if snrs_db.is_empty() {
+            snrs_db.push(f64::NAN);
+        }
+        let mut curve = LinkCurve::new(&self.0, settings, stop.max_blocks, ledger);
+        let standings = sweep(&mut curve, &snrs_db, stop);
+        curve.expect(standings.iter().map(|standing| standing.expected_blocks).sum());
+
+        let properties = link.properties(settings);
+        let row = |(snr_db, standing): (f64, Standing)| {
+            let mut cells = (properties.clone())
+                .with("blocks", standing.rate.trials)
+                .with("errors", standing.rate.errors)
+                .with("status", standing.status);
+            if !snr_db.is_nan() {
+                cells = cells.with(SNR_DB.key, snr_db);
+            }
+            let Some(tally) = curve.tally(snr_db) else { return cells };
+            cells
+                .with_interval("bler", link.block_errors(tally).interval(stop.max_weight))
+                .and(link.estimates(settings, tally))
+                .and(outputs::cells(&*self.0.0, tally))
+        };
+        snrs_db.into_iter().zip(standings).map(row).collect()
+    }
+}

@@ -1,0 +1,296 @@
+//! The search for the SNR at which a link reaches a target BLER.
+//!
+//! It walks to an SNR that is surely too low and one that is surely high enough, and bisects
+//! until it lands near the target. From there it runs most blocks at its best guess of the
+//! crossing and a few on each side, until a local fit gives an interval that is narrow enough.
+
+mod fit;
+mod monotone;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
+use self::fit::{Fit, Observation, Window};
+use super::curve::Curve;
+use crate::plan::{Halt, round_down};
+use crate::statistics::{Interval, Rate, Z_95};
+
+/// SNRs are whole thousandths of a dB, so that searches meet the same points and share them.
+type MilliDb = i32;
+
+const LOWEST: MilliDb = -30_000;
+const HIGHEST: MilliDb = 70_000;
+/// The steps of the walk; the last one repeats.
+const STRIDES: [MilliDb; 5] = [2000, 4000, 4000, 8000, 16_000];
+
+/// The errors after which an SNR that is on neither side counts as near the target.
+const PATIENCE: f64 = 20.0;
+/// The same at the highest SNR: a floor within about 10% of the target counts as not reached.
+const PATIENCE_AT_FLOOR: f64 = 1000.0;
+
+/// The least that a round adds, in errors at the target.
+const MIN_ROUND_ERRORS: f64 = 20.0;
+/// The errors at the crossing that a fit needs before the search may end on it.
+const MIN_FIT_ERRORS: f64 = 60.0;
+/// What a round adds while there is no fit to say how much is missing, as a share of all so far.
+const BLIND_GROWTH: f64 = 0.3;
+/// The flanks start where the log-odds of an error differ by 1 from the target's. With more errors
+/// than this they move in, since less of a rise then fixes the slope, and a bend matters more.
+const ERRORS_AT_FULL_RISE: f64 = 700.0;
+const MIN_RISE: f64 = 0.4;
+/// Where a round runs, in widths of the window from the crossing, and its share of blocks there.
+const DESIGN: [(f64, f64); 3] = [(-1.0, 0.1), (0.0, 0.76), (1.0, 0.14)];
+
+/// What the search is to find.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    pub(super) bler: f64,
+    pub(super) tolerance_db: f64,
+    /// Over all SNRs.
+    pub(super) max_blocks: u64,
+    pub(super) start_db: f64,
+    /// A guess at what one effective error near the target costs. It changes no result.
+    pub(super) blocks_per_error: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Finding {
+    Found,
+    NotReached {
+        highest_tried_db: f64,
+        /// The highest SNR whose BLER is surely above the target.
+        highest_miss_db: Option<f64>,
+    },
+}
+
+/// Where a search stands.
+pub(super) struct Report {
+    pub(super) finding: Result<Finding, Halt>,
+    /// The threshold in dB; provisional unless it was found.
+    pub(super) threshold: Option<Interval>,
+    pub(super) blocks: u64,
+    pub(super) errors: u64,
+    pub(super) expected_blocks: f64,
+}
+
+pub(super) fn search(curve: &mut impl Curve, goal: Goal) -> Report {
+    // Until the fit knows better, assume the slope of a typical fading link: e per dB.
+    let typical_errors = (Z_95 / goal.tolerance_db) * (Z_95 / goal.tolerance_db);
+    let expected_total = (typical_errors + 5.0 * PATIENCE) * goal.blocks_per_error;
+    let mut search =
+        Search { curve, goal, rates: BTreeMap::new(), threshold: None, expected_total };
+    let finding = search.run();
+    let blocks = search.blocks();
+    Report {
+        finding,
+        threshold: search.threshold,
+        blocks,
+        errors: search.rates.values().map(|rate| rate.errors).sum(),
+        expected_blocks: (search.expected_total.min(goal.max_blocks as f64) - blocks as f64)
+            .max(0.0),
+    }
+}
+
+/// Where an SNR's BLER lies, relative to the target.
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Above,
+    Near,
+    Below,
+}
+
+struct Search<'a, C> {
+    curve: &'a mut C,
+    goal: Goal,
+    rates: BTreeMap<MilliDb, Rate>,
+    threshold: Option<Interval>,
+    expected_total: f64,
+}
+
+impl<C: Curve> Search<'_, C> {
+    fn run(&mut self) -> Result<Finding, Halt> {
+        let start = snap(self.goal.start_db, 1000);
+        let Some((mut above, mut below)) = self.bracket(start)? else {
+            return Ok(Finding::NotReached {
+                highest_tried_db: in_db(self.rates.keys().next_back().copied().unwrap_or(start)),
+                highest_miss_db: self.highest_miss(HIGHEST).map(in_db),
+            });
+        };
+        while in_db(below - above) > self.goal.tolerance_db {
+            let middle = above.midpoint(below);
+            match self.side(middle, PATIENCE)? {
+                Side::Above => above = middle,
+                Side::Below => below = middle,
+                Side::Near => return self.refine(above, below).map(|()| Finding::Found),
+            }
+        }
+        self.threshold = Some(self.within(above, below));
+        Ok(Finding::Found)
+    }
+
+    /// An SNR whose BLER is surely above the target, and a higher one where it is surely below.
+    fn bracket(&mut self, start: MilliDb) -> Result<Option<(MilliDb, MilliDb)>, Halt> {
+        let Some(below) = self.walk(start, HIGHEST, Side::Below)? else { return Ok(None) };
+        if self.highest_miss(below).is_none() {
+            self.walk(start, LOWEST, Side::Above)?;
+        }
+        Ok(self.highest_miss(below).map(|above| (above, below)))
+    }
+
+    fn highest_miss(&self, at_most: MilliDb) -> Option<MilliDb> {
+        let mut falling = self.rates.range(..=at_most).rev();
+        falling.find(|(_, rate)| self.judge(rate) == Side::Above).map(|(&snr, _)| snr)
+    }
+
+    fn walk(
+        &mut self,
+        mut snr: MilliDb,
+        end: MilliDb,
+        wanted: Side,
+    ) -> Result<Option<MilliDb>, Halt> {
+        for step in 0.. {
+            let patience = if snr == end { PATIENCE_AT_FLOOR } else { PATIENCE };
+            if self.side(snr, patience)? == wanted {
+                return Ok(Some(snr));
+            }
+            if snr == end || self.is_spent() {
+                break;
+            }
+            let stride = STRIDES[step.min(STRIDES.len() - 1)];
+            snr += (end - snr).clamp(-stride, stride);
+        }
+        Ok(None)
+    }
+
+    /// Runs blocks at `snr` until its side is sure, or `patience` errors have left it open.
+    fn side(&mut self, snr: MilliDb, patience: f64) -> Result<Side, Halt> {
+        let mut rate = self.add(snr, 0.0)?;
+        loop {
+            let side = self.judge(&rate);
+            let expected_errors = self.goal.bler * rate.effective_trials();
+            if side != Side::Near || expected_errors >= patience || self.is_spent() {
+                return Ok(side);
+            }
+            let enough = if rate.errors == 0 { Rate::ERRORS_TO_BE_SURE } else { patience };
+            let growth = (enough / expected_errors).clamp(1.1, 4.0);
+            rate = self.add(snr, rate.trials as f64 * (growth - 1.0))?;
+        }
+    }
+
+    fn judge(&self, rate: &Rate) -> Side {
+        match rate.compare(self.goal.bler) {
+            Ordering::Greater => Side::Above,
+            Ordering::Equal => Side::Near,
+            Ordering::Less => Side::Below,
+        }
+    }
+
+    fn refine(&mut self, above: MilliDb, below: MilliDb) -> Result<(), Halt> {
+        let mut spent_errors: f64 = 0.0;
+        let mut fit: Option<Fit> = None;
+        loop {
+            let rise = (ERRORS_AT_FULL_RISE / spent_errors).sqrt().clamp(MIN_RISE, 1.0);
+            let observations = self.observations();
+            let rough = monotone::window(&observations, self.goal.bler, rise);
+            let last = fit.map(|fit| fit.window.with_rise(rise));
+            let mut windows = last.into_iter().chain([rough]);
+            fit = windows.find_map(|window| fit::crossing(&observations, window, self.goal.bler));
+            let window = fit.map_or(rough, |fit| fit.window.with_rise(rise));
+            let threshold = fit.map_or_else(|| self.within(above, below), |fit| fit.threshold);
+            self.threshold = Some(threshold);
+
+            let excess = 0.5 * (threshold.high - threshold.low) / self.goal.tolerance_db;
+            let errors = fit.map_or(0.0, |fit| fit.central_errors);
+            if (excess <= 1.0 && errors >= MIN_FIT_ERRORS) || self.is_spent() {
+                return Ok(());
+            }
+            let blocks_per_error = self.blocks_per_effective_block(window) / self.goal.bler;
+            let mut round_errors = BLIND_GROWTH * spent_errors;
+            if fit.is_some() {
+                let missing_errors = (errors * excess * excess).max(MIN_FIT_ERRORS) - errors;
+                self.expected_total = self.blocks() as f64 + missing_errors * blocks_per_error;
+                round_errors = missing_errors.clamp(0.05 * spent_errors, spent_errors);
+            }
+            round_errors = round_errors.max(MIN_ROUND_ERRORS);
+            spent_errors += round_errors;
+            self.run_round(window, round_errors * blocks_per_error)?;
+        }
+    }
+
+    fn run_round(&mut self, window: Window, blocks: f64) -> Result<(), Halt> {
+        let Window { centre_db, width_db, .. } = window;
+        let blocks = blocks.min(self.goal.max_blocks.saturating_sub(self.blocks()) as f64);
+        let pitch = round_down((width_db * 1000.0 / 8.0) as u64) as MilliDb;
+        // Every SNR is asked for, also after one has halted, so that they run side by side. What
+        // each asks for must not depend on whether the others have arrived.
+        let mut plan: BTreeMap<MilliDb, u64> = BTreeMap::new();
+        for (offset, share) in DESIGN {
+            let snr = snap(centre_db + offset * width_db, pitch);
+            *plan.entry(snr).or_insert_with(|| self.blocks_at(snr)) +=
+                (share * blocks).ceil() as u64;
+        }
+        let results: Vec<_> =
+            plan.into_iter().map(|(snr, total)| self.extend(snr, total)).collect();
+        results.into_iter().try_for_each(|result| result.map(drop))
+    }
+
+    /// Runs about `blocks` more blocks, within the budget, and at least a first look.
+    fn add(&mut self, snr: MilliDb, blocks: f64) -> Result<Rate, Halt> {
+        let more = (blocks.ceil() as u64).min(self.goal.max_blocks.saturating_sub(self.blocks()));
+        self.extend(snr, (self.blocks_at(snr) + more).max(1))
+    }
+
+    fn extend(&mut self, snr: MilliDb, total_blocks: u64) -> Result<Rate, Halt> {
+        let rate = self.curve.extend(in_db(snr), total_blocks)?;
+        self.rates.insert(snr, rate);
+        Ok(rate)
+    }
+
+    /// The bracket as an interval, with the crossing interpolated.
+    fn within(&self, above: MilliDb, below: MilliDb) -> Interval {
+        let (low, high) = (in_db(above), in_db(below));
+        let crossing_db = monotone::window(&self.observations(), self.goal.bler, 1.0).centre_db;
+        Interval { value: crossing_db.clamp(low, high), low, high }
+    }
+
+    fn observations(&self) -> Vec<Observation> {
+        let observe = |(&snr, rate): (&MilliDb, &Rate)| {
+            let trials = rate.effective_trials();
+            Observation { snr_db: in_db(snr), errors: rate.value() * trials, trials }
+        };
+        self.rates.iter().map(observe).collect()
+    }
+
+    /// 1 under plain sampling, and less where importance sampling helps.
+    fn blocks_per_effective_block(&self, window: Window) -> f64 {
+        let nearby = self.rates.iter().filter(|(snr, _)| window.holds(in_db(**snr)));
+        let (blocks, effective) = nearby.fold((1.0, 1.0), |(blocks, effective), (_, rate)| {
+            (blocks + rate.trials as f64, effective + rate.effective_trials())
+        });
+        blocks / effective
+    }
+
+    fn blocks_at(&self, snr: MilliDb) -> u64 {
+        self.rates.get(&snr).map_or(0, |rate| rate.trials)
+    }
+
+    fn blocks(&self) -> u64 {
+        self.rates.values().map(|rate| rate.trials).sum()
+    }
+
+    fn is_spent(&self) -> bool {
+        self.blocks() >= self.goal.max_blocks
+    }
+}
+
+fn in_db(snr: MilliDb) -> f64 {
+    f64::from(snr) / 1000.0
+}
+
+/// The nearest multiple of `pitch` within the range of the search.
+fn snap(snr_db: f64, pitch: MilliDb) -> MilliDb {
+    let multiple = (snr_db * 1000.0 / f64::from(pitch)).round() * f64::from(pitch);
+    (multiple as MilliDb).clamp(LOWEST, HIGHEST)
+}

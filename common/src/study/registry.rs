@@ -1,0 +1,164 @@
+//! The kinds of study that this binary has.
+
+use std::sync::Arc;
+
+use super::capacity::{BuCapacity, BuTradeoff, MuCapacity, Utility};
+use super::error_rate::{Bler, Threshold};
+use super::kind::{Kind, MODEL_KEY};
+use super::mean::Mean;
+use crate::model::{DEFAULT_MODEL, ModelRef, registry};
+use crate::parameter::{Conflict, Usage};
+use crate::plan::Subject;
+use crate::{Column, Role};
+
+/// A value of the key `kind`.
+pub(crate) struct KindEntry {
+    pub(crate) name: &'static str,
+    pub(crate) description: &'static str,
+    /// Other words that users try for it.
+    pub(crate) synonyms: &'static [&'static str],
+    /// Whether it has the key `of`, which names an output.
+    pub(crate) takes_output: bool,
+    build: Build,
+}
+
+type Built = Result<Arc<dyn Kind>, Conflict>;
+
+enum Build {
+    /// The kind has a model of its own, or none.
+    Fixed(fn() -> Arc<dyn Kind>),
+    /// The key `model` chooses it.
+    OnModel(fn(ModelRef, &Subject) -> Built),
+}
+
+pub(crate) const KINDS: &[KindEntry] = &[
+    KindEntry {
+        name: "bler",
+        description: "The block error rate of a model at each SNR.",
+        synonyms: &["ber", "fer", "per", "ser", "outage", "link", "curve", "sweep", "throughput"],
+        takes_output: false,
+        build: Build::OnModel(|model, _| Ok(Arc::new(Bler::new(model)?))),
+    },
+    KindEntry {
+        name: "threshold",
+        description: "The SNR at which a model reaches a target block error rate.",
+        synonyms: &["required-snr", "search", "sensitivity"],
+        takes_output: false,
+        build: Build::OnModel(|model, _| Ok(Arc::new(Threshold::new(model)?))),
+    },
+    KindEntry {
+        name: "mu-capacity",
+        description: "The mean rates of multicast with unicast in a cell, for two layers and their baselines.",
+        synonyms: &["multicast"],
+        takes_output: false,
+        build: Build::Fixed(|| Arc::new(MuCapacity)),
+    },
+    KindEntry {
+        name: "bu-capacity",
+        description: "The mean sum-rate of broadcast with unicast in a cell, under a floor on the broadcast rate.",
+        synonyms: &[],
+        takes_output: false,
+        build: Build::Fixed(|| Arc::new(BuCapacity)),
+    },
+    KindEntry {
+        name: "bu-tradeoff",
+        description: "The mean unicast rate in a cell at each broadcast rate.",
+        synonyms: &["rate-region"],
+        takes_output: false,
+        build: Build::Fixed(|| Arc::new(BuTradeoff)),
+    },
+    KindEntry {
+        name: "utility",
+        description: "The utility function of each message on one channel, and its power by the greedy rule.",
+        synonyms: &[],
+        takes_output: false,
+        build: Build::Fixed(|| Arc::new(Utility)),
+    },
+    KindEntry {
+        name: "mean",
+        description: "The mean of each output of your own simulator.",
+        synonyms: &["average", "avg", "expectation"],
+        takes_output: true,
+        build: Build::OnModel(|model, subject| {
+            Ok(Arc::new(Mean::new(model, subject.of.as_deref())?))
+        }),
+    },
+];
+
+impl KindEntry {
+    pub(crate) fn takes_model(&self) -> bool {
+        matches!(self.build, Build::OnModel(_))
+    }
+}
+
+/// A kind of study on one model.
+#[derive(Clone)]
+pub(crate) struct Design {
+    pub(crate) entry: &'static KindEntry,
+    pub(crate) subject: Subject,
+    pub(crate) kind: Arc<dyn Kind>,
+}
+
+impl Design {
+    pub(crate) fn new(subject: Subject) -> Result<Self, Conflict> {
+        let lacking = |key: &'static str, what: &str, name: &str| Conflict {
+            keys: vec![key],
+            reason: format!("this bmust has no {what} {name:?}"),
+            remedy: "use the version of bmust that made the campaign".into(),
+        };
+        let entry = KINDS.iter().find(|entry| entry.name == subject.kind);
+        let entry = entry.ok_or_else(|| lacking("kind", "kind of study", &subject.kind))?;
+        let kind = match entry.build {
+            Build::Fixed(build) => build(),
+            Build::OnModel(build) => {
+                let name = subject.model.as_deref().unwrap_or(DEFAULT_MODEL);
+                let built_in = || registry::find(name).map(ModelRef::BuiltIn);
+                let model = subject.code.clone().map(ModelRef::User).or_else(built_in);
+                build(model.ok_or_else(|| lacking(MODEL_KEY, "model", name))?, &subject)?
+            }
+        };
+        Ok(Self { entry, subject, kind })
+    }
+
+    /// Each kind on each built-in model that it can serve.
+    pub(crate) fn all_built_in() -> Vec<Self> {
+        let others = registry::all()
+            .into_iter()
+            .map(|model| model.name())
+            .filter(|name| *name != DEFAULT_MODEL);
+        let models: Vec<Option<String>> =
+            [None].into_iter().chain(others.map(|name| Some(name.into()))).collect();
+        let subjects = KINDS.iter().flat_map(|entry| {
+            let count = if entry.takes_model() { models.len() } else { 1 };
+            let subject = |model: &Option<String>| Subject {
+                kind: entry.name.into(),
+                model: model.clone(),
+                ..Subject::default()
+            };
+            models[..count].iter().map(subject)
+        });
+        subjects.filter_map(|subject| Self::new(subject).ok()).collect()
+    }
+
+    /// The model unless it is the default, the parameters under their keys' names, then the kind's
+    /// own columns.
+    pub(crate) fn columns(&self) -> Vec<Column> {
+        let own = self.kind.columns();
+        let model = self
+            .subject
+            .model
+            .as_ref()
+            .map(|_| Column::new(Role::Parameter, MODEL_KEY, "Model", ""));
+        let shown = self.kind.parameters().into_iter().filter(|parameter| {
+            let is_filled = parameter.usage == Usage::List
+                && own.iter().any(|column| column.name == parameter.key);
+            parameter.usage != Usage::Control && !is_filled
+        });
+        let parameters: Vec<Column> = shown
+            .map(|parameter| {
+                Column::new(Role::Parameter, parameter.key, parameter.label, parameter.unit)
+            })
+            .collect();
+        model.into_iter().chain(parameters).chain(own).collect()
+    }
+}

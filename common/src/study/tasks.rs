@@ -1,0 +1,141 @@
+//! A study: a kind, a model, and the grids whose combinations are its tasks.
+
+use std::collections::{BTreeMap, HashSet};
+use std::convert::Infallible;
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::kind::{MODEL_KEY, Plot};
+use super::registry::Design;
+use crate::document::Fault;
+use crate::model::DEFAULT_MODEL;
+use crate::model::user::UserModel;
+use crate::parameter::{Grid, Settings};
+use crate::plan::{Evidence, Task};
+use crate::{Column, Row, StudyResults, Value};
+
+/// A `[[study]]` of a campaign file.
+#[derive(Clone)]
+pub struct Study {
+    pub name: String,
+    design: Design,
+    seed: u64,
+    /// One for each of its `cases`, or one in all.
+    grids: Vec<Grid>,
+    values: BTreeMap<String, Vec<Value>>,
+    point_count: usize,
+    pub(crate) warnings: Vec<Fault>,
+}
+
+impl Study {
+    pub(crate) fn new(name: &str, design: Design, seed: u64, grids: Vec<Grid>) -> Self {
+        let parameters = design.kind.parameters();
+        let axes = parameters.iter().enumerate();
+        let mut values: BTreeMap<String, Vec<Value>> =
+            axes.map(|(axis, parameter)| (parameter.key.into(), union(&grids, axis))).collect();
+        if design.entry.takes_model() {
+            let model = design.subject.model.as_deref().unwrap_or(DEFAULT_MODEL);
+            values.insert(MODEL_KEY.into(), vec![model.into()]);
+        }
+        let (name, design, warnings) = (name.to_owned(), design.clone(), Vec::new());
+        let study = Self { name, design, seed, grids, values, point_count: 0, warnings };
+        let mut point_count = 0;
+        study.visit(|settings| point_count += settings.point_count(&parameters));
+        Self { point_count, ..study }
+    }
+
+    /// The value of the key `kind`.
+    pub fn kind(&self) -> &'static str {
+        self.design.entry.name
+    }
+
+    /// The model of its points, as in [`Point::model_version`](crate::Point::model_version). A
+    /// study that needs no trials has none.
+    pub fn model_version(&self) -> Option<String> {
+        self.design.kind.model().map(|model| model.versioned_name())
+    }
+
+    /// The user's own simulator, if that is its model.
+    pub fn user_model(&self) -> Option<&UserModel> {
+        self.design.subject.code.as_deref()
+    }
+
+    pub fn columns(&self) -> Vec<Column> {
+        self.design.columns()
+    }
+
+    /// What to draw when the file declares no figure.
+    pub(crate) fn plots(&self) -> Vec<Plot<'_>> {
+        self.design.kind.plots()
+    }
+
+    /// The values that a key takes; none for a name that is not a key of this study.
+    pub fn values(&self, key: &str) -> &[Value] {
+        self.values.get(key).map_or(&[], Vec::as_slice)
+    }
+
+    /// The combinations of the study's parameters.
+    pub fn point_count(&self) -> usize {
+        self.point_count
+    }
+
+    /// The tasks, in the order of their rows.
+    pub fn tasks(&self) -> Vec<Task> {
+        let (parameters, mut tasks) = (self.design.kind.parameters(), Vec::new());
+        self.visit(|settings| {
+            let (subject, settings) =
+                (self.design.subject.clone(), settings.canonical(&parameters));
+            tasks.push(Task { subject, seed: self.seed, settings });
+        });
+        tasks
+    }
+
+    /// A guess, made before any trial has run.
+    pub fn estimated_cpu_seconds(&self) -> f64 {
+        let nothing = Evidence::new();
+        self.tasks().iter().map(|task| task.advance(&nothing).remaining_cpu_seconds).sum()
+    }
+
+    /// This study's table, given its tasks' rows in order.
+    pub fn results(&self, rows: Vec<Row>) -> StudyResults {
+        StudyResults {
+            name: self.name.clone(),
+            kind: self.kind().into(),
+            columns: self.columns(),
+            rows,
+        }
+    }
+
+    /// Visits the settings of each task. A combination that two cases share counts once.
+    fn visit(&self, mut visitor: impl FnMut(&Settings)) {
+        let (parameters, mut seen) = (self.design.kind.parameters(), HashSet::new());
+        for grid in &self.grids {
+            let ControlFlow::Continue(()) = grid.visit::<Infallible>(&parameters, |settings| {
+                if self.grids.len() == 1 || seen.insert(settings.canonical(&parameters).to_string())
+                {
+                    visitor(settings);
+                }
+                ControlFlow::Continue(())
+            });
+        }
+    }
+}
+
+/// The values of one axis in any of the grids, each once.
+fn union(grids: &[Grid], axis: usize) -> Vec<Value> {
+    let (mut lists, mut spellings) = (HashSet::new(), HashSet::new());
+    let lists =
+        grids.iter().map(|grid| &grid.0[axis]).filter(|list| lists.insert(Arc::as_ptr(list)));
+    lists
+        .flat_map(|list| list.iter())
+        .filter(|value| spellings.insert(value.to_string()))
+        .cloned()
+        .collect()
+}
+
+impl fmt::Debug for Study {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} study {:?} of {} points", self.kind(), self.name, self.point_count)
+    }
+}

@@ -1,0 +1,3 @@
+//! What `docs/architecture.md` says of the layout.
+
+mod imports;
