@@ -107,7 +107,9 @@ impl Command {
             Self::Token(args) => block_on(token::run(args)),
             Self::Backup(args) => block_on(backup::run(args)),
             Self::Schema => crate::output::json(&bmust_common::Campaign::schema()),
-            Self::Completions(args) => completions::run(&args),
+            Self::Completions(args) => {
+                completions::run(&args, <Cli as clap::CommandFactory>::command())
+            }
         }
     }
 }

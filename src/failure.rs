@@ -1,6 +1,7 @@
 //! Why a command failed, and its exit code.
 
 use std::fmt;
+use std::io::{Write, stderr};
 use std::process::ExitCode;
 
 use bmust_common::CampaignError;
@@ -8,7 +9,6 @@ use bmust_common::wire::{self, ErrorKind};
 use bmust_dashboard::ExportError;
 
 use crate::diagnostic::SourceFile;
-use crate::output;
 
 #[derive(Debug)]
 pub(crate) struct Failure {
@@ -33,7 +33,7 @@ impl Failure {
     }
 
     pub(crate) fn report(self) -> ExitCode {
-        output::note(&self.message);
+        writeln!(stderr(), "{}", self.message).ok();
         ExitCode::from(if self.is_bad_input { 2 } else { 1 })
     }
 }

@@ -1,9 +1,7 @@
 //! `bmust completions`
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::cli::Cli;
 use crate::failure::Failure;
 use crate::output;
 
@@ -13,8 +11,8 @@ pub(crate) struct Args {
     shell: Shell,
 }
 
-pub(crate) fn run(args: &Args) -> Result<(), Failure> {
+pub(crate) fn run(args: &Args, mut command: clap::Command) -> Result<(), Failure> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "bmust", &mut script);
+    clap_complete::generate(args.shell, &mut command, "bmust", &mut script);
     output::print(String::from_utf8_lossy(&script).trim_end())
 }

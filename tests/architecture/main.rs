@@ -1,3 +1,3 @@
 //! What `docs/architecture.md` says of the layout.
 
-mod imports;
+mod toy_model;

@@ -3,16 +3,16 @@
 
 use crate::limits::MAX_NESTING;
 
-const COLON_RANGE: &str = "TOML has no ranges such as MATLAB's `from:step:to`; write a table";
+const COLON_RANGE: &str = "a range is a table, not MATLAB's `from:step:to`";
 const PYTHON_RANGE: &str =
-    "TOML has no functions such as Python's `range`; write a table, which includes its end";
-const SPACED_RANGE: &str = "TOML has no functions such as `linspace`; write a range or a list";
+    "a range is a table that includes its end, not Python's `range` or `arange`";
+const SPACED_RANGE: &str = "a file has ranges and lists, but no functions such as `linspace`";
 const LIST: &str = "a list stands in square brackets, with commas between its values";
 const TABLE: &str = "a table stands in braces, with `=` after each key";
-const FLAG: &str = "TOML spells `true` and `false` in lower case";
+const FLAG: &str = "`true` and `false` are in lower case";
 const UNIT: &str = "a value is a bare number, in the unit that its key names";
 const PERCENT: &str = "a share is a number from 0 to 1, not a percentage";
-const ARITHMETIC: &str = "TOML does no arithmetic; write the result";
+const ARITHMETIC: &str = "a number is written out, with no arithmetic";
 const DIGITS: &str = "a number has digits on both sides of its point, and no leading zero";
 const COMMA_IN_NUMBER: &str = "a number has a decimal point, and no commas";
 const BARE_TEXT: &str = "text stands in quotes";
