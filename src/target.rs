@@ -15,7 +15,7 @@ const MAX_CREDENTIAL_BYTES: usize = 1 << 20;
 
 #[derive(Args)]
 pub(crate) struct DatabaseArg {
-    /// A SQLite file, or a postgres:// URL
+    /// A SQLite file, a postgres:// URL, or libpq's 'host=HOST dbname=NAME'
     #[arg(long, env = "BMUST_DB", hide_env_values = true, default_value = "bmust.db")]
     db: String,
 }

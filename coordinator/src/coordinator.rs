@@ -98,6 +98,11 @@ impl Coordinator {
         &self.core.db.location.name
     }
 
+    /// Whether opening the database made it.
+    pub fn is_new(&self) -> bool {
+        self.core.db.is_new
+    }
+
     /// The queue of a worker in this process, with the chunks of one campaign or of all.
     /// Registering with it frees at once the leases that an earlier, killed process held.
     pub fn local_queue(&self, campaign: Option<&str>) -> impl Queue + use<> {

@@ -39,6 +39,9 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     };
     let listener = args.server.bind().await?;
     let coordinator = args.database.open(options).await?;
+    if coordinator.is_new() {
+        warn_of_new_database(coordinator.location());
+    }
     let stop = signal::stop_token()?;
     args.server.announce(&listener, &coordinator).await?;
     let ending = args.server.serve(listener, &coordinator, &stop).await;
@@ -46,4 +49,13 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     tokio::time::timeout(Duration::from_secs(5), coordinator.close()).await.ok();
     tracing::info!("stopped");
     ending
+}
+
+/// A typo in `--db`, or another working folder, would otherwise look like lost results.
+fn warn_of_new_database(location: &str) {
+    let file = std::fs::canonicalize(location).map(|path| path.display().to_string());
+    tracing::warn!(
+        "made a new, empty database at {}; if you expected earlier results, check --db",
+        file.as_deref().unwrap_or(location)
+    );
 }

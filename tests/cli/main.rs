@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod allocate;
+mod database_names;
 mod interface;
 mod manage;
 mod refusals;

@@ -3,7 +3,7 @@
 use bmust_common::wire::{Error, ErrorKind};
 use futures_util::TryStreamExt;
 use sqlx::any::{AnyRow, AnyTypeInfoKind};
-use sqlx::{AssertSqlSafe, Column, Row};
+use sqlx::{Column, Row};
 
 use super::error::explain;
 use super::query::cells;
@@ -49,8 +49,7 @@ async fn copy_table(
     target: &mut Transaction,
     table: &str,
 ) -> Result<(), Error> {
-    let query = sqlx::query(AssertSqlSafe(format!("SELECT * FROM {table}")));
-    let mut stream = query.fetch(source.connection());
+    let mut stream = source.connection().fetch(format!("SELECT * FROM {table}"), Vec::new());
     let mut rows = Vec::new();
     while let Some(row) = stream.try_next().await.map_err(explain)? {
         rows.push(row);

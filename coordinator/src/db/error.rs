@@ -2,7 +2,7 @@
 
 use bmust_common::wire::{Error, ErrorKind};
 
-use super::Location;
+use super::location::Location;
 
 const SQLITE_BUSY: u32 = 5;
 const SQLITE_READONLY: u32 = 8;
@@ -53,11 +53,25 @@ pub(super) fn explain_opening(location: &Location, error: sqlx::Error) -> Error 
     if sqlite_code(&error) == Some(SQLITE_NOTADB) {
         return location.foreign();
     }
-    let message = format!("cannot open {location}: {}", cause(&error));
+    let cause = cause(&error);
+    let message = format!("cannot open {location}: {cause}{}", tls_hint(&cause));
     match explain(error) {
         full @ Error { kind: ErrorKind::DiskFull, .. } => full,
         Error { kind: ErrorKind::Unavailable, .. } => Error::new(ErrorKind::Unavailable, message),
         _ => Error::new(ErrorKind::Invalid, message),
+    }
+}
+
+/// The TLS library's words for a wrong name or an expired certificate are clear as they are.
+fn tls_hint(cause: &str) -> &'static str {
+    if cause.contains("UnknownIssuer") || cause.contains("BadSignature") {
+        " (the server's certificate is from an unknown authority; name the right one in \
+         `sslrootcert`)"
+    } else if cause.contains("CaUsedAsEndEntity") {
+        " (the server's certificate is marked as an authority's, so it cannot be checked; issue \
+         the server one that is not)"
+    } else {
+        ""
     }
 }
 

@@ -4,23 +4,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use bmust_common::wire::{Error, ErrorKind};
-use url::Url;
 
-/// The driver logs any other parameter with its value, which may be a misspelt password.
-const POSTGRES_PARAMETERS: [&str; 12] = [
-    "application_name",
-    "dbname",
-    "host",
-    "hostaddr",
-    "options",
-    "password",
-    "port",
-    "sslcert",
-    "sslkey",
-    "sslmode",
-    "sslrootcert",
-    "user",
-];
+use super::libpq::{self, Server};
+use super::{conninfo, sqlite_url};
+
 const SMALLEST_SQLITE_FILE_BYTES: u64 = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,67 +29,62 @@ pub(crate) struct Location {
     pub(crate) engine: Engine,
     /// Safe to show.
     pub(crate) name: String,
-    url: Url,
-    path: Option<PathBuf>,
+    pub(super) target: Target,
+}
+
+pub(super) enum Target {
+    /// An absolute path.
+    Sqlite(PathBuf),
+    Postgres(Box<Server>),
 }
 
 impl Location {
+    /// Takes a path, a `sqlite:` or `file:` URL, or either of libpq's forms.
     pub(crate) fn parse(text: &str) -> Result<Self, Error> {
-        let lower = text.trim_start().to_ascii_lowercase();
-        if lower.starts_with("postgres://") || lower.starts_with("postgresql://") {
-            return Self::postgres(text);
+        if conninfo::is_url(text) {
+            return Self::postgres(conninfo::parse_url(text));
         }
-        // The text is not repeated, since it may hold a password.
-        let is_near_miss =
-            ["://", "password=", "postgres:", "postgresql:"].map(|sign| lower.contains(sign));
-        if text.is_empty() || is_near_miss.contains(&true) {
+        let lower = text.to_ascii_lowercase();
+        let may_hold_password = ["://", "password=", "postgres:", "postgresql:"]
+            .iter()
+            .any(|sign| lower.contains(sign));
+        let is_pairs = holds_libpq_pair(text) && !sqlite_url::is_url(text);
+        let path = sqlite_url::plain_path(text);
+        let is_plain = !is_pairs && path.as_deref() == Ok(text);
+        // Release 0.1.0 took all these spellings for file names.
+        if !is_plain && !may_hold_password && Path::new(text).is_file() {
+            tracing::warn!("opening the SQLite file that is named {text:?}; give it a plain name");
+            return Self::sqlite(text);
+        }
+        if is_pairs {
+            return Self::postgres(conninfo::parse_pairs(text));
+        }
+        // The text is not repeated.
+        if text.is_empty() || (is_plain && may_hold_password) {
             return Err(invalid("a database is a file's path or a postgres:// URL"));
         }
-        Self::sqlite(text)
+        Self::sqlite(&path.map_err(invalid)?)
     }
 
-    fn postgres(text: &str) -> Result<Self, Error> {
-        let malformed = |cause: &dyn fmt::Display| {
-            invalid(format!(
-                "the Postgres URL is malformed ({cause}); write postgres://USER:PASSWORD@HOST/NAME, \
-                 with any / ? # or @ in the password percent-encoded"
-            ))
-        };
-        let mut url = Url::parse(text).map_err(|error| malformed(&error))?;
-        let query_keys_hold_at = url.query_pairs().any(|(key, _)| key.contains('@'));
-        if url.path().contains('@') || url.fragment().is_some() || query_keys_hold_at {
-            return Err(malformed(&"the host cannot be told from the password"));
-        }
-        let (known, unknown): (Vec<_>, Vec<_>) = url
-            .query_pairs()
-            .into_owned()
-            .partition(|(key, _)| POSTGRES_PARAMETERS.contains(&key.as_str()));
-        for (key, _) in unknown {
-            tracing::warn!(key, "ignoring a parameter of the Postgres URL");
-        }
-        url.query_pairs_mut().clear().extend_pairs(known);
-        let port = url.port().map(|port| format!(":{port}")).unwrap_or_default();
-        let name = format!("postgres://{}{port}{}", url.host_str().unwrap_or_default(), url.path());
-        Ok(Self { engine: Engine::Postgres, name, url, path: None })
+    fn postgres(pairs: Result<conninfo::Pairs, String>) -> Result<Self, Error> {
+        let server = pairs.and_then(|pairs| Server::new(pairs, &|name| std::env::var(name).ok()));
+        let server = Box::new(server.map_err(invalid)?);
+        let name = server.name.clone();
+        Ok(Self { engine: Engine::Postgres, name, target: Target::Postgres(server) })
     }
 
     fn sqlite(text: &str) -> Result<Self, Error> {
         let unusable = |cause: &dyn fmt::Display| invalid(format!("cannot use {text:?}: {cause}"));
         let path = std::path::absolute(text).map_err(|error| unusable(&error))?;
-        let spelling = path.to_str().ok_or_else(|| unusable(&"its folder's name is not UTF-8"))?;
-        // With every byte escaped, nothing in the path can be taken for a part of the URL.
-        let escaped: String = spelling.bytes().map(|byte| format!("%{byte:02X}")).collect();
-        let url =
-            Url::parse(&format!("sqlite:{escaped}?mode=rwc")).map_err(|error| unusable(&error))?;
-        Ok(Self { engine: Engine::Sqlite, name: text.to_owned(), url, path: Some(path) })
-    }
-
-    pub(super) fn url(&self) -> &Url {
-        &self.url
+        path.to_str().ok_or_else(|| unusable(&"its folder's name is not UTF-8"))?;
+        Ok(Self { engine: Engine::Sqlite, name: text.to_owned(), target: Target::Sqlite(path) })
     }
 
     pub(super) fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
+        match &self.target {
+            Target::Sqlite(path) => Some(path),
+            Target::Postgres(_) => None,
+        }
     }
 
     /// Refuses what SQLite would explain badly, or would overwrite. The file is not opened, since
@@ -148,6 +130,15 @@ impl fmt::Debug for Location {
     }
 }
 
+/// Whether the text starts with `key=` and one of its keys is libpq's. `snr=10.db` is a path.
+fn holds_libpq_pair(text: &str) -> bool {
+    let Some((before_values, _)) = text.rsplit_once('=') else { return false };
+    let mut keys = before_values.split('=').map(|part| part.split_whitespace().next_back());
+    let first_key = before_values.split('=').next().unwrap_or_default().trim();
+    first_key.chars().all(|character| character.is_ascii_alphanumeric() || "_-".contains(character))
+        && keys.any(|key| key.is_some_and(libpq::is_parameter))
+}
+
 fn invalid(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Invalid, message)
 }
@@ -170,12 +161,31 @@ mod tests {
             "postgres:/me:hunter2@db.example/sim",
             "mysql://me:hunter2@db.example/sim",
             "host=db.example password=hunter2",
+            "host=db.example password=my hunter2",
+            "host=db.example password=my hunter2=x",
+            "host=db.example password='hunter2",
+            "host= password=hunter2",
+            "host=db.example port= password=hunter2",
+            "host=db.example dbname= password=hunter2",
+            "postgres://db.example/sim?password=my&hunter2",
+            "sqlite://:hunter2@/sim.db",
+            "file:sim.db?password=hunter2",
         ] {
             let shown = format!("{:?}", Location::parse(text));
             assert!(!shown.contains("hunter2"), "{shown}");
         }
-        let location = Location::parse("postgres://me:pw@db.example:5433/sim?passwd=x").unwrap();
+        let location = Location::parse("postgres://me:pw@db.example:5433/sim").unwrap();
         assert_eq!(location.name, "postgres://db.example:5433/sim");
-        assert!(!location.url.as_str().contains("passwd"));
+    }
+
+    #[test]
+    fn pairs_mean_postgres_and_other_equals_signs_are_part_of_a_path() {
+        for text in ["dbname=sim", " host = db dbname=sim"] {
+            assert_eq!(Location::parse(text).unwrap().engine, Engine::Postgres, "{text}");
+        }
+        for text in ["snr=10.db", "./host=a.db", "runs/user=me/a.db", "my user=me.db"] {
+            assert_eq!(Location::parse(text).unwrap().engine, Engine::Sqlite, "{text}");
+        }
+        assert!(Location::parse("hots=db dbname=sim").unwrap_err().message.contains("hots"));
     }
 }

@@ -3,13 +3,15 @@
 use std::time::Duration;
 
 use bmust_common::wire::{Error, ErrorKind};
+use futures_util::TryStreamExt;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 use sqlx::any::{AnyRow, AnyTypeInfoKind};
-use sqlx::{AssertSqlSafe, Row, ValueRef};
+use sqlx::{Row, ValueRef};
 
 use super::Transaction;
+use super::connection::Parameter;
 use super::error::explain;
 
 /// Only a server that has vanished from the network takes this long.
@@ -100,19 +102,17 @@ impl<'tx> Query<'tx> {
         if self.has_empty_batch {
             return Ok(Vec::new());
         }
-        let mut query = sqlx::query(AssertSqlSafe(self.text));
-        for parameter in self.parameters {
-            query = match parameter {
-                // Postgres refuses a NUL, and no stored name has one.
-                Value::String(text) if text.contains('\0') => {
-                    query.bind(text.replace('\0', "\u{1}"))
-                }
-                Value::String(text) => query.bind(text),
-                number if number.is_f64() => query.bind(number.as_f64()),
-                whole => query.bind(whole.as_i64().unwrap_or(i64::MAX)),
-            };
-        }
-        in_time(query.fetch_all(self.tx.connection())).await
+        let convert = |value| match value {
+            // Postgres refuses a NUL, and no stored name has one.
+            Value::String(text) if text.contains('\0') => {
+                Parameter::Text(text.replace('\0', "\u{1}"))
+            }
+            Value::String(text) => Parameter::Text(text),
+            number if number.is_f64() => Parameter::Float(number.as_f64().unwrap_or_default()),
+            whole => Parameter::Integer(whole.as_i64().unwrap_or(i64::MAX)),
+        };
+        let parameters = self.parameters.into_iter().map(convert).collect();
+        in_time(self.tx.connection().fetch(self.text, parameters).try_collect()).await
     }
 }
 

@@ -3,7 +3,7 @@
 use bmust_common::wire::{Error, ErrorKind};
 use bmust_migrations::MIGRATIONS;
 
-use super::{Location, Transaction};
+use super::{Location, Transaction, privileges};
 
 /// Zero for an empty database. One of another program, or of a newer bmust, is refused.
 pub(super) async fn version(tx: &mut Transaction, location: &Location) -> Result<usize, Error> {
@@ -36,6 +36,9 @@ pub(super) async fn tables(tx: &mut Transaction) -> Result<Vec<String>, Error> {
 }
 
 pub(super) async fn migrate(tx: &mut Transaction, version: usize) -> Result<(), Error> {
+    if version < MIGRATIONS.len() {
+        privileges::require_create(tx).await?;
+    }
     for (done, migration) in MIGRATIONS.iter().enumerate().skip(version) {
         tx.script(tx.engine.pick(migration.sqlite, migration.postgres)).await?;
         tx.sql("UPDATE bmust SET schema_version = $1").bind(done + 1).run().await?;

@@ -5,10 +5,9 @@ use std::time::Duration;
 use bmust_common::kernel_version;
 use bmust_common::wire::{Error, ErrorKind};
 use bmust_migrations::MIGRATIONS;
-use sqlx::pool::PoolConnection;
-use sqlx::{Any, AnyConnection, Executor};
 use tokio::sync::watch;
 
+use super::connection::Connection;
 use super::error::explain;
 use super::query::{Query, in_time};
 use super::{Database, Engine, schema};
@@ -19,6 +18,29 @@ const SQLITE_CLOCK: &str =
     "SELECT CAST(unixepoch('subsec') * 1000 AS BIGINT), schema_version, build, last_id FROM bmust";
 const POSTGRES_CLOCK: &str = "SELECT CAST(extract(epoch FROM clock_timestamp()) * 1000 AS BIGINT),
     schema_version, build, last_id FROM bmust";
+
+/// The script that begins a transaction on Postgres. Each setting is local to the transaction,
+/// since behind a pooler the session is shared with other clients.
+///
+/// The timeout takes the locks from a coordinator that has frozen. The queue's tables swing between
+/// empty and huge faster than their statistics, so the planner is held to the indices that each
+/// query was written for.
+macro_rules! postgres_begin {
+    ($isolation:literal $(, lock = $lock:literal)?) => {
+        concat!(
+            "BEGIN ISOLATION LEVEL ",
+            $isolation,
+            "; SET LOCAL idle_in_transaction_session_timeout = '30s';
+            SET LOCAL client_min_messages = error; SET LOCAL jit = off;
+            SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off;
+            SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off",
+            // The lock's key spells "bmust". A commit must be on disk before it is acknowledged.
+            $("; SELECT ", $lock, "(422742946676),
+                CASE WHEN current_setting('synchronous_commit') = 'off'
+                    THEN set_config('synchronous_commit', 'on', true) END",)?
+        )
+    };
+}
 
 /// What a transaction may do, and so what may run beside it. SQLite has one writer in any case.
 /// On Postgres an advisory lock gives the same order, which rules out deadlocks and lost updates
@@ -36,18 +58,15 @@ pub(crate) enum Access {
 
 impl Access {
     fn begin(self, engine: Engine) -> &'static str {
-        // The lock's key spells "bmust".
         match (engine, self) {
             (Engine::Sqlite, Self::Read) => "BEGIN",
             (Engine::Sqlite, _) => "BEGIN IMMEDIATE",
-            (Engine::Postgres, Self::Read) => "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+            (Engine::Postgres, Self::Read) => postgres_begin!("REPEATABLE READ READ ONLY"),
             (Engine::Postgres, Self::Lease) => {
-                "BEGIN ISOLATION LEVEL READ COMMITTED;
-                 SELECT 1 FROM pg_advisory_xact_lock_shared(422742946676)"
+                postgres_begin!("READ COMMITTED", lock = "pg_advisory_xact_lock_shared")
             }
             (Engine::Postgres, Self::Write) => {
-                "BEGIN ISOLATION LEVEL READ COMMITTED;
-                 SELECT 1 FROM pg_advisory_xact_lock(422742946676)"
+                postgres_begin!("READ COMMITTED", lock = "pg_advisory_xact_lock")
             }
         }
     }
@@ -55,7 +74,7 @@ impl Access {
 
 /// Rolls back when dropped.
 pub(crate) struct Transaction {
-    connection: Option<PoolConnection<Any>>,
+    connection: Option<Connection>,
     pub(super) engine: Engine,
     /// The database's clock when the transaction got its lock.
     pub(crate) now_ms: i64,
@@ -126,7 +145,7 @@ impl Transaction {
 
     /// Runs statements that have no parameters.
     pub(crate) async fn script(&mut self, statements: &'static str) -> Result<(), Error> {
-        in_time(self.connection().execute(statements)).await.map(drop)
+        in_time(self.connection().execute(statements)).await
     }
 
     /// A number that this database has never used. Only for [`Access::Write`].
@@ -158,7 +177,7 @@ impl Transaction {
         self.commit().await.map(|()| value)
     }
 
-    pub(super) fn connection(&mut self) -> &mut AnyConnection {
+    pub(super) fn connection(&mut self) -> &mut Connection {
         self.connection.as_mut().expect("a transaction has its connection until it ends")
     }
 }
@@ -170,7 +189,7 @@ impl Drop for Transaction {
         let Some(mut connection) = self.connection.take() else { return };
         tokio::spawn(async move {
             let rollback = tokio::time::timeout(ROLLBACK_TIMEOUT, connection.execute("ROLLBACK"));
-            if !matches!(rollback.await, Ok(Ok(_))) {
+            if !matches!(rollback.await, Ok(Ok(()))) {
                 connection.close_on_drop();
             }
         });
