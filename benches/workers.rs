@@ -1,11 +1,13 @@
-//! Remote workers: their speed against the bare kernel's, and their memory over a long run.
+//! Remote workers: their speed against the bare kernel's, their memory over a long run, and 2000
+//! of them on one coordinator.
 //!
-//! `cargo bench --bench workers -- speed` or `-- memory` runs one part.
+//! `cargo bench --bench workers -- speed`, `-- memory` or `-- crowd` runs one part.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
 
 use std::hint::black_box;
+use std::process::{Child, Stdio};
 use std::sync::Mutex;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -13,17 +15,21 @@ use std::time::{Duration, Instant};
 use bmust_common::{Campaign, Evidence, Span, VectorPath};
 use rustix::process::Signal;
 
-use support::{Lab, Server, wait_until};
+use support::{Lab, Server, TOKEN, campaign, undisturbed_csvs, wait_until};
 
 const THREADS: usize = 2;
 /// The blocks of each point, round by round. The short rounds show what a campaign's ends cost.
 const ROUNDS: [u64; 6] = [400_000, 400_000, 400_000, 1_600_000, 1_600_000, 1_600_000];
 const MEMORY_SAMPLES: u32 = 6;
 const MEMORY_INTERVAL: Duration = Duration::from_secs(15);
+const CROWD: usize = 2000;
+/// Longer than a lease, so that a worker that is not served stops counting as alive.
+const CROWD_HOLD: Duration = Duration::from_secs(35);
+const PROBE_INTERVAL: Duration = Duration::from_millis(100);
 
 fn main() {
     let parts: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    for (name, measure) in [("speed", speed as fn()), ("memory", memory)] {
+    for (name, measure) in [("speed", speed as fn()), ("memory", memory), ("crowd", crowd)] {
         if parts.is_empty() || parts.iter().any(|part| part == name) {
             measure();
         }
@@ -129,4 +135,60 @@ fn memory() {
         println!("{seconds:7}  {chunks:6}  {resident:13.1}  {peak:9.1}");
     }
     worker.end(Signal::TERM).succeeded();
+}
+
+/// Worker processes join a coordinator with the usual limit of 1024 open files, wait, and run a
+/// small campaign. Meanwhile `/healthz` is asked on a new connection ten times a second.
+fn crowd() {
+    let source = campaign("crowd", 1, 200_000);
+    let expected = undisturbed_csvs(&source);
+    println!("limit       alive  open files  probes  failed  median (ms)  slowest (ms)  warned");
+    for (limit, setup) in [("soft 1024", "ulimit -Sn 1024"), ("hard 1024", "ulimit -n 1024")] {
+        let lab = Lab::with_campaign(&source);
+        let server = Server::spawn(lab.command_after(setup, "serve"));
+        let (mut probes_ms, mut failed) = (Vec::new(), 0);
+        let (alive, open_files) = thread::scope(|scope| {
+            let load = scope.spawn(|| load_with_crowd(&lab, &server));
+            while !load.is_finished() {
+                probes_ms.push(1000.0 * seconds_of(|| failed += u32::from(!server.is_healthy())));
+                thread::sleep(PROBE_INTERVAL);
+            }
+            load.join().unwrap()
+        });
+        assert_eq!(lab.csvs("out"), expected);
+        probes_ms.sort_by(f64::total_cmp);
+        let (probes, warned) = (probes_ms.len(), server.process.stderr().contains("hard limit"));
+        let (median, slowest) = (probes_ms[probes / 2], probes_ms[probes - 1]);
+        println!(
+            "{limit}  {alive:6}  {open_files:10}  {probes:6}  {failed:6}  {median:11.1}  \
+             {slowest:12.0}  {warned}"
+        );
+    }
+}
+
+/// Gives the workers that are alive after the wait, and the files that the server then has open.
+fn load_with_crowd(lab: &Lab, server: &Server) -> (usize, usize) {
+    let mut command = lab.command("worker --threads 1");
+    command.env("BMUST_SERVER", server.url()).env("BMUST_TOKEN", TOKEN).stderr(Stdio::null());
+    let _workers: Vec<_> = (0..CROWD).map(|_| QuietWorker(command.spawn().unwrap())).collect();
+    wait_until("all have joined", || {
+        thread::sleep(Duration::from_secs(1));
+        server.workers().len() == CROWD
+    });
+    thread::sleep(CROWD_HOLD);
+    let alive = server.workers().iter().filter(|worker| worker.alive).count();
+    let files = std::fs::read_dir(format!("/proc/{}/fd", server.process.pid().as_raw_pid()));
+    let open_files = files.expect("this part needs Linux").count();
+    server.run_client(lab, "submit campaign.toml --wait").succeeded();
+    server.run_client(lab, "export crowd --out out").succeeded();
+    (alive, open_files)
+}
+
+/// A worker with no log files, since this process has a limit on open files too.
+struct QuietWorker(Child);
+
+impl Drop for QuietWorker {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).ok();
+    }
 }

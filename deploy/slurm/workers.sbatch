@@ -21,6 +21,7 @@ set -euo pipefail
 : "${BMUST_TOKEN_FILE:?set it to a file that holds a worker token}"
 
 # With exec, Slurm's SIGTERM reaches the worker, which hands back its chunks at once.
+# It gives up on a coordinator that is away for 10 minutes; BMUST_GIVE_UP_SECONDS changes that.
 exec "${BMUST:-bmust}" worker --exit-when-idle \
     --threads "$SLURM_CPUS_PER_TASK" \
     --name "$SLURMD_NODENAME-${SLURM_ARRAY_TASK_ID:-0}"

@@ -1,9 +1,10 @@
 //! `bmust worker`
 
 use std::num::NonZeroUsize;
+use std::time::Duration;
 
 use bmust_common::VectorPath;
-use bmust_worker::Options;
+use bmust_worker::{Options, Settings};
 use clap::builder::BoolishValueParser;
 
 use crate::failure::Failure;
@@ -20,9 +21,13 @@ pub(crate) struct Args {
     credentials: Credentials,
     #[command(flatten)]
     kernel: KernelArgs,
-    /// End once no campaign is running
+    /// End once no campaign is running, or on a fault that waiting cannot mend
     #[arg(long, env = "BMUST_EXIT_WHEN_IDLE", value_parser = BoolishValueParser::new())]
     exit_when_idle: bool,
+    /// End after an outage this long [default: 600 with --exit-when-idle, otherwise never]
+    #[arg(long, env = "BMUST_GIVE_UP_SECONDS", value_name = "N", value_parser = seconds)]
+    #[arg(allow_negative_numbers = true)]
+    give_up_seconds: Option<Duration>,
     /// The name on the dashboard, by which a bad machine stays quarantined [default: HOST-PID]
     #[arg(long, env = "BMUST_NAME")]
     name: Option<String>,
@@ -63,6 +68,8 @@ impl KernelArgs {
 pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     args.log.start();
     let client = args.credentials.client(&args.server)?;
+    // Nobody watches a batch job, so it must not wait for someone to mend a URL or certificate.
+    let client = if args.exit_when_idle { client.fail_fast() } else { client };
     let defaults = args.kernel.options();
     let options = Options {
         name: args.name.unwrap_or(defaults.name),
@@ -70,7 +77,17 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
         waits_for_disk: true,
         ..defaults
     };
-    let summary = bmust_worker::work(client, options, signal::stop_token()?).await?;
+    let mut settings = Settings::from(options);
+    settings.give_up_after = args.give_up_seconds.or(settings.give_up_after);
+    let summary = bmust_worker::work(client, settings, signal::stop_token()?).await;
+    let summary = summary.map_err(Failure::other)?;
     tracing::info!(chunks = summary.chunks, cpu_seconds = summary.cpu_seconds, "stopped");
     Ok(())
+}
+
+/// `inf` means never.
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0);
+    let seconds = seconds.ok_or("give 0 or more seconds, or inf for never")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }

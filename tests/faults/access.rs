@@ -1,44 +1,22 @@
 //! Wrong tokens and certificates, and where secrets may show.
 
-use std::sync::Arc;
-
 use bmust_common::wire::IssuedToken;
-use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 use rustix::process::Signal;
-use rustls::ServerConfig;
-use rustls::crypto::CryptoProvider;
-use rustls::pki_types::PrivateKeyDer;
 
+use crate::certificates::Authority;
 use crate::postgres::{PASSWORD, Postgres};
 use crate::proxy::Proxy;
 use crate::start_worker;
 use crate::support::{Lab, Server, campaign, wait_until};
 
-/// A new authority's certificate, and a server on loopback that it has signed for.
-fn private_authority() -> (String, Arc<ServerConfig>) {
-    let mut parameters = CertificateParams::default();
-    parameters.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-    parameters.distinguished_name.push(DnType::CommonName, "a private authority");
-    let authority = CertifiedIssuer::self_signed(parameters, KeyPair::generate().unwrap()).unwrap();
-    let key = KeyPair::generate().unwrap();
-    let request = CertificateParams::new(["127.0.0.1".into()]).unwrap();
-    let chain = vec![request.signed_by(&key, &authority).unwrap().into()];
-    let key = PrivateKeyDer::Pkcs8(key.serialize_der().into());
-    let provider = CryptoProvider::get_default().expect("a client has installed one");
-    let builder = ServerConfig::builder_with_provider(provider.clone());
-    let builder = builder.with_safe_default_protocol_versions().unwrap();
-    let config = builder.with_no_client_auth().with_single_cert(chain, key);
-    (authority.pem(), config.unwrap().into())
-}
-
 #[test]
 fn clients_speak_https_under_a_sub_path_and_trust_only_the_given_authority() {
     let lab = Lab::with_campaign(&campaign("private", 1, 1000));
     let server = Server::start(&lab, "");
-    let (authority, tls) = private_authority();
-    lab.write("ours.pem", authority);
-    lab.write("other.pem", private_authority().0);
-    let proxy = Proxy::start(server.address, Some(tls));
+    let authority = Authority::new("ours");
+    lab.write("ours.pem", authority.pem());
+    lab.write("other.pem", Authority::new("other").pem());
+    let proxy = Proxy::start(server.address, Some(authority.issue("127.0.0.1").into_server()));
     let submit = |flags| {
         server.run_client(&lab, &format!("submit campaign.toml --server {} {flags}", proxy.url))
     };

@@ -3,7 +3,13 @@
 #![cfg(unix)]
 
 mod access;
+mod certificates;
+mod crowd;
+mod daemon;
 mod disk;
+mod forward_proxy;
+mod give_up;
+mod managed_postgres;
 mod outages;
 #[path = "../../coordinator/tests/support/postgres.rs"]
 mod postgres;

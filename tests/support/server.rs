@@ -1,7 +1,9 @@
 //! A running `bmust serve`.
 
-use std::net::SocketAddr;
+use std::io::{Read, Write};
+use std::net::{SocketAddr, TcpStream};
 use std::process::Command;
+use std::time::Duration;
 
 use bmust_common::wire::{CampaignState, CampaignStatus, Control, Error, WorkerStatus};
 use bmust_worker::Client;
@@ -11,6 +13,9 @@ use super::{Ending, Lab, Process, wait_until};
 
 /// The admin's token of every server.
 pub(crate) const TOKEN: &str = "the-admin-token-of-the-tests";
+
+/// Shorter than the time after which the server closes idle connections in any case.
+const HEALTH_TIMEOUT: Duration = Duration::from_secs(40);
 
 pub(crate) struct Server {
     pub(crate) process: Process,
@@ -41,6 +46,17 @@ impl Server {
 
     pub(crate) fn url(&self) -> String {
         format!("http://{}", self.address)
+    }
+
+    /// Asks `/healthz` on a new connection, as a load balancer does.
+    pub(crate) fn is_healthy(&self) -> bool {
+        let mut reply = String::new();
+        let exchange = TcpStream::connect(self.address).and_then(|mut stream| {
+            stream.set_read_timeout(Some(HEALTH_TIMEOUT))?;
+            stream.write_all(b"GET /healthz HTTP/1.1\r\nhost: a\r\nconnection: close\r\n\r\n")?;
+            stream.read_to_string(&mut reply)
+        });
+        exchange.is_ok() && reply.starts_with("HTTP/1.1 200")
     }
 
     /// Starts a command as this server's admin.

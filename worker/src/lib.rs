@@ -12,8 +12,10 @@ mod client;
 mod pull;
 mod runner;
 mod session;
+mod settings;
 
 pub use backlog::Summary;
 pub use backoff::Backoff;
 pub use client::Client;
-pub use pull::{Options, work};
+pub use pull::work;
+pub use settings::{Options, Settings};

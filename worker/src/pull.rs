@@ -1,50 +1,43 @@
 //! The pull loop: three calls that go on side by side, so that none holds up the others.
 
-use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use bmust_common::kernel_version;
 use bmust_common::wire::{
     Error, Heartbeat, Hello, LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt,
     Report,
 };
-use bmust_common::{VectorPath, kernel_version};
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
-use crate::Summary;
+use crate::backlog::Summary;
 use crate::runner::Runner;
 use crate::session::Session;
+use crate::settings::Settings;
 
 /// Keeps a report well under the limit on a request's size.
 const RESULTS_PER_REPORT: usize = 256;
 /// For the last report and for handing back the leases, so that a stop takes under two seconds.
-const FAREWELL: Duration = Duration::from_millis(700);
+const LEAVE_TIMEOUT: Duration = Duration::from_millis(700);
 /// After an empty grant, in case the coordinator is shutting down and answers without waiting.
 const IDLE_PAUSE: Duration = Duration::from_millis(50);
+/// How long a lease request waits for work if the worker may end by itself. A long wait could not
+/// be told from an outage.
+const SHORT_WAIT_SECONDS: f64 = 1.0;
 const HEARTBEATS_PER_LEASE: f64 = 3.0;
 /// Also bounds how long a paused campaign's chunks go on starting.
 const MAX_HEARTBEAT_SECONDS: f64 = 10.0;
-
-/// The settings of a worker.
-#[derive(Clone, Debug)]
-pub struct Options {
-    pub name: String,
-    pub threads: NonZeroUsize,
-    pub vector_path: VectorPath,
-    /// End once no campaign is running.
-    pub exit_when_idle: bool,
-    /// Wait for a full disk or a broken database to be mended, in place of ending with the error.
-    pub waits_for_disk: bool,
-}
 
 /// Runs chunks from `queue` until `stop`, or until an error that waiting cannot mend.
 ///
 /// It returns without waiting for the chunks that are running; their leases are handed back.
 pub async fn work(
     queue: impl Queue,
-    options: Options,
+    settings: impl Into<Settings>,
     stop: CancellationToken,
 ) -> Result<Summary, Error> {
+    let settings = settings.into();
+    let options = &settings.options;
     let hello = Hello {
         name: options.name.clone(),
         version: env!("CARGO_PKG_VERSION").into(),
@@ -53,9 +46,9 @@ pub async fn work(
         vector_path: options.vector_path.name().into(),
     };
     let worker = Worker {
-        session: Session::new(queue, hello, options.waits_for_disk),
+        session: Session::new(queue, hello, settings.clone()),
         runner: Runner::new(options.threads.get(), options.vector_path)?,
-        options,
+        settings,
     };
     let ending = tokio::select! {
         ending = worker.fetch() => ending,
@@ -70,14 +63,16 @@ pub async fn work(
 struct Worker<Q> {
     session: Session<Q>,
     runner: Runner,
-    options: Options,
+    settings: Settings,
 }
 
 impl<Q: Queue> Worker<Q> {
     async fn fetch(&self) -> Result<(), Error> {
-        let wait_seconds = if self.options.exit_when_idle { 1.0 } else { MAX_WAIT_SECONDS };
+        let Settings { options, give_up_after } = &self.settings;
+        let may_end = options.exit_when_idle || give_up_after.is_some();
+        let wait_seconds = if may_end { SHORT_WAIT_SECONDS } else { MAX_WAIT_SECONDS };
         loop {
-            let threads = self.options.threads.get();
+            let threads = options.threads.get();
             let demand = self.runner.wait_for(|backlog| backlog.demand(threads)).await;
             let lease = self.session.persist(|welcome| {
                 self.session.queue.lease(LeaseRequest {
@@ -91,7 +86,7 @@ impl<Q: Queue> Worker<Q> {
             if !grant.leases.is_empty() {
                 self.runner.add(grant.leases);
             } else if grant.idle
-                && self.options.exit_when_idle
+                && options.exit_when_idle
                 && self.runner.backlog.borrow().is_empty()
             {
                 return Ok(());
@@ -136,7 +131,7 @@ impl<Q: Queue> Worker<Q> {
         }
     }
 
-    /// What does not get through in time is lost to no one: its leases run out.
+    /// If these calls do not get through in time, the leases run out and other workers get them.
     async fn leave(&self) {
         self.runner.cancel_all();
         let Some(id) = self.session.id().await else { return };
@@ -146,7 +141,7 @@ impl<Q: Queue> Worker<Q> {
             }
             Ok::<(), Error>(())
         };
-        timeout(FAREWELL, flush).await.ok();
-        timeout(FAREWELL, self.session.queue.leave(id)).await.ok();
+        timeout(LEAVE_TIMEOUT, flush).await.ok();
+        timeout(LEAVE_TIMEOUT, self.session.queue.leave(id)).await.ok();
     }
 }

@@ -1,48 +1,78 @@
 //! A worker's registration, and what it does about each kind of failed call.
 
+use std::time::Duration;
+
 use bmust_common::wire::{Error, ErrorKind, Hello, Queue, Welcome, WorkerId};
 use tokio::sync::Mutex;
+use tokio::time::{Instant, timeout_at};
 
-use crate::Backoff;
+use crate::backoff::Backoff;
+use crate::settings::Settings;
+
+/// Even an attempt at the deadline gets this long to be answered.
+const SHORTEST_ATTEMPT: Duration = Duration::from_secs(5);
 
 pub(crate) struct Session<Q> {
     pub(crate) queue: Q,
     hello: Hello,
     /// Locked while registering, so that the loops share one registration.
     welcome: Mutex<Option<Welcome>>,
-    waits_for_disk: bool,
+    settings: Settings,
 }
 
 impl<Q: Queue> Session<Q> {
-    pub(crate) fn new(queue: Q, hello: Hello, waits_for_disk: bool) -> Self {
-        Self { queue, hello, welcome: Mutex::new(None), waits_for_disk }
+    pub(crate) fn new(queue: Q, hello: Hello, settings: Settings) -> Self {
+        Self { queue, hello, welcome: Mutex::new(None), settings }
     }
 
-    /// Repeats `call` until it succeeds, or fails in a way that waiting cannot mend.
+    /// Repeats `call` until it succeeds, fails in a way that waiting cannot mend, or has failed
+    /// for longer than the settings allow.
     pub(crate) async fn persist<T, F>(&self, call: impl Fn(Welcome) -> F) -> Result<T, Error>
     where
         F: Future<Output = Result<T, Error>>,
     {
         let mut backoff = Backoff::default();
         let mut last_error = None;
+        let mut deadline = self.deadline();
         loop {
-            let error = match self.attempt(&call).await {
-                Ok(reply) => {
+            let cut_off = deadline.map(|deadline| deadline.max(Instant::now() + SHORTEST_ATTEMPT));
+            let error = match until(cut_off, self.attempt(&call)).await {
+                Some(Ok(reply)) => {
                     if last_error.is_some() {
                         tracing::info!("the coordinator answers again");
                     }
                     return Ok(reply);
                 }
-                Err(error) if self.may_pass(error.kind) => error,
-                Err(error) => return Err(error),
+                Some(Err(error)) if self.is_worth_retrying(error.kind) => error,
+                Some(Err(error)) => return Err(error),
+                None => return Err(self.give_up(last_error)),
             };
+            if matches!(error.kind, ErrorKind::UnknownWorker | ErrorKind::Quarantined) {
+                // The coordinator works, so this is no outage.
+                deadline =
+                    self.deadline().map(|deadline| deadline.max(Instant::now() + SHORTEST_ATTEMPT));
+            } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Err(self.give_up(Some(error)));
+            }
             // A night-long outage logs one line, and not thousands.
             if last_error.as_ref() != Some(&error) {
                 tracing::warn!("{error}; trying again");
             }
             last_error = Some(error);
-            backoff.pause().await;
+            until(deadline, backoff.pause()).await;
         }
+    }
+
+    /// When to give up on an outage that starts now.
+    fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.settings.give_up_after?)
+    }
+
+    fn give_up(&self, last_error: Option<Error>) -> Error {
+        let silence = || Error::new(ErrorKind::Unavailable, "the coordinator does not answer");
+        let Error { kind, message, .. } = last_error.unwrap_or_else(silence);
+        let seconds = self.settings.give_up_after.unwrap_or_default().as_secs_f64();
+        Error::new(kind, format!("{message}; gave up after {seconds} s (--give-up-seconds)"))
     }
 
     /// None if the worker has not registered.
@@ -73,12 +103,22 @@ impl<Q: Queue> Session<Q> {
         Ok(*current.insert(welcome))
     }
 
-    fn may_pass(&self, kind: ErrorKind) -> bool {
+    fn is_worth_retrying(&self, kind: ErrorKind) -> bool {
         match kind {
-            // A quarantined worker stays up, or its supervisor would start it under a new name.
-            ErrorKind::Unavailable | ErrorKind::UnknownWorker | ErrorKind::Quarantined => true,
-            ErrorKind::DiskFull | ErrorKind::Internal => self.waits_for_disk,
+            ErrorKind::Unavailable | ErrorKind::UnknownWorker => true,
+            // A service stays up, or its supervisor would start it again under a new name. A
+            // batch job ends, to free its allocation.
+            ErrorKind::Quarantined => !self.settings.options.exit_when_idle,
+            ErrorKind::DiskFull | ErrorKind::Internal => self.settings.options.waits_for_disk,
             _ => false,
         }
+    }
+}
+
+/// None if the deadline comes first.
+async fn until<T>(deadline: Option<Instant>, future: impl Future<Output = T>) -> Option<T> {
+    match deadline {
+        Some(deadline) => timeout_at(deadline, future).await.ok(),
+        None => Some(future.await),
     }
 }

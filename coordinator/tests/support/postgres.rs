@@ -6,7 +6,7 @@
 use std::fs::File;
 use std::io::Write;
 use std::net::TcpListener;
-use std::os::unix::fs::{MetadataExt, chown};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -19,7 +19,7 @@ use tempfile::TempDir;
 /// In every URL, so that tests can look for it in logs. The server does not ask for it.
 pub(crate) const PASSWORD: &str = "throwaway-password";
 /// Postgres refuses to run as root.
-const NOBODY: u32 = 65534;
+pub(crate) const NOBODY: u32 = 65534;
 const START_TIMEOUT: Duration = Duration::from_secs(120);
 
 /// Runs the server until its own input closes, which happens even if the tests are killed.
@@ -84,6 +84,21 @@ impl Postgres {
         let mut command = self.command(&self.programs.join(program));
         command.args(["-h", "127.0.0.1", "-U", "bmust", "-p", &self.port.to_string()]);
         command
+    }
+
+    /// Restarts the server with this certificate and key, both in PEM form.
+    pub(crate) fn enable_tls(&self, certificate: &str, key: &str) {
+        for (name, text) in
+            [("server.crt", certificate), ("server.key", key), ("postgresql.auto.conf", "ssl = on")]
+        {
+            let path = self.folder.path().join("data").join(name);
+            std::fs::write(&path, text).unwrap();
+            std::fs::set_permissions(&path, PermissionsExt::from_mode(0o600)).unwrap();
+            if self.is_root {
+                chown(path, Some(NOBODY), Some(NOBODY)).unwrap();
+            }
+        }
+        self.restart();
     }
 
     /// Crashes the server, and starts it again.
@@ -163,7 +178,7 @@ fn find_programs() -> Option<PathBuf> {
 }
 
 /// Below the range that the system hands out, so that nothing takes it during a restart.
-fn unused_port() -> u16 {
+pub(crate) fn unused_port() -> u16 {
     static TRIES: AtomicU32 = AtomicU32::new(0);
     loop {
         let draw =

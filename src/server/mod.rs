@@ -1,15 +1,18 @@
 //! The HTTP server of `serve` and `run --serve`.
 
+mod connections;
+mod open_files;
+
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::Duration;
 
-use axum::serve::ListenerExt;
 use bmust_common::wire::{Control, NewToken, Role};
 use bmust_coordinator::Coordinator;
 use bmust_dashboard::web;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
+use self::connections::Connections;
 use crate::failure::Failure;
 use crate::output;
 use crate::target::TokenArgs;
@@ -79,17 +82,16 @@ impl ServerArgs {
         if let Some(base_path) = &self.base_path {
             app = base_path.mount(app);
         }
-        // Replies are small, and a worker waits for each.
-        let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
-        let server =
-            axum::serve(listener, app).with_graceful_shutdown(stop.clone().cancelled_owned());
+        let file_limit = open_files::raise_limit();
+        tracing::debug!(file_limit, "each worker needs up to 3 open files");
+        let server = Connections::new(app, file_limit, stop.clone()).serve(listener);
         let deadline = async {
             stop.cancelled().await;
             coordinator.stop_waiting();
             tokio::time::sleep(GRACE).await;
         };
         tokio::select! {
-            ending = server => ending.map_err(Failure::other),
+            () = server => Ok(()),
             () = deadline => Ok(()),
         }
     }
