@@ -66,17 +66,24 @@ pub(crate) fn list_of_presets() -> String {
     format!("the presets are {}", names.join(", "))
 }
 
-/// Reads a text file in any usual encoding. It reads no further than the limit, so that an endless
-/// file is refused too.
-pub(crate) fn read_text(path: &Path, max_bytes: usize) -> Result<String, Failure> {
-    let refuse =
-        |reason: String| Failure::input(format!("cannot read {}: {reason}", path.display()));
+/// Reads a text file in any usual encoding.
+fn read_text(path: &Path, max_bytes: usize) -> Result<String, Failure> {
+    text::decode(&read_bytes(path, max_bytes)?).map_err(|error| unreadable(path, error))
+}
+
+/// Reads no further than the limit, so that an endless file is refused too.
+pub(crate) fn read_bytes(path: &Path, max_bytes: usize) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(max_bytes as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| refuse(error.to_string()))?;
+        .map_err(|error| unreadable(path, error))?;
     if bytes.len() > max_bytes {
-        return Err(refuse(format!("the file is too large; the limit is {max_bytes} bytes")));
+        let reason = format!("the file is too large; the limit is {max_bytes} bytes");
+        return Err(unreadable(path, reason));
     }
-    text::decode(&bytes).map_err(|error| refuse(error.to_string()))
+    Ok(bytes)
+}
+
+fn unreadable(path: &Path, reason: impl std::fmt::Display) -> Failure {
+    Failure::input(format!("cannot read {}: {reason}", path.display()))
 }

@@ -3,17 +3,18 @@
 use std::path::PathBuf;
 
 use bmust_common::capacity::{self, Channels, Fading, Goal, Solution};
-use bmust_common::matrix::{self, Layout, Matrix};
+use bmust_common::matrix::{self, Layout, Options, SnrFile};
 use clap::builder::BoolishValueParser;
 use serde::Serialize;
 
 use crate::failure::Failure;
-use crate::input::read_text;
-use crate::output::{self, JsonFlag};
+use crate::input::read_bytes;
+use crate::output::{self, JsonFlag, counted};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// SNRs in dB with power spread evenly: a row for each user, a column for each channel
+    /// SNRs in dB with power spread evenly: a row for each user, a column for each channel.
+    /// Text, .xlsx, .npy, .npz or .mat
     #[arg(value_name = "SNR.csv")]
     matrix: PathBuf,
     /// The weight of the common rate, where a unicast rate has 1 [default: the number of users]
@@ -33,10 +34,19 @@ pub(crate) struct Args {
     #[arg(long, env = "BMUST_HEADER", value_name = "yes|no", value_parser = BoolishValueParser::new())]
     #[arg(hide_possible_values = true)]
     header: Option<bool>,
-    /// Whether the first column names the users, where the file leaves it open
+    /// Whether the first column holds names, where the file leaves it open
     #[arg(long, env = "BMUST_LABELS", value_name = "yes|no", value_parser = BoolishValueParser::new())]
     #[arg(hide_possible_values = true)]
     labels: Option<bool>,
+    /// The SNRs are power ratios, not dB
+    #[arg(long, env = "BMUST_LINEAR", value_parser = BoolishValueParser::new())]
+    linear: bool,
+    /// The file has a column for each user, and a row for each channel
+    #[arg(long, env = "BMUST_TRANSPOSE", value_parser = BoolishValueParser::new())]
+    transpose: bool,
+    /// The sheet or array to read, in a file that has several
+    #[arg(long, env = "BMUST_SHEET", value_name = "NAME", visible_alias = "array")]
+    sheet: Option<String>,
     #[command(flatten)]
     format: JsonFlag,
 }
@@ -59,23 +69,31 @@ struct Allocation {
     unicast_powers: Vec<f64>,
     /// For each channel, the index in `unicast_rates` of the user that gets its unicast power.
     unicast_users: Vec<usize>,
+    /// The names of the users and of the channels, in the order of the lists above.
+    users: Vec<String>,
+    channels: Vec<String>,
 }
 
 pub(crate) fn run(args: &Args) -> Result<(), Failure> {
-    let text = read_text(&args.matrix, matrix::MAX_FILE_BYTES)?;
-    let matrix = Matrix::parse(&text, Layout { header: args.header, labels: args.labels })
+    let mut options = Options::default();
+    options.layout = Layout { header: args.header, labels: args.labels };
+    options.linear = args.linear;
+    options.transpose = args.transpose;
+    options.sheet = args.sheet.clone();
+    let file = SnrFile::read(&read_bytes(&args.matrix, matrix::MAX_FILE_BYTES)?, &options)
         .map_err(|error| Failure::input(format!("{}: {error}", args.matrix.display())))?;
-    for note in &matrix.notes {
+    for note in &file.matrix.notes {
         output::note(format!("note: {note}"));
     }
-    let allocation = solve(args, &matrix).map_err(|error| match error {
+    let allocation = solve(args, file).map_err(|error| match error {
         capacity::Error::NotConverged { .. } => Failure::other(error),
         _ => Failure::input(error),
     })?;
-    if args.format.json { output::json(&allocation) } else { print(&allocation, &matrix.users) }
+    if args.format.json { output::json(&allocation) } else { print(&allocation) }
 }
 
-fn solve(args: &Args, matrix: &Matrix) -> Result<Allocation, capacity::Error> {
+fn solve(args: &Args, file: SnrFile) -> Result<Allocation, capacity::Error> {
+    let matrix = file.matrix;
     let mut channels = Channels::from_db(&matrix.snr_db)?.with_fading(match args.fading {
         FadingArg::Static => Fading::Static,
         FadingArg::Rayleigh => Fading::Rayleigh,
@@ -95,14 +113,17 @@ fn solve(args: &Args, matrix: &Matrix) -> Result<Allocation, capacity::Error> {
         common_powers: powers.iter().map(|power| power.common).collect(),
         unicast_powers: powers.iter().map(|power| power.unicast).collect(),
         unicast_users: (0..channels.count()).map(|channel| channels.best_user(channel)).collect(),
+        users: matrix.users,
+        channels: file.channels,
     })
 }
 
-fn print(allocation: &Allocation, users: &[String]) -> Result<(), Failure> {
+fn print(allocation: &Allocation) -> Result<(), Failure> {
+    let users = &allocation.users;
     let channels = allocation.unicast_users.iter().enumerate().map(|(channel, &user)| {
         let unicast_power = allocation.unicast_powers[channel];
         [
-            (channel + 1).to_string(),
+            allocation.channels[channel].clone(),
             format!("{:.4}", allocation.common_powers[channel]),
             format!("{unicast_power:.4}"),
             if unicast_power > 0.0 { users[user].clone() } else { String::new() },
@@ -117,10 +138,12 @@ fn print(allocation: &Allocation, users: &[String]) -> Result<(), Failure> {
     )?;
     output::print(format!(
         "\nCommon rate        {:.4} bits/RE\nWeighted sum-rate  {:.4} bits/RE, at a common reward of {}\n\
-         Duality gap        {:.1e}, relative",
+         Duality gap        {:.1e}, relative\nRead as            {} on {}",
         allocation.common_rate,
         allocation.weighted_sum_rate,
         allocation.common_reward,
-        allocation.duality_gap
+        allocation.duality_gap,
+        counted(users.len() as u64, "user"),
+        counted(allocation.channels.len() as u64, "channel"),
     ))
 }

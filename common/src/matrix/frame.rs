@@ -1,172 +1,194 @@
-//! Tells the SNRs from the title, the headings and the labels around them.
+//! Separates the title and the headings from the rows below them.
 
-use std::ops::Range;
+use super::cells::{Cell, Line, Table, counts_up};
+use super::error::{MatrixError, quoted};
+use super::heading::{Heading, Meaning};
+use super::options::Layout;
 
-use super::cells::{Cell, Line, Separator};
-use super::{Layout, MatrixError};
-use crate::document::quoted;
-
-/// Headings of a first column that holds no SNRs.
-const LABEL_HEADINGS: &[&str] =
-    &["user", "users", "ue", "id", "index", "k", "name", "label", "no", "row", "userid", "ueid"];
-
-/// Names of a row or a column that a spreadsheet has computed from the others.
-const SUMMARY_NAMES: &[&str] =
-    &["total", "totals", "grandtotal", "sum", "mean", "average", "avg", "median"];
-
-/// Where the SNRs are.
-pub(super) struct Body<'a> {
+pub(super) struct Frame<'a> {
+    /// Titles and headings.
+    pub(super) above: &'a [Line],
     /// Never empty.
     pub(super) rows: &'a [Line],
-    pub(super) columns: Range<usize>,
-    pub(super) label_column: Option<usize>,
-    /// An edge that could be read either way. Plain faults in the cells are reported before it.
-    pub(super) doubt: Option<MatrixError>,
+    /// The line that the headings come from, if there is one.
+    pub(super) header: Option<&'a Line>,
+    /// One for each column, blank where the file has none.
+    pub(super) headings: Vec<Heading>,
+    /// The first column that is used.
+    pub(super) first: usize,
+    pub(super) is_spaced: bool,
 }
 
-pub(super) fn body<'a>(
-    lines: &'a [Line],
-    layout: Layout,
-    notes: &mut Vec<String>,
-) -> Result<Body<'a>, MatrixError> {
-    let Some(mut start) = lines.iter().position(|line| !is_words(line)) else {
-        return Err(match lines.last() {
-            Some(last) => MatrixError::at(
-                last,
-                0,
-                format!("{} is not a number, and no row has SNRs", quoted(&last.cell(0).text)),
-            ),
-            None => {
-                MatrixError("the file is empty; it needs a row of SNRs in dB for each user".into())
-            }
-        });
-    };
-    let is_used =
-        |column: &usize| lines[start..].iter().any(|line| !line.cell(*column).text.is_empty());
-    let first = (0..lines[start].cells.len()).find(is_used).unwrap_or(0);
-    let has_words_above =
-        start > 0 && lines[start - 1].cells.len() + 1 >= lines[start].cells.len().max(3);
-    let skips_a_row = match layout.header {
-        Some(has_header) => has_header && !has_words_above,
-        None => !has_words_above && is_numbered_header(&lines[start..], first),
-    };
-    start += usize::from(skips_a_row && start + 1 < lines.len());
-    let (above, rows) = lines.split_at(start);
-    notes.extend(
-        above.iter().map(|line| format!("took row {} for a title or headings", line.number)),
-    );
+impl<'a> Frame<'a> {
+    pub(super) fn find(
+        table: &'a Table,
+        layout: Layout,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, MatrixError> {
+        let (lines, is_spaced) = (&table.lines[..], table.is_spaced);
+        let Some(mut start) = lines.iter().position(|line| !is_words(line, is_spaced)) else {
+            return Err(no_numbers(lines));
+        };
+        let width = lines[start..].iter().map(|line| line.cells.len()).max().unwrap_or(0);
+        let is_used = |&column: &usize| lines[start..].iter().any(|l| !l.cell(column).is_empty());
+        let first = (0..width).find(is_used).unwrap_or(0);
 
-    let width = rows[0].cells.len();
-    let headings = above.last().filter(|line| line.cells.len() == width);
-    let corner = headings.map(|line| line.cell(first));
-    let has_labels = width > first + 1
-        && layout.labels.unwrap_or_else(|| {
-            corner.is_some_and(|corner| corner.text.is_empty() || is_label_heading(corner))
-                || rows.iter().all(|line| is_word(line.cell(first)))
-        });
-    if has_labels {
-        notes.push(format!("took column {} for the users' names", first + 1));
+        let top = &lines[start];
+        let mut header = lines[..start].iter().rfind(|line| !is_units(line));
+        header = header.filter(|line| is_header(line, top, is_spaced));
+        let top_is_header = match (layout.header, header) {
+            (Some(false), _) => false,
+            (_, Some(_)) => numbers_the_columns(top, first),
+            (Some(true), None) => true,
+            (None, None) => is_numbered_header(&lines[start..], first),
+        };
+        if top_is_header && start + 1 < lines.len() {
+            (header, start) = (Some(top), start + 1);
+        }
+        let (above, rows) = lines.split_at(start);
+        match above {
+            [] => {}
+            [only] => notes.push(format!("took row {} for a title or headings", only.number)),
+            [from, .., to] => notes
+                .push(format!("took rows {} to {} for titles or headings", from.number, to.number)),
+        }
+        if header.is_none() && layout.header != Some(false) {
+            header = table.comments.last().filter(|line| is_commented_header(line, &rows[0]));
+            notes.extend(header.map(|line| format!("took row {} for headings", line.number)));
+        }
+        let mut frame = Self { above, rows, header, headings: Vec::new(), first, is_spaced };
+        frame.headings = frame.read_headings(width);
+        Ok(frame)
     }
-    let columns = first + usize::from(has_labels)..width;
-    let mut body = Body { rows, columns, label_column: has_labels.then_some(first), doubt: None };
-    if layout.header.is_none() && !has_words_above && !skips_a_row {
-        question_first_row(&mut body, notes);
+
+    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &'a Cell> + Clone + use<'a> {
+        self.rows.iter().map(move |line| line.cell(column))
     }
-    if layout.labels.is_none() && (!has_labels || rows[0].separator == Separator::Spaces) {
-        question_first_column(&mut body, notes);
+
+    /// Whether a column has words and no number.
+    pub(super) fn is_text(&self, column: usize) -> bool {
+        self.cells(column).all(|cell| !cell.number.is_some_and(f64::is_finite))
+            && self.cells(column).any(Cell::is_word)
     }
-    refuse_summaries(&body, headings)?;
-    Ok(body)
-}
 
-fn is_word(cell: &Cell) -> bool {
-    cell.number.is_none() && !cell.text.is_empty()
-}
-
-/// A row with one number in it is a row of SNRs, so that a slip in it is refused and not skipped.
-/// Only where spaces part the cells may a title such as `SNRs of 3 users` hold some.
-fn is_words(line: &Line) -> bool {
-    let numbers = line.cells.iter().filter(|cell| cell.number.is_some()).count();
-    numbers == 0
-        || (line.separator == Separator::Spaces
-            && is_word(line.cell(0))
-            && 2 * numbers < line.cells.len())
-}
-
-/// Taken for a user or a channel, a total would change the result in silence.
-fn refuse_summaries(body: &Body<'_>, headings: Option<&Line>) -> Result<(), MatrixError> {
-    let of_rows = body.rows.iter().filter_map(|line| Some((line, body.label_column?)));
-    let of_columns = body.columns.clone().filter_map(|column| Some((headings?, column)));
-    for (line, column) in of_rows.chain(of_columns) {
-        let cell = line.cell(column);
-        if SUMMARY_NAMES.contains(&letters(cell).as_str()) {
-            let name = quoted(&cell.text);
-            let reason = format!("{name} looks like a summary of the others; remove or rename it");
-            return Err(MatrixError::at(line, column, reason));
+    /// `column 2 ("distance_m")`
+    pub(super) fn describe(&self, column: usize) -> String {
+        match self.headings[column].text.as_str() {
+            "" => format!("column {}", column + 1),
+            text => format!("column {} ({})", column + 1, quoted(text)),
         }
     }
-    Ok(())
+
+    /// An error that points at a column's heading.
+    pub(super) fn error(&self, column: usize, reason: impl AsRef<str>) -> MatrixError {
+        self.header.unwrap_or(&self.rows[0]).error(column, reason)
+    }
+
+    fn read_headings(&self, width: usize) -> Vec<Heading> {
+        let Some(header) = self.header else { return vec![Heading::new(""); width] };
+        // A heading that is merged over two rows stands in the upper one.
+        let upper = self.above.iter().rfind(|line| line.number < header.number);
+        let upper = upper.filter(|line| !self.is_spaced && filled(line).count() > 1);
+        let units = self.above.last().filter(|line| line.number > header.number);
+        let mut headings: Vec<Heading> = Vec::new();
+        for column in 0..width.max(header.cells.len()) {
+            let own = Some(header.cell(column)).filter(|cell| !cell.is_empty());
+            let parts =
+                [own.or(upper.map(|line| line.cell(column))), units.map(|l| l.cell(column))];
+            let parts: Vec<&str> = parts.iter().flatten().map(|cell| cell.text.as_str()).collect();
+            let heading = Heading::new(parts.join(" ").trim());
+            // `SNR (dB)` may be merged over all the columns of SNRs.
+            let merged = headings.last().filter(|left| {
+                heading.meaning == Meaning::Blank
+                    && left.meaning == Meaning::Snr
+                    && !left.is_numbered()
+                    && self.cells(column).all(|cell| cell.number.is_some())
+            });
+            headings.push(merged.cloned().unwrap_or(heading));
+        }
+        // R leaves out the heading over the rows' names.
+        if header.cells.len() + 1 == width
+            && !headings.iter().any(|heading| heading.names_rows())
+            && !self.is_text(width - 1)
+            && (self.is_text(0) || (self.rows.len() > 1 && counts_up(self.cells(0))))
+        {
+            headings.pop();
+            headings.insert(0, Heading::new(""));
+        }
+        headings
+    }
 }
 
-fn letters(cell: &Cell) -> String {
-    cell.text.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
+fn no_numbers(lines: &[Line]) -> MatrixError {
+    let Some(last) = lines.last() else {
+        return MatrixError("the file is empty; it needs a row of SNRs in dB for each user".into());
+    };
+    let column = last.cells.len() - 1;
+    let text = quoted(&last.cell(column).text);
+    last.error(column, format!("{text} is not a number, and no row has SNRs"))
 }
 
-fn is_label_heading(cell: &Cell) -> bool {
-    let letters = letters(cell);
-    LABEL_HEADINGS.contains(&letters.as_str())
-        || (letters.starts_with("user") && cell.text.contains(['/', '\\']))
+fn filled(line: &Line) -> impl Iterator<Item = &Cell> + Clone {
+    line.cells.iter().filter(|cell| !cell.is_empty())
 }
 
-/// `user,700,701`, or `,0,1,2` as pandas writes it.
+fn headings_of(line: &Line) -> impl Iterator<Item = Heading> {
+    filled(line).map(|cell| Heading::new(&cell.text))
+}
+
+/// A row with one number in it is a row of SNRs, so that a typing mistake in it is refused and not
+/// skipped. The exception is a title such as `SNRs of 3 users`, where spaces separate the cells.
+fn is_words(line: &Line, is_spaced: bool) -> bool {
+    let numbers = line.cells.iter().filter(|cell| cell.number.is_some()).count();
+    numbers == 0 || (is_spaced && line.cell(0).is_word() && 2 * numbers < line.cells.len())
+}
+
+fn is_units(line: &Line) -> bool {
+    headings_of(line).all(|heading| heading.is_unit())
+}
+
+/// Whether a line of words above the row `top` holds its headings, and not a title.
+fn is_header(line: &Line, top: &Line, is_spaced: bool) -> bool {
+    let is_wide = line.cells.len() + 1 >= top.cells.len().max(3);
+    if is_spaced {
+        return is_wide
+            && line.cells.len() <= top.cells.len()
+            && filled(line).all(Cell::is_word)
+            && !headings_of(line).any(|heading| heading.is_filler());
+    }
+    let is_known = |heading: Heading| {
+        heading.names_rows()
+            || (matches!(heading.meaning, Meaning::One(_)) && heading.is_numbered())
+    };
+    is_wide || (filled(line).count() > 1 && headings_of(line).any(is_known))
+}
+
+/// NumPy's `savetxt` writes its headings as a comment. Any other comment has words that name no
+/// column.
+fn is_commented_header(line: &Line, top: &Line) -> bool {
+    let meanings: Vec<Meaning> = headings_of(line).map(|heading| heading.meaning).collect();
+    meanings.len() == top.cells.len()
+        && meanings.iter().any(|meaning| matches!(meaning, Meaning::One(_) | Meaning::Snr))
+        && !meanings.iter().any(|meaning| matches!(meaning, Meaning::Unknown | Meaning::Number))
+}
+
+/// `,0,1,2`, as pandas writes it.
+fn numbers_the_columns(top: &Line, first: usize) -> bool {
+    top.cell(first).is_empty() && counts_up(top.cells.iter().skip_while(|cell| cell.is_empty()))
+}
+
+/// `user,700,701`: a row of headings, although it holds numbers.
 fn is_numbered_header(lines: &[Line], first: usize) -> bool {
     let (top, below) = (&lines[0], &lines[1..]);
-    let corner = top.cell(first);
-    if corner.text.is_empty() {
-        counts_up(top.cells.iter().skip(first + 1))
-            || below.iter().all(|line| is_word(line.cell(first)))
-    } else {
-        is_label_heading(corner) && below.iter().all(|line| line.cell(first).text != corner.text)
+    if top.cell(first).is_empty() {
+        return numbers_the_columns(top, first)
+            || below.iter().all(|line| line.cell(first).is_word());
     }
-}
-
-/// 0, 1, 2, ... or 1, 2, 3, ...
-fn counts_up<'a>(cells: impl Iterator<Item = &'a Cell> + Clone) -> bool {
-    [0, 1].into_iter().any(|from: usize| {
-        cells.clone().zip(from..).all(|(cell, count)| cell.text == count.to_string())
+    top.cells.iter().enumerate().filter(|(_, cell)| cell.is_word()).any(|(column, cell)| {
+        let heading = Heading::new(&cell.text);
+        // Past the first column, `no` or `mobile` may be a note on the first user.
+        let is_heading = heading.names_rows()
+            && (column == first || ["user", "name"].iter().any(|it| heading.words == [*it]));
+        is_heading && below.iter().all(|line| line.cell(column).text != cell.text)
     })
-}
-
-fn question_first_row(body: &mut Body<'_>, notes: &mut Vec<String>) {
-    let top = &body.rows[0];
-    if body.rows.len() > 1
-        && body.columns.len() > 1
-        && counts_up(top.cells[body.columns.clone()].iter())
-    {
-        question(body, notes, "row", "number the channels", "--header");
-    }
-}
-
-fn question_first_column(body: &mut Body<'_>, notes: &mut Vec<String>) {
-    let cells = body.rows.iter().map(|line| line.cell(body.columns.start));
-    if body.rows.len() > 1 && body.columns.len() > 1 && counts_up(cells) {
-        question(body, notes, "column", "number the users", "--labels");
-    }
-}
-
-/// Whole numbers that count up stand out among SNRs with decimals. Among whole SNRs they do not,
-/// and are read as SNRs, with a note.
-fn question(body: &mut Body<'_>, notes: &mut Vec<String>, edge: &str, meaning: &str, flag: &str) {
-    let mut cells = body.rows.iter().flat_map(|line| &line.cells);
-    if cells.any(|cell| cell.number.is_some() && cell.text.contains(['.', ','])) {
-        let reason = format!(
-            "this {edge} counts up, so it may {meaning} or hold SNRs; give `{flag} yes` if it does \
-             the first, or `{flag} no`"
-        );
-        body.doubt.get_or_insert(MatrixError::at(&body.rows[0], body.columns.start, reason));
-    } else {
-        notes.push(format!(
-            "took the first {edge} for SNRs; if it is there to {meaning}, give `{flag} yes`"
-        ));
-    }
 }

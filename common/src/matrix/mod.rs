@@ -1,125 +1,126 @@
-//! Reads a matrix of SNRs, as people and programs save one: a row for each user, and a column for
-//! each channel.
+//! Reads a matrix of SNRs, as people and programs save one.
+//!
+//! `formats` turns a file into a table of cells, and `frame` finds its headings. `long` or `wide`
+//! then says which cell is which user's SNR on which channel, and `grid` reads those cells.
 
 mod cells;
+mod columns;
+mod error;
+mod formats;
 mod frame;
+mod grid;
+mod heading;
+mod long;
+mod options;
 #[cfg(test)]
 mod tests;
+mod wide;
 
-use bmust_capacity::SNR_RANGE_DB;
-
-use self::cells::{Cell, Line};
-use crate::document::quoted;
-
-/// The size of a matrix file.
-pub const MAX_FILE_BYTES: usize = 32 << 20;
-const MAX_USERS: usize = 1000;
-const MAX_CHANNELS: usize = 10_000;
-const MAX_VALUES: usize = 1_000_000;
-
-/// What the user says of the file's edges. With `None`, the file must make it plain.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Layout {
-    /// Whether a row of headings stands above the SNRs.
-    pub header: Option<bool>,
-    /// Whether the first column names the users.
-    pub labels: Option<bool>,
-}
+use self::cells::Table;
+use self::error::quoted;
+pub use self::error::{MAX_FILE_BYTES, MatrixError};
+use self::frame::Frame;
+use self::heading::Heading;
+pub use self::options::{Layout, Options};
 
 /// A file's SNRs.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Matrix {
+    /// A row for each user, and a column for each channel.
     pub snr_db: Vec<Vec<f64>>,
-    /// Each user's label, or else its number from 1.
+    /// Each user's name, or else its number from 1.
     pub users: Vec<String>,
     /// What was left out or taken for granted, for the user to see.
     pub notes: Vec<String>,
 }
 
-/// What is wrong with a matrix. Rows and columns count from 1, as an editor or a spreadsheet does.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct MatrixError(String);
-
-impl MatrixError {
-    fn at(line: &Line, column: usize, reason: impl AsRef<str>) -> Self {
-        Self(format!("row {}, column {}: {}", line.number, column + 1, reason.as_ref()))
-    }
-}
-
 impl Matrix {
+    /// Reads text that holds SNRs in dB. [`SnrFile::read`] takes other files too.
     pub fn parse(text: &str, layout: Layout) -> Result<Self, MatrixError> {
+        let (options, mut notes) = (Options { layout, ..Options::default() }, Vec::new());
+        let table = formats::read_text(text, None, &mut notes)?;
+        Ok(SnrFile::of_table(&table, &options, notes)?.matrix)
+    }
+}
+
+/// A file's SNRs, with the names of its channels.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SnrFile {
+    pub matrix: Matrix,
+    /// Each channel's name if the file's rows name the channels, or else its number from 1.
+    pub channels: Vec<String>,
+}
+
+impl SnrFile {
+    /// Reads text, `.xlsx`, `.npy`, `.npz` or `.mat`. The content says which it is.
+    ///
+    /// ```
+    /// use bmust_common::matrix::{Options, SnrFile};
+    ///
+    /// let file = SnrFile::read(b"user,channel,snr_db\nA,2,5\nA,1,20", &Options::default())?;
+    /// assert_eq!(file.matrix.snr_db, [[20.0, 5.0]]);
+    /// # Ok::<(), bmust_common::matrix::MatrixError>(())
+    /// ```
+    pub fn read(bytes: &[u8], options: &Options) -> Result<Self, MatrixError> {
         let mut notes = Vec::new();
-        let lines = cells::split(text, &mut notes)?;
-        let body = frame::body(&lines, layout, &mut notes)?;
-        if body.rows.len() > MAX_USERS || body.columns.len() > MAX_CHANNELS {
-            return Err(too_large());
-        }
-        check_decimal_marks(&body)?;
-        let snr_db =
-            body.rows.iter().map(|line| read_row(line, &body)).collect::<Result<_, _>>()?;
-        if let Some(doubt) = body.doubt {
-            return Err(doubt);
-        }
-        let name = |(index, line): (usize, &Line)| match body.label_column {
-            Some(column) => line.cell(column).text.clone(),
-            None => (index + 1).to_string(),
+        let table = formats::read(bytes, options.sheet.as_deref(), &mut notes)?;
+        Self::of_table(&table, options, notes)
+    }
+
+    fn of_table(
+        table: &Table,
+        options: &Options,
+        mut notes: Vec<String>,
+    ) -> Result<Self, MatrixError> {
+        let frame = Frame::find(table, options.layout, &mut notes)?;
+        let grid = match long::Keys::find(&frame) {
+            Some(keys) => keys.grid(&frame, options, &mut notes)?,
+            None => wide::grid(&frame, options, &mut notes)?,
         };
-        Ok(Self { snr_db, users: body.rows.iter().enumerate().map(name).collect(), notes })
-    }
-}
-
-fn too_large() -> MatrixError {
-    MatrixError(format!(
-        "the matrix is too large; the limits are {MAX_USERS} users, {MAX_CHANNELS} channels and \
-         {MAX_VALUES} values"
-    ))
-}
-
-fn read_row(line: &Line, body: &frame::Body<'_>) -> Result<Vec<f64>, MatrixError> {
-    let (width, first_row) = (body.columns.end, body.rows[0].number);
-    if line.cells.len() != width {
-        let reason = format!(
-            "the rows are ragged: this one has {} columns, but row {first_row} has {width}",
-            line.cells.len()
-        );
-        return Err(MatrixError::at(line, line.cells.len().min(width), reason));
-    }
-    let read = |column: usize| {
-        let cell = line.cell(column);
-        let reason = match cell.number {
-            Some(snr_db) if SNR_RANGE_DB.contains(&snr_db) => return Ok(snr_db),
-            Some(_) => format!(
-                "{} is not an SNR from {} to {} dB",
-                quoted(&cell.text),
-                SNR_RANGE_DB.start(),
-                SNR_RANGE_DB.end()
-            ),
-            None if cell.text.is_empty() => "the cell is empty; it needs an SNR in dB".into(),
-            None => format!("{} is not a number", quoted(&cell.text)),
-        };
-        Err(MatrixError::at(line, column, reason))
-    };
-    body.columns.clone().map(read).collect()
-}
-
-/// With both marks about, a comma may be a separator that was missed.
-fn check_decimal_marks(body: &frame::Body<'_>) -> Result<(), MatrixError> {
-    let first_with = |mark: char| {
-        body.rows.iter().find_map(|line| {
-            let has_mark = |cell: &Cell| cell.number.is_some() && cell.text.contains(mark);
-            body.columns.clone().find(|&column| has_mark(line.cell(column))).map(|at| (line, at))
-        })
-    };
-    match (first_with(','), first_with('.')) {
-        (Some((line, column)), Some((other, _))) => {
-            let reason = format!(
-                "{} has a decimal comma, but row {} has a decimal point; use one of them",
-                quoted(&line.cell(column).text),
-                other.number
-            );
-            Err(MatrixError::at(line, column, reason))
+        let is_in_db = check_unit(table, &frame, &grid.columns, options.linear)?;
+        let snr_db = grid.read(options.linear)?;
+        if !is_in_db && !options.linear {
+            notes.extend(grid::unlikely_unit(&snr_db));
         }
-        _ => Ok(()),
+        Ok(Self { matrix: Matrix { snr_db, users: grid.users, notes }, channels: grid.channels })
     }
+}
+
+/// Refuses a file that names another unit than the user does. Returns whether it names dB.
+fn check_unit(
+    table: &Table,
+    frame: &Frame,
+    columns: &[usize],
+    is_linear: bool,
+) -> Result<bool, MatrixError> {
+    let names_unit = |heading: &Heading| heading.says_db() || heading.says_linear();
+    let mut statements: Vec<Heading> =
+        columns.iter().map(|&column| frame.headings[column].clone()).filter(names_unit).collect();
+    // The SNRs' own headings outrank a title, a comment and the name of the sheet.
+    if statements.is_empty() {
+        let header = frame.header.map(|line| line.number);
+        let titles = table.comments.iter().chain(frame.above).filter(|l| Some(l.number) != header);
+        let titles = titles.map(|line| {
+            line.cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<_>>().join(" ")
+        });
+        let corner = frame.headings[frame.first].clone();
+        let corner = Some(corner.text).filter(|_| corner.meaning == heading::Meaning::Snr);
+        let texts = titles.chain(corner).chain([table.name.clone()]);
+        statements.extend(texts.map(|text| Heading::new(text.trim())).filter(names_unit));
+    }
+    let Some(other) = statements.iter().find(|it| it.says_linear() != is_linear) else {
+        return Ok(!is_linear && !statements.is_empty());
+    };
+    let text = quoted(&other.text);
+    Err(MatrixError(match statements.iter().find(|it| it.says_linear() == is_linear) {
+        Some(same) => {
+            format!("{text} and {} name different units; give all SNRs in one", quoted(&same.text))
+        }
+        None if is_linear => format!("{text} says that the SNRs are in dB; leave out `--linear`"),
+        None => format!(
+            "{text} says that the values are linear; give `--linear`, or write `dB` there if they \
+             are in dB"
+        ),
+    }))
 }
