@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bmust_common::wire::CampaignResults;
-use bmust_dashboard::file_stem;
+use bmust_dashboard::{claim_folder, export_with_notes, prepare_folder};
 
 use crate::failure::Failure;
 use crate::output::{self, counted};
@@ -16,28 +16,25 @@ pub(crate) struct OutArg {
 }
 
 impl OutArg {
-    /// Makes the folder, so that a run learns at its start if it cannot write there.
+    /// Makes the folder and tries it, so that a run learns at its start if it cannot write there.
     pub(crate) fn create(&self, campaign: &str) -> Result<PathBuf, Failure> {
-        let folder =
-            self.out.clone().unwrap_or_else(|| Path::new("results").join(file_stem(campaign)));
-        std::fs::create_dir_all(&folder).map_err(|error| {
-            Failure::other(format!(
-                "cannot make the folder {}: {error}; choose another with --out",
-                folder.display()
-            ))
-        })?;
-        Ok(folder)
+        let folder = match &self.out {
+            Some(folder) => prepare_folder(folder).map(|()| folder.clone()),
+            None => claim_folder(Path::new("results"), campaign),
+        };
+        folder.map_err(|error| Failure::other(format!("{error}; choose another folder with --out")))
     }
 }
 
 /// Draws on a thread of its own, so that a signal or a dashboard is still answered.
 pub(crate) async fn write(results: CampaignResults, folder: PathBuf) -> Result<(), Failure> {
     let place = folder.display().to_string();
-    let export = tokio::task::spawn_blocking(move || bmust_dashboard::export(&results, &folder));
-    let files = export.await.map_err(Failure::other)??;
+    let export = tokio::task::spawn_blocking(move || export_with_notes(&results, &folder));
+    let exported = export.await.map_err(Failure::other)??;
+    exported.notes.iter().for_each(output::note);
     output::note(format!(
         "Wrote {} to {place}; open report.html there.",
-        counted(files.len() as u64, "file")
+        counted(exported.files.len() as u64, "file")
     ));
     Ok(())
 }

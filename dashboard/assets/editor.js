@@ -1,4 +1,4 @@
-// Has the server check the campaign as it is typed, and marks the line at fault.
+// Asks the server to check the campaign as it is typed, and marks the line at fault.
 
 import { parse, patch, showConnected } from "./live.js";
 

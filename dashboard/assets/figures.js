@@ -6,7 +6,7 @@ const GAP_PX = 14;
 const tip = document.getElementById("tip");
 const ring = document.getElementById("ring");
 
-// The point on show, as its place in a plot, since a refresh replaces the elements.
+// The selected point is kept by its position in the plot, since a refresh replaces the elements.
 let shown = null;
 
 function pointsOf(element) {
@@ -86,6 +86,6 @@ document.addEventListener("keydown", (event) => {
 // A click on a legend entry does what the series' checkbox does.
 document.addEventListener("click", ({ target }) => {
   const series = target.closest(".legend-entry")?.dataset.series;
-  const boxes = [...document.querySelectorAll("[data-unchecked]")];
+  const boxes = [...document.querySelectorAll("[data-unchecked=hide]")];
   boxes.find((box) => box.value === series)?.click();
 });

@@ -50,7 +50,7 @@ export function patch(old, fresh) {
 }
 
 // The server leaves out the parts whose versions we already show.
-function heldVersions() {
+function shownVersions() {
   return [...main.querySelectorAll("[data-version]")].map((part) => part.dataset.version).join(" ");
 }
 
@@ -61,10 +61,10 @@ async function refresh() {
   const timeout = setTimeout(() => request.abort(), TIMEOUT_MS);
   try {
     const response = await fetch(location.href, {
-      headers: { "Bmust-Held": heldVersions() },
+      headers: { "Bmust-Held": shownVersions() },
       signal: request.signal,
     });
-    // A revoked token, or a deleted campaign: let the server say so on a page of its own.
+    // The token was revoked or the campaign deleted. Reloading shows the server's page about that.
     if (response.redirected || [401, 403, 404].includes(response.status)) return location.reload();
     if (!response.ok) throw new Error(response.statusText);
     const page = parse(await response.text());

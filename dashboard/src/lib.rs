@@ -1,18 +1,22 @@
 //! Figures, tables, reports and web pages of bmust.
 //!
-//! A campaign file declares what to show. [`Figure`] and [`Table`] answer a declaration from the
+//! A campaign file declares what to show. [`Figure`] and [`Table`] fill a declaration with the
 //! studies' rows, and [`export`] writes all of them to a folder.
 //!
 //! This crate is a part of the `bmust` binary, whose commands, files and routes are the stable
 //! interface.
 
+mod conditions;
 mod data;
+mod display;
 mod export;
 mod figure;
 mod table;
 pub mod web;
-mod wording;
 
-pub use export::{ExportError, declared_tables, export, file_stem, manifest, report};
+pub use export::{
+    ExportError, Exported, claim_folder, declared_tables, export, export_with_notes, file_stem,
+    manifest, prepare_folder, report,
+};
 pub use figure::{Figure, FigureFormat, Overlay, RenderError, View};
 pub use table::{Table, TableFormat};

@@ -31,3 +31,22 @@ fn bad_input_is_refused_with_its_place_or_its_limit() {
         assert!(ending.code == Some(2) && ending.stderr.contains(expected), "{}", ending.stderr);
     }
 }
+
+#[test]
+fn every_form_of_one_matrix_gives_one_rate() {
+    let lab = Lab::new();
+    lab.write("two.npz", include_bytes!("../../common/src/matrix/tests/data/two.npz"));
+    lab.write("clean.csv", "20.5,12.1,5.3\n3.2,15.8,9.4");
+    lab.write("tall.csv", "20.5,3.2\n12.1,15.8\n5.3,9.4");
+    lab.write("linear.csv", "112.202,16.218,3.3884\n2.0893,38.019,8.7096");
+    lab.write("long.csv", "ue,rb,snr\nB,2,9.4\nA,0,20.5\nA,1,12.1\nA,2,5.3\nB,0,3.2\nB,1,15.8");
+    let files = "clean.csv,tall.csv --transpose,linear.csv --linear,two.npz --array snr,long.csv";
+    for arguments in files.split(',') {
+        let allocation: Value = lab.json(&format!("allocate {arguments}"));
+        let rate = allocation["weighted_sum_rate"].as_f64().unwrap();
+        assert!((rate - 7.6979).abs() < 1e-4, "{arguments}: {rate}");
+    }
+    let allocation: Value = lab.json("allocate long.csv");
+    assert_eq!([&allocation["users"][0], &allocation["channels"][0]], ["A", "0"]);
+    lab.run("allocate two.npz").ended(2, &["two.npz", "\"distance\"", "--array"]);
+}

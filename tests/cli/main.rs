@@ -4,6 +4,7 @@
 
 mod allocate;
 mod database_names;
+mod folder;
 mod interface;
 mod manage;
 mod refusals;

@@ -180,15 +180,18 @@ fn numbers_the_columns(top: &Line, first: usize) -> bool {
 /// `user,700,701`: a row of headings, although it holds numbers.
 fn is_numbered_header(lines: &[Line], first: usize) -> bool {
     let (top, below) = (&lines[0], &lines[1..]);
-    if top.cell(first).is_empty() {
-        return numbers_the_columns(top, first)
-            || below.iter().all(|line| line.cell(first).is_word());
+    let has_blank_corner = top.cell(first).is_empty();
+    if numbers_the_columns(top, first)
+        || (has_blank_corner && below.iter().all(|line| line.cell(first).is_word()))
+    {
+        return true;
     }
     top.cells.iter().enumerate().filter(|(_, cell)| cell.is_word()).any(|(column, cell)| {
         let heading = Heading::new(&cell.text);
         // Past the first column, `no` or `mobile` may be a note on the first user.
         let is_heading = heading.names_rows()
-            && (column == first || ["user", "name"].iter().any(|it| heading.words == [*it]));
+            && (column == first + usize::from(has_blank_corner)
+                || ["user", "name"].iter().any(|it| heading.words == [*it]));
         is_heading && below.iter().all(|line| line.cell(column).text != cell.text)
     })
 }

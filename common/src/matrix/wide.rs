@@ -219,18 +219,17 @@ fn find_ambiguity(
             "took the first {edge} for SNRs; if it is there to number the {noun}s, give `{flag} yes`"
         ));
     }
-    let others_have_decimals = frame.cells(columns[1]).any(Cell::has_decimals);
-    if may_be_names
-        && names.is_none()
-        && others_have_decimals
-        && frame.cells(left).all(Cell::is_whole)
-        && frame.rows.len() > 2
-    {
-        notes.push(
-            "took the first column for SNRs, though only it is all whole numbers; if it \
-                    holds ids, give `--labels yes`"
-                .into(),
-        );
+    // Few SNRs are whole by chance, so a whole column among decimals may hold ids or distances.
+    let is_whole = |column: &&usize| frame.cells(**column).all(Cell::is_whole);
+    let whole: Vec<&usize> = columns.iter().filter(is_whole).collect();
+    let is_odd = !whole.is_empty() && 2 * whole.len() <= columns.len() && frame.header.is_none();
+    if is_odd && has_decimals && layout.labels.is_none() {
+        let advice = if *whole[0] == frame.first { "give `--labels yes`" } else { "remove it" };
+        notes.push(format!(
+            "took column {} for SNRs, although it has only whole numbers; if it holds something \
+             else, {advice}",
+            whole[0] + 1
+        ));
     }
     None
 }

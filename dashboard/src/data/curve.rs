@@ -1,6 +1,6 @@
 //! Reads a value off a curve, between its points and never beyond them.
 
-use super::estimate::{Absence, Estimate, Interval};
+use super::estimate::{Estimate, Interval, NoValue};
 
 /// Interpolates `(x, y)` points at `x = place`: linearly, or in the logarithm of an axis for which
 /// `is_log` says so. The uncertainty of a point's `x` counts through the slope.
@@ -19,8 +19,8 @@ pub(super) fn interpolate(points: &[[Estimate; 2]], place: f64, is_log: [bool; 2
         left.value <= place && place <= right.value && left.value < right.value
     });
     let Some(&[(x0, Estimate::Known(y0)), (x1, Estimate::Known(y1))]) = segment else {
-        let is_waiting = points.as_flattened().contains(&Estimate::Absent(Absence::Pending));
-        return Estimate::Absent(if is_waiting { Absence::Pending } else { Absence::OffCurve });
+        let is_waiting = points.as_flattened().contains(&Estimate::Absent(NoValue::Pending));
+        return Estimate::Absent(if is_waiting { NoValue::Pending } else { NoValue::OffCurve });
     };
     let (y0, y1) = (scale(1, y0), scale(1, y1));
     let width = x1.value - x0.value;
@@ -71,7 +71,7 @@ mod tests {
         for place in [-0.001, 1.5, 2.001] {
             assert_eq!(
                 interpolate(&points, place, [false; 2]),
-                Estimate::Absent(Absence::OffCurve)
+                Estimate::Absent(NoValue::OffCurve)
             );
         }
         assert_eq!(interpolate(&points, 1.0, [false; 2]), exact(0.5));

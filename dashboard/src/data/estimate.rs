@@ -19,12 +19,12 @@ pub(crate) enum Estimate {
     AtMost(f64),
     /// No SNR gave the target; the number lies above this, if a bound is known.
     NotReached(Option<f64>),
-    Absent(Absence),
+    Absent(NoValue),
 }
 
 /// Why there is no number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Absence {
+pub(crate) enum NoValue {
     Pending,
     Failed,
     Skipped,
@@ -34,7 +34,7 @@ pub(crate) enum Absence {
     SeveralRows,
 }
 
-impl Absence {
+impl NoValue {
     pub(crate) fn as_str(self) -> &'static str {
         match self {
             Self::Pending => "no result yet",
@@ -83,7 +83,7 @@ impl From<Interval> for Estimate {
         if interval.value.is_finite() {
             Self::Known(interval)
         } else {
-            Self::Absent(Absence::Undefined)
+            Self::Absent(NoValue::Undefined)
         }
     }
 }
@@ -117,7 +117,7 @@ impl Estimate {
             (Self::AtMost(bound), Self::Known(b)) if b.low > 0.0 => {
                 Self::AtMost(if is_difference { bound - b.low } else { from_ratio(bound / b.low) })
             }
-            _ => Self::Absent(Absence::Undefined),
+            _ => Self::Absent(NoValue::Undefined),
         }
     }
 
@@ -137,13 +137,13 @@ impl Estimate {
 
 /// Reads one column's estimates from rows.
 #[derive(Clone, Copy)]
-pub(crate) struct Reader {
+pub(crate) struct EstimateReader {
     column: usize,
     ends: Option<(usize, usize)>,
     status: Option<usize>,
 }
 
-impl Reader {
+impl EstimateReader {
     pub(crate) fn new(columns: &[Column], column: usize) -> Self {
         let find = |name: &str| columns.iter().position(|column| column.name == name);
         let ends = columns[column].interval.as_ref().and_then(|[lo, hi]| find(lo).zip(find(hi)));
@@ -165,11 +165,11 @@ impl Reader {
                 high: high.unwrap_or(f64::INFINITY),
             }),
             _ if self.has_status(row, Status::NotReached) => Estimate::NotReached(low),
-            _ if self.has_status(row, Status::Skipped) => Estimate::Absent(Absence::Skipped),
-            _ if self.has_status(row, Status::Failed) => Estimate::Absent(Absence::Failed),
+            _ if self.has_status(row, Status::Skipped) => Estimate::Absent(NoValue::Skipped),
+            _ if self.has_status(row, Status::Failed) => Estimate::Absent(NoValue::Failed),
             (None, Some(bound)) => Estimate::AtMost(bound),
-            _ if self.has_status(row, Status::Running) => Estimate::Absent(Absence::Pending),
-            _ => Estimate::Absent(Absence::Undefined),
+            _ if self.has_status(row, Status::Running) => Estimate::Absent(NoValue::Pending),
+            _ => Estimate::Absent(NoValue::Undefined),
         }
     }
 }
@@ -209,6 +209,6 @@ mod tests {
         let ratio = Estimate::AtMost(59.0).against(baseline, Operation::Ratio);
         assert_eq!(ratio, Estimate::AtMost(2.0));
         let undefined = baseline.against(not_reached, Operation::Difference);
-        assert_eq!(undefined, Estimate::Absent(Absence::Undefined));
+        assert_eq!(undefined, Estimate::Absent(NoValue::Undefined));
     }
 }

@@ -1,37 +1,41 @@
-//! Answers a declaration's query from the studies' rows.
+//! Runs the query of a figure, a table or a claim on the studies' rows.
 
 mod curve;
 pub(crate) mod estimate;
 pub(crate) mod key;
+mod rows;
 
 use std::collections::{HashMap, HashSet};
 
 use bmust_common::presentation::{Baseline, Operation, Query, Reading};
-use bmust_common::{Column, Role, Status, StudyResults, Value};
+use bmust_common::{Column, Role, Status, Value};
 
-use self::estimate::{Absence, Estimate, Reader};
+use self::estimate::{Estimate, EstimateReader, NoValue};
 use self::key::{Key, differ, group};
+pub(crate) use self::rows::Rows;
 
 /// One row that a query selects, or one curve if it reads curves.
 #[derive(Clone, Copy)]
 pub(crate) struct Record<'a> {
-    /// Has a cell for each of the query's columns. Of a curve, the first row.
+    /// Has a cell for each of the query's columns. For a curve, it is the first row.
     pub(crate) row: &'a [Value],
     /// The number that the query asks for.
     pub(crate) y: Estimate,
     /// If that is a difference or a ratio: the row's own number, and its baseline's.
     pub(crate) operands: Option<[Estimate; 2]>,
+    /// The baseline's row, if it has one.
+    pub(crate) baseline: Option<&'a [Value]>,
     /// Whether a row behind it is still running.
     pub(crate) is_provisional: bool,
 }
 
 /// The values that a row may have in one column.
-struct Condition<'a> {
+struct Filter<'a> {
     column: usize,
     allowed: HashSet<Key<'a>>,
 }
 
-impl<'a> Condition<'a> {
+impl<'a> Filter<'a> {
     /// A row that the parameter does not apply to passes too.
     fn where_it_applies(column: usize, keys: impl Iterator<Item = Key<'a>>) -> Self {
         Self { column, allowed: keys.chain([Key::Missing]).collect() }
@@ -46,30 +50,30 @@ impl<'a> Condition<'a> {
 /// they may have as a CSV file spells them.
 pub(crate) fn select<'a>(
     query: &Query,
-    results: &[&'a StudyResults],
+    rows: &'a Rows,
     narrowing: &[(String, Vec<String>)],
 ) -> Vec<Record<'a>> {
     let declared = (query.filter.iter())
-        .map(|(&column, values)| Condition::where_it_applies(column, values.iter().map(Key::of)));
+        .map(|(&column, values)| Filter::where_it_applies(column, values.iter().map(Key::of)));
     let added = narrowing.iter().filter_map(|(name, spellings)| {
         let column = query.columns.iter().position(|column| column.name == *name)?;
-        Some(Condition::where_it_applies(column, spellings.iter().map(|text| Key::parse(text))))
+        Some(Filter::where_it_applies(column, spellings.iter().map(|text| Key::parse(text))))
     });
-    let mut conditions: Vec<Condition> = declared.chain(added).collect();
-    let mut records = measure(query, results, &conditions);
+    let mut filters: Vec<Filter> = declared.chain(added).collect();
+    let mut records = measure(query, rows, &filters);
     let Some(baseline) = &query.baseline else { return records };
 
-    let is_baseline: Vec<Condition> = (baseline.values.iter())
-        .map(|(&column, value)| Condition { column, allowed: [Key::of(value)].into() })
+    let is_baseline: Vec<Filter> = (baseline.values.iter())
+        .map(|(&column, value)| Filter { column, allowed: [Key::of(value)].into() })
         .collect();
-    records.retain(|record| !is_baseline.iter().all(|condition| condition.holds(record.row)));
-    conditions.retain(|condition| !baseline.values.contains_key(&condition.column));
-    conditions.extend(is_baseline);
-    set_against(&mut records, &measure(query, results, &conditions), query, baseline);
+    records.retain(|record| !is_baseline.iter().all(|filter| filter.holds(record.row)));
+    filters.retain(|filter| !baseline.values.contains_key(&filter.column));
+    filters.extend(is_baseline);
+    pair_with_baselines(&mut records, &measure(query, rows, &filters), query, baseline);
     records
 }
 
-/// The parameters that tell the records of a query apart, if any does.
+/// The parameters in which the records of a query can differ.
 pub(crate) fn parameters(query: &Query) -> impl Iterator<Item = usize> {
     let along = query.at.map(|reading| reading.along);
     parameter_columns(&query.columns).filter(move |&column| Some(column) != along)
@@ -88,7 +92,7 @@ pub(crate) fn varying<'a>(
 }
 
 /// Those of `columns` that a reader needs to tell the rows apart. A parameter that has one value
-/// wherever it applies is not among them, unless nothing else would tell.
+/// wherever it applies is not among them, unless two rows would then look the same.
 pub(crate) fn telling<'a>(
     rows: impl Iterator<Item = &'a [Value]> + Clone,
     columns: impl Iterator<Item = usize>,
@@ -117,33 +121,20 @@ pub(crate) fn quantity(query: &Query) -> Column {
     Column { name: name.into(), label, unit: unit.into(), role: Role::Result, interval: None }
 }
 
-/// Whether a study's rows have these columns, as they do unless another version made them.
-pub(crate) fn has_columns(study: &StudyResults, columns: &[Column]) -> bool {
-    study.columns.iter().map(|column| &column.name).eq(columns.iter().map(|column| &column.name))
-}
-
-fn measure<'a>(
-    query: &Query,
-    results: &[&'a StudyResults],
-    conditions: &[Condition],
-) -> Vec<Record<'a>> {
-    let mut rows: Vec<&[Value]> = (query.studies.iter())
-        .filter_map(|name| results.iter().find(|study| study.name == *name))
-        .filter(|study| has_columns(study, &query.columns))
-        .flat_map(|study| study.rows.iter().map(Vec::as_slice))
-        .filter(|row| row.len() == query.columns.len())
-        .filter(|row| conditions.iter().all(|condition| condition.holds(row)))
-        .collect();
+/// A record for each row that passes the filters, or for each curve if the query reads curves.
+fn measure<'a>(query: &Query, rows: &'a Rows, filters: &[Filter]) -> Vec<Record<'a>> {
+    let mut rows: Vec<&[Value]> =
+        rows.iter().filter(|row| filters.iter().all(|filter| filter.holds(row))).collect();
     if query.studies.len() > 1 {
         let identity = varying(rows.iter().copied(), parameter_columns(&query.columns));
         let mut seen = HashSet::new();
         rows.retain(|row| seen.insert(Key::of_cells(row, &identity)));
     }
 
-    let y = Reader::new(&query.columns, query.y);
+    let y = EstimateReader::new(&query.columns, query.y);
     let records = rows.into_iter().map(|row| {
         let is_provisional = y.has_status(row, Status::Running);
-        Record { row, y: y.read(row), operands: None, is_provisional }
+        Record { row, y: y.read(row), operands: None, baseline: None, is_provisional }
     });
     match query.at {
         Some(reading) => read_curves(records.collect(), query, reading),
@@ -152,7 +143,7 @@ fn measure<'a>(
 }
 
 fn read_curves<'a>(points: Vec<Record<'a>>, query: &Query, reading: Reading) -> Vec<Record<'a>> {
-    let x = Reader::new(&query.columns, reading.column);
+    let x = EstimateReader::new(&query.columns, reading.column);
     let is_log = [reading.column, query.y].map(|column| query.columns[column].is_error_rate());
     let identity = varying(points.iter().map(|point| point.row), parameters(query));
     let curves = group(points, |point| Key::of_cells(point.row, &identity));
@@ -166,13 +157,19 @@ fn read_curves<'a>(points: Vec<Record<'a>>, query: &Query, reading: Reading) -> 
 
 /// Pairs each record with the one candidate that agrees with it in every other parameter that
 /// applies to both.
-fn set_against(records: &mut [Record], candidates: &[Record], query: &Query, baseline: &Baseline) {
+fn pair_with_baselines<'a>(
+    records: &mut [Record<'a>],
+    candidates: &[Record<'a>],
+    query: &Query,
+    baseline: &Baseline,
+) {
     let others = parameters(query).filter(|column| !baseline.values.contains_key(column));
     let compared = varying(records.iter().chain(candidates).map(|record| record.row), others);
     let applying = |row: &[Value], columns: &[usize]| -> Vec<usize> {
         columns.iter().copied().filter(|&column| row[column] != Value::Missing).collect()
     };
-    // There are few patterns of which parameters apply, so each pair of them gets an index.
+    // Rows fall into few groups by which parameters apply to them. An index for each pair of groups
+    // avoids comparing every record with every candidate.
     let candidates = group(candidates, |candidate| applying(candidate.row, &compared));
     for mut alike in group(records, |record| applying(record.row, &compared)) {
         let own = applying(alike[0].row, &compared);
@@ -193,10 +190,11 @@ fn set_against(records: &mut [Record], candidates: &[Record], query: &Query, bas
             let other = match (matches.next(), matches.next()) {
                 (Some(only), None) => {
                     record.is_provisional |= only.is_provisional;
+                    record.baseline = Some(only.row);
                     only.y
                 }
-                (None, _) => Estimate::Absent(Absence::NoRow),
-                _ => Estimate::Absent(Absence::SeveralRows),
+                (None, _) => Estimate::Absent(NoValue::NoRow),
+                _ => Estimate::Absent(NoValue::SeveralRows),
             };
             record.operands = Some([record.y, other]);
             record.y = record.y.against(other, baseline.operation);

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 /// Leaves room for a number and an extension within the usual 255 bytes.
 const MAX_STEM_BYTES: usize = 200;
 
-/// A name as the stem of a file name. What a file system would read as a path, a device or a
-/// hidden file, or a command line as an option, becomes `_`; all else stays.
+/// A name as the stem of a file name. A character becomes `_` if it would make the name a path, a
+/// device, a hidden file or a command-line option.
 pub fn file_stem(name: &str) -> String {
     let name = &name[..name.floor_char_boundary(MAX_STEM_BYTES)];
     let is_unsafe = |(at, letter): (usize, char)| match letter {
@@ -35,7 +35,7 @@ fn is_windows_device(stem: &str) -> bool {
     )
 }
 
-/// The file names of one folder, in which case may not count.
+/// The file names that are taken in one folder, in lower case, since some file systems ignore case.
 pub(super) struct Names(HashSet<String>);
 
 impl Names {

@@ -3,16 +3,17 @@
 use bmust_common::wire::CampaignState;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::Contents;
-use crate::wording::format_value;
-use crate::{Figure, Table};
+use super::contents::Contents;
+use crate::display::{self, format_value};
+use crate::figure::Figure;
+use crate::table::Table;
 
 const STYLE: &str = include_str!("report.css");
 
 /// `figures` and `tables` are those of the campaign's presentation, in its order.
 pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) -> String {
-    let (campaign, results) = (&contents.campaign, contents.results);
-    let figures = campaign.presentation.figures.iter().zip(figures);
+    let (presentation, results) = (contents.presentation(), contents.results);
+    let figures = presentation.figures.iter().zip(figures);
     let figures_where = |declared: bool| {
         html! { div.figures {
             @for (spec, figure) in figures.clone().filter(|(spec, _)| spec.declared == declared) {
@@ -31,14 +32,14 @@ pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) ->
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta http-equiv="Content-Security-Policy"
                     content="default-src 'none'; style-src 'unsafe-inline'";
-                title { (campaign.name) }
+                title { (results.status.name) }
                 style { (PreEscaped(STYLE)) }
             }
             body {
-                h1 { (campaign.name) }
+                h1 { (results.status.name) }
                 (provenance(contents))
                 (figures_where(true))
-                @for (spec, table) in campaign.presentation.tables.iter().zip(tables) {
+                @for (spec, table) in presentation.tables.iter().zip(tables) {
                     h2 { (spec.title) }
                     @if !spec.caption.is_empty() { p { (spec.caption) } }
                     div.table { (table.html()) }
@@ -64,9 +65,10 @@ fn provenance(contents: &Contents) -> Markup {
     html! {
         p.note {
             "bmust " (results.version) ", kernels " (results.kernel_version)
-            ", seed " (contents.campaign.seed)
+            @if let Ok(campaign) = &contents.campaign { ", seed " (campaign.seed) }
             ", " (format_value(&status.cpu_seconds.into())) " s of CPU time."
         }
+        @if let Err(error) = &contents.campaign { p.warning { (display::unreadable_file(error)) } }
         @match status.state {
             CampaignState::Finished => {}
             CampaignState::Failed => p.warning {

@@ -20,17 +20,17 @@ pub(super) enum Medium {
 pub(super) const WIDTH: f64 = 460.0;
 pub(super) const WIDTH_INCHES: f64 = 3.5;
 
-/// How a piece of text is set.
+/// The size, alignment and rotation of a piece of text.
 #[derive(Clone, Copy)]
-pub(super) struct Setting {
+pub(super) struct TextStyle {
     pub(super) size: f64,
-    /// The share of its width that lies before its place: 0, 0.5 or 1.
+    /// 0 for left-aligned, 0.5 for centred and 1 for right-aligned.
     pub(super) anchor: f64,
     /// Anticlockwise.
     pub(super) degrees: f64,
 }
 
-impl Setting {
+impl TextStyle {
     pub(super) const fn left(size: f64) -> Self {
         Self { size, anchor: 0.0, degrees: 0.0 }
     }
@@ -86,12 +86,12 @@ impl Canvas {
         lines
     }
 
-    pub(super) fn text(&mut self, [x, y]: [f64; 2], setting: Setting, text: &str) {
-        let Setting { size, anchor, degrees } = setting;
+    pub(super) fn text(&mut self, [x, y]: [f64; 2], style: TextStyle, text: &str) {
+        let TextStyle { size, anchor, degrees } = style;
         let text = self.printable(text);
         let place = format!("translate({x:.2} {y:.2}) rotate({})", 0.0 - degrees);
         let mut visibility = "";
-        if self.medium == Medium::File && text.chars().all(font::stands_alone) {
+        if self.medium == Medium::File && text.chars().all(font::can_outline) {
             let scale = size / font::units_per_em();
             let mut pen = -anchor * self.width(&text, size) / scale;
             write!(self, r#"<g transform="{place} scale({scale:.6} -{scale:.6})">"#);
@@ -136,7 +136,11 @@ impl Canvas {
     }
 
     fn printable(&self, text: &str) -> String {
-        if self.medium == Medium::Print { font::spell_out_missing(text) } else { text.to_owned() }
+        if self.medium == Medium::Print {
+            font::escape_missing_letters(text)
+        } else {
+            text.to_owned()
+        }
     }
 }
 

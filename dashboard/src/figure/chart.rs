@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use bmust_common::presentation::{AxisSpec, FigureSpec};
 use bmust_common::{Column, Role, StudyResults, Value};
 
-use super::View;
 use super::style::{MAX_VARIANTS, Style};
-use crate::data::estimate::{Absence, Estimate, Interval, Reader};
+use super::view::View;
+use crate::conditions::Conditions;
+use crate::data::estimate::{Estimate, EstimateReader, Interval, NoValue};
 use crate::data::key::{Key, Numbering, group};
-use crate::data::{self, Record};
-use crate::wording;
+use crate::data::{self, Record, Rows};
+use crate::display;
 
 const MAX_SERIES: usize = 48;
 const MAX_POINTS: usize = 2000;
@@ -20,11 +21,12 @@ const MAX_CATEGORIES: usize = 24;
 pub(super) struct Chart {
     pub(super) x: Axis,
     pub(super) y: Axis,
-    /// If `x` is not a number: the names of the places 0, 1, ...
+    /// If `x` is not a number, the names at the positions 0, 1, ... of its axis.
     pub(super) categories: Vec<String>,
     pub(super) series: Vec<Series>,
-    /// What was left out.
+    /// How the numbers were derived, and what was left out.
     pub(super) notes: Vec<String>,
+    pub(super) conditions: Conditions,
 }
 
 pub(super) struct Axis {
@@ -64,7 +66,7 @@ impl Curve<'_> {
 
     fn label(&self, spec: &FigureSpec, identity: &[usize]) -> String {
         let settings = identity.iter().map(|&c| (&spec.query.columns[c], self.value(c)));
-        match (self.campaign, wording::settings(settings)) {
+        match (self.campaign, display::settings(settings)) {
             ("", settings) => settings,
             (campaign, settings) if settings.is_empty() => campaign.to_owned(),
             (campaign, settings) => format!("{campaign}: {settings}"),
@@ -78,15 +80,24 @@ impl Chart {
             Some(overlay) => vec![(overlay.names[0], results), (overlay.names[1], overlay.results)],
             None => vec![("", results)],
         };
-        let selections: Vec<(&str, Vec<Record>)> = (sources.into_iter())
-            .map(|(name, results)| (name, data::select(&spec.query, results, &view.filter)))
+        let sources: Vec<(&str, Rows)> = sources
+            .into_iter()
+            .map(|(name, results)| (name, Rows::new(&spec.query, results)))
+            .collect();
+        let selections: Vec<(&str, Vec<Record>)> = (sources.iter())
+            .map(|(name, rows)| (*name, data::select(&spec.query, rows, &view.filter)))
             .collect();
         let rows: Vec<&[Value]> =
             selections.iter().flat_map(|(_, records)| records).map(|record| record.row).collect();
-        let varying = data::telling(rows.iter().copied(), data::parameters(&spec.query));
+        let varying = data::distinguishing(rows.iter().copied(), data::parameters(&spec.query));
         let identity = series_columns(spec, &rows, &varying);
 
+        let mut conditions = Conditions::default();
+        let records = selections.iter().flat_map(|(_, records)| records);
+        conditions.add_records(&spec.query, &[&identity[..], &[spec.x]].concat(), records);
         let mut notes = Vec::new();
+        notes.extend(display::reading(&spec.query).map(|place| format!("Read {place}.")));
+        notes.extend(display::baseline(&spec.query).map(|values| format!("Baseline: {values}.")));
         let mut curves = split(selections, &identity, &mut notes);
         let labels: Vec<String> = curves.iter().map(|curve| curve.label(spec, &identity)).collect();
         let styles = styles(&curves, &identity, view.overlay.is_some());
@@ -110,7 +121,7 @@ impl Chart {
             }
         };
         let categories = plotter.categories.iter().map(|value| category_name(value)).collect();
-        Self { x, y: Axis::new(&spec.y_axis, &plotter.y), categories, series, notes }
+        Self { x, y: Axis::new(&spec.y_axis, &plotter.y), categories, series, notes, conditions }
     }
 
     pub(super) fn points(&self) -> impl Iterator<Item = &Point> + Clone {
@@ -120,7 +131,7 @@ impl Chart {
 
 impl Axis {
     fn new(spec: &AxisSpec, column: &Column) -> Self {
-        let label = spec.label.clone().unwrap_or_else(|| wording::heading(column));
+        let label = spec.label.clone().unwrap_or_else(|| display::heading(column));
         Self { label, is_log: spec.is_log, range: spec.range }
     }
 }
@@ -135,7 +146,8 @@ fn series_columns(spec: &FigureSpec, rows: &[&[Value]], varying: &[usize]) -> Ve
     if !spec.series.is_empty() {
         return declared;
     }
-    // Between two results, each scheme's curve runs along its most finely swept number.
+    // If both axes are results, a curve runs along the numeric parameter that has the most values.
+    // That may be another one for each scheme.
     let (numbers, choices): (Vec<usize>, Vec<usize>) =
         others.partition(|&column| rows.iter().any(|row| row[column].as_f64().is_some()));
     let along: Vec<usize> = (group(rows, |row| Key::of_cells(row, &choices)).iter())
@@ -189,13 +201,13 @@ fn styles(curves: &[Curve], identity: &[usize], is_overlay: bool) -> Vec<Style> 
 }
 
 fn category_name(value: &Value) -> String {
-    if *value == Value::Missing { "n/a".into() } else { wording::exact_value(value) }
+    if *value == Value::Missing { "n/a".into() } else { display::exact_value(value) }
 }
 
 /// Turns records into points.
 struct Plotter<'a> {
     spec: &'a FigureSpec,
-    x: Reader,
+    x: EstimateReader,
     y: Column,
     categories: Vec<&'a Value>,
     /// The parameters that change along a curve, besides `x`.
@@ -214,7 +226,8 @@ impl<'a> Plotter<'a> {
             categories.sort_by(|a, b| number(a).total_cmp(&number(b)));
             categories.truncate(MAX_CATEGORIES);
         }
-        let (x, y) = (Reader::new(&spec.query.columns, spec.x), data::quantity(&spec.query));
+        let (x, y) =
+            (EstimateReader::new(&spec.query.columns, spec.x), data::quantity(&spec.query));
         Self { spec, x, y, categories, along }
     }
 
@@ -271,7 +284,7 @@ impl<'a> Plotter<'a> {
     fn point(&self, x: Estimate, record: &Record) -> Point {
         let columns = &self.spec.query.columns;
         let line =
-            |column: &Column, value: String| format!("{} = {value}", wording::heading(column));
+            |column: &Column, value: String| format!("{} = {value}", display::heading(column));
         let setting = |column: usize| line(&columns[column], category_name(&record.row[column]));
         let mut lines = vec![
             match columns[self.spec.x].role {
@@ -289,8 +302,8 @@ impl<'a> Plotter<'a> {
 
 fn drawable(estimate: Estimate, axis: &AxisSpec) -> Result<Estimate, Option<&'static str>> {
     match estimate {
-        // A skipped SNR lies beyond one that is already drawn as an upper bound.
-        Estimate::Absent(Absence::Skipped) => Err(None),
+        // A lower SNR already shows an upper bound, so a skipped one needs no note.
+        Estimate::Absent(NoValue::Skipped) => Err(None),
         Estimate::Absent(why) => Err(Some(why.as_str())),
         Estimate::Known(Interval { value, .. }) | Estimate::AtMost(value)
             if axis.is_log && value <= 0.0 =>

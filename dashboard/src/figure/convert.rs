@@ -47,9 +47,9 @@ pub(super) fn to_png(svg: &str) -> Outcome<Vec<u8>> {
     let density = (PIXELS_PER_INCH / METRES_PER_INCH).round() as u32;
     let unit = png::Unit::Meter;
     encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: density, yppu: density, unit }));
-    // Every pixel is opaque, so the premultiplied colours are the colours.
+    // Every pixel is opaque, so premultiplying by alpha has changed no colour.
     encoder.set_color(png::ColorType::Rgba);
-    // A drawing is mostly runs of one colour, which a light deflate packs well as they are.
+    // A drawing is mostly runs of one colour, which fast compression packs well with no filter.
     encoder.set_deflate_compression(png::DeflateCompression::Level(2));
     encoder.set_filter(png::Filter::NoFilter);
     let mut writer = encoder.write_header()?;

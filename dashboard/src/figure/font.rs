@@ -29,13 +29,13 @@ pub(super) fn advance(letter: char) -> f64 {
 }
 
 /// Whether the font has the letter, and it is neither joined to others nor written right to left.
-pub(super) fn stands_alone(letter: char) -> bool {
+pub(super) fn can_outline(letter: char) -> bool {
     let needs_shaping = matches!(letter, '\u{590}'..='\u{10ff}' | '\u{fb1d}'..='\u{feff}');
     glyph(letter).is_some() && !needs_shaping
 }
 
 /// Writes the letters that the font lacks as their code points, so that none vanishes.
-pub(super) fn spell_out_missing(text: &str) -> String {
+pub(super) fn escape_missing_letters(text: &str) -> String {
     let spell = |letter: char| match glyph(letter) {
         Some(_) => letter.to_string(),
         None => format!("[U+{:04X}]", u32::from(letter)),

@@ -1,6 +1,6 @@
-//! Lays a chart out, from the top: the frame with its axes, the legend, the notes.
+//! Lays a chart out, from the top: the frame with its axes, the legend, the notes, the conditions.
 
-use super::canvas::{Canvas, Escaped, Medium, Setting, WIDTH};
+use super::canvas::{Canvas, Escaped, Medium, TextStyle, WIDTH};
 use super::chart::{Chart, Series};
 use super::marks::{self, Frame, NOT_REACHED_STRIP};
 use super::scale::{Scale, Tick};
@@ -13,6 +13,7 @@ const TICK_SIZE: f64 = 13.0;
 const EXPONENT_SIZE: f64 = 9.5;
 const LEGEND_SIZE: f64 = 12.0;
 const NOTE_SIZE: f64 = 11.0;
+const CONDITIONS_SIZE: f64 = 10.0;
 /// The distance between lines of text, in font sizes.
 const LEADING: f64 = 1.3;
 /// The lines that a label may take before it is cut short.
@@ -20,7 +21,7 @@ const MAX_LINES: usize = 3;
 /// The sample of line and marker in a legend, with the gap after it.
 const SAMPLE_WIDTH: f64 = 34.0;
 const COLUMN_GAP: f64 = 14.0;
-/// How names that are too wide for their places are set.
+/// Tick labels that would overlap are slanted by this angle.
 const SLANT_DEGREES: f64 = 45.0;
 const MAX_SLANTED_WIDTH: f64 = 90.0;
 
@@ -37,16 +38,31 @@ pub(super) fn draw(chart: &Chart, title: &str, medium: Medium) -> String {
         let centre = [(frame.left + frame.right) / 2.0, (frame.top + frame.bottom) / 2.0];
         let is_hidden = chart.series.iter().any(|series| series.is_hidden);
         let message = if is_hidden { "Nothing to show" } else { "No results yet" };
-        canvas.text(centre, Setting::centred(LABEL_SIZE), message);
+        canvas.text(centre, TextStyle::centred(LABEL_SIZE), message);
     }
     bottom = draw_legend(&mut canvas, &chart.series, bottom);
     let notes = notes(chart, off_axes);
     for line in canvas.wrap(&notes, NOTE_SIZE, WIDTH - 2.0 * MARGIN, usize::MAX) {
         bottom += LEADING * NOTE_SIZE;
-        canvas.text([WIDTH / 2.0, bottom], Setting::centred(NOTE_SIZE), &line);
+        canvas.text([WIDTH / 2.0, bottom], TextStyle::centred(NOTE_SIZE), &line);
     }
+    bottom = draw_conditions(&mut canvas, chart, bottom);
     let description = format!("{title}: {} against {}", chart.y.label, chart.x.label);
     canvas.finish((bottom + MARGIN).ceil(), &description)
+}
+
+/// Returns the lowest place that it draws on.
+fn draw_conditions(canvas: &mut Canvas, chart: &Chart, top: f64) -> f64 {
+    let room = WIDTH - 2.0 * MARGIN;
+    let lines = chart.conditions.lines(|line| canvas.width(line, CONDITIONS_SIZE) <= room);
+    let mut bottom = if lines.is_empty() { top } else { top + MARGIN / 2.0 };
+    for line in lines {
+        for piece in canvas.wrap(&line, CONDITIONS_SIZE, room, MAX_LINES) {
+            bottom += LEADING * CONDITIONS_SIZE;
+            canvas.text([WIDTH / 2.0, bottom], TextStyle::centred(CONDITIONS_SIZE), &piece);
+        }
+    }
+    bottom
 }
 
 fn place_frame(canvas: &Canvas, chart: &Chart, y_label_lines: usize) -> Frame {
@@ -98,7 +114,7 @@ fn draw_grid(canvas: &mut Canvas, frame: &Frame) {
     if !frame.scales[1].ticks.is_empty() && 0.0 < zero && zero < 1.0 {
         tick_marks += &format!("M{left} {:.2}H{right}", frame.place(1, zero));
     }
-    // A strip of points that are not reached is fenced off from the scale.
+    // A line separates the scale from the strip of points whose target is not reached.
     if frame.strips[0] > 0.0 {
         tick_marks += &format!("M{:.2} {top}V{bottom}", frame.place(0, 1.0));
     }
@@ -109,23 +125,23 @@ fn draw_grid(canvas: &mut Canvas, frame: &Frame) {
     write!(canvas, r#"d="M{left} {top}H{right}V{bottom}H{left}Z{tick_marks}"/>"#);
 }
 
-/// Draws a tick's label; `setting` anchors the label and its exponent as one.
-fn draw_tick_label(canvas: &mut Canvas, [x, y]: [f64; 2], setting: Setting, tick: &Tick) {
+/// Draws a tick's label; `style` aligns the label and its exponent together.
+fn draw_tick_label(canvas: &mut Canvas, [x, y]: [f64; 2], style: TextStyle, tick: &Tick) {
     if tick.exponent.is_empty() {
-        return canvas.text([x, y], setting, &tick.label);
+        return canvas.text([x, y], style, &tick.label);
     }
     let joint =
         x - setting.anchor * tick_width(canvas, tick) + canvas.width(&tick.label, TICK_SIZE);
-    canvas.text([joint, y], Setting::right(TICK_SIZE), &tick.label);
-    canvas.text([joint, y - 0.42 * TICK_SIZE], Setting::left(EXPONENT_SIZE), &tick.exponent);
+    canvas.text([joint, y], TextStyle::right(TICK_SIZE), &tick.label);
+    canvas.text([joint, y - 0.42 * TICK_SIZE], TextStyle::left(EXPONENT_SIZE), &tick.exponent);
 }
 
 fn draw_y_labels(canvas: &mut Canvas, frame: &Frame, label: &[String]) {
     for tick in frame.scales[1].ticks.iter().filter(|tick| !tick.label.is_empty()) {
         let place = [frame.left - 5.0, frame.place(1, tick.share) + 0.36 * TICK_SIZE];
-        draw_tick_label(canvas, place, Setting::right(TICK_SIZE), tick);
+        draw_tick_label(canvas, place, TextStyle::right(TICK_SIZE), tick);
     }
-    let upright = Setting { degrees: 90.0, ..Setting::centred(LABEL_SIZE) };
+    let upright = TextStyle { degrees: 90.0, ..TextStyle::centred(LABEL_SIZE) };
     for (index, line) in label.iter().enumerate() {
         let x = MARGIN + (0.8 + LEADING * index as f64) * LABEL_SIZE;
         canvas.text([x, (frame.top + frame.bottom) / 2.0], upright, line);
@@ -141,14 +157,14 @@ fn draw_x_labels(canvas: &mut Canvas, frame: &Frame, label: &str) -> f64 {
     for tick in ticks {
         let x = frame.place(0, tick.share);
         if is_crowded && tick.exponent.is_empty() {
-            let slanted = Setting { degrees: SLANT_DEGREES, ..Setting::right(TICK_SIZE) };
+            let slanted = TextStyle { degrees: SLANT_DEGREES, ..TextStyle::right(TICK_SIZE) };
             let room = MAX_SLANTED_WIDTH.min(x / libm::cos(SLANT_DEGREES.to_radians()));
             for name in canvas.wrap(&tick.label, TICK_SIZE, room, 1) {
                 canvas.text([x + 4.0, frame.bottom + 11.0], slanted, &name);
             }
         } else {
             let x = x.min(WIDTH - tick_width(canvas, tick) / 2.0);
-            draw_tick_label(canvas, [x, bottom], Setting::centred(TICK_SIZE), tick);
+            draw_tick_label(canvas, [x, bottom], TextStyle::centred(TICK_SIZE), tick);
         }
     }
     if is_crowded {
@@ -158,7 +174,7 @@ fn draw_x_labels(canvas: &mut Canvas, frame: &Frame, label: &str) -> f64 {
         bottom += LEADING * LABEL_SIZE;
         canvas.text(
             [(frame.left + frame.right) / 2.0, bottom],
-            Setting::centred(LABEL_SIZE),
+            TextStyle::centred(LABEL_SIZE),
             &line,
         );
     }
@@ -168,7 +184,7 @@ fn draw_x_labels(canvas: &mut Canvas, frame: &Frame, label: &str) -> f64 {
 /// Draws the legend below `top`, in as many columns as fit, so that it covers no data.
 /// Returns the lowest place that it draws on.
 fn draw_legend(canvas: &mut Canvas, series: &[Series], top: f64) -> f64 {
-    // A file has no way to show a hidden series again.
+    // A page lists a hidden series, so that a click can show it again. A file does not.
     let is_page = canvas.medium == Medium::Page;
     let listed: Vec<&Series> = series.iter().filter(|one| is_page || !one.is_hidden).collect();
     if listed.iter().all(|one| one.label.is_empty()) {
@@ -227,7 +243,7 @@ fn draw_legend_entry(
     );
     for (index, line) in lines.iter().enumerate() {
         let place = [x + SAMPLE_WIDTH, baseline + line_height * index as f64];
-        canvas.text(place, Setting::left(LEGEND_SIZE), line);
+        canvas.text(place, TextStyle::left(LEGEND_SIZE), line);
     }
     write!(canvas, "</g>");
     top + height

@@ -8,7 +8,7 @@ use super::scale::{Scale, is_on_axis};
 use super::style::Style;
 use crate::data::estimate::{Estimate, Interval};
 
-/// The depth of the strip beyond a scale that holds the points that are not reached.
+/// The width of the strip past the end of an axis, for points whose target is not reached.
 pub(super) const NOT_REACHED_STRIP: f64 = 24.0;
 const ARROW_LENGTH: f64 = 13.0;
 const CAP_LENGTH: f64 = 5.0;
@@ -24,13 +24,13 @@ pub(super) struct Frame {
     pub(super) right: f64,
     pub(super) top: f64,
     pub(super) bottom: f64,
-    /// What is kept free at the high end of each axis.
+    /// The width of the strip at the high end of each axis, or zero.
     pub(super) strips: [f64; 2],
     pub(super) scales: [Scale; 2],
 }
 
 impl Frame {
-    /// Where a share of an axis lies on the canvas.
+    /// The canvas coordinate of a fraction, from 0 to 1, of an axis.
     pub(super) fn place(&self, axis: usize, share: f64) -> f64 {
         match axis {
             0 => self.left + share * (self.right - self.strips[0] - self.left),
@@ -38,7 +38,7 @@ impl Frame {
         }
     }
 
-    /// Where an estimate lies along an axis, unless it is off it.
+    /// Where an estimate lies along an axis, unless it is outside the axis's range.
     fn locate(&self, axis: usize, estimate: Estimate) -> Option<f64> {
         match estimate {
             Estimate::Known(Interval { value, .. }) | Estimate::AtMost(value) => {

@@ -8,30 +8,15 @@ mod layout;
 mod marks;
 mod scale;
 mod style;
+mod view;
 
 use bmust_common::StudyResults;
 use bmust_common::presentation::FigureSpec;
 
 use self::canvas::Medium;
 use self::chart::Chart;
-
-/// What a viewer changes in a declared figure.
-#[derive(Clone, Debug, Default)]
-pub struct View<'a> {
-    /// Columns by name, each with the values that it may have, as a CSV file spells them.
-    pub filter: Vec<(String, Vec<String>)>,
-    /// The labels of series to leave out.
-    pub hidden: Vec<String>,
-    pub overlay: Option<Overlay<'a>>,
-}
-
-/// A second campaign, whose studies of the same names are drawn dashed.
-#[derive(Clone, Copy, Debug)]
-pub struct Overlay<'a> {
-    /// The names of the first campaign and of the second, for the legend.
-    pub names: [&'a str; 2],
-    pub results: &'a [&'a StudyResults],
-}
+pub use self::view::{Overlay, View};
+use crate::conditions::Conditions;
 
 /// The kinds of file that a figure can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +69,13 @@ impl Figure {
     /// A study that is not among `results` counts as having no rows.
     pub fn new(spec: &FigureSpec, results: &[&StudyResults], view: &View) -> Self {
         Self { title: spec.title.clone(), chart: Chart::new(spec, results, view) }
+    }
+
+    /// Leaves out the conditions under the legend, for a paper whose caption states them.
+    #[must_use]
+    pub fn without_conditions(mut self) -> Self {
+        self.chart.conditions = Conditions::default();
+        self
     }
 
     /// An `<svg>` element for a page. It has no ids and no styles. CSS can recolour the classes

@@ -2,7 +2,7 @@
 
 use super::chart::Axis;
 use crate::data::estimate::{Estimate, Interval};
-use crate::wording::exact_number;
+use crate::display::exact_number;
 
 /// About how many labelled ticks a linear axis gets.
 const LINEAR_TICKS: f64 = 7.0;
@@ -10,7 +10,7 @@ const MAX_LABELLED_DECADES: f64 = 9.0;
 /// Keeps the arithmetic finite whatever the rows hold.
 const LARGEST: f64 = 1e100;
 
-/// Maps values to shares of an axis, from 0 to 1.
+/// Maps values to fractions of an axis, from 0 to 1.
 pub(super) struct Scale {
     /// The ends; on a log axis, their logarithms.
     low: f64,
@@ -23,17 +23,17 @@ pub(super) struct Tick {
     pub(super) share: f64,
     /// Empty for a minor tick.
     pub(super) label: String,
-    /// Follows the label, raised.
+    /// A superscript after the label.
     pub(super) exponent: String,
 }
 
 impl Scale {
     /// A scale that holds the estimates with their intervals, unless the axis fixes its range.
-    /// With neither, it has no ticks.
+    /// With no estimates and no range, it has no ticks.
     pub(super) fn fit(axis: &Axis, estimates: impl Iterator<Item = Estimate> + Clone) -> Self {
         let is_log = axis.is_log;
         let extent = |estimate| match estimate {
-            // The long lower bar of a point with one error is not worth decades of the axis.
+            // A point with one error has a very long lower bar, which should not stretch the axis.
             Estimate::Known(Interval { value, low, high }) if is_log => {
                 [low.max(value / 3.0), value, high]
             }

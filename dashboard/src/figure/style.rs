@@ -9,7 +9,7 @@ const COLOURS: [&str; 7] =
 
 const DASHES: [&str; MAX_VARIANTS] = ["none", "6 3", "1.5 2.5", "7 2.5 1.5 2.5"];
 
-/// The series of one colour that dashes can tell apart.
+/// How many series of one colour can be told apart by their dashes.
 pub(super) const MAX_VARIANTS: usize = 4;
 
 /// A marker: the distances of its corners from its centre, in turn, and where the first lies.
@@ -25,7 +25,7 @@ const fn polygon(corners: usize, radius: f64, turn: f64) -> Shape {
     Shape { corners, radii: [radius; 2], turn }
 }
 
-/// There is one more of these than of colours, so 56 series pass before a pair repeats.
+/// There is one more marker than there are colours, so 56 series each get their own pair.
 const SHAPES: [Shape; 8] = [
     polygon(0, 3.1, 0.0),
     polygon(4, 3.9, 0.125),

@@ -3,10 +3,11 @@
 use bmust_common::presentation::{Claim, Comparison, Operation, Published, Query, Reading};
 use bmust_common::{Column, StudyResults, Value};
 
-use super::{Cell, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
-use crate::data;
-use crate::data::estimate::{Absence, Estimate, Interval};
-use crate::wording::{self, exact_number};
+use super::content::{Cell, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
+use crate::conditions::Conditions;
+use crate::data::estimate::{Estimate, Interval, NoValue};
+use crate::data::{self, Rows};
+use crate::display::{self, exact_number};
 
 /// How much our values of one column exceed the published ones.
 struct Offset<'a> {
@@ -18,8 +19,9 @@ struct Offset<'a> {
 
 pub(super) fn table(title: &str, comparison: &Comparison, results: &[&StudyResults]) -> Table {
     let claims = &comparison.claims;
+    let mut conditions = Conditions::default();
     let (ours, provisional): (Vec<Estimate>, Vec<bool>) =
-        claims.iter().map(|claim| evaluate(&claim.query, results)).unzip();
+        claims.iter().map(|claim| evaluate(&claim.query, results, &mut conditions)).unzip();
     let offset = comparison.offset.as_ref().and_then(|name| Offset::estimate(name, claims, &ours));
 
     let mut table = Table {
@@ -29,6 +31,7 @@ pub(super) fn table(title: &str, comparison: &Comparison, results: &[&StudyResul
         notes: vec![format!("{INTERVAL_NOTE} A difference is ours minus the published value.")],
         fields: ["claim", "unit", "published", "published_is_lower_bound"].map(Into::into).into(),
         rows: Vec::new(),
+        conditions,
     };
     table.fields.extend(estimate_fields("ours").into_iter().chain(["difference".into()]));
     if let Some(offset) = &offset {
@@ -43,12 +46,12 @@ pub(super) fn table(title: &str, comparison: &Comparison, results: &[&StudyResul
         let (mut cells, mut row) = stated(claim);
         let mut add = |estimate: Option<Estimate>, extra_fields: &[Value]| {
             row.extend_from_slice(extra_fields);
-            let (difference, spelt) =
+            let (difference, text) =
                 estimate.map(|e| compare(e, claim.published)).unwrap_or_default();
             row.extend(estimate.map(Estimate::cells).unwrap_or_default());
             row.push(difference.into());
             cells.push(estimate.map_or(Cell::Result(Value::Missing), Cell::Estimate));
-            cells.push(Cell::Number(spelt));
+            cells.push(Cell::Number(text));
         };
         add(Some(ours), &[]);
         if let Some(offset) = &offset {
@@ -65,7 +68,7 @@ pub(super) fn table(title: &str, comparison: &Comparison, results: &[&StudyResul
 /// The cells and the fields that say what was published.
 fn stated(claim: &Claim) -> (Vec<Cell>, Vec<Value>) {
     let unit = data::quantity(&claim.query).unit;
-    let (value, spelt, is_bound) = match claim.published {
+    let (value, text, is_bound) = match claim.published {
         Published::Value(value) => (value, exact_number(value), false),
         Published::Above(bound) => (bound, format!("> {}", exact_number(bound)), true),
     };
@@ -75,15 +78,22 @@ fn stated(claim: &Claim) -> (Vec<Cell>, Vec<Value>) {
         value.into(),
         Value::Bool(is_bound),
     ];
-    (vec![Cell::Text(claim.label.clone()), Cell::Text(unit), Cell::Number(spelt)], row)
+    (vec![Cell::Text(claim.label.clone()), Cell::Text(unit), Cell::Number(text)], row)
 }
 
-/// Our value, and whether it is provisional.
-fn evaluate(query: &Query, results: &[&StudyResults]) -> (Estimate, bool) {
-    match data::select(query, results, &[])[..] {
+/// Our value, and whether it is provisional. Its parameters are added to `conditions`.
+fn evaluate(
+    query: &Query,
+    results: &[&StudyResults],
+    conditions: &mut Conditions,
+) -> (Estimate, bool) {
+    let rows = Rows::new(query, results);
+    let records = data::select(query, &rows, &[]);
+    conditions.add_records(query, &[], records.iter());
+    match records[..] {
         [only] => (only.y, only.is_provisional),
-        [] => (Estimate::Absent(Absence::NoRow), false),
-        _ => (Estimate::Absent(Absence::SeveralRows), false),
+        [] => (Estimate::Absent(NoValue::NoRow), false),
+        _ => (Estimate::Absent(NoValue::SeveralRows), false),
     }
 }
 
@@ -91,9 +101,9 @@ fn evaluate(query: &Query, results: &[&StudyResults]) -> (Estimate, bool) {
 fn compare(ours: Estimate, published: Published) -> (Option<f64>, String) {
     let signed = |interval: Interval, difference: f64| {
         // The difference has the decimals of our value.
-        let decimals = interval.spell(interval.value).split_once('.').map_or(0, |(_, d)| d.len());
+        let decimals = interval.format(interval.value).split_once('.').map_or(0, |(_, d)| d.len());
         match interval.value.abs() {
-            0.0 | 0.01.. => wording::unsigned_if_zero(format!("{difference:+.decimals$}")),
+            0.0 | 0.01.. => display::unsigned_if_zero(format!("{difference:+.decimals$}")),
             _ => format!("{difference:+.2e}"),
         }
     };
@@ -135,7 +145,7 @@ impl<'a> Offset<'a> {
         }
         let weight = 1.0 / differences.len() as f64;
         let mean = match differences.as_slice() {
-            [] => Estimate::Absent(Absence::Pending),
+            [] => Estimate::Absent(NoValue::Pending),
             all => Interval::weighted_sum(all.iter().map(|&one| (weight, one))).into(),
         };
         let column = counted.first().map(|query| &query.columns[query.y])?;
@@ -155,7 +165,7 @@ impl<'a> Offset<'a> {
         Some(match place {
             Some(at) => {
                 let at = Some(Reading { value: at.value + offset, ..at });
-                evaluate(&Query { at, ..query.clone() }, results).0
+                evaluate(&Query { at, ..query.clone() }, results, &mut Conditions::default()).0
             }
             None => ours.against(Interval::exact(offset).into(), Operation::Difference),
         })
@@ -168,14 +178,14 @@ impl<'a> Offset<'a> {
         };
         let [least, most] = [f64::min, f64::max].map(|extreme| {
             let difference = self.differences.iter().copied().fold(mean.value, extreme);
-            mean.spell(difference)
+            mean.format(difference)
         });
         format!(
             "The common offset in {name} is {}: the mean of {} differences, which range from \
              {least} to {most}. It is estimated from this run, and the simulator does not use it. \
              Only the claims with an entry under \"Offset removed\" depend on it: it is subtracted \
              from a value of {name}, or added to the {name} at which a curve is read.",
-            wording::with_unit(self.mean, self.column),
+            display::with_unit(self.mean, self.column),
             self.differences.len(),
         )
     }

@@ -1,6 +1,6 @@
 //! A table as a LaTeX float that needs no package.
 
-use super::Table;
+use super::content::{Cell, Table};
 
 /// A column with a longer cell is set as a paragraph.
 const MAX_UNBROKEN_CHARS: usize = 40;
@@ -9,7 +9,7 @@ const MAX_ROOMY_ROWS: usize = 50;
 
 pub(super) fn table(table: &Table) -> String {
     let numeric = table.numeric_columns();
-    let spell = |row: &Vec<super::Cell>| row.iter().map(ToString::to_string).collect();
+    let spell = |row: &Vec<Cell>| row.iter().map(ToString::to_string).collect();
     let rows: Vec<Vec<String>> = table.cells.iter().map(spell).collect();
     let alignment = numeric.iter().enumerate().map(|(column, &is_numeric)| {
         let is_long = rows.iter().any(|row| row[column].chars().count() > MAX_UNBROKEN_CHARS);
@@ -37,12 +37,13 @@ pub(super) fn table(table: &Table) -> String {
     ];
     lines.extend(rows.iter().map(|row| line(row.iter().zip(&numeric).map(cell).collect())));
     lines.extend([r"\hline", r"\end{tabular}"].map(String::from));
-    lines.extend(table.notes.iter().map(|note| format!(r"\par\smallskip {}", escape(note))));
+    let notes = table.notes.iter().cloned().chain(table.conditions.sentence());
+    lines.extend(notes.map(|note| format!(r"\par\smallskip {}", escape(&note))));
     lines.push("\\end{table*}\n".to_owned());
     lines.join("\n")
 }
 
-/// Letters beyond these pass as UTF-8.
+/// Any other letter is left as it is, in UTF-8.
 fn escape(text: &str) -> String {
     let mut escaped = String::new();
     for letter in text.chars() {

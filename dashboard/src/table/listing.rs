@@ -3,19 +3,21 @@
 use bmust_common::presentation::Query;
 use bmust_common::{Column, Role, StudyResults, Value};
 
-use super::{Cell, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
-use crate::data::estimate::{Absence, Estimate, Reader};
-use crate::data::{self, Record};
-use crate::wording;
+use super::content::{Cell, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
+use crate::conditions::Conditions;
+use crate::data::estimate::{Estimate, EstimateReader, NoValue};
+use crate::data::{self, Record, Rows};
+use crate::display;
 
 pub(super) fn of_study(study: &StudyResults) -> Table {
     let columns = &study.columns;
     let rows = study.rows.iter().map(Vec::as_slice).filter(|row| row.len() == columns.len());
-    let mut shown = data::telling(rows.clone(), data::parameter_columns(columns));
+    let mut shown = data::distinguishing(rows.clone(), data::parameter_columns(columns));
     shown.extend(main_results(columns));
     Table {
         fields: columns.iter().map(|column| column.name.clone()).collect(),
         rows: study.rows.clone(),
+        conditions: Conditions::of_rows(columns, &shown, rows.clone()),
         ..listing(&study.name, columns, &shown, rows)
     }
 }
@@ -26,18 +28,20 @@ pub(super) fn of_query(
     declared: &[usize],
     results: &[&StudyResults],
 ) -> Table {
-    let records = data::select(query, results, &[]);
+    let all = Rows::new(query, results);
+    let records = data::select(query, &all, &[]);
     let rows = records.iter().map(|record| record.row);
     let is_derived = query.at.is_some() || query.baseline.is_some();
     let mut shown = declared.to_vec();
     if shown.is_empty() {
-        shown = data::telling(rows.clone(), data::parameters(query));
+        shown = data::distinguishing(rows.clone(), data::parameters(query));
         if !is_derived {
             shown.extend(main_results(&query.columns));
             shown.extend(Some(query.y).filter(|y| !shown.contains(y)));
         }
     }
     let mut table = listing(title, &query.columns, &shown, rows);
+    table.conditions.add_records(query, &shown, records.iter());
     if is_derived {
         add_derived(&mut table, query, &records);
     }
@@ -57,12 +61,13 @@ fn listing<'a>(
     shown: &[usize],
     rows: impl Iterator<Item = &'a [Value]> + Clone,
 ) -> Table {
-    let readers: Vec<Reader> = shown.iter().map(|&column| Reader::new(columns, column)).collect();
-    let cell = |row: &[Value], column: usize, reader: &Reader| match &columns[column] {
+    let readers: Vec<EstimateReader> =
+        shown.iter().map(|&column| EstimateReader::new(columns, column)).collect();
+    let cell = |row: &[Value], column: usize, reader: &EstimateReader| match &columns[column] {
         Column { role: Role::Parameter, .. } => Cell::Parameter(row[column].clone()),
         Column { interval: None, .. } => Cell::Result(row[column].clone()),
         _ => match reader.read(row) {
-            Estimate::Absent(Absence::Undefined) => Cell::Result(Value::Missing),
+            Estimate::Absent(NoValue::Undefined) => Cell::Result(Value::Missing),
             estimate => Cell::Estimate(estimate),
         },
     };
@@ -74,13 +79,14 @@ fn listing<'a>(
     let with_ends: Vec<usize> = with_ends.collect();
     Table {
         title: title.to_owned(),
-        headings: shown.iter().map(|&column| wording::heading(&columns[column])).collect(),
+        headings: shown.iter().map(|&column| display::heading(&columns[column])).collect(),
         cells: (rows.clone())
             .map(|row| {
                 shown.iter().zip(&readers).map(|(&c, reader)| cell(row, c, reader)).collect()
             })
             .collect(),
         notes: (with_ends.len() > shown.len()).then(|| INTERVAL_NOTE.into()).into_iter().collect(),
+        conditions: Conditions::default(),
         fields: with_ends.iter().map(|&column| columns[column].name.clone()).collect(),
         rows: rows
             .map(|row| with_ends.iter().map(|&column| row[column].clone()).collect())
@@ -91,22 +97,14 @@ fn listing<'a>(
 /// Appends the numbers that the query works out: the row's own, and with a baseline also the
 /// baseline's and the outcome.
 fn add_derived(table: &mut Table, query: &Query, records: &[Record]) {
-    let mut own = wording::heading(&query.columns[query.y]);
-    if let Some(at) = query.at {
-        let place = Value::from(at.value);
-        own += &format!(
-            " at {}",
-            wording::settings([(&query.columns[at.column], &place)].into_iter())
-        );
-    }
+    let mut own = display::heading(&query.columns[query.y]);
+    own.extend(display::reading(query).map(|place| format!(" {place}")));
     let mut added = vec![("value".to_owned(), own)];
-    if let Some(baseline) = &query.baseline {
-        let settings =
-            baseline.values.iter().map(|(&column, value)| (&query.columns[column], value));
+    if let Some(baseline) = display::baseline(query) {
         let outcome = data::quantity(query);
         let label = outcome.name[..1].to_uppercase() + &outcome.name[1..];
-        added.push(("baseline".into(), format!("With {}", wording::settings(settings))));
-        added.push((outcome.name.clone(), wording::heading(&Column { label, ..outcome })));
+        added.push(("baseline".into(), format!("With {baseline}")));
+        added.push((outcome.name.clone(), display::heading(&Column { label, ..outcome })));
     }
     for (field, heading) in added {
         table.fields.extend(estimate_fields(&field));

@@ -1,25 +1,25 @@
 //! Tables: for a reader as HTML, LaTeX and plain text, and for a program as CSV and JSON.
 
 mod comparison;
+mod content;
 mod latex;
 mod listing;
 
 use std::fmt;
 
 use bmust_common::presentation::{TableBody, TableSpec};
-use bmust_common::{Row, StudyResults, Value, write_csv};
+use bmust_common::{Row, StudyResults, write_csv};
 use maud::{Markup, html};
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
-use crate::data::estimate::Estimate;
-use crate::wording;
+use self::content::Cell;
+pub use self::content::Table;
 
 /// The rows that a page or a terminal shows. Files hold all.
 const MAX_SHOWN_ROWS: usize = 500;
-
-const INTERVAL_NOTE: &str = "Brackets hold 95% intervals.";
-const PROVISIONAL_NOTE: &str = "The run is not finished, so these values are provisional.";
+/// In a terminal, the conditions are wrapped to this many columns.
+const TEXT_WIDTH: usize = 80;
 
 /// The kinds of file that a table can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,39 +53,6 @@ impl TableFormat {
     }
 }
 
-/// A table with its data. `Display` gives it as aligned text, with its title and notes.
-pub struct Table {
-    title: String,
-    /// For a reader: rounded, and each interval in the cell of its value.
-    headings: Vec<String>,
-    cells: Vec<Vec<Cell>>,
-    notes: Vec<String>,
-    /// For a program: every digit, and each end of an interval in a column of its own.
-    fields: Vec<String>,
-    rows: Vec<Row>,
-}
-
-/// A cell for a reader. It is spelt only if it is shown.
-enum Cell {
-    Parameter(Value),
-    Result(Value),
-    Estimate(Estimate),
-    /// Already spelt.
-    Number(String),
-    Text(String),
-}
-
-impl fmt::Display for Cell {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Parameter(value) => out.write_str(&wording::exact_value(value)),
-            Self::Result(value) => out.write_str(&wording::format_value(value)),
-            Self::Estimate(estimate) => estimate.fmt(out),
-            Self::Number(text) | Self::Text(text) => out.write_str(text),
-        }
-    }
-}
-
 impl Table {
     /// A study that is not among `results` counts as having no rows.
     pub fn new(spec: &TableSpec, results: &[&StudyResults]) -> Self {
@@ -110,7 +77,7 @@ impl Table {
         }
     }
 
-    /// A `<table>`, followed by its notes.
+    /// A `<table>`, followed by its notes and conditions.
     pub fn html(&self) -> Markup {
         let numeric = self.numeric_columns();
         html! {
@@ -128,7 +95,7 @@ impl Table {
                     }
                 }
             }
-            @for note in self.shown_notes() { p.note { (note) } }
+            @for note in self.shown_notes().chain(self.conditions.sentence()) { p.note { (note) } }
         }
     }
 
@@ -140,17 +107,6 @@ impl Table {
             format!("\n  {{{}}}", members.collect::<Vec<_>>().join(", "))
         };
         format!("[{}\n]\n", self.rows.iter().map(object).collect::<Vec<_>>().join(","))
-    }
-
-    /// Which columns hold numbers, and so are set flush right.
-    fn numeric_columns(&self) -> Vec<bool> {
-        let is_numeric = |cell: &Cell| match cell {
-            Cell::Parameter(value) | Cell::Result(value) => value.as_str().is_none(),
-            Cell::Estimate(_) | Cell::Number(_) => true,
-            Cell::Text(_) => false,
-        };
-        let column = |index: usize| self.cells.iter().all(|row| is_numeric(&row[index]));
-        (0..self.headings.len()).map(column).collect()
     }
 
     fn shown_notes(&self) -> impl Iterator<Item = String> {
@@ -180,11 +136,7 @@ impl fmt::Display for Table {
                 });
             writeln!(out, "{}", padded.collect::<Vec<_>>().join("  ").trim_end())?;
         }
-        self.shown_notes().try_for_each(|note| writeln!(out, "{note}"))
+        let conditions = self.conditions.lines(|line| line.width() <= TEXT_WIDTH);
+        self.shown_notes().chain(conditions).try_for_each(|note| writeln!(out, "{note}"))
     }
-}
-
-/// The names of the fields for [`Estimate::cells`].
-fn estimate_fields(name: &str) -> [String; 4] {
-    ["", "_low", "_high", "_status"].map(|part| format!("{name}{part}"))
 }

@@ -28,7 +28,7 @@ impl Address {
         Self::page("")
     }
 
-    /// Reads a relative address. What is not one of a page leads home, never to another site.
+    /// Reads a relative address. Any other text gives the home page, never another site.
     pub(super) fn parse(text: &str) -> Self {
         let text = text.strip_prefix("./").unwrap_or(text);
         let (page, query) = text.split_once('?').unwrap_or((text, ""));

@@ -4,7 +4,7 @@ use axum::response::{Html, IntoResponse, Response};
 use maud::{DOCTYPE, Markup, html};
 
 use super::address::Address;
-use super::session::Visitor;
+use super::visitor::Visitor;
 use super::{assets, format};
 
 /// The entries of the main menu.
@@ -33,12 +33,12 @@ impl Page {
         Self { section: Some(section), ..self }
     }
 
-    /// Has the browser keep the page current.
+    /// Makes the browser refresh the page every few seconds.
     pub(super) fn live(self) -> Self {
         Self { live: true, ..self }
     }
 
-    /// For an answer to an address that lies this many folders below the dashboard's root.
+    /// Keeps relative links working on an error page this many folders below the dashboard's root.
     pub(super) fn at_depth(self, depth: usize) -> Self {
         Self { depth, ..self }
     }
@@ -49,7 +49,7 @@ impl Page {
         };
         html! {
             a.brand href="./" { img src=(assets::address("icon.svg")) alt="" width="24" height="24"; "bmust" }
-            @if self.visitor != Visitor::Stranger {
+            @if self.visitor != Visitor::LoggedOut {
                 nav.tabs aria-label="Main" {
                     (entry(Section::Campaigns, Address::home(), "Campaigns"))
                     (entry(Section::Workers, Address::page("workers"), "Workers"))

@@ -1,19 +1,19 @@
 //! The dashboard: pages rendered on the server, which a little script keeps current.
 
 mod address;
+mod app;
 mod assets;
 mod base_path;
+mod campaign_cache;
+mod error;
 mod format;
-mod guard;
 mod layout;
-mod library;
-mod live;
 mod pages;
-mod problem;
 mod renderer;
+mod security;
 mod session;
-
-use std::sync::Arc;
+mod visit;
+mod visitor;
 
 use axum::Router;
 use axum::extract::DefaultBodyLimit;
@@ -22,37 +22,21 @@ use axum::routing::{get, post};
 use bmust_common::limits::MAX_FILE_BYTES;
 use bmust_coordinator::Coordinator;
 
+use self::app::App;
+pub use self::app::Options;
 pub use self::base_path::{BasePath, InvalidBasePath};
-use self::library::Library;
 pub use self::pages::login::login_link;
 use self::pages::{
     campaign, campaigns, download, editor, figures, login, points, sharing, workers,
 };
-use self::renderer::Renderer;
-use self::session::Visitor;
+use self::visitor::Visitor;
 
-/// A form spells a line break of a campaign file in six bytes.
+/// A form encodes each line break of a campaign file in six bytes, as `%0D%0A`.
 const MAX_FORM_BYTES: usize = 7 * MAX_FILE_BYTES;
-
-/// How the dashboard is served.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    /// Whether anyone may read, with no login.
-    pub public: bool,
-}
-
-#[derive(Clone)]
-struct App {
-    coordinator: Coordinator,
-    options: Options,
-    library: Arc<Library>,
-    renderer: Arc<Renderer>,
-}
 
 /// Serves the pages. It answers every address that it does not know, so merge it last.
 pub fn router(coordinator: Coordinator, options: Options) -> Router {
-    let app =
-        App { coordinator, options, library: Arc::default(), renderer: Arc::new(Renderer::new()) };
+    let app = App::new(coordinator, options);
     let reading = Router::new()
         .route("/", get(campaigns::list))
         .route("/figures", get(figures::gallery))
@@ -78,7 +62,7 @@ pub fn router(coordinator: Coordinator, options: Options) -> Router {
         .route("/assets/{folder}/{name}", get(assets::serve))
         .merge(reading)
         .merge(changing)
-        .fallback(problem::no_such_page)
-        .layer(from_fn(guard::guard))
+        .fallback(error::no_such_page)
+        .layer(from_fn(security::guard))
         .with_state(app)
 }

@@ -8,9 +8,9 @@ use cpu_time::ThreadTime;
 use maud::Markup;
 use tokio::sync::{Mutex as AsyncMutex, Semaphore};
 
-use super::problem::Problem;
+use super::error::PageError;
 
-/// Keeping watched parts current may take one part in this many of one core.
+/// Keeping watched parts current may take 1/100 of one core.
 const BUDGET_DIVISOR: u32 = 100;
 /// A part counts as watched for this long after it was asked for.
 const WATCHED: Duration = Duration::from_secs(10);
@@ -46,27 +46,27 @@ impl Renderer {
     pub(super) async fn run<T: Send + 'static>(
         &self,
         job: impl FnOnce() -> T + Send + 'static,
-    ) -> Result<T, Problem> {
+    ) -> Result<T, PageError> {
         let permit = Arc::clone(&self.core).acquire_owned().await;
         let outcome = tokio::task::spawn_blocking(move || {
             let _permit = permit;
             job()
         });
-        outcome.await.map_err(Problem::internal)
+        outcome.await.map_err(PageError::internal)
     }
 
-    /// The part for `view` at `version`. Only if it must be made is `prepare` awaited, for the job
-    /// that makes it. With `may_lag`, an older version serves until the budget allows a new one.
+    /// The part for `view` at `version`. If it is not cached, `prepare` gives the job that renders
+    /// it. With `may_lag`, an older version is returned until the CPU budget allows a new one.
     pub(super) async fn part<Job: FnOnce() -> Markup + Send + 'static>(
         &self,
         view: &str,
         version: String,
         may_lag: bool,
-        prepare: impl Future<Output = Result<Job, Problem>>,
-    ) -> Result<Arc<Part>, Problem> {
-        let (shared, lag) = self.ask_for(view);
-        let mut held = shared.lock().await;
-        if let Some(part) = &*held
+        prepare: impl Future<Output = Result<Job, PageError>>,
+    ) -> Result<Arc<Part>, PageError> {
+        let (shared, lag) = self.look_up(view);
+        let mut cached = shared.lock().await;
+        if let Some(part) = &*cached
             && (part.version == version || may_lag && part.made.elapsed() < lag)
         {
             return Ok(Arc::clone(part));
@@ -76,16 +76,16 @@ impl Renderer {
         if let Some(slot) = self.slots().get_mut(view) {
             slot.cost = cost;
         }
-        Ok(Arc::clone(held.insert(Arc::new(Part { version, markup, made: Instant::now() }))))
+        Ok(Arc::clone(cached.insert(Arc::new(Part { version, markup, made: Instant::now() }))))
     }
 
     fn slots(&self) -> std::sync::MutexGuard<'_, HashMap<String, Slot>> {
         self.slots.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The view's place in the cache, and the age up to which parts serve if all that are watched
-    /// are to stay within the budget.
-    fn ask_for(&self, view: &str) -> (Arc<AsyncMutex<Option<Arc<Part>>>>, Duration) {
+    /// The view's entry in the cache, and how long a part must be reused so that rendering all
+    /// watched parts stays within the CPU budget.
+    fn look_up(&self, view: &str) -> (Arc<AsyncMutex<Option<Arc<Part>>>>, Duration) {
         let now = Instant::now();
         let mut slots = self.slots();
         let fresh = || Slot { part: Arc::default(), cost: Duration::ZERO, asked: now };

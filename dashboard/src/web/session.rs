@@ -12,29 +12,20 @@ use axum::response::{IntoResponse, Response};
 use bmust_common::wire::Role;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
-use super::App;
 use super::address::Address;
-use super::guard::{first_value, requested_host};
-use super::problem::Problem;
+use super::app::App;
+use super::error::PageError;
+use super::security::{first_value, requested_host};
+use super::visitor::Visitor;
 
 const COOKIE_PREFIX: &str = "bmust_token";
 const COOKIE_SECONDS: u32 = 30 * 24 * 3600;
-/// Each cookie tried costs a look-up.
+/// Each cookie that is tried costs a query, so only this many are.
 const MAX_COOKIES: usize = 8;
-
-/// What a request may do, least first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Visitor {
-    Stranger,
-    /// Not logged in, on a dashboard that anyone may read.
-    Public,
-    Viewer,
-    Admin,
-}
 
 impl Visitor {
     /// What a token may do here, if anything: a worker's token is for the API alone.
-    pub(super) async fn holding(app: &App, token: &str) -> Result<Option<Self>, Problem> {
+    pub(super) async fn with_token(app: &App, token: &str) -> Result<Option<Self>, PageError> {
         Ok(match app.coordinator.authenticate(token).await? {
             Some(Role::Admin) => Some(Self::Admin),
             Some(Role::Viewer) => Some(Self::Viewer),
@@ -42,17 +33,13 @@ impl Visitor {
         })
     }
 
-    pub(super) async fn identify(app: &App, headers: &HeaderMap) -> Result<Self, Problem> {
+    pub(super) async fn identify(app: &App, headers: &HeaderMap) -> Result<Self, PageError> {
         for (_, token) in cookies(headers) {
-            if let Some(visitor) = Self::holding(app, &token).await? {
+            if let Some(visitor) = Self::with_token(app, &token).await? {
                 return Ok(visitor);
             }
         }
-        Ok(if app.options.public { Self::Public } else { Self::Stranger })
-    }
-
-    pub(super) fn is_admin(self) -> bool {
-        self == Self::Admin
+        Ok(if app.options.public { Self::Public } else { Self::LoggedOut })
     }
 }
 
@@ -62,15 +49,15 @@ pub(super) async fn require(
     address: Address,
     mut request: Request,
     next: Next,
-) -> Result<Response, Problem> {
+) -> Result<Response, PageError> {
     let visitor = Visitor::identify(&app, request.headers()).await?;
     if visitor >= needed {
         request.extensions_mut().insert(visitor);
         Ok(next.run(request).await)
     } else if visitor == Visitor::Viewer {
-        Err(Problem::AdminsOnly)
+        Err(PageError::AdminsOnly)
     } else if request.method() != Method::GET {
-        Err(Problem::LoggedOut)
+        Err(PageError::LoggedOut)
     } else if address == Address::home() {
         Ok(Address::page("login").into_response())
     } else {
@@ -116,15 +103,18 @@ fn set_cookie(headers: &HeaderMap, name: &str, token: &str, seconds: u32) -> Str
 }
 
 /// The `Set-Cookie` value that logs in.
-pub(super) fn opening(headers: &HeaderMap, token: &str) -> String {
+pub(super) fn login_cookie(headers: &HeaderMap, token: &str) -> String {
     set_cookie(headers, &cookie_name(headers), token, COOKIE_SECONDS)
 }
 
 /// The `Set-Cookie` values that remove every cookie this dashboard would honour.
-pub(super) async fn closing(app: &App, headers: &HeaderMap) -> Result<Vec<String>, Problem> {
+pub(super) async fn logout_cookies(
+    app: &App,
+    headers: &HeaderMap,
+) -> Result<Vec<String>, PageError> {
     let mut removals = Vec::new();
     for (name, token) in cookies(headers) {
-        if Visitor::holding(app, &token).await?.is_some() {
+        if Visitor::with_token(app, &token).await?.is_some() {
             removals.push(set_cookie(headers, &name, "", 0));
         }
     }

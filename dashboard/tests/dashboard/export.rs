@@ -2,12 +2,12 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
-use bmust_dashboard::{ExportError, export};
+use bmust_dashboard::{export, export_with_notes};
 use serde_json::Value as Json;
 
 use crate::fixture::{Run, ladder, thresholds};
 
-fn list(folder: &Path) -> HashSet<String> {
+pub(crate) fn list(folder: &Path) -> HashSet<String> {
     let entries = fs::read_dir(folder).unwrap();
     entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
 }
@@ -73,19 +73,37 @@ published = 8
 fn the_csv_files_are_written_whatever_fails_later() {
     let results = Run::new(&thresholds(""), ladder).results();
     let folder = tempfile::tempdir().unwrap();
-    let mut from_later_version = results.clone();
-    from_later_version.source.insert_str(0, "key_of_tomorrow = 1\n");
-    let error = export(&from_later_version, folder.path()).unwrap_err();
-    assert!(matches!(error, ExportError::Source { .. }), "{error}");
-    assert_eq!(list(folder.path()), ["limits.csv".into()].into());
-
-    let mut other_columns = results.clone();
-    other_columns.studies[0].columns.swap(0, 1);
-    let error = export(&other_columns, folder.path()).unwrap_err();
-    assert!(matches!(error, ExportError::Columns { .. }), "{error}");
-
     fs::create_dir(folder.path().join("limits.tex")).unwrap();
     let error = export(&results, folder.path()).unwrap_err();
     assert!(error.to_string().contains("limits.tex"), "{error}");
-    assert!(list(folder.path()).iter().all(|name| name.starts_with("limits.")));
+    assert_eq!(list(folder.path()), ["limits.csv".into(), "limits.json".into()].into());
+}
+
+#[test]
+fn a_campaign_of_an_unknown_kind_exports_its_stored_rows() {
+    let mut results = Run::new(&thresholds(""), ladder).results();
+    results.source = results.source.replace("'threshold'", "'kind-of-tomorrow'");
+    let folder = tempfile::tempdir().unwrap();
+    let exported = export_with_notes(&results, folder.path()).unwrap();
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!((read("limits.csv"), exported.files.len()), (results.studies[0].to_csv(), 5));
+    for text in [exported.notes.concat(), read("report.html"), read("manifest.json")] {
+        assert!(text.contains("cannot read the campaign"), "{text}");
+    }
+    assert!(read("report.html").contains("9.00 [8.70, 9.30]"));
+}
+
+#[test]
+fn stored_columns_are_matched_by_name() {
+    let mut run = Run::new(&thresholds("[[table]]\nname = 't'"), ladder);
+    let expected = run.table().to_string();
+    let study = &mut run.studies[0];
+    let unused = study.column("assumed_doppler_hz").unwrap();
+    study.columns.remove(unused);
+    study.columns.reverse();
+    for row in &mut study.rows {
+        row.remove(unused);
+        row.reverse();
+    }
+    assert_eq!(run.table().to_string(), expected);
 }

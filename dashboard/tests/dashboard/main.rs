@@ -2,8 +2,10 @@
 //!
 //! With `BMUST_TEST_PICTURES=FOLDER`, the figures of these tests are also written there.
 
+mod conditions;
 mod export;
 mod figures;
 mod fixture;
+mod folder;
 mod paper;
 mod tables;

@@ -4,14 +4,14 @@ use bmust_common::wire::{CampaignState, CampaignStatus, Control};
 use maud::{Markup, html};
 
 use crate::web::address::Address;
+use crate::web::error::PageError;
 use crate::web::format;
 use crate::web::layout::{Page, Paging, Section, empty};
-use crate::web::live::Visit;
-use crate::web::problem::Problem;
+use crate::web::visit::Visit;
 
 const PER_PAGE: usize = 50;
 
-pub(in crate::web) async fn list(visit: Visit) -> Result<Page, Problem> {
+pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
     let campaigns = visit.app.coordinator.campaigns().await?;
     let paging = Paging::new(&visit.address, PER_PAGE, campaigns.len());
     let content = html! {

@@ -3,67 +3,50 @@
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use bmust_common::wire::Control;
-use maud::{Markup, html};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::figures::Drawing;
-use crate::web::address::Address;
-use crate::web::library::Opened;
-use crate::web::live::Visit;
-use crate::web::problem::Problem;
-use crate::{FigureFormat, Table, TableFormat, file_stem, manifest, report};
+use crate::export::{file_stem, manifest, report};
+use crate::figure::FigureFormat;
+use crate::table::{Table, TableFormat};
+use crate::web::campaign_cache::OpenCampaign;
+use crate::web::error::PageError;
+use crate::web::visit::Visit;
 
-/// The address of the file of kind `what`, for the same arguments.
-pub(super) fn file(address: &Address, what: &str) -> Address {
-    address.on("download").with("what", what)
-}
-
-pub(super) fn figure_links(address: &Address) -> Markup {
-    links(&file(address, "figure"), FigureFormat::ALL.map(FigureFormat::extension))
-}
-
-pub(super) fn table_links(address: &Address, what: &str) -> Markup {
-    links(&file(address, what), TableFormat::ALL.map(TableFormat::extension))
-}
-
-fn links(file: &Address, extensions: [&str; 3]) -> Markup {
-    html! { div.row role="group" aria-label="Download" { @for extension in extensions {
-        a.button.compact href=(file.with("format", extension)) {
-            @if extension == "tex" { "LaTeX" } @else { (extension.to_uppercase()) }
-        }
-    } } }
-}
-
-pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, Problem> {
+pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
     let opened = visit.campaign().await?;
     let (app, name) = (&visit.app, &opened.status.name);
     match visit.address.get("what") {
         Some("figure") => figure(&visit, &opened).await,
         Some(what @ ("table" | "study")) => table(&visit, &opened, what).await,
         Some("source") => {
-            Ok(attachment(name, "toml", "application/toml", opened.campaign.source.clone()))
+            Ok(attachment(name, "toml", "application/toml", opened.source().to_owned()))
         }
         Some("report") => {
             let results = app.coordinator.results(name).await?;
             let page =
-                app.renderer.run(move || report(&results)).await?.map_err(Problem::internal)?;
+                app.renderer.run(move || report(&results)).await?.map_err(PageError::internal)?;
             Ok(attachment("report", "html", "text/html; charset=utf-8", page))
         }
         Some("manifest") => {
             let results = app.coordinator.results(name).await?;
             let text =
-                app.renderer.run(move || manifest(&results)).await?.map_err(Problem::internal)?;
+                app.renderer.run(move || manifest(&results)).await?.map_err(PageError::internal)?;
             Ok(attachment("manifest", "json", "application/json", text))
         }
-        _ => Err(Problem::not_found("file")),
+        _ => Err(PageError::not_found("file")),
     }
 }
 
-fn format<T>(visit: &Visit, from_extension: fn(&str) -> Option<T>) -> Result<T, Problem> {
-    visit.address.get("format").and_then(from_extension).ok_or_else(|| Problem::not_found("format"))
+fn format<T>(visit: &Visit, from_extension: fn(&str) -> Option<T>) -> Result<T, PageError> {
+    visit
+        .address
+        .get("format")
+        .and_then(from_extension)
+        .ok_or_else(|| PageError::not_found("format"))
 }
 
-async fn figure(visit: &Visit, opened: &Opened) -> Result<Response, Problem> {
+async fn figure(visit: &Visit, opened: &OpenCampaign) -> Result<Response, PageError> {
     let format = format(visit, FigureFormat::from_extension)?;
     let drawing = Drawing::load(visit, opened, &visit.address).await?;
     let name = drawing.spec.name.clone();
@@ -72,23 +55,23 @@ async fn figure(visit: &Visit, opened: &Opened) -> Result<Response, Problem> {
         &name,
         format.extension(),
         format.media_type(),
-        bytes.map_err(Problem::internal)?,
+        bytes.map_err(PageError::internal)?,
     ))
 }
 
 /// `what` is the argument that names it: `table` for a declared one, or `study`.
-async fn table(visit: &Visit, opened: &Opened, what: &str) -> Result<Response, Problem> {
+async fn table(visit: &Visit, opened: &OpenCampaign, what: &str) -> Result<Response, PageError> {
     let format = format(visit, TableFormat::from_extension)?;
     let name = visit.address.get(what).unwrap_or_default();
-    let specs = &opened.campaign.presentation.tables;
+    let specs = &opened.presentation().tables;
     let spec = specs.iter().find(|spec| what == "table" && spec.name == name).cloned();
     let studies = spec.as_ref().map_or_else(|| vec![name], |spec| spec.studies());
-    let results = opened.results(&visit.app, &studies).await?;
+    let results = opened.results(&studies).await?;
     let write = move || match &spec {
         Some(spec) => Some(Table::new(spec, &results.borrowed()).file(format)),
         None => results.borrowed().first().map(|study| Table::of_study(study).file(format)),
     };
-    let text = visit.app.renderer.run(write).await?.ok_or_else(|| Problem::not_found(what))?;
+    let text = visit.app.renderer.run(write).await?.ok_or_else(|| PageError::not_found(what))?;
     Ok(attachment(name, format.extension(), format.media_type(), text))
 }
 

@@ -8,15 +8,16 @@ use maud::{Markup, html};
 use serde::Deserialize;
 
 use crate::web::address::Address;
+use crate::web::app::App;
+use crate::web::error::{Form, PageError};
+use crate::web::format;
 use crate::web::layout::{Page, Section};
-use crate::web::live::Visit;
-use crate::web::problem::{Form, Problem};
-use crate::web::{App, format};
+use crate::web::visit::Visit;
 
 const FIRST_PRESET: &str = "quick";
 const SHOWN_STUDIES: usize = 20;
 
-pub(in crate::web) async fn open(visit: Visit) -> Result<Page, Problem> {
+pub(in crate::web) async fn open(visit: Visit) -> Result<Page, PageError> {
     let source = match visit.address.get("campaign") {
         Some(name) if visit.address.get("clone").is_some() => {
             renamed(&visit.app.coordinator.source(name).await?, &format!("{name} copy"))
@@ -24,7 +25,7 @@ pub(in crate::web) async fn open(visit: Visit) -> Result<Page, Problem> {
         Some(name) => visit.app.coordinator.source(name).await?,
         None => {
             let preset = presets::find(visit.address.get("preset").unwrap_or(FIRST_PRESET));
-            preset.ok_or_else(|| Problem::not_found("preset"))?.source.to_owned()
+            preset.ok_or_else(|| PageError::not_found("preset"))?.source.to_owned()
         }
     };
     Ok(page(&visit, &source, verdict(&visit.app, source.clone()).await?))
@@ -41,7 +42,7 @@ pub(in crate::web) struct Draft {
 pub(in crate::web) async fn send(
     visit: Visit,
     Form(draft): Form<Draft>,
-) -> Result<Response, Problem> {
+) -> Result<Response, PageError> {
     // Browsers send the line ends of a form as CRLF.
     let source = draft.source.replace("\r\n", "\n");
     if draft.action != "submit" {
@@ -49,7 +50,7 @@ pub(in crate::web) async fn send(
             page(&visit, &source, verdict(&visit.app, source.clone()).await?).into_response()
         );
     }
-    // Whatever goes wrong, the text comes back.
+    // After any error the editor is shown again, so that the user's text is not lost.
     let error = match visit.app.coordinator.submit(&source).await {
         Ok(status) => {
             return Ok(Address::page("figures").with("campaign", status.name).into_response());
@@ -63,7 +64,7 @@ pub(in crate::web) async fn send(
     Ok((StatusCode::UNPROCESSABLE_ENTITY, page(&visit, &source, refusal)).into_response())
 }
 
-/// The file under another name. Its own is the first `name`, since top-level keys come first.
+/// The file with another campaign name. That is its first `name`, since top-level keys come first.
 fn renamed(source: &str, name: &str) -> String {
     let is_name = |line: &&str| {
         line.split_once('=').is_some_and(|(key, _)| key.trim().trim_matches(['"', '\'']) == "name")
@@ -76,7 +77,7 @@ fn renamed(source: &str, name: &str) -> String {
 }
 
 /// The first fault of the file, or else what it will cost.
-async fn verdict(app: &App, source: String) -> Result<Markup, Problem> {
+async fn verdict(app: &App, source: String) -> Result<Markup, PageError> {
     let judge = move || Campaign::parse(&source).map(|campaign| (cost(&campaign), campaign.name));
     let (cost, name) = match app.renderer.run(judge).await? {
         Ok(judged) => judged,

@@ -4,14 +4,15 @@ use bmust_common::presentation::FigureSpec;
 use bmust_common::wire::Control;
 use maud::{Markup, PreEscaped, html};
 
-use super::download::figure_links;
-use super::filters;
+use super::links::figure_links;
+use super::{filters, points};
+use crate::data::{self, Rows};
+use crate::figure::{Figure, Overlay, View};
 use crate::web::address::Address;
+use crate::web::campaign_cache::{OpenCampaign, Results};
+use crate::web::error::PageError;
 use crate::web::layout::{Page, Paging, hidden_fields};
-use crate::web::library::{Opened, Results};
-use crate::web::live::Visit;
-use crate::web::problem::Problem;
-use crate::{Figure, Overlay, View, data};
+use crate::web::visit::Visit;
 
 const PER_PAGE: usize = 12;
 
@@ -26,16 +27,16 @@ pub(super) struct Drawing {
 impl Drawing {
     pub(super) async fn load(
         visit: &Visit,
-        opened: &Opened,
+        opened: &OpenCampaign,
         address: &Address,
-    ) -> Result<Self, Problem> {
+    ) -> Result<Self, PageError> {
         let spec = find(opened, address)?;
         let mut overlay = None;
         if let Some(other) = compared(visit, address).await? {
             let names = [opened, &other].map(|campaign| campaign.status.name.clone());
-            overlay = Some((names, other.results(&visit.app, &spec.studies()).await?));
+            overlay = Some((names, other.results(&spec.studies()).await?));
         }
-        let results = opened.results(&visit.app, &spec.studies()).await?;
+        let results = opened.results(&spec.studies()).await?;
         Ok(Self { spec: spec.clone(), address: address.clone(), results, overlay })
     }
 
@@ -48,7 +49,12 @@ impl Drawing {
                 .as_ref()
                 .map(|([ours, other], results)| Overlay { names: [ours, other], results }),
         };
-        Figure::new(&self.spec, &self.results.borrowed(), &view)
+        let figure = Figure::new(&self.spec, &self.results.borrowed(), &view);
+        if self.shows_conditions() { figure } else { figure.without_conditions() }
+    }
+
+    fn shows_conditions(&self) -> bool {
+        self.address.get("conditions") != Some("off")
     }
 
     fn plot(&self, figure: &Figure) -> Markup {
@@ -59,8 +65,8 @@ impl Drawing {
     /// The figure, in a form whose fields are the arguments of its address.
     fn with_controls(&self, other_campaigns: &[String]) -> Markup {
         let (figure, address, query) = (self.figure(), &self.address, &self.spec.query);
-        let results = self.results.borrowed();
-        let records = data::select(query, &results, &[]);
+        let rows = Rows::new(query, &self.results.borrowed());
+        let records = data::select(query, &rows, &[]);
         let parameters = data::parameters(query).filter(|&column| column != self.spec.x);
         let series: Vec<_> = figure.series().filter(|(label, _)| !label.is_empty()).collect();
         html! { form.detail data-view {
@@ -83,6 +89,10 @@ impl Drawing {
                         }
                     }
                 }
+                label.choice {
+                    input type="checkbox" data-unchecked="conditions" value="off" checked[self.shows_conditions()];
+                    "State the conditions"
+                }
                 @if !series.is_empty() { div.stack.tight {
                     h2 { "Series" }
                     div.toggles { @for (label, is_hidden) in series {
@@ -94,23 +104,26 @@ impl Drawing {
     }
 }
 
-fn find<'a>(opened: &'a Opened, address: &Address) -> Result<&'a FigureSpec, Problem> {
-    let mut specs = opened.campaign.presentation.figures.iter();
+fn find<'a>(opened: &'a OpenCampaign, address: &Address) -> Result<&'a FigureSpec, PageError> {
+    let mut specs = opened.presentation().figures.iter();
     specs
         .find(|spec| address.get("figure") == Some(&spec.name))
-        .ok_or_else(|| Problem::not_found("figure"))
+        .ok_or_else(|| PageError::not_found("figure"))
 }
 
-async fn compared(visit: &Visit, address: &Address) -> Result<Option<Opened>, Problem> {
+async fn compared(visit: &Visit, address: &Address) -> Result<Option<OpenCampaign>, PageError> {
     match address.get("compare") {
         Some(name) => visit.app.open(Some(name)).await.map(Some),
         None => Ok(None),
     }
 }
 
-pub(in crate::web) async fn gallery(visit: Visit) -> Result<Page, Problem> {
+pub(in crate::web) async fn gallery(visit: Visit) -> Result<Page, PageError> {
     let opened = visit.campaign().await?;
-    let specs = &opened.campaign.presentation.figures;
+    if opened.parse_error().is_some() {
+        return points::show(visit).await;
+    }
+    let specs = &opened.presentation().figures;
     let paging = Paging::new(&visit.address, PER_PAGE, specs.len());
     let mut cards = Vec::new();
     for spec in &specs[paging.range()] {
@@ -130,7 +143,7 @@ pub(in crate::web) async fn gallery(visit: Visit) -> Result<Page, Problem> {
     Ok(visit.framed(&opened, "figures", content))
 }
 
-pub(in crate::web) async fn detail(visit: Visit) -> Result<Page, Problem> {
+pub(in crate::web) async fn detail(visit: Visit) -> Result<Page, PageError> {
     let (opened, address) = (visit.campaign().await?, &visit.address);
     let studies = find(&opened, address)?.studies();
     let others: Vec<String> = (visit.app.coordinator.campaigns().await?.into_iter())

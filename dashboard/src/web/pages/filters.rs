@@ -4,7 +4,7 @@ use bmust_common::{Column, Value};
 use maud::{Markup, html};
 
 use crate::web::address::Address;
-use crate::{data, wording};
+use crate::{data, display};
 
 /// An argument `only.alpha=0.9` keeps the rows with that value. Several for one column keep each.
 pub(super) const PREFIX: &str = "only.";
@@ -59,12 +59,12 @@ fn menu(address: &Address, column: &Column, values: &[&Value]) -> Markup {
     let key = format!("{PREFIX}{}", column.name);
     let chosen: Vec<&str> = address.all(&key).collect();
     html! { details.menu {
-        summary.button.drop.active[!chosen.is_empty()] { (wording::heading(column)) }
+        summary.button.drop.active[!chosen.is_empty()] { (display::heading(column)) }
         div { @for value in values {
-            @let spelt = value.to_string();
+            @let text = value.to_string();
             label.choice {
-                input type="checkbox" name=(key) value=(spelt) checked[chosen.contains(&spelt.as_str())];
-                (wording::exact_value(value))
+                input type="checkbox" name=(key) value=(text) checked[chosen.contains(&text.as_str())];
+                (display::exact_value(value))
             }
         } }
     } }

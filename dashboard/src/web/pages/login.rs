@@ -8,11 +8,12 @@ use maud::html;
 use serde::Deserialize;
 use url::form_urlencoded;
 
-use crate::web::App;
 use crate::web::address::Address;
+use crate::web::app::App;
+use crate::web::error::{Form, PageError};
 use crate::web::layout::Page;
-use crate::web::problem::{Form, Problem};
-use crate::web::session::{self, Visitor};
+use crate::web::session;
+use crate::web::visitor::Visitor;
 
 /// The link that logs its holder in to the dashboard at `base_url`.
 ///
@@ -44,9 +45,9 @@ pub(in crate::web) async fn log_in(
     State(app): State<App>,
     headers: HeaderMap,
     Form(credentials): Form<Credentials>,
-) -> Result<Response, Problem> {
+) -> Result<Response, PageError> {
     let token = credentials.token.trim();
-    let Some(granted) = Visitor::holding(&app, token).await? else {
+    let Some(granted) = Visitor::with_token(&app, token).await? else {
         let reason = if credentials.link {
             "This link no longer works. Ask for a new one."
         } else {
@@ -59,14 +60,14 @@ pub(in crate::web) async fn log_in(
     if credentials.link && Visitor::identify(&app, &headers).await? > granted {
         return Ok(next.into_response());
     }
-    Ok(([(SET_COOKIE, session::opening(&headers, token))], next).into_response())
+    Ok(([(SET_COOKIE, session::login_cookie(&headers, token))], next).into_response())
 }
 
 pub(in crate::web) async fn log_out(
     State(app): State<App>,
     headers: HeaderMap,
-) -> Result<impl IntoResponse, Problem> {
-    let removals = session::closing(&app, &headers).await?;
+) -> Result<impl IntoResponse, PageError> {
+    let removals = session::logout_cookies(&app, &headers).await?;
     Ok((AppendHeaders(removals.into_iter().map(|cookie| (SET_COOKIE, cookie))), Address::home()))
 }
 
@@ -88,5 +89,5 @@ fn page(next: &str, refusal: Option<&str>) -> Page {
             }
         }
     };
-    Page::new("Log in", Visitor::Stranger, content)
+    Page::new("Log in", Visitor::LoggedOut, content)
 }

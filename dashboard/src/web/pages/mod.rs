@@ -6,6 +6,8 @@ pub(super) mod download;
 pub(super) mod editor;
 pub(super) mod figures;
 mod filters;
+mod frame;
+mod links;
 pub(super) mod login;
 pub(super) mod points;
 pub(super) mod sharing;

@@ -5,28 +5,29 @@ use std::cmp::Ordering;
 use bmust_common::{Column, Role, StudyResults, Value};
 use maud::{Markup, html};
 
-use super::download::table_links;
 use super::filters;
+use super::links::table_links;
+use crate::conditions::Conditions;
 use crate::data;
+use crate::display::{self, format_value};
 use crate::web::address::Address;
+use crate::web::error::PageError;
 use crate::web::layout::{Page, Paging, hidden_fields, scrolling};
-use crate::web::live::Visit;
-use crate::web::problem::Problem;
-use crate::wording::{self, format_value};
+use crate::web::visit::Visit;
 
 const PER_PAGE: usize = 100;
 
-pub(in crate::web) async fn show(visit: Visit) -> Result<Page, Problem> {
+pub(in crate::web) async fn show(visit: Visit) -> Result<Page, PageError> {
     let opened = visit.campaign().await?;
-    let studies = &opened.campaign.studies;
+    let studies = &opened.status.studies;
     let study = match visit.address.get("study") {
         Some(name) => studies.iter().find(|study| study.name == name),
         None => studies.first(),
     };
-    let name = &study.ok_or_else(|| Problem::not_found("study"))?.name;
+    let name = &study.ok_or_else(|| PageError::not_found("study"))?.name;
     let address = visit.address.with("study", name);
     let prepare = async {
-        let (results, address) = (opened.results(&visit.app, &[name]).await?, address.clone());
+        let (results, address) = (opened.results(&[name]).await?, address.clone());
         Ok(move || html! { @for study in results.borrowed() { (table(study, &address)) } })
     };
     let table = visit.part(&address, opened.version(&[name]), prepare).await?;
@@ -62,11 +63,12 @@ fn table(study: &StudyResults, address: &Address) -> Markup {
         rows.sort_by(|a, b| compare(&a[index], &b[index], is_descending));
     }
 
-    let mut shown = data::telling(all.clone(), data::parameter_columns(columns));
+    let mut shown = data::distinguishing(all.clone(), data::parameter_columns(columns));
     for (index, column) in columns.iter().enumerate().filter(|(_, it)| it.role == Role::Result) {
         shown.push(index);
         shown.extend(column.interval.iter().flatten().filter_map(|bound| study.column(bound)));
     }
+    let conditions = Conditions::of_rows(columns, &shown, all.clone()).sentence();
     let paging = Paging::new(address, PER_PAGE, rows.len());
     let rows = &rows[paging.range()];
     let is_number = |index: usize| rows.iter().all(|row| row[index].as_str().is_none());
@@ -79,7 +81,7 @@ fn table(study: &StudyResults, address: &Address) -> Markup {
         } } }
         tbody { @for row in rows { tr { @for &(index, is_number) in &shown {
             td.number[is_number] {
-                @if columns[index].role == Role::Parameter { (wording::exact_value(&row[index])) }
+                @if columns[index].role == Role::Parameter { (display::exact_value(&row[index])) }
                 @else { (format_value(&row[index])) }
             }
         } } } }
@@ -89,7 +91,10 @@ fn table(study: &StudyResults, address: &Address) -> Markup {
             (hidden_fields(&unpaged.retaining(|key| !key.starts_with(filters::PREFIX))))
             (filters::menus(&unpaged, columns, data::parameter_columns(columns), all))
         }
-        section.card.flush { (scrolling("Points", table)) }
+        section.card.flush {
+            (scrolling("Points", table))
+            @if let Some(conditions) = conditions { footer.muted.small { (conditions) } }
+        }
         (paging.links())
     } }
 }
@@ -105,7 +110,7 @@ fn heading(
     let next =
         address.with("sort", &column.name).with("order", order(is_descending == Some(false)));
     html! { th.number[is_number] scope="col" aria-sort=[is_descending.map(order)] {
-        a href=(next) { (wording::heading(column)) }
+        a href=(next) { (display::heading(column)) }
     } }
 }
 

@@ -9,12 +9,13 @@ use serde::Deserialize;
 
 use super::login::with_token;
 use crate::web::address::Address;
+use crate::web::app::App;
+use crate::web::error::{Form, PageError};
+use crate::web::format;
 use crate::web::layout::{Page, Section};
-use crate::web::live::Visit;
-use crate::web::problem::{Form, Problem};
-use crate::web::{App, format};
+use crate::web::visit::Visit;
 
-pub(in crate::web) async fn list(visit: Visit) -> Result<Page, Problem> {
+pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
     page(&visit, None).await
 }
 
@@ -26,7 +27,7 @@ pub(in crate::web) struct NewLink {
 pub(in crate::web) async fn create(
     visit: Visit,
     Form(link): Form<NewLink>,
-) -> Result<Page, Problem> {
+) -> Result<Page, PageError> {
     let wanted = NewToken { role: Role::Viewer, label: link.label.trim().to_owned() };
     page(&visit, Some(visit.app.coordinator.create_token(wanted).await?)).await
 }
@@ -39,12 +40,12 @@ pub(in crate::web) struct Revocation {
 pub(in crate::web) async fn revoke(
     State(app): State<App>,
     Form(form): Form<Revocation>,
-) -> Result<Address, Problem> {
+) -> Result<Address, PageError> {
     app.coordinator.revoke_token(form.id).await?;
     Ok(Address::page("sharing"))
 }
 
-async fn page(visit: &Visit, issued: Option<IssuedToken>) -> Result<Page, Problem> {
+async fn page(visit: &Visit, issued: Option<IssuedToken>) -> Result<Page, PageError> {
     let tokens = visit.app.coordinator.tokens().await?;
     let content = html! {
         h1 { "Sharing" }

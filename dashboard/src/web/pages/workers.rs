@@ -6,14 +6,15 @@ use maud::{Markup, html};
 use serde::Deserialize;
 
 use crate::web::address::Address;
+use crate::web::app::App;
+use crate::web::error::{Form, PageError};
+use crate::web::format;
 use crate::web::layout::{Page, Paging, Section, empty};
-use crate::web::live::Visit;
-use crate::web::problem::{Form, Problem};
-use crate::web::{App, format};
+use crate::web::visit::Visit;
 
 const PER_PAGE: usize = 100;
 
-pub(in crate::web) async fn list(visit: Visit) -> Result<Page, Problem> {
+pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
     let mut workers = visit.app.coordinator.workers().await?;
     workers.sort_by_key(|worker| (worker.quarantine.is_none(), !worker.alive));
     let working = || workers.iter().filter(|worker| worker.alive && worker.quarantine.is_none());
@@ -79,7 +80,7 @@ pub(in crate::web) struct Readmission {
 pub(in crate::web) async fn readmit(
     State(app): State<App>,
     Form(form): Form<Readmission>,
-) -> Result<Address, Problem> {
+) -> Result<Address, PageError> {
     app.coordinator.readmit(form.worker).await?;
     Ok(Address::page("workers"))
 }

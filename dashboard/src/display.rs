@@ -1,13 +1,14 @@
-//! How numbers, parameters and their values are spelt for a reader.
+//! How numbers, parameters and their values are written for a reader.
 
 use std::fmt;
 
-use bmust_common::{Column, Value};
+use bmust_common::presentation::Query;
+use bmust_common::{CampaignError, Column, Value};
 
 use crate::data::estimate::{Estimate, Interval};
 
 /// Choices that are written in capitals.
-const ACRONYMS: &[&str] = &["bmust", "epa", "etu", "eva", "awgn", "lmmse", "om"];
+const ACRONYMS: &[&str] = &["bmust", "epa", "etu", "eva", "awgn", "lmmse", "mbsfn", "om"];
 
 /// A cell for a reader: a number has at most four significant digits, unless it is short as it is.
 pub(crate) fn format_value(value: &Value) -> String {
@@ -25,11 +26,16 @@ pub(crate) fn format_value(value: &Value) -> String {
 pub(crate) fn exact_value(value: &Value) -> String {
     match value {
         Value::Number(number) => exact_number(*number),
-        Value::Text(text) if ACRONYMS.contains(&text.as_str()) || text.starts_with("tdl-") => {
+        Value::Text(text) if ACRONYMS.contains(&text.as_str()) || is_tdl_profile(text) => {
             text.to_uppercase()
         }
         _ => value.to_string(),
     }
+}
+
+/// `tdl-b` or `tdlb100`
+fn is_tdl_profile(text: &str) -> bool {
+    text.strip_prefix("tdl").is_some_and(|rest| rest.starts_with(['-', 'a', 'b', 'c', 'd', 'e']))
 }
 
 pub(crate) fn exact_number(number: f64) -> String {
@@ -37,10 +43,10 @@ pub(crate) fn exact_number(number: f64) -> String {
     if is_plain { (number + 0.0).to_string() } else { format!("{number:e}") }
 }
 
-/// Rounding must not leave a sign on zero.
-pub(crate) fn unsigned_if_zero(spelt: String) -> String {
-    let digits = spelt.trim_start_matches(['+', '-']);
-    if digits.chars().all(|digit| matches!(digit, '0' | '.')) { digits.to_owned() } else { spelt }
+/// Drops the sign from a number that was rounded to zero.
+pub(crate) fn unsigned_if_zero(text: String) -> String {
+    let digits = text.trim_start_matches(['+', '-']);
+    if digits.chars().all(|digit| matches!(digit, '0' | '.')) { digits.to_owned() } else { text }
 }
 
 /// `SNR (dB)`
@@ -51,7 +57,7 @@ pub(crate) fn heading(column: &Column) -> String {
     }
 }
 
-/// A number's spelling, followed by the column's unit.
+/// A number, followed by the column's unit.
 pub(crate) fn with_unit(number: impl fmt::Display, column: &Column) -> String {
     format!("{number} {}", column.unit).trim_end().to_owned()
 }
@@ -59,21 +65,26 @@ pub(crate) fn with_unit(number: impl fmt::Display, column: &Column) -> String {
 /// Names the values of parameters, as in `BMUST, α = 0.9, linear estimation`.
 pub(crate) fn settings<'a>(settings: impl Iterator<Item = (&'a Column, &'a Value)>) -> String {
     let phrases = settings.filter_map(|(column, value)| {
-        let (label, spelt) = (in_sentence(&column.label), exact_value(value));
+        let (label, text) = (in_sentence(column), exact_value(value));
         match value {
             Value::Missing => None,
-            Value::Text(_) if spelt.contains(|c: char| c.is_ascii_uppercase()) => Some(spelt),
-            Value::Text(_) if column.name == "scheme" => Some(spelt),
+            Value::Text(_) if text.contains(|c: char| c.is_ascii_uppercase()) => Some(text),
+            Value::Text(_) if column.name == "scheme" => Some(text),
             Value::Text(text) if text == "off" => Some(format!("{label} off")),
-            Value::Text(_) => Some(format!("{spelt} {label}")),
-            _ => Some(format!("{label} = {}", with_unit(spelt, column))),
+            Value::Text(_) => Some(format!("{text} {label}")),
+            _ => Some(format!("{label} = {}", with_unit(text, column))),
         }
     });
     phrases.collect::<Vec<_>>().join(", ")
 }
 
-/// A label without its opening capital, unless it starts with an acronym or a name.
-fn in_sentence(label: &str) -> String {
+/// A label without its opening capital, unless it starts with an acronym or a name. A key that is
+/// its own label keeps its case.
+pub(crate) fn in_sentence(column: &Column) -> String {
+    let label = &column.label;
+    if *label == column.name {
+        return label.clone();
+    }
     let mut letters = label.chars();
     match (letters.next(), letters.clone().next()) {
         (Some(first), Some(second)) if second.is_lowercase() && !label.starts_with("Doppler") => {
@@ -83,9 +94,30 @@ fn in_sentence(label: &str) -> String {
     }
 }
 
+/// `at SNR = 20 dB`, if the query reads its curves at one place.
+pub(crate) fn reading(query: &Query) -> Option<String> {
+    let at = query.at?;
+    Some(format!("at {}", settings([(&query.columns[at.column], &at.value.into())].into_iter())))
+}
+
+/// `ideal estimation`, if the query compares each row with a baseline.
+pub(crate) fn baseline(query: &Query) -> Option<String> {
+    let values = query.baseline.as_ref()?.values.iter();
+    Some(settings(values.map(|(&column, value)| (&query.columns[column], value))))
+}
+
+/// Tells a reader why a stored campaign has no figures.
+pub(crate) fn unreadable_file(error: &CampaignError) -> String {
+    format!(
+        "This version of bmust cannot read the campaign's file (line {}: {}). The stored rows are \
+         all here; the figures and the declared tables need the version that ran it.",
+        error.line, error.message
+    )
+}
+
 impl Interval {
-    /// Spells `number` with as many digits as this interval's width supports.
-    pub(crate) fn spell(&self, number: f64) -> String {
+    /// Writes `number` with as many digits as this interval's width supports.
+    pub(crate) fn format(&self, number: f64) -> String {
         let half_width = (self.high - self.low) / 2.0;
         if !(half_width.is_finite() && half_width > 0.0) {
             return format_value(&number.into());
@@ -104,9 +136,9 @@ impl fmt::Display for Estimate {
         match *self {
             Self::Known(interval) => {
                 let Interval { value, low, high } = interval;
-                out.write_str(&interval.spell(value))?;
+                out.write_str(&interval.format(value))?;
                 if low < high && (high - low).is_finite() {
-                    write!(out, " [{}, {}]", interval.spell(low), interval.spell(high))?;
+                    write!(out, " [{}, {}]", interval.format(low), interval.format(high))?;
                 }
                 Ok(())
             }
@@ -124,13 +156,13 @@ mod tests {
 
     #[test]
     fn an_estimate_has_the_digits_that_its_interval_supports() {
-        let spelt = |value, low, high| Estimate::Known(Interval { value, low, high }).to_string();
-        assert_eq!(spelt(8.9012, 8.8012, 9.0012), "8.90 [8.80, 9.00]");
-        assert_eq!(spelt(79.63, 78.1, 81.2), "79.6 [78.1, 81.2]");
-        assert_eq!(spelt(-0.001, -0.14, 0.14), "0.00 [-0.14, 0.14]");
-        assert_eq!(spelt(1.234e-4, 1e-4, 1.5e-4), "1.23e-4 [1.00e-4, 1.50e-4]");
-        assert_eq!(spelt(0.706_689, 0.706_689, 0.706_689), "0.706689");
-        assert_eq!(spelt(2.0 / 3.0, f64::NEG_INFINITY, 1.0), "0.6667");
+        let text = |value, low, high| Estimate::Known(Interval { value, low, high }).to_string();
+        assert_eq!(text(8.9012, 8.8012, 9.0012), "8.90 [8.80, 9.00]");
+        assert_eq!(text(79.63, 78.1, 81.2), "79.6 [78.1, 81.2]");
+        assert_eq!(text(-0.001, -0.14, 0.14), "0.00 [-0.14, 0.14]");
+        assert_eq!(text(1.234e-4, 1e-4, 1.5e-4), "1.23e-4 [1.00e-4, 1.50e-4]");
+        assert_eq!(text(0.706_689, 0.706_689, 0.706_689), "0.706689");
+        assert_eq!(text(2.0 / 3.0, f64::NEG_INFINITY, 1.0), "0.6667");
         assert_eq!(Estimate::NotReached(Some(10.9)).to_string(), "> 10 (not reached)");
     }
 }

@@ -11,17 +11,17 @@ use maud::html;
 use serde::de::DeserializeOwned;
 
 use super::layout::{Page, empty};
-use super::session::Visitor;
+use super::visitor::Visitor;
 
 #[derive(Debug)]
-pub(super) enum Problem {
+pub(super) enum PageError {
     CrossSite,
     AdminsOnly,
     LoggedOut,
     Other(StatusCode, String),
 }
 
-impl Problem {
+impl PageError {
     pub(super) fn internal(cause: impl Display) -> Self {
         tracing::error!("a page failed: {cause}");
         Self::Other(StatusCode::INTERNAL_SERVER_ERROR, cause.to_string())
@@ -48,11 +48,11 @@ impl Problem {
         };
         let title = status.canonical_reason().unwrap_or("Error");
         let advice = html! { p { (message) } a.button href="./" { "All campaigns" } };
-        (status, Page::new(title, Visitor::Stranger, empty(title, advice)))
+        (status, Page::new(title, Visitor::LoggedOut, empty(title, advice)))
     }
 }
 
-impl From<Error> for Problem {
+impl From<Error> for PageError {
     fn from(error: Error) -> Self {
         let status = match error.kind {
             ErrorKind::Invalid => StatusCode::BAD_REQUEST,
@@ -65,14 +65,14 @@ impl From<Error> for Problem {
     }
 }
 
-impl IntoResponse for Problem {
+impl IntoResponse for PageError {
     fn into_response(self) -> Response {
         self.page().into_response()
     }
 }
 
 pub(super) async fn no_such_page(uri: Uri) -> impl IntoResponse {
-    let (status, page) = Problem::not_found("page").page();
+    let (status, page) = PageError::not_found("page").page();
     (status, page.at_depth(uri.path().matches('/').count().saturating_sub(1)))
 }
 
@@ -80,10 +80,10 @@ pub(super) async fn no_such_page(uri: Uri) -> impl IntoResponse {
 pub(super) struct Form<T>(pub(super) T);
 
 impl<T: DeserializeOwned, S: Send + Sync> FromRequest<S> for Form<T> {
-    type Rejection = Problem;
+    type Rejection = PageError;
 
-    async fn from_request(request: Request, state: &S) -> Result<Self, Problem> {
-        let refuse = |cause: FormRejection| Problem::Other(cause.status(), cause.body_text());
+    async fn from_request(request: Request, state: &S) -> Result<Self, PageError> {
+        let refuse = |cause: FormRejection| PageError::Other(cause.status(), cause.body_text());
         axum::Form::from_request(request, state).await.map(|form| Self(form.0)).map_err(refuse)
     }
 }

@@ -1,4 +1,6 @@
-use super::*;
+//! Separators, decimal marks and titles.
+
+use crate::matrix::{Layout, Matrix, MatrixError};
 
 fn parse(text: &str) -> Result<Matrix, MatrixError> {
     Matrix::parse(text, Layout::default())
@@ -48,7 +50,7 @@ fn a_fault_is_named_with_its_row_and_column() {
         ("Ann,7,8\nTotal,7,8", "row 2, column 1: \"Total\" looks like a summary"),
         ("a,b,Mean\n7,9,8", "row 1, column 3: \"Mean\" looks like a summary"),
         ("\"An\nn\",7,8\nBo,4,5", "row 1: a quote is not closed"),
-        ("a,b", "row 1, column 1"),
+        ("a,b", "row 1, column 2: \"b\" is not a number"),
         ("\n", "the file is empty"),
         (&"5\n".repeat(1001), "the matrix is too large"),
         (&"5,".repeat(20_000), "the matrix is too large"),
@@ -77,13 +79,13 @@ fn the_user_settles_what_is_ambiguous() {
 fn no_text_causes_a_panic_or_a_ragged_matrix() {
     let scraps = [
         "0", "1", "2", "-3.5", "1e999", "nan", ",", ",", ";", "\t", " ", "\n", "\n", "\"", "é",
-        "−", "user", "#", "sep=", "dB",
+        "−", "user", "#", "sep=", "dB", "channel", "snr", "ch", "ue", "distance", "Total", "i",
     ];
     let mut random = fastrand::Rng::with_seed(7);
     let mut read = 0;
     for _ in 0..30_000 {
         let text: String =
-            (0..random.usize(..12)).map(|_| random.choice(scraps).unwrap()).collect();
+            (0..random.usize(..20)).map(|_| random.choice(scraps).unwrap()).collect();
         let mut choose = || random.choice([None, None, Some(true), Some(false)]).unwrap();
         if let Ok(matrix) = Matrix::parse(&text, Layout { header: choose(), labels: choose() }) {
             let width = matrix.snr_db[0].len();

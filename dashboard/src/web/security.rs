@@ -6,7 +6,7 @@ use axum::http::{HeaderMap, HeaderValue};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-use super::problem::Problem;
+use super::error::PageError;
 
 const CONTENT_SECURITY_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'self'; \
@@ -16,7 +16,7 @@ pub(super) async fn guard(request: Request, next: Next) -> Response {
     let mut response = if request.method().is_safe() || is_same_origin(request.headers()) {
         next.run(request).await
     } else {
-        Problem::CrossSite.into_response()
+        PageError::CrossSite.into_response()
     };
     let headers = response.headers_mut();
     for (name, value) in [
@@ -31,7 +31,7 @@ pub(super) async fn guard(request: Request, next: Next) -> Response {
     response
 }
 
-/// A header's text. Of the list that a chain of proxies makes, the browser's own entry.
+/// A header's text. If a chain of proxies made it a list, the first entry, which is the browser's.
 pub(super) fn first_value(headers: &HeaderMap, name: impl AsHeaderName) -> Option<&str> {
     headers.get(name)?.to_str().ok()?.split(',').next().map(str::trim)
 }
@@ -46,8 +46,8 @@ fn is_same_origin(headers: &HeaderMap) -> bool {
     if let Some(site) = headers.get("sec-fetch-site") {
         return site == "same-origin";
     }
-    // Over plain HTTP to another machine, browsers send only Origin. What sends neither is no
-    // browser, so it holds no cookie but its own.
+    // Over plain HTTP to another machine, browsers send only Origin. A client that sends neither
+    // header is not a browser, so another site cannot make it send a user's cookie.
     let Some(origin) = headers.get(header::ORIGIN) else { return true };
     let origin_host = origin.to_str().ok().and_then(|origin| origin.split_once("://"));
     origin_host

@@ -1,0 +1,114 @@
+//! What an export holds, and the name of each file.
+
+use bmust_common::presentation::{FigureSpec, Presentation};
+use bmust_common::wire::CampaignResults;
+use bmust_common::{Campaign, CampaignError, StudyResults};
+use serde_json::{Value as Json, json};
+
+use super::names::Names;
+use crate::display;
+use crate::figure::{Figure, FigureFormat, View};
+use crate::table::{Table, TableFormat};
+
+pub(super) const REPORT: &str = "report.html";
+pub(super) const MANIFEST: &str = "manifest.json";
+/// The forms of a study's table besides its CSV file.
+pub(super) const STUDY_FORMATS: [TableFormat; 2] = [TableFormat::Json, TableFormat::Latex];
+
+/// Results, with the declarations of their campaign file.
+pub(super) struct Contents<'a> {
+    pub(super) results: &'a CampaignResults,
+    /// An error if the file has a kind of study, a model or a key that this binary lacks.
+    pub(super) campaign: Result<Campaign, CampaignError>,
+    no_presentation: Presentation,
+    studies: Vec<&'a StudyResults>,
+}
+
+/// The names of the files, without their extensions.
+pub(super) struct Stems {
+    pub(super) study_csvs: Vec<String>,
+    pub(super) study_tables: Vec<String>,
+    pub(super) tables: Vec<String>,
+    pub(super) figures: Vec<String>,
+}
+
+impl<'a> Contents<'a> {
+    pub(super) fn new(results: &'a CampaignResults) -> Self {
+        Self {
+            results,
+            campaign: Campaign::parse(&results.source),
+            no_presentation: Presentation::default(),
+            studies: results.studies.iter().collect(),
+        }
+    }
+
+    /// Empty if the file cannot be read.
+    pub(super) fn presentation(&self) -> &Presentation {
+        self.campaign.as_ref().map_or(&self.no_presentation, |campaign| &campaign.presentation)
+    }
+
+    /// Says why there are no figures, if the file cannot be read.
+    pub(super) fn notice(&self) -> Option<String> {
+        self.campaign.as_ref().err().map(display::unreadable_file)
+    }
+
+    pub(super) fn tables(&self) -> Vec<Table> {
+        self.presentation().tables.iter().map(|spec| Table::new(spec, &self.studies)).collect()
+    }
+
+    pub(super) fn figures(&self) -> Vec<Figure> {
+        let draw = |spec: &FigureSpec| Figure::new(spec, &self.studies, &View::default());
+        self.presentation().figures.iter().map(draw).collect()
+    }
+
+    /// The studies' CSV files have the first choice of names.
+    pub(super) fn stems(&self) -> Stems {
+        let shown = self.presentation();
+        let studies: Vec<&str> = self.studies.iter().map(|study| study.name.as_str()).collect();
+        let tables: Vec<&str> = shown.tables.iter().map(|spec| spec.name.as_str()).collect();
+        let figures: Vec<&str> = shown.figures.iter().map(|spec| spec.name.as_str()).collect();
+        let mut names = Names::new(&[REPORT, MANIFEST]);
+        Stems {
+            study_csvs: names.claim(&studies, &["csv"]),
+            study_tables: names.claim(&studies, &STUDY_FORMATS.map(TableFormat::extension)),
+            tables: names.claim(&tables, &TableFormat::ALL.map(TableFormat::extension)),
+            figures: names.claim(&figures, &FigureFormat::ALL.map(FigureFormat::extension)),
+        }
+    }
+
+    /// The manifest, without the checksums that only a written folder has.
+    pub(super) fn manifest(&self, stems: &Stems) -> Json {
+        let (results, shown) = (self.results, self.presentation());
+        let files = |stem: &str, extensions: &[&str]| -> Vec<String> {
+            extensions.iter().map(|extension| format!("{stem}.{extension}")).collect()
+        };
+        let study_stems = stems.study_csvs.iter().zip(&stems.study_tables);
+        let studies = results.studies.iter().zip(study_stems).map(|(study, (csv, others))| {
+            let others = files(others, &STUDY_FORMATS.map(TableFormat::extension));
+            let files = [files(csv, &["csv"]), others].concat();
+            json!({ "name": study.name, "kind": study.kind, "rows": study.rows.len(), "files": files })
+        });
+        let tables = shown.tables.iter().zip(&stems.tables).map(|(spec, stem)| {
+            let files = files(stem, &TableFormat::ALL.map(TableFormat::extension));
+            json!({ "name": spec.name, "title": spec.title, "files": files })
+        });
+        let figures = shown.figures.iter().zip(&stems.figures).map(|(spec, stem)| {
+            let files = files(stem, &FigureFormat::ALL.map(FigureFormat::extension));
+            json!({ "name": spec.name, "title": spec.title, "files": files })
+        });
+        json!({
+            "campaign": results.status.name,
+            "state": results.status.state,
+            "seed": self.campaign.as_ref().ok().map(|campaign| campaign.seed),
+            "version": results.version,
+            "kernel_version": results.kernel_version,
+            "cpu_seconds": results.status.cpu_seconds,
+            "failed_points": results.status.failed_points,
+            "notice": self.notice(),
+            "studies": studies.collect::<Vec<_>>(),
+            "tables": tables.collect::<Vec<_>>(),
+            "figures": figures.collect::<Vec<_>>(),
+            "source": results.source,
+        })
+    }
+}

@@ -1,0 +1,21 @@
+//! A viewer's changes to a figure.
+
+use bmust_common::StudyResults;
+
+/// What a viewer changes in a declared figure.
+#[derive(Clone, Debug, Default)]
+pub struct View<'a> {
+    /// Columns by name, each with the values that it may have, as a CSV file spells them.
+    pub filter: Vec<(String, Vec<String>)>,
+    /// The labels of series to leave out.
+    pub hidden: Vec<String>,
+    pub overlay: Option<Overlay<'a>>,
+}
+
+/// A second campaign, whose studies of the same names are drawn dashed.
+#[derive(Clone, Copy, Debug)]
+pub struct Overlay<'a> {
+    /// The names of the first campaign and of the second, for the legend.
+    pub names: [&'a str; 2],
+    pub results: &'a [&'a StudyResults],
+}

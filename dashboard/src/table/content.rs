@@ -1,0 +1,65 @@
+//! What a table holds, whatever form it is written in.
+
+use std::fmt;
+
+use bmust_common::{Row, Value};
+
+use crate::conditions::Conditions;
+use crate::data::estimate::Estimate;
+use crate::display;
+
+pub(super) const INTERVAL_NOTE: &str = "Brackets hold 95% intervals.";
+pub(super) const PROVISIONAL_NOTE: &str =
+    "The run is not finished, so these values are provisional.";
+
+/// A table with its data. `Display` gives it as aligned text, with its title, notes and conditions.
+pub struct Table {
+    pub(super) title: String,
+    /// For a reader: rounded, and each interval in the cell of its value.
+    pub(super) headings: Vec<String>,
+    pub(super) cells: Vec<Vec<Cell>>,
+    pub(super) notes: Vec<String>,
+    pub(super) conditions: Conditions,
+    /// For a program: every digit, and each end of an interval in a column of its own.
+    pub(super) fields: Vec<String>,
+    pub(super) rows: Vec<Row>,
+}
+
+/// A cell for a reader. It is turned into text only if it is shown.
+pub(super) enum Cell {
+    Parameter(Value),
+    Result(Value),
+    Estimate(Estimate),
+    /// A number that is already formatted.
+    Number(String),
+    Text(String),
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Parameter(value) => out.write_str(&display::exact_value(value)),
+            Self::Result(value) => out.write_str(&display::format_value(value)),
+            Self::Estimate(estimate) => estimate.fmt(out),
+            Self::Number(text) | Self::Text(text) => out.write_str(text),
+        }
+    }
+}
+
+impl Table {
+    /// Which columns hold numbers, and so are set flush right.
+    pub(super) fn numeric_columns(&self) -> Vec<bool> {
+        let is_numeric = |cell: &Cell| match cell {
+            Cell::Parameter(value) | Cell::Result(value) => value.as_str().is_none(),
+            Cell::Estimate(_) | Cell::Number(_) => true,
+            Cell::Text(_) => false,
+        };
+        let column = |index: usize| self.cells.iter().all(|row| is_numeric(&row[index]));
+        (0..self.headings.len()).map(column).collect()
+    }
+}
+
+/// The names of the fields for [`Estimate::cells`].
+pub(super) fn estimate_fields(name: &str) -> [String; 4] {
+    ["", "_low", "_high", "_status"].map(|part| format!("{name}{part}"))
+}

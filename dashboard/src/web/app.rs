@@ -1,0 +1,40 @@
+//! What every request has access to.
+
+use std::sync::Arc;
+
+use bmust_coordinator::Coordinator;
+
+use super::campaign_cache::{CampaignCache, OpenCampaign};
+use super::error::PageError;
+use super::renderer::Renderer;
+
+/// How the dashboard is served.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Whether anyone may read, with no login.
+    pub public: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct App {
+    pub(super) coordinator: Coordinator,
+    pub(super) options: Options,
+    pub(super) renderer: Arc<Renderer>,
+    campaigns: Arc<CampaignCache>,
+}
+
+impl App {
+    pub(super) fn new(coordinator: Coordinator, options: Options) -> Self {
+        Self {
+            coordinator,
+            options,
+            renderer: Arc::new(Renderer::new()),
+            campaigns: Arc::default(),
+        }
+    }
+
+    pub(super) async fn open(&self, name: Option<&str>) -> Result<OpenCampaign, PageError> {
+        let name = name.ok_or_else(|| PageError::not_found("campaign"))?;
+        self.campaigns.open(name, &self.coordinator, &self.renderer).await
+    }
+}

@@ -1,0 +1,238 @@
+//! The campaigns that are being looked at, kept in memory and brought up to date row by row.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::{Arc, LazyLock};
+
+use bmust_common::presentation::Presentation;
+use bmust_common::wire::{CampaignStatus, Control, StudyRows, StudyStatus};
+use bmust_common::{Campaign, CampaignError, Row, StudyResults};
+use bmust_coordinator::Coordinator;
+use tokio::sync::Mutex;
+
+use super::assets::fingerprint;
+use super::error::PageError;
+use super::renderer::Renderer;
+
+const MAX_CAMPAIGNS: usize = 8;
+
+/// The most recently opened campaign comes first.
+#[derive(Default)]
+pub(super) struct CampaignCache(Mutex<VecDeque<Arc<Entry>>>);
+
+/// One version of a campaign's file, and the rows of those studies that a page has asked for.
+struct Entry {
+    name: String,
+    source: String,
+    source_revision: u64,
+    /// An error if the file has a kind of study, a model or a key that this binary lacks.
+    campaign: Result<Campaign, CampaignError>,
+    studies: Mutex<HashMap<String, CachedStudy>>,
+}
+
+struct CachedStudy {
+    revision: u64,
+    /// How many of the rows each task has. None if the rows are fetched all at once.
+    row_counts: Option<Vec<usize>>,
+    results: Arc<StudyResults>,
+}
+
+/// A campaign as one request sees it.
+pub(super) struct OpenCampaign {
+    pub(super) status: CampaignStatus,
+    coordinator: Coordinator,
+    entry: Arc<Entry>,
+}
+
+impl CampaignCache {
+    pub(super) async fn open(
+        &self,
+        name: &str,
+        coordinator: &Coordinator,
+        renderer: &Renderer,
+    ) -> Result<OpenCampaign, PageError> {
+        let status = coordinator.campaign(name).await?;
+        let source = coordinator.source(name).await?;
+        let mut entries = self.0.lock().await;
+        let position = entries.iter().position(|entry| entry.name == status.name);
+        let current = position.and_then(|index| entries.remove(index)).filter(|entry| {
+            entry.source_revision == status.source_revision && entry.source == source
+        });
+        let entry = match current {
+            Some(entry) => entry,
+            None => {
+                let (campaign, source) =
+                    renderer.run(move || (Campaign::parse(&source), source)).await?;
+                Arc::new(Entry {
+                    name: status.name.clone(),
+                    source,
+                    source_revision: status.source_revision,
+                    campaign,
+                    studies: Mutex::default(),
+                })
+            }
+        };
+        entries.push_front(Arc::clone(&entry));
+        entries.truncate(MAX_CAMPAIGNS);
+        Ok(OpenCampaign { status, coordinator: coordinator.clone(), entry })
+    }
+}
+
+impl OpenCampaign {
+    pub(super) fn source(&self) -> &str {
+        &self.entry.source
+    }
+
+    /// Why this binary cannot read the campaign's file, if it cannot.
+    pub(super) fn parse_error(&self) -> Option<&CampaignError> {
+        self.entry.campaign.as_ref().err()
+    }
+
+    /// Empty if the file cannot be read.
+    pub(super) fn presentation(&self) -> &Presentation {
+        static EMPTY: LazyLock<Presentation> = LazyLock::new(Presentation::default);
+        self.entry.campaign.as_ref().map_or(&EMPTY, |campaign| &campaign.presentation)
+    }
+
+    /// Changes whenever a row of these studies does.
+    pub(super) fn version(&self, studies: &[&str]) -> String {
+        let revisions: Vec<u64> = self.statuses(studies).map(|study| study.revision).collect();
+        fingerprint((self.status.source_revision, revisions))
+    }
+
+    /// The rows of those of `studies` that the campaign has.
+    pub(super) async fn results(&self, studies: &[&str]) -> Result<Results, PageError> {
+        let mut cache = self.entry.studies.lock().await;
+        let mut results = Vec::new();
+        for status in self.statuses(studies).collect::<Vec<_>>() {
+            if !self.fetch_changes(status, &mut cache).await? {
+                self.fetch_stored(&mut cache).await?;
+            }
+            results.extend(cache.get(&status.name).map(|study| Arc::clone(&study.results)));
+        }
+        Ok(Results(results))
+    }
+
+    fn statuses(&self, names: &[&str]) -> impl Iterator<Item = &StudyStatus> {
+        self.status.studies.iter().filter(|study| names.contains(&study.name.as_str()))
+    }
+
+    /// Brings a study up to date by fetching only its changed rows. Those come without their
+    /// columns, so it returns false if this binary does not know the columns.
+    async fn fetch_changes(
+        &self,
+        status: &StudyStatus,
+        cache: &mut HashMap<String, CachedStudy>,
+    ) -> Result<bool, PageError> {
+        let mut studies = self.entry.campaign.iter().flat_map(|campaign| &campaign.studies);
+        if !cache.contains_key(&status.name)
+            && let Some(study) = studies.find(|study| study.name == status.name)
+        {
+            let results = Arc::new(study.results(Vec::new()));
+            let empty = CachedStudy { revision: 0, row_counts: Some(Vec::new()), results };
+            cache.insert(status.name.clone(), empty);
+        }
+        let Some(cached) = cache.get_mut(&status.name) else { return Ok(false) };
+        let mut is_behind = status.revision > cached.revision;
+        while is_behind {
+            if cached.row_counts.is_none() {
+                return Ok(false);
+            }
+            let changes = self
+                .coordinator
+                .study_rows(&self.status.name, &status.name, cached.revision)
+                .await?;
+            // A file that was replaced meanwhile has other rows; the next request opens it.
+            if changes.source_revision != self.entry.source_revision {
+                break;
+            }
+            let mut rows = changes.tasks.iter().flat_map(|task| &task.rows);
+            if rows.any(|row| row.len() != cached.results.columns.len()) {
+                return Ok(false);
+            }
+            is_behind = changes.more;
+            cached.apply(changes);
+        }
+        Ok(true)
+    }
+
+    /// Fetches every study whole, with the columns that it was stored with.
+    async fn fetch_stored(
+        &self,
+        cache: &mut HashMap<String, CachedStudy>,
+    ) -> Result<(), PageError> {
+        let stored = self.coordinator.results(&self.status.name).await?;
+        for study in stored.studies {
+            let revision = self.statuses(&[&study.name]).next().map_or(0, |it| it.revision);
+            let name = study.name.clone();
+            cache
+                .insert(name, CachedStudy { revision, row_counts: None, results: Arc::new(study) });
+        }
+        Ok(())
+    }
+}
+
+impl CachedStudy {
+    fn apply(&mut self, changes: StudyRows) {
+        let mut changed: HashMap<u64, Vec<Row>> =
+            changes.tasks.into_iter().map(|task| (task.index, task.rows)).collect();
+        let rows = &mut Arc::make_mut(&mut self.results).rows;
+        let mut old_rows = std::mem::take(rows).into_iter();
+        let row_counts = self.row_counts.get_or_insert_default();
+        row_counts.resize(changes.task_count as usize, 0);
+        for (index, count) in (0..).zip(row_counts) {
+            let old = old_rows.by_ref().take(*count);
+            match changed.remove(&index) {
+                None => rows.extend(old),
+                Some(new) => {
+                    old.for_each(drop);
+                    *count = new.len();
+                    rows.extend(new);
+                }
+            }
+        }
+        self.revision = changes.revision;
+    }
+}
+
+/// Studies' rows at one moment.
+#[derive(Default)]
+pub(super) struct Results(Vec<Arc<StudyResults>>);
+
+impl Results {
+    pub(super) fn borrowed(&self) -> Vec<&StudyResults> {
+        self.0.iter().map(Arc::as_ref).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bmust_common::Value;
+    use bmust_common::wire::TaskRows;
+
+    use super::*;
+
+    #[test]
+    fn changed_tasks_take_their_places_whatever_their_order_and_size() {
+        let results =
+            StudyResults { name: "s".into(), kind: "bler".into(), columns: vec![], rows: vec![] };
+        let mut cached =
+            CachedStudy { revision: 0, row_counts: Some(Vec::new()), results: Arc::new(results) };
+        let mut apply = |tasks: &[(u64, &[i64])]| {
+            let rows =
+                |cells: &[i64]| cells.iter().map(|&cell| vec![Value::Integer(cell)]).collect();
+            let tasks =
+                tasks.iter().map(|&(index, cells)| TaskRows { index, rows: rows(cells) }).collect();
+            cached.apply(StudyRows {
+                revision: 1,
+                source_revision: 1,
+                task_count: 3,
+                tasks,
+                more: false,
+            });
+            cached.results.rows.iter().map(|row| row[0].to_string()).collect::<String>()
+        };
+        assert_eq!(apply(&[(2, &[5]), (0, &[1, 2])]), "125");
+        assert_eq!(apply(&[(1, &[3, 4])]), "12345");
+        assert_eq!(apply(&[(0, &[7]), (2, &[8, 9])]), "73489");
+    }
+}
