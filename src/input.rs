@@ -67,7 +67,7 @@ pub(crate) fn list_of_presets() -> String {
 }
 
 /// Reads a text file in any usual encoding.
-fn read_text(path: &Path, max_bytes: usize) -> Result<String, Failure> {
+pub(crate) fn read_text(path: &Path, max_bytes: usize) -> Result<String, Failure> {
     text::decode(&read_bytes(path, max_bytes)?).map_err(|error| unreadable(path, error))
 }
 

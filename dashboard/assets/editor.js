@@ -1,4 +1,4 @@
-// Asks the server to check the campaign as it is typed, and marks the line at fault.
+// Asks the server to check the campaign as it is typed, and marks the line of an error or a warning.
 
 import { parse, patch, showConnected } from "./live.js";
 
@@ -20,11 +20,11 @@ if (form) {
     gutter.textContent = Array.from({ length: lines }, (_, index) => index + 1).join("\n");
   };
 
-  const markFault = () => {
-    const fault = form.querySelector("#verdict [data-line]");
+  const markFault = (fault = form.querySelector("#verdict [data-line]")) => {
     marker.hidden = !fault;
-    text.ariaInvalid = Boolean(fault);
+    text.ariaInvalid = Boolean(fault?.closest(".bad"));
     if (!fault) return;
+    marker.classList.toggle("warning", !fault.closest(".bad"));
     marker.style.setProperty("--line-number", fault.dataset.line);
     marker.firstChild.textContent = fault.dataset.message;
   };
@@ -55,8 +55,10 @@ if (form) {
   });
 
   form.addEventListener("click", ({ target }) => {
-    const line = target.closest("[data-line]")?.dataset.line;
-    if (!line) return;
+    const button = target.closest("[data-line]");
+    if (!button) return;
+    const line = button.dataset.line;
+    markFault(button);
     const start = text.value.split("\n").slice(0, line - 1).reduce((sum, { length }) => sum + length + 1, 0);
     text.focus({ preventScroll: true });
     text.setSelectionRange(start, start);

@@ -1,6 +1,7 @@
 //! The dashboard of the real binary, in headless Chromium and over plain HTTP.
 
 mod access;
+mod editor;
 mod journey;
 mod names;
 #[allow(dead_code, reason = "other test binaries use the rest")]

@@ -19,7 +19,8 @@ fn a_renamed_study_leaves_no_stale_file() {
     lab.write("results/c/notes.csv", "mine");
     lab.write("results/c/old.tex", "edited");
     lab.write("campaign.toml", campaign("c", "new"));
-    lab.run("run campaign.toml").ended(0, &["old.csv", "Removed", "old.tex. Left in place"]);
+    lab.run("run campaign.toml")
+        .ended(0, &["Removed outdated files: old.csv", "you changed: old.tex."]);
     let files = "manifest.json new.csv new.json new.pdf new.png new.svg new.tex notes.csv old.tex";
     assert_eq!(lab.files("results/c").join(" "), format!("{files} report.html"));
 }

@@ -35,6 +35,7 @@ pub(super) fn of_names(frame: &Frame, labels: Option<bool>) -> Option<usize> {
     }
     let columns = first + usize::from(labels == Some(false))..headings.len();
     let rank = |column: usize| match headings[column].meaning {
+        _ if frame.cells(column).all(Cell::is_empty) => None,
         Meaning::Key(Axis::User) => Some(0),
         Meaning::Key(Axis::Channel) if !has_headings_of(frame, Axis::Channel) => Some(1),
         Meaning::Identifier if frame.is_text(column) => Some(2),

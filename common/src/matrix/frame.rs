@@ -34,7 +34,8 @@ impl<'a> Frame<'a> {
         let first = (0..width).find(is_used).unwrap_or(0);
 
         let top = &lines[start];
-        let mut header = lines[..start].iter().rfind(|line| !is_units(line));
+        let mut header =
+            lines[..start].iter().rfind(|line| !is_units(line)).or(lines[..start].last());
         header = header.filter(|line| is_header(line, top, is_spaced));
         let top_is_header = match (layout.header, header) {
             (Some(false), _) => false,
@@ -97,12 +98,14 @@ impl<'a> Frame<'a> {
                 [own.or(upper.map(|line| line.cell(column))), units.map(|l| l.cell(column))];
             let parts: Vec<&str> = parts.iter().flatten().map(|cell| cell.text.as_str()).collect();
             let heading = Heading::new(parts.join(" ").trim());
-            // `SNR (dB)` may be merged over all the columns of SNRs.
+            // `SNR (dB)` may be merged over all the columns of SNRs. Whole numbers under no heading
+            // could instead be the decimals after a comma.
             let merged = headings.last().filter(|left| {
                 heading.meaning == Meaning::Blank
                     && left.meaning == Meaning::Snr
                     && !left.is_numbered()
                     && self.cells(column).all(|cell| cell.number.is_some())
+                    && self.cells(column).any(Cell::has_decimals)
             });
             headings.push(merged.cloned().unwrap_or(heading));
         }

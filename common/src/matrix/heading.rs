@@ -8,14 +8,16 @@ const FREQUENCY_UNIT: &str = "hz khz mhz ghz";
 const SNR: &str = "snr sinr snir cnr cinr esn gain gamma value val db linear lin";
 const IDENTIFIER: &str = "id index idx name label no nr num number row unnamed serial";
 /// Quantities that often stand beside SNRs, and their units.
-const OTHER: &str = "distance dist range radius position pos location coord coordinate lat \
-    latitude lon lng longitude easting northing height altitude alt elevation floor speed velocity \
-    vel doppler angle azimuth bearing heading time timestamp date year age weight priority reward \
-    pathloss loss pl shadowing attenuation noise interference power rsrp rsrq rssi cqi mcs ber bler \
-    rate throughput delay latency bandwidth bw size width phase re im real imag imaginary abs \
-    magnitude mag amplitude cell sector pci group class category type indoor los antenna count \
-    seed trial run drop sample snapshot battery temperature note comment remark description \
-    target threshold margin error abstand entfernung distancia";
+const OTHER: &str = "distance dist range radius position pos coord coordinate lat latitude lon \
+    lng longitude easting northing height altitude alt elevation speed velocity vel doppler \
+    angle azimuth bearing heading time timestamp date year age weight priority reward pathloss \
+    loss pl shadowing attenuation noise interference power rsrp rsrq rssi cqi mcs ber bler rate \
+    throughput delay latency bandwidth bw size width phase re im real imag imaginary abs \
+    magnitude mag amplitude pci count seed trial run drop battery temperature note comment \
+    remark description target threshold margin error abstand entfernung distancia";
+/// Other quantities when they stand alone, but details of a channel in `ch1 (indoor)`.
+const DETAIL: &str = "cell sector group class category type indoor los antenna location floor \
+    sample snapshot";
 const OTHER_UNIT: &str = "km kmh kph mph mps ft meter metre deg degree rad dbm dbw dbi mw watt sec \
     ms ns mbps kbps percent pct";
 const SUMMARY: &str = "total grand grandtotal subtotal sum mean average avg median min minimum max \
@@ -122,7 +124,10 @@ impl Heading {
 
     /// `[dB]` or `km/h`, as in a row of units under the headings.
     pub(super) fn is_unit(&self) -> bool {
-        !self.is_numbered() && self.has_only(&["db linear lin m s h", FREQUENCY_UNIT, OTHER_UNIT])
+        let is_bracketed = self.text.starts_with(['(', '[']) && self.text.ends_with([')', ']']);
+        is_bracketed
+            || (!self.is_numbered()
+                && self.has_only(&["db linear lin m s h", FREQUENCY_UNIT, OTHER_UNIT]))
     }
 
     /// Whether a row of this name is a summary. A user may be called Max or Min Li.
@@ -157,7 +162,8 @@ impl Heading {
         let is_spelt_out = self.has("signal") && self.has("noise");
         let is_coordinate = !is_numbered && self.has("x y z") && (is_bare || self.words.len() > 2);
         let has_unit = self.has(OTHER_UNIT) || (is_bare && self.words.len() > 1 && self.has("m s"));
-        if (self.has(OTHER) && !is_spelt_out) || has_unit || is_coordinate {
+        let is_detail = self.has(DETAIL) && !self.has(SNR) && (is_bare || !is_numbered);
+        if (self.has(OTHER) && !is_spelt_out) || is_detail || has_unit || is_coordinate {
             return Meaning::OtherQuantity;
         }
         if self.has("unnamed") || self.words == ["k"] && !is_numbered {

@@ -131,16 +131,27 @@ fn rows_of_snrs<'a>(
     let mut seen: HashMap<&str, usize> = HashMap::new();
     let mut rows = Vec::new();
     let is_any_named = names.iter().any(|name| name.meaning != Meaning::Blank);
+    let is_channel =
+        |name: &&Heading| matches!(name.meaning, Meaning::One(Axis::Channel) | Meaning::Number);
+    let lists_channels =
+        axis == Axis::Channel && 2 * names.iter().filter(is_channel).count() >= names.len();
     for (line, name) in frame.rows.iter().zip(names) {
         let text = quoted(&name.text);
         let earlier = seen.insert(&name.text, line.number);
         let reason = if name.is_plain_summary() {
             format!("{text} looks like a summary of the others; remove or rename it")
-        } else if axis == Axis::Channel && name.meaning == Meaning::OtherQuantity {
+        } else if lists_channels && name.meaning == Meaning::OtherQuantity {
             notes.push(format!("left out row {} ({text}), which is no channel", line.number));
             continue;
         } else if name.is_plain_quantity() && !frame.is_spaced {
             format!("{text} does not look like a {noun}; remove or rename this row")
+        } else if lists_channels && name.meaning == Meaning::Unknown && !name.is_numbered() {
+            notes.push(format!(
+                "took row {} ({text}) for a channel; remove it if it is not",
+                line.number
+            ));
+            rows.push(line);
+            continue;
         } else if name.meaning == Meaning::Blank && is_any_named {
             format!("this row has no name; name its {noun}, or remove it if it is a summary")
         } else if let Some(earlier) = earlier.filter(|_| frame.headings[column].names_rows()) {

@@ -93,7 +93,7 @@ pub(crate) fn varying<'a>(
 
 /// Those of `columns` that a reader needs to tell the rows apart. A parameter that has one value
 /// wherever it applies is not among them, unless two rows would then look the same.
-pub(crate) fn telling<'a>(
+pub(crate) fn distinguishing<'a>(
     rows: impl Iterator<Item = &'a [Value]> + Clone,
     columns: impl Iterator<Item = usize>,
 ) -> Vec<usize> {

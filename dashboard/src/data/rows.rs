@@ -3,10 +3,7 @@
 use std::borrow::Cow;
 
 use bmust_common::presentation::Query;
-use bmust_common::{Column, Row, StudyResults, Value};
-
-/// Only the studies of other models have a `model` column.
-const DEFAULT_MODEL: &str = "lte-link";
+use bmust_common::{Column, DEFAULT_MODEL, Row, StudyResults, Value};
 
 /// A study has other columns than its query if the query also reads a study of another model, or
 /// if another version of bmust stored it. Only then are its rows copied.
@@ -37,6 +34,7 @@ fn align<'a>(study: &'a StudyResults, columns: &[Column]) -> Cow<'a, [Row]> {
     let aligned = |row: &Row| {
         let cell = |(source, column): (&Option<usize>, &Column)| match *source {
             Some(index) => row[index].clone(),
+            // Only the studies of other models have this column.
             None if column.name == "model" => DEFAULT_MODEL.into(),
             None => Value::Missing,
         };

@@ -1,4 +1,4 @@
-//! Writes into a folder of results, and clears out the previous export, without losing a user's file.
+//! Writes into a folder and clears out the previous export, without losing a user's file.
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -77,7 +77,7 @@ impl<'a> Folder<'a> {
 
         let log = self.log();
         notes.extend(listing(&log.displaced).map(|files| {
-            format!("Moved to {OUTDATED}/, since bmust did not write them as they were, and results have their names: {files}.")
+            format!("Moved your files to {OUTDATED}/, as results need their names: {files}.")
         }));
         Ok(Exported { files: log.written.keys().map(|name| self.path.join(name)).collect(), notes })
     }
@@ -97,22 +97,25 @@ impl<'a> Folder<'a> {
         };
         stale.retain(|name| present.contains(*name) && *name != MANIFEST && !is_current(name));
 
-        let mut by_fate: BTreeMap<String, Vec<String>> = BTreeMap::new();
-        for name in stale {
-            let fate = match self.ownership(name) {
-                Ownership::Users => Ok("Left in place, since they were changed".into()),
+        // A file may be judged by the dates of others, so all are judged before any is removed.
+        let stale: Vec<_> = stale.into_iter().map(|name| (name, self.ownership(name))).collect();
+        let mut by_outcome: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        for (name, ownership) in stale {
+            let outcome = match ownership {
+                Ownership::Users => Ok("Kept outdated files that you changed".into()),
                 Ownership::Ours if may_delete => {
-                    fs::remove_file(self.path.join(name)).map(|()| "Removed".into())
+                    fs::remove_file(self.path.join(name)).map(|()| "Removed outdated files".into())
                 }
-                _ => self.move_aside(name).map(|()| format!("Moved to {OUTDATED}/")),
+                _ => self.move_aside(name).map(|()| format!("Moved older files to {OUTDATED}/")),
             };
-            let fate = fate.unwrap_or_else(|error| format!("Could not be removed ({error})"));
-            by_fate.entry(fate).or_default().push(name.to_owned());
+            let outcome =
+                outcome.unwrap_or_else(|error| format!("Cannot remove outdated files ({error})"));
+            by_outcome.entry(outcome).or_default().push(name.to_owned());
         }
-        let note = |(fate, files): (&String, &Vec<String>)| {
-            Some(format!("No longer among the results: {}. {fate}.", listing(files)?))
+        let note = |(outcome, files): (&String, &Vec<String>)| {
+            Some(format!("{outcome}: {}.", listing(files)?))
         };
-        by_fate.iter().filter_map(note).collect()
+        by_outcome.iter().filter_map(note).collect()
     }
 
     fn ownership(&self, name: &str) -> Ownership {

@@ -4,7 +4,7 @@ use bmust_common::wire::CampaignState;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::contents::Contents;
-use crate::display::{self, format_value};
+use crate::display::format_value;
 use crate::figure::Figure;
 use crate::table::Table;
 
@@ -38,6 +38,7 @@ pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) ->
             body {
                 h1 { (results.status.name) }
                 (provenance(contents))
+                (warnings(contents))
                 (figures_where(true))
                 @for (spec, table) in presentation.tables.iter().zip(tables) {
                     h2 { (spec.title) }
@@ -68,7 +69,6 @@ fn provenance(contents: &Contents) -> Markup {
             @if let Ok(campaign) = &contents.campaign { ", seed " (campaign.seed) }
             ", " (format_value(&status.cpu_seconds.into())) " s of CPU time."
         }
-        @if let Err(error) = &contents.campaign { p.warning { (display::unreadable_file(error)) } }
         @match status.state {
             CampaignState::Finished => {}
             CampaignState::Failed => p.warning {
@@ -78,6 +78,18 @@ fn provenance(contents: &Contents) -> Markup {
                 "This campaign is " (state) ", with " (status.tasks_done) " of " (status.tasks)
                 " tasks done. Rows with the status \"running\" are provisional."
             },
+        }
+    }
+}
+
+fn warnings(contents: &Contents) -> Markup {
+    html! {
+        @if let Some(notice) = contents.notice() { p.warning { (notice) } }
+        @for warning in contents.campaign.iter().flat_map(|campaign| campaign.warnings()) {
+            p.warning {
+                b { "Warning, line " (warning.line) " of the campaign file: " }
+                (warning.message) "; " (warning.help)
+            }
         }
     }
 }

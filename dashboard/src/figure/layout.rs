@@ -130,8 +130,7 @@ fn draw_tick_label(canvas: &mut Canvas, [x, y]: [f64; 2], style: TextStyle, tick
     if tick.exponent.is_empty() {
         return canvas.text([x, y], style, &tick.label);
     }
-    let joint =
-        x - setting.anchor * tick_width(canvas, tick) + canvas.width(&tick.label, TICK_SIZE);
+    let joint = x - style.anchor * tick_width(canvas, tick) + canvas.width(&tick.label, TICK_SIZE);
     canvas.text([joint, y], TextStyle::right(TICK_SIZE), &tick.label);
     canvas.text([joint, y - 0.42 * TICK_SIZE], TextStyle::left(EXPONENT_SIZE), &tick.exponent);
 }

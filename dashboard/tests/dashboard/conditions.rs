@@ -32,7 +32,7 @@ fn filters_baselines_and_hidden_columns_count_too() {
         [[table]]\nname = 't'\nfilter = { estimation = 'linear' }\ncolumns = ['snr_db']";
     let run = Run::new(&thresholds(declarations), ladder);
     let figure = run.figure(&View::default()).inline_svg();
-    for stated in ["Read at SNR = 20 dB. Baseline: OM.", "scheme = BMUST;", "= 0.5;"] {
+    for stated in ["Read at required SNR = 20 dB. Baseline: OM.", "scheme = BMUST;", "= 0.5;"] {
         assert!(figure.contains(stated), "no {stated} in {figure}");
     }
     let table = run.table().to_string();

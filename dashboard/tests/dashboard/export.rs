@@ -2,7 +2,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
-use bmust_dashboard::{export, export_with_notes};
+use bmust_dashboard::{export, export_with_notes, report};
 use serde_json::Value as Json;
 
 use crate::fixture::{Run, ladder, thresholds};
@@ -76,7 +76,10 @@ fn the_csv_files_are_written_whatever_fails_later() {
     fs::create_dir(folder.path().join("limits.tex")).unwrap();
     let error = export(&results, folder.path()).unwrap_err();
     assert!(error.to_string().contains("limits.tex"), "{error}");
-    assert_eq!(list(folder.path()), ["limits.csv".into(), "limits.json".into()].into());
+    assert_eq!(
+        list(folder.path()),
+        ["csv", "json", "tex"].map(|end| format!("limits.{end}")).into()
+    );
 }
 
 #[test]
@@ -106,4 +109,13 @@ fn stored_columns_are_matched_by_name() {
         row.reverse();
     }
     assert_eq!(run.table().to_string(), expected);
+}
+
+#[test]
+fn the_report_shows_the_files_warnings() {
+    let page = |keys| report(&Run::new(&thresholds(keys), ladder).results()).unwrap();
+    let warned = page("channel = 'eva'\ndelay_spread_ns = 300");
+    let (_, warning) = warned.split_once("Warning, line 11").unwrap();
+    assert!(warning.split("</p>").next().unwrap().contains("delay_spread_ns"), "{warning}");
+    assert!(!page("").contains("Warning"));
 }

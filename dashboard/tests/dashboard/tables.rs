@@ -38,7 +38,7 @@ BMUST             4   17.0 [16.6, 17.4]   15.00 [14.70, 15.30]      2.0 [1.5, 2.
 BMUST            20  > 42 (not reached)   31.00 [30.70, 31.30]  > 10 (not reached)
 Brackets hold 95% intervals.
 ";
-    assert_eq!(table.to_string(), expected);
+    assert_eq!(table.to_string().split_once("Conditions: ").unwrap().0, expected);
     let rows = rows(&table);
     assert_near(&rows[0], "difference_high", 2.5);
     assert_near(&rows[3], "difference_low", 42.0 - 31.3);

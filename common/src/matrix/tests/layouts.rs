@@ -21,6 +21,7 @@ fn columns_that_are_no_channels_are_left_out_with_a_note() {
         ("snr1,snr2,snr3,rsrp1\n20.5,12.1,5.3,-80\n3.2,15.8,9.4,-95", "rsrp1"),
         ("user,carrier_mhz,ch1,ch2,ch3\nA,70,20.5,12.1,5.3\nB,70,3.2,15.8,9.4", "carrier_mhz"),
         ("user,dist,ch1,ch2,ch3\n,m,dB,dB,dB\nA,45,20.5,12.1,5.3\nB,120,3.2,15.8,9.4", "dist"),
+        ("cell,ch1,ch2,ch3 (indoor)\n7,20.5,12.1,5.3\n9,3.2,15.8,9.4", "\"cell\""),
         // Excel, with merged headings.
         ("User,Range,SNR (dB),,\n17,45,20.5,12.1,5.3\n23,120,3.2,15.8,9.4", "Range"),
         ("User,Range,SNR,,\n,,1,2,3\n17,45,20.5,12.1,5.3\n23,120,3.2,15.8,9.4", "Range"),
@@ -46,6 +47,7 @@ fn users_may_stand_in_columns() {
         "Subband,User 1,User 2\nSubband 1,20.5,3.2\nSubband 2,12.1,15.8\nSubband 3,5.3,9.4",
         "UE1,UE2\n20.5,3.2\n12.1,15.8\n5.3,9.4",
         "snr_user_1,snr_user_2,freq_mhz\n20.5,3.2,70\n12.1,15.8,71\n5.3,9.4,72",
+        "Band,UE1,UE2\nindoor,20.5,3.2\nnorth,12.1,15.8\nsouth,5.3,9.4",
         "PRB,Ann,Bo\n0,20.5,3.2\n1,12.1,15.8\n2,5.3,9.4",
         ",Ann,Bo\nch1,20.5,3.2\nch2,12.1,15.8\ndistance,45,120\nch3,5.3,9.4",
         "channel,0,1\n0,20.5,3.2\n1,12.1,15.8\n2,5.3,9.4",
@@ -128,6 +130,7 @@ fn an_excel_users_mistakes_are_refused_with_their_fix() {
         ("user,ch1,ch2\nA,20.5,12.1\nB,3.2,15.8\n,11.85,13.95", "this row has no name"),
         ("user,ch1,ch2,Max (dB)\nA,20.5,12.1,20.5", "looks like a summary"),
         ("user,ch1,ch2\nA,20.5,12.1,16.3\nB,3.2,15.8,9.5", "numbers but no heading"),
+        ("user,snr\nA,20,5\nB,3,2", "decimal commas"),
         ("ch1,ch2\n20,5,12,1\n3,2,15,8", "decimal commas"),
         ("user,ch1,ch2\nBandwidth (MHz),5,10\nA,20.5,12.1", "does not look like a user"),
         ("user,ch1,ch2\nA,20.5,12.1\nB,3.2,15.8\nA,20.5,12.1", "\"A\" is in row 2 already"),

@@ -3,7 +3,7 @@
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use bmust_common::wire::{Control, ErrorKind};
-use bmust_common::{Campaign, CampaignError, presets};
+use bmust_common::{Campaign, CampaignError, Warning, presets};
 use maud::{Markup, html};
 use serde::Deserialize;
 
@@ -16,6 +16,7 @@ use crate::web::visit::Visit;
 
 const FIRST_PRESET: &str = "quick";
 const SHOWN_STUDIES: usize = 20;
+const SHOWN_WARNINGS: usize = 20;
 
 pub(in crate::web) async fn open(visit: Visit) -> Result<Page, PageError> {
     let source = match visit.address.get("campaign") {
@@ -76,10 +77,11 @@ fn renamed(source: &str, name: &str) -> String {
     format!("{}name = {}\n{after}", &source[..before], serde_json::Value::from(name))
 }
 
-/// The first fault of the file, or else what it will cost.
+/// The first error in the file, or else its warnings and what it will cost.
 async fn verdict(app: &App, source: String) -> Result<Markup, PageError> {
-    let judge = move || Campaign::parse(&source).map(|campaign| (cost(&campaign), campaign.name));
-    let (cost, name) = match app.renderer.run(judge).await? {
+    let judge =
+        move || Campaign::parse(&source).map(|campaign| (summary(&campaign), campaign.name));
+    let (summary, name) = match app.renderer.run(judge).await? {
         Ok(judged) => judged,
         Err(fault) => return Ok(fault_notice(&fault)),
     };
@@ -88,7 +90,7 @@ async fn verdict(app: &App, source: String) -> Result<Markup, PageError> {
         found => found.is_ok(),
     };
     Ok(html! {
-        (cost)
+        (summary)
         @if exists {
             p.notice.warn.small {
                 "This replaces the file of " strong { (name) } ". Its results are kept, and only what is new is computed."
@@ -97,11 +99,19 @@ async fn verdict(app: &App, source: String) -> Result<Markup, PageError> {
     })
 }
 
-fn cost(campaign: &Campaign) -> Markup {
+fn summary(campaign: &Campaign) -> Markup {
+    let warnings = campaign.warnings();
     let seconds: Vec<f64> =
         campaign.studies.iter().map(|study| study.estimated_cpu_seconds()).collect();
     html! {
-        p.good { strong { "The file is valid." } }
+        @if warnings.is_empty() {
+            p.good { strong { "The file is valid." } }
+        } @else {
+            p { strong { "The file can run, but has " (format::plural(warnings.len() as u64, "warning")) "." } }
+            @for Warning { message, help, line, .. } in warnings.iter().take(SHOWN_WARNINGS) {
+                div.notice.warn.stack.tight { (finding(message, help, *line)) }
+            }
+        }
         dl.facts {
             div { dt { "Points" } dd { (format::count(campaign.point_count() as u64)) } }
             div { dt { "Estimated CPU time" } dd { (format::cpu_time(seconds.iter().sum())) } }
@@ -113,11 +123,18 @@ fn cost(campaign: &Campaign) -> Markup {
 }
 
 fn fault_notice(fault: &CampaignError) -> Markup {
-    html! { div.notice.bad.stack.tight {
-        p { strong { (fault.message) } }
-        p.small { (fault.help) }
-        button.compact type="button" data-line=(fault.line) data-message=(fault.message) { "Go to line " (fault.line) }
-    } }
+    html! { div.notice.bad.stack.tight { (finding(&fault.message, &fault.help, fault.line)) } }
+}
+
+/// An error or a warning. After its first line, `help` holds the file's line as it should be.
+fn finding(message: &str, help: &str, line: usize) -> Markup {
+    let (advice, correction) = help.split_once('\n').unwrap_or((help, ""));
+    html! {
+        p { strong { (message) } }
+        p.small { (advice) }
+        @if !correction.is_empty() { pre.correction { (correction) } }
+        button.compact type="button" data-line=(line) data-message=(message) { "Go to line " (line) }
+    }
 }
 
 fn page(visit: &Visit, source: &str, verdict: Markup) -> Page {
