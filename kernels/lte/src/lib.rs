@@ -39,4 +39,4 @@ pub use stages::visit_stages;
 pub use tally::LinkTally;
 
 /// Changes whenever a change to this crate changes any simulated result.
-pub const KERNEL_VERSION: u32 = 1;
+pub const KERNEL_VERSION: u32 = 2;

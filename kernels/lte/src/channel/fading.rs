@@ -16,7 +16,7 @@ const DROPPED_SHARE_OF_SIGNAL: f64 = 1e-4;
 /// ...and up to this share of the noise's, which is 0.004 dB.
 const DROPPED_SHARE_OF_NOISE: f64 = 1e-3;
 /// The Doppler shift of a line of sight, as a share of the highest: TR 38.901 7.7.2.
-const LINE_OF_SIGHT_SHIFT: f64 = 0.7;
+pub(crate) const LINE_OF_SIGHT_SHIFT: f64 = 0.7;
 
 /// The law of a channel: the true one, or the one that a receiver assumes.
 #[derive(Clone, Debug)]

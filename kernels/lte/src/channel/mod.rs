@@ -11,7 +11,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use fading::{Fading, Statistics, correlate_antennas};
+pub(crate) use fading::{Fading, LINE_OF_SIGHT_SHIFT, Statistics, correlate_antennas};
 pub(crate) use modes::phasor;
 pub use profile::{ChannelProfile, Tap};
 pub(crate) use profile::{Path, Paths, from_db};

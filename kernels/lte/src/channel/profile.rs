@@ -93,6 +93,13 @@ impl Paths {
         Self { line_of_sight: line_of_sight / total, scattered }
     }
 
+    /// With the line of sight as one more fading path, as a receiver takes it that does not know
+    /// its phase.
+    pub(crate) fn all_fading(mut self) -> Self {
+        self.scattered.push(Path { delay_s: 0.0, power: self.line_of_sight });
+        Self { line_of_sight: 0.0, ..self }
+    }
+
     pub(crate) fn longest_delay_s(&self) -> f64 {
         self.scattered.iter().map(|path| path.delay_s).fold(0.0, f64::max)
     }

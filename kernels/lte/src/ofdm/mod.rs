@@ -5,6 +5,7 @@
 //! so all paths together take one inverse transform for each time mode of their gains `a_p`. A path
 //! beyond the prefix starts the window with the tail of the symbol before, and takes one more.
 
+mod interference;
 mod quad;
 #[cfg(test)]
 mod tests;
@@ -14,11 +15,13 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
+pub(crate) use self::interference::EffectiveChannel;
+use self::interference::late_samples;
 use self::quad::{QUAD_LANES, Quad};
 use self::transform::{Sample, Transform, window_samples};
-use crate::channel::{Fading, Path, Paths, Response, phasor};
+use crate::channel::{Fading, Path, Paths, Response, Statistics, phasor};
 use crate::coding::Modulation;
-use crate::config::LinkConfig;
+use crate::config::{LinkConfig, Waveform};
 use crate::grid::{
     PILOT_SYMBOLS, PRB_SUBCARRIERS, PREFIX_S, Prbs, Run, SUBCARRIER_SPACING_HZ, SYMBOLS, WINDOW_S,
     window_start_s,
@@ -52,6 +55,13 @@ pub(crate) struct Ofdm {
     signal: Vec<Sample>,
 }
 
+/// The link's channel as one resource element sees it.
+pub(crate) fn effective_channel(config: &LinkConfig) -> EffectiveChannel {
+    let samples =
+        (config.waveform == Waveform::TimeDomain).then(|| window_samples(config.bandwidth));
+    EffectiveChannel::new(&Statistics::of(config), samples)
+}
+
 /// A path beyond the prefix.
 struct LatePath {
     /// How many samples of a window it fills from the symbol before.
@@ -69,9 +79,8 @@ impl LatePath {
             let lead_s = [PREFIX_S + WINDOW_S, 0.0];
             lead_s.map(|lead_s| single(phasor(frequency_hz * (lead_s - path.delay_s))))
         };
-        let share = (path.delay_s - PREFIX_S) / WINDOW_S;
         Self {
-            samples: ((share * window_samples as f64).ceil() as usize).min(window_samples),
+            samples: late_samples(path.delay_s, window_samples),
             weights: mode_weights
                 .iter()
                 .map(|weight| (weight * path.power.sqrt()) as f32)

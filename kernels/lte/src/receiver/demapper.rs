@@ -1,12 +1,16 @@
 //! From combined symbols to soft bits.
 
 use super::combiner::{Combiner, Equalised, LEAST_GAIN};
-use super::joint::JointConstellation;
+use super::joint::{JointConstellation, MAX_NATS};
+use super::linear::Interpolator;
+use super::lmmse::first_window;
+use crate::channel::from_db;
 use crate::coding::Modulation;
 use crate::config::{ConfigError, Demapper, Estimation, Layer, LinkConfig};
 use crate::grid::{PRB_SUBCARRIERS, Prbs};
 use crate::lanes::{Lanes, Real, Row, Word, on_lanes};
 use crate::modulation::Constellation;
+use crate::ofdm::effective_channel;
 use crate::simd::{SoftRow, VectorPath};
 use crate::transmitter::constellation;
 
@@ -26,6 +30,8 @@ pub(super) struct SoftDemapper {
     pub(super) constellation: Constellation,
     /// The power of a layer that is still superposed.
     interference: f32,
+    /// The factor by which the combiner's variances are too small.
+    noise_factor: f32,
     neighbour_steps: f32,
     joint: Option<JointConstellation>,
 }
@@ -41,7 +47,14 @@ impl SoftDemapper {
             Estimation::Linear => NEIGHBOUR_STEPS_IF_LINEAR,
             Estimation::Ideal | Estimation::Lmmse => NEIGHBOUR_STEPS,
         };
-        Self { path, constellation, interference: 0.0, neighbour_steps, joint: None }
+        Self {
+            path,
+            constellation,
+            interference: 0.0,
+            noise_factor: 1.0,
+            neighbour_steps,
+            joint: None,
+        }
     }
 
     /// For a layer that still has the other on it, if any is sent.
@@ -52,6 +65,11 @@ impl SoftDemapper {
     ) -> Result<Self, ConfigError> {
         let mut demapper = Self::alone(config, path, constellation(config, layer)?);
         demapper.interference = config.power(layer.other()) as f32;
+        if demapper.interference > 0.0 {
+            // Max-log ratios of a layer alone only scale with the noise, so those need no floor.
+            demapper.noise_factor =
+                (unknown_disturbance(config, path) / from_db(-config.snr_db)).max(1.0) as f32;
+        }
         if demapper.interference > 0.0 && config.demapper == Demapper::Joint {
             let other = constellation(config, layer.other())?;
             demapper.joint = Some(JointConstellation::new(demapper.constellation, other));
@@ -65,6 +83,8 @@ impl SoftDemapper {
         let distance = 2.0 * self.constellation.unit;
         let wanted_sum =
             self.neighbour_steps / (distance * distance) * (PROBES.len() * prbs.len()) as f32;
+        // The joint demapper's ratios end at `MAX_NATS`, and a coarser scale would round them away.
+        let least = if self.joint.is_some() { SOFT_LIMIT / MAX_NATS } else { 0.0 };
         let (response, mut scale) = (combiner.response(), Row::default());
         on_lanes!(self.path, lanes => {
             let mut sinr_sum = lanes.splat(0.0);
@@ -75,10 +95,11 @@ impl SoftDemapper {
                     for antenna in 0..response.antennas() {
                         gain += response.symbol(symbol).gain(lanes, subcarrier, antenna).norm_sqr();
                     }
-                    sinr_sum += gain / (gain * self.interference + combiner.disturbance(symbol, subcarrier));
+                    sinr_sum += gain / (gain * self.interference + combiner.disturbance(symbol, subcarrier) * self.noise_factor);
                 }
             }
-            lanes.store((lanes.splat(wanted_sum) / sinr_sum).at_most(lanes.splat(MAX_SCALE)), &mut scale);
+            let wanted = lanes.splat(wanted_sum) / sinr_sum;
+            lanes.store(wanted.at_most(lanes.splat(MAX_SCALE)).at_least(lanes.splat(least)), &mut scale);
         });
         scale
     }
@@ -86,7 +107,7 @@ impl SoftDemapper {
     /// Fills `soft` with log-likelihood ratios times `scale`, for as many symbols as it has room.
     pub(super) fn demap(&self, run: &Equalised, scale: &Row, soft: &mut [SoftRow]) {
         if let Some(joint) = &self.joint {
-            return on_lanes!(self.path, lanes => joint.demap(lanes, run, scale, soft));
+            return on_lanes!(self.path, lanes => joint.demap(lanes, run, self.noise_factor, scale, soft));
         }
         on_lanes!(self.path, lanes => match self.constellation.modulation {
             Modulation::Qpsk => self.max_log::<_, 2>(lanes, run, scale, soft),
@@ -109,10 +130,12 @@ impl SoftDemapper {
         soft: &mut [SoftRow],
     ) {
         let unit = self.constellation.unit;
-        let (to_levels, steps) = (1.0 / unit, lanes.load(scale) * (4.0 * unit * unit));
+        let (to_levels, steps) =
+            (1.0 / unit, lanes.load(scale) * (4.0 * unit * unit / self.noise_factor));
+        let interference = self.interference / self.noise_factor;
         let symbols = run.symbols.iter().zip(&run.variances);
         for (soft, (symbol, variance)) in soft.as_chunks_mut::<ORDER>().0.iter_mut().zip(symbols) {
-            let weight = steps / (lanes.load(variance) + self.interference);
+            let weight = steps / (lanes.load(variance) + interference);
             for (axis, part) in [&symbol.re, &symbol.im].into_iter().enumerate() {
                 let mut level = lanes.load(part) * to_levels;
                 for bit in 0..ORDER / 2 {
@@ -123,6 +146,20 @@ impl SoftDemapper {
                 }
             }
         }
+    }
+}
+
+/// The mean power of the interference and estimation error that remain with no noise, as far as the
+/// combiner's variances leave them out.
+fn unknown_disturbance(config: &LinkConfig, path: VectorPath) -> f64 {
+    let channel = effective_channel(config);
+    match config.estimation {
+        Estimation::Ideal => channel.interference + channel.late_gain_error,
+        Estimation::Linear => {
+            let window = first_window(&config.prbs(config.layer));
+            channel.interference + Interpolator::bias(&channel.statistics, &window, path)
+        }
+        Estimation::Lmmse => 0.0,
     }
 }
 

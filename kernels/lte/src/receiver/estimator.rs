@@ -62,7 +62,7 @@ enum Method {
 
 impl Estimator {
     /// None if the receiver knows the channel.
-    pub(super) fn new(config: &LinkConfig, prbs: &Prbs) -> Option<Self> {
+    pub(super) fn new(config: &LinkConfig, prbs: &Prbs, path: VectorPath) -> Option<Self> {
         match config.estimation {
             Estimation::Ideal => None,
             Estimation::Linear => Some(Self {
@@ -71,7 +71,7 @@ impl Estimator {
                 error_variances: Vec::new(),
             }),
             Estimation::Lmmse => {
-                let filter = WienerFilter::new(config, prbs);
+                let filter = WienerFilter::new(config, prbs, path);
                 Some(Self {
                     estimate: filter.response(prbs, config.antennas),
                     error_variances: filter.error_variances(prbs),
@@ -88,7 +88,7 @@ impl Estimator {
         }
     }
 
-    /// The mean squared error that the receiver expects of one gain.
+    /// What the receiver expects on top of the noise: the error of one gain, and interference.
     #[inline(always)]
     pub(super) fn error_variance(&self, symbol: usize, subcarrier: usize) -> f32 {
         self.error_variances.get(subcarrier * SYMBOLS + symbol).copied().unwrap_or(0.0)

@@ -12,7 +12,7 @@ use crate::simd::SoftRow;
 const MAX_LEVELS: usize = 16;
 /// A point counts as at most this many nats less likely than the nearest, which keeps sums and
 /// their ratios within single precision.
-const MAX_NATS: f32 = 75.0;
+pub(super) const MAX_NATS: f32 = 75.0;
 
 /// One axis of the sum of two square constellations. The axes are independent.
 pub(super) struct JointConstellation {
@@ -35,6 +35,7 @@ impl JointConstellation {
         &self,
         lanes: L,
         run: &Equalised,
+        noise_factor: f32,
         scale: &Row,
         soft: &mut [SoftRow],
     ) {
@@ -42,7 +43,7 @@ impl JointConstellation {
         let mut likelihoods = [lanes.splat(0.0); MAX_LEVELS];
         let likelihoods = &mut likelihoods[..1 << self.axis_bits];
         for (soft, (symbol, variance)) in soft.chunks_exact_mut(2 * self.axis_bits).zip(symbols) {
-            let precision = lanes.splat(LOG2_E) / lanes.load(variance);
+            let precision = lanes.splat(LOG2_E / noise_factor) / lanes.load(variance);
             for (axis, part) in [&symbol.re, &symbol.im].into_iter().enumerate() {
                 self.likelihoods(lanes, lanes.load(part), precision, likelihoods);
                 for bit in 0..self.axis_bits {

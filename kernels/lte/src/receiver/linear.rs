@@ -4,8 +4,9 @@
 
 use std::array;
 
+use super::bias::BiasMeter;
 use super::estimator::PilotGains;
-use crate::channel::Response;
+use crate::channel::{Response, Statistics};
 use crate::grid::{PILOT_SYMBOLS, Prbs, Run, SYMBOLS};
 use crate::lanes::{Lanes, on_lanes};
 use crate::simd::VectorPath;
@@ -52,6 +53,14 @@ impl Interpolator {
             }));
         }
         Self { lines }
+    }
+
+    /// The mean squared error on a channel of this law, when the pilots carry no noise.
+    pub(super) fn bias(truth: &Statistics, prbs: &Prbs, path: VectorPath) -> f64 {
+        let (interpolator, estimate) =
+            (Self::new(prbs), Response::new(prbs, 1, &Self::symbol_weights()));
+        BiasMeter::new(truth, prbs, path)
+            .measure(estimate, |pilots, estimate| interpolator.estimate(path, pilots, estimate))
     }
 
     /// The weight of each pilot symbol in each symbol.

@@ -1,5 +1,6 @@
 //! From the antennas to the soft bits of the counted layer.
 
+mod bias;
 mod cancellation;
 mod combiner;
 mod demapper;
@@ -76,9 +77,9 @@ impl Receiver {
         let all = Prbs::all(config.bandwidth);
         let own = if config.estimation_band == EstimationBand::Full { &all } else { &counted.prbs };
         let (estimator, own_estimator) = if config.cancels_codeword() && own.len() < all.len() {
-            (Estimator::new(config, &all), Estimator::new(config, own))
+            (Estimator::new(config, &all, path), Estimator::new(config, own, path))
         } else {
-            (Estimator::new(config, own), None)
+            (Estimator::new(config, own, path), None)
         };
         Ok(Self {
             path,

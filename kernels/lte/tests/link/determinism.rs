@@ -57,7 +57,7 @@ fn counts(config: &LinkConfig, tally: LinkTally) -> (u64, u64) {
 #[test]
 fn results_change_only_with_the_kernel_version() {
     let pinned = (
-        1,
+        2,
         vec![
             (20, 4752),
             (17, 3801),

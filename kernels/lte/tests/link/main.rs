@@ -1,6 +1,7 @@
 //! The link through its public interface.
 
 mod determinism;
+mod high_snr;
 mod receivers;
 mod reference;
 mod refusals;
@@ -25,4 +26,8 @@ fn link(
 
 fn simulate(config: &LinkConfig, trials: u64) -> LinkTally {
     Link::new(config, VectorPath::detect()).unwrap().simulate(KEY, 0..trials)
+}
+
+fn pick<T, const N: usize>(random: &mut fastrand::Rng, choices: [T; N]) -> T {
+    random.choice(choices).unwrap()
 }

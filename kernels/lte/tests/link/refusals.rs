@@ -7,7 +7,7 @@ use bmust_lte::{
     EstimationBand, Link, LinkConfig, McsTable, Tap, VectorPath, Waveform,
 };
 
-use crate::{KEY, link};
+use crate::{KEY, link, pick};
 
 fn refusal(change: impl FnOnce(&mut LinkConfig)) -> ConfigError {
     Link::new(&link(Unicast, Bmust, 10.0, change), VectorPath::PLAIN).err().unwrap()
@@ -63,9 +63,6 @@ fn a_value_out_of_range_names_its_key() {
 
 /// A valid link whose numbers are often at their limits.
 fn any_link(random: &mut fastrand::Rng) -> LinkConfig {
-    fn pick<T, const N: usize>(random: &mut fastrand::Rng, choices: [T; N]) -> T {
-        random.choice(choices).unwrap()
-    }
     use ChannelProfile::*;
     let tap =
         Tap { delay_ns: pick(random, [0.0, 16_666.0]), power_db: pick(random, [-200.0, 200.0]) };
