@@ -3,7 +3,7 @@
 //! Every channel then looks the same, so power is flat and Algorithm 1 has a closed form. An edge
 //! user stands for all receive-only terminals, and sets the broadcast rate.
 
-use crate::Fading::Rayleigh;
+use crate::fading::Fading::Rayleigh;
 
 /// How each scheme just meets one floor on the broadcast rate.
 #[derive(Clone, Debug)]

@@ -6,8 +6,9 @@ use libm::log10;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
-use crate::channels::from_db;
-use crate::{Channels, SNR_RANGE_DB};
+use crate::channels::Channels;
+use crate::limits::SNR_RANGE_DB;
+use bmust_phy::math::from_db;
 
 /// The surroundings in the Okumura-Hata model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,10 +2,11 @@
 
 use std::f64::consts::LN_2;
 
-use crate::{Error, Fading};
+use bmust_phy::math::from_db;
 
-/// The SNRs that a channel may have, in dB.
-pub const SNR_RANGE_DB: std::ops::RangeInclusive<f64> = -150.0..=150.0;
+use crate::error::Error;
+use crate::fading::Fading;
+use crate::limits::SNR_RANGE_DB;
 
 /// K users on M parallel channels.
 ///
@@ -164,8 +165,4 @@ impl Channels {
         }
         nats
     }
-}
-
-pub(crate) fn from_db(db: f64) -> f64 {
-    libm::exp10(db / 10.0)
 }

@@ -2,8 +2,10 @@
 
 use std::num::NonZeroUsize;
 
-use crate::solver::{Layers, solve};
-use crate::{Cell, Channels, Draws, Error, Goal, Power, Rates, allocate};
+use crate::cell::{Cell, Draws};
+use crate::channels::{Channels, Power, Rates};
+use crate::error::Error;
+use crate::solver::{Goal, Layers, allocate, solve};
 
 /// How the channels are shared between the common message and unicast.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,17 +1,18 @@
-//! The link from payload to soft bits.
+//! The link from payload to LLRs.
 
-use crate::air::Air;
+use bmust_phy::lanes::IqRow;
+use bmust_phy::propagation::Propagation;
+use bmust_phy::random::Streams;
+use bmust_phy::simd::{LaneMask, VectorPath};
+
 use crate::config::{ConfigError, LinkConfig};
-use crate::lanes::IqRow;
-use crate::random::Streams;
 use crate::receiver::{Receiver, Subframes};
-use crate::simd::{LaneMask, VectorPath};
 use crate::transmitter::Transmitter;
 
 /// Everything before the counted layer's decoder, with the buffers of one batch.
 pub(crate) struct FrontEnd {
     pub(crate) transmitter: Transmitter,
-    pub(crate) air: Air,
+    pub(crate) channel: Propagation,
     pub(crate) receiver: Receiver,
 }
 
@@ -21,26 +22,33 @@ impl FrontEnd {
         let transmitter = Transmitter::new(config, path)?;
         Ok(Self {
             receiver: Receiver::new(config, &transmitter, path)?,
-            air: Air::new(config, path),
+            channel: Propagation::new(
+                &config.statistics(),
+                config.simulated_prbs(),
+                config.correlation(),
+                path,
+            ),
             transmitter,
         })
     }
 
-    /// Leaves a batch's soft bits in the receiver, and returns those of `lanes` that have any.
-    /// `reshape` may change the channel's coefficients once they are drawn.
+    /// Leaves a batch's LLRs in the receiver, and returns those of `lanes` that have any. The
+    /// channel is drawn, unless its `coefficients` are given.
     pub(crate) fn run(
         &mut self,
         streams: &mut Streams,
         lanes: LaneMask,
-        reshape: impl FnOnce(&mut [IqRow]),
+        coefficients: Option<&[IqRow]>,
     ) -> LaneMask {
-        let Self { transmitter, air, receiver } = self;
+        let Self { transmitter, channel, receiver } = self;
         transmitter.encode(&mut streams.payload);
-        air.draw(&mut streams.fading);
-        reshape(&mut air.coefficients);
-        air.fade();
-        air.send(transmitter, &mut streams.filler);
-        receiver.receive(Subframes { transmitter, air, streams }, lanes)
+        match coefficients {
+            Some(given) => channel.coefficients.copy_from_slice(given),
+            None => channel.draw(&mut streams.fading),
+        }
+        channel.fade();
+        channel.send(|ofdm| transmitter.map(&mut streams.filler, ofdm));
+        receiver.receive(Subframes { transmitter, channel, streams }, lanes)
     }
 }
 
@@ -51,6 +59,6 @@ impl FrontEnd {
     }
 
     pub(crate) fn run_test_batch(&mut self, batch: u64) {
-        self.run(&mut Streams::for_test(VectorPath::detect(), batch), LaneMask::MAX, |_| {});
+        self.run(&mut Streams::for_batch(VectorPath::detect(), batch), LaneMask::MAX, None);
     }
 }

@@ -2,41 +2,34 @@
 //!
 //! Describe an operating point with a [`LinkConfig`], and run its trials with a [`Link`]. A trial is
 //! one subframe, bit-true from payload to turbo decoder, and gives the same result on every machine.
+//!
+//! This crate holds what the LTE standard defines: the coding, the subframe and its reference
+//! signals. The channel, the receiver's parts and the sampling come from [`bmust_phy`].
 
-mod air;
 mod chain;
-mod channel;
 mod coding;
 mod config;
 mod front_end;
-mod grid;
-mod lanes;
-mod linear_algebra;
 mod link;
-mod modulation;
-mod ofdm;
-mod random;
 mod receiver;
 mod reference_signal;
 mod sampling;
-mod simd;
 mod stages;
-mod tally;
+mod subframe;
+#[cfg(test)]
+mod tests;
 mod transmitter;
+mod wrappers;
 
-pub use channel::{ChannelProfile, Tap};
 pub use coding::McsTable;
-#[doc(hidden)]
-pub use coding::decode_noise;
 pub use config::{
-    Allocation, Bandwidth, Cancellation, ConfigError, Demapper, Estimation, EstimationBand, Layer,
-    LinkConfig, Sampling, Scheme, Waveform, limits,
+    Allocation, Bandwidth, Cancellation, ChannelProfile, ConfigError, Demapper, Estimation,
+    EstimationBand, Layer, LinkConfig, Sampling, Scheme, Tap, Waveform, limits,
 };
 pub use link::Link;
-pub use simd::{UnknownVectorPath, VectorPath};
 #[doc(hidden)]
-pub use stages::visit_stages;
-pub use tally::LinkTally;
+pub use stages::{decode_noise, visit_stages};
+pub use wrappers::{LinkTally, UnknownVectorPath, VectorPath};
 
-/// Changes whenever a change to this crate changes any simulated result.
+/// Changes whenever a change to this crate, or to `bmust_phy`, changes any simulated result.
 pub const KERNEL_VERSION: u32 = 2;

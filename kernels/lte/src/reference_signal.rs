@@ -4,20 +4,20 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use num_complex::Complex32;
 
-use crate::coding::gold_sequence;
-use crate::grid::{CONTROL_SYMBOLS, PILOT_SYMBOLS, PRB_PILOTS};
+use crate::subframe::{CONTROL_SYMBOLS, PILOT_COMBS, PRB_PILOTS};
+use bmust_phy::gold::gold_sequence;
 
 /// N_RB^max,DL. The sequence is laid out for this many resource blocks, and a band takes its middle.
 const MAX_PRBS: usize = 110;
 const SLOT_SYMBOLS: usize = 6;
 
 /// The pilots of one subframe.
-pub(crate) struct ReferenceSignal([Vec<Complex32>; PILOT_SYMBOLS.len()]);
+pub(crate) struct ReferenceSignal([Vec<Complex32>; PILOT_COMBS.len()]);
 
 impl ReferenceSignal {
     pub(crate) fn new(band_prbs: usize, subframe: u32, mbsfn_area_id: u32) -> Self {
-        Self(PILOT_SYMBOLS.map(|symbol| {
-            let symbol = CONTROL_SYMBOLS + symbol;
+        Self(PILOT_COMBS.map(|comb| {
+            let symbol = CONTROL_SYMBOLS + comb.symbol;
             let slot = 2 * subframe + (symbol / SLOT_SYMBOLS) as u32;
             let in_slot = (symbol % SLOT_SYMBOLS) as u32;
             let c_init =
@@ -31,9 +31,9 @@ impl ReferenceSignal {
         }))
     }
 
-    /// The values of [`Run::pilots(prb, index)`](crate::grid::Run::pilots).
-    pub(crate) fn values(&self, prb: usize, index: usize) -> &[Complex32] {
-        &self.0[index][prb * PRB_PILOTS..][..PRB_PILOTS]
+    /// The values of [`pilot_run(prb, comb)`](crate::subframe::pilot_run).
+    pub(crate) fn values(&self, prb: usize, comb: usize) -> &[Complex32] {
+        &self.0[comb][prb * PRB_PILOTS..][..PRB_PILOTS]
     }
 }
 
@@ -42,7 +42,8 @@ mod tests {
     use serde_json::{Value, json};
 
     use super::*;
-    use crate::grid::Run;
+    use crate::subframe::pilot_run;
+    use bmust_phy::grid::Run;
 
     #[test]
     fn values_and_places_match_the_reference_vectors() {
@@ -55,14 +56,14 @@ mod tests {
                 .map(|key| case[key].as_u64().unwrap() as u32);
             let signal = ReferenceSignal::new(prbs as usize, subframe, area);
             for (index, expected) in case["symbols"].as_array().unwrap().iter().enumerate() {
-                let runs = (0..prbs as usize).map(|prb| Run::pilots(prb, index));
+                let runs = (0..prbs as usize).map(|prb| pilot_run(prb, index));
                 let subcarriers: Vec<usize> = runs.flat_map(Run::subcarriers).collect();
                 let (i, q): (Vec<i32>, Vec<i32>) = (0..prbs as usize)
                     .flat_map(|prb| signal.values(prb, index))
                     .map(|value| value / FRAC_1_SQRT_2)
                     .map(|level| (level.re as i32, level.im as i32))
                     .unzip();
-                assert_eq!(expected["symbol"], CONTROL_SYMBOLS + Run::pilots(0, index).symbol);
+                assert_eq!(expected["symbol"], CONTROL_SYMBOLS + pilot_run(0, index).symbol);
                 assert_eq!(expected["subcarrier"], json!(subcarriers));
                 assert_eq!((&expected["i"], &expected["q"]), (&json!(i), &json!(q)));
             }

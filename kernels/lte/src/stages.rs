@@ -1,33 +1,65 @@
-//! The stages of the front end one by one, for the benchmark.
+//! The stages of the link one by one, for the benchmarks.
 
+use bmust_phy::combiner::Equalised;
+use bmust_phy::propagation::Samples;
+use bmust_phy::random::Streams;
+use bmust_phy::simd::{LANES, LaneMask};
+
+use crate::coding::noise_decoder;
 use crate::config::{ConfigError, LinkConfig};
 use crate::front_end::FrontEnd;
-use crate::random::Streams;
-use crate::receiver::Subframes;
-use crate::simd::{LANES, LaneMask, VectorPath};
+use crate::receiver::{Subframes, combiner};
+use crate::subframe::data_runs;
+use crate::wrappers::VectorPath;
 
 /// Is given a stage's name, and a closure that runs it on one batch.
-pub(crate) type Visitor<'a> = &'a mut dyn FnMut(&'static str, &mut dyn FnMut());
+type Visitor<'a> = &'a mut dyn FnMut(&'static str, &mut dyn FnMut());
 
-/// Shows `visit` each stage before the decoder, and last the whole front end. Returns the subframes
-/// in a batch.
+/// Each call of the result decodes a batch of rate-1/3 blocks, and returns the bits in them. The
+/// blocks are noise, so every iteration runs, with its two CRC checks.
+pub fn decode_noise(block_bits: usize, iterations: u32, path: VectorPath) -> impl FnMut() -> usize {
+    noise_decoder(block_bits, iterations, path.into())
+}
+
+/// Shows `visit` each stage before the decoder, as the frequency-domain waveform has them, and last
+/// the whole front end. Returns the subframes in a batch.
 pub fn visit_stages(
     config: &LinkConfig,
     path: VectorPath,
     visit: Visitor<'_>,
 ) -> Result<usize, ConfigError> {
+    let path = path.into();
     let mut front_end = FrontEnd::new(config, path)?;
-    let streams = &mut Streams::new(path, &[0; 32], &std::array::from_fn(|lane| lane as u64));
-    let FrontEnd { transmitter, air, receiver } = &mut front_end;
+    let streams = &mut Streams::for_batch(path, 0);
+    let FrontEnd { transmitter, channel, receiver } = &mut front_end;
     visit("encoder", &mut || transmitter.encode(&mut streams.payload));
     visit("channel", &mut || {
-        air.draw(&mut streams.fading);
-        air.fade();
-        air.send(transmitter, &mut streams.filler);
+        channel.draw(&mut streams.fading);
+        channel.fade();
+        channel.send(|ofdm| transmitter.map(&mut streams.filler, ofdm));
     });
-    receiver.visit_stages(&mut Subframes { transmitter, air, streams }, visit);
+    visit("estimator", &mut || receiver.estimate(&mut Subframes { transmitter, channel, streams }));
+
+    let combiner = combiner(path, channel, receiver.estimator.as_ref());
+    let (mut equalised, mut noise) = (Equalised::default(), Samples::default());
+    let runs = || data_runs(&transmitter.counted.prbs);
+    visit("mapper", &mut || {
+        runs().for_each(|run| {
+            transmitter.data(run, &mut streams.filler, &mut equalised.symbols[..run.len()])
+        });
+    });
+    visit("noise", &mut || {
+        runs().for_each(|run| streams.noise.fill_gaussian(&mut noise[..run.len()]))
+    });
+    visit("combiner", &mut || {
+        runs().for_each(|run| combiner.pass_through(run, &noise, &mut equalised))
+    });
+    // Combining the same run again and again has left no sensible symbols.
+    equalised.symbols = noise;
+    receiver.demapper.choose_scale(combiner);
+    visit("demapper", &mut || runs().for_each(|run| receiver.demapper.demap(run, &equalised)));
     visit("front end", &mut || {
-        front_end.run(streams, LaneMask::MAX, |_| {});
+        front_end.run(streams, LaneMask::MAX, None);
     });
     Ok(LANES)
 }

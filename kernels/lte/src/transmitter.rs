@@ -4,12 +4,16 @@ use crate::coding::{
     TransportEncoder, TransportFormat, pdsch_scrambling_seed, pmch_scrambling_seed,
 };
 use crate::config::{ConfigError, Layer, LinkConfig};
-use crate::grid::{DATA_RES_PER_PRB, Prbs, Run};
-use crate::lanes::{Iq, IqRow, Row};
-use crate::modulation::Constellation;
-use crate::random::Generator;
 use crate::reference_signal::ReferenceSignal;
-use crate::simd::{BitRow, LANES, VectorPath};
+use crate::subframe::{
+    DATA_RES_PER_PRB, PILOT_COMBS, SYMBOLS, data_run, pilot_run, symbol_indices,
+};
+use bmust_phy::grid::{MAX_RUN, Prbs, Run};
+use bmust_phy::lanes::{Iq, IqRow, Row};
+use bmust_phy::modulation::{Constellation, Modulation};
+use bmust_phy::ofdm::Ofdm;
+use bmust_phy::random::Generator;
+use bmust_phy::simd::{BitRow, LANES, VectorPath};
 
 // The identities only seed sequences. Payloads are random, so no error rate depends on them.
 const SUBFRAME: u32 = 1;
@@ -67,13 +71,13 @@ impl Codeword {
     }
 
     /// Where a data run's bits stand among the coded bits, if the run carries this codeword.
-    pub(crate) fn places(&self, run: Run) -> Option<std::ops::Range<usize>> {
+    pub(crate) fn bit_indices(&self, run: Run) -> Option<std::ops::Range<usize>> {
         let order = self.constellation.modulation.order();
-        self.prbs.elements(run).map(|elements| elements.start * order..elements.end * order)
+        symbol_indices(&self.prbs, run).map(|indices| indices.start * order..indices.end * order)
     }
 
     pub(crate) fn bits(&self, run: Run) -> Option<&[BitRow]> {
-        self.places(run).map(|places| &self.coded[places])
+        self.bit_indices(run).map(|indices| &self.coded[indices])
     }
 }
 
@@ -125,6 +129,24 @@ impl Transmitter {
         }
     }
 
+    /// Fills the whole grid of the time-domain waveform. The control region is drawn as QPSK.
+    pub(crate) fn map(&self, filler: &mut Generator, ofdm: &mut Ofdm) {
+        let control = ofdm.preceding_symbol_mut();
+        control.fill(IqRow::default());
+        Constellation::new(Modulation::Qpsk, 1.0).add_random(self.path, filler, control);
+        let mut symbols = [IqRow::default(); MAX_RUN];
+        for prb in 0..self.counted.prbs.grid().band_prbs {
+            for run in (0..SYMBOLS).map(|symbol| data_run(prb, symbol)) {
+                self.data(run, filler, &mut symbols[..run.len()]);
+                ofdm.map(run, &symbols);
+            }
+            for comb in 0..PILOT_COMBS.len() {
+                self.pilots(prb, comb, &mut symbols);
+                ofdm.map(pilot_run(prb, comb), &symbols);
+            }
+        }
+    }
+
     /// The superposed symbols of a data run.
     pub(crate) fn data(&self, run: Run, filler: &mut Generator, symbols: &mut [IqRow]) {
         symbols.fill(IqRow::default());
@@ -140,9 +162,9 @@ impl Transmitter {
         }
     }
 
-    /// The symbols of [`Run::pilots(prb, index)`](Run::pilots). Nothing is superposed on them.
-    pub(crate) fn pilots(&self, prb: usize, index: usize, symbols: &mut [IqRow]) {
-        for (symbol, value) in symbols.iter_mut().zip(self.reference_signal.values(prb, index)) {
+    /// The symbols of [`pilot_run(prb, comb)`](pilot_run). Nothing is superposed on them.
+    pub(crate) fn pilots(&self, prb: usize, comb: usize, symbols: &mut [IqRow]) {
+        for (symbol, value) in symbols.iter_mut().zip(self.reference_signal.values(prb, comb)) {
             *symbol = Iq { re: Row([value.re; LANES]), im: Row([value.im; LANES]) };
         }
     }

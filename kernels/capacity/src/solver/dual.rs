@@ -2,7 +2,7 @@
 //! whose value bounds the optimum from above.
 
 use super::interior::Iterate;
-use super::{Layers, Problem};
+use super::problem::{Layers, Problem};
 
 /// In nats.
 pub(super) fn bound(problem: &Problem, iterate: &Iterate) -> f64 {

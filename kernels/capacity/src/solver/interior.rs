@@ -3,9 +3,9 @@
 //! It maximises reward x R0 + the unicast rates, with one constraint for each user (R0 is at most
 //! what it can decode) and one for the power. Their multipliers are the paper's weights and price.
 
-use super::cholesky::{Cholesky, dot};
-use super::{Layers, Problem};
-use crate::Power;
+use super::problem::{Layers, Problem};
+use crate::channels::Power;
+use bmust_phy::linear_algebra::{Cholesky, dot};
 
 /// How boldly to step. The bold pace serves nearly every problem; the others serve the rest.
 #[derive(Clone, Copy)]

@@ -1,9 +1,10 @@
 //! From transport block to scrambled bits: TS 36.212 5.3.2 and TS 36.211 6.3.1.
 
-use super::crc::{CRC_BITS, Crc, CrcDivider};
 use super::format::TransportFormat;
+use super::segmentation::CRC_BITS;
 use super::turbo;
-use crate::simd::{BitRow, VectorPath};
+use bmust_phy::crc::{Crc, CrcDivider};
+use bmust_phy::simd::{BitRow, VectorPath};
 
 /// Encodes a batch of transport blocks at a time.
 pub(crate) struct TransportEncoder {
@@ -30,16 +31,16 @@ impl TransportEncoder {
         let Self { format, divider, with_crc, block, codeword } = self;
         assert_eq!(coded.len(), format.coded_bits());
         with_crc[..format.payload_bits()].copy_from_slice(payload);
-        divider.attach(Crc::A, with_crc);
+        divider.attach(Crc::Crc24A, with_crc);
 
         for place in &format.blocks {
             let code = &format.codes[place.code];
             block.clear();
             block.resize(code.filler_bits, 0);
             block.extend_from_slice(&with_crc[place.carried.clone()]);
-            if format.block_crc() == Crc::B {
+            if format.block_crc() == Crc::Crc24B {
                 block.resize(code.bits(), 0);
-                divider.attach(Crc::B, block);
+                divider.attach(Crc::Crc24B, block);
             }
             turbo::encode(block, &code.interleaver, codeword);
 

@@ -2,30 +2,30 @@
 
 use std::ops::Range;
 
-use super::crc::{CRC_BITS, Crc};
-use super::mcs::Modulation;
 use super::qpp;
 use super::rate_matching::{block_symbols, transmit_order};
-use super::scrambling::gold_sequence;
-use super::segmentation::Segmentation;
+use super::segmentation::{CRC_BITS, Segmentation};
+use bmust_phy::crc::Crc;
+use bmust_phy::gold::gold_sequence;
+use bmust_phy::modulation::Modulation;
 
 /// The sizes and permutations of one kind of transport block.
 #[derive(Clone, Debug)]
 pub(crate) struct TransportFormat {
     payload_bits: usize,
-    pub(super) codes: Vec<BlockCode>,
+    pub(crate) codes: Vec<BlockCode>,
     pub(super) blocks: Vec<CodeBlock>,
     /// One bit of the scrambling sequence for each coded bit.
-    pub(super) scrambling: Vec<bool>,
+    pub(crate) scrambling: Vec<bool>,
 }
 
 /// The tables that code blocks with the same length and filler share.
 #[derive(Clone, Debug)]
-pub(super) struct BlockCode {
+pub(crate) struct BlockCode {
     pub(super) filler_bits: usize,
-    pub(super) interleaver: Vec<u16>,
+    pub(crate) interleaver: Vec<u16>,
     /// The codeword's bits in the order in which they are sent.
-    pub(super) transmit_order: Vec<u16>,
+    pub(crate) transmit_order: Vec<u16>,
 }
 
 /// One code block's place in the transport block and in the subframe.
@@ -86,7 +86,7 @@ impl TransportFormat {
 
     /// The check that ends each code block. A lone block has only the transport block's.
     pub(super) fn block_crc(&self) -> Crc {
-        if self.blocks.len() > 1 { Crc::B } else { Crc::A }
+        if self.blocks.len() > 1 { Crc::Crc24B } else { Crc::Crc24A }
     }
 }
 
@@ -97,7 +97,7 @@ impl BlockCode {
     }
 
     /// K.
-    pub(super) fn bits(&self) -> usize {
+    pub(crate) fn bits(&self) -> usize {
         self.interleaver.len()
     }
 }

@@ -1,31 +1,7 @@
 //! Modulation and coding schemes: TS 36.213 7.1.7.
 
 use super::tbs;
-
-/// The constellations of TS 36.211 7.1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Modulation {
-    /// 2 bits a symbol.
-    Qpsk,
-    /// 4 bits a symbol.
-    Qam16,
-    /// 6 bits a symbol.
-    Qam64,
-    /// 8 bits a symbol.
-    Qam256,
-}
-
-impl Modulation {
-    /// Bits a symbol, Qm.
-    pub(crate) const fn order(self) -> usize {
-        match self {
-            Self::Qpsk => 2,
-            Self::Qam16 => 4,
-            Self::Qam64 => 6,
-            Self::Qam256 => 8,
-        }
-    }
-}
+use bmust_phy::modulation::Modulation;
 
 /// The table that gives an MCS index its meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

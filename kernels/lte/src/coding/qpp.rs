@@ -52,7 +52,7 @@ pub(super) fn block_lengths() -> impl DoubleEndedIterator<Item = usize> {
 ///
 /// # Panics
 /// If `k` is not one of [`block_lengths`].
-pub(super) fn interleaver(k: usize) -> Vec<u16> {
+pub(crate) fn interleaver(k: usize) -> Vec<u16> {
     let &(k, f1, f2) =
         PARAMETERS.iter().find(|row| usize::from(row.0) == k).expect("K is a block length");
     let [k, f1, f2] = [k, f1, f2].map(u64::from);

@@ -1,7 +1,10 @@
 //! Code block segmentation: TS 36.212 5.1.2.
 
-use super::crc::CRC_BITS;
 use super::qpp::{MAX_BLOCK_BITS, block_lengths};
+use bmust_phy::crc::Crc;
+
+/// The parity bits of a transport block, and those of each code block.
+pub(super) const CRC_BITS: usize = Crc::Crc24A.bits();
 
 /// How a transport block is cut into code blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

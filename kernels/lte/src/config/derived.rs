@@ -1,11 +1,17 @@
 //! What follows from a configuration with no simulation.
 
-use super::{
-    Cancellation, ConfigError, Demapper, Estimation, EstimationBand, Layer, LinkConfig, Scheme,
+use bmust_phy::channel::{self, AntennaCorrelation, Statistics};
+use bmust_phy::grid::Prbs;
+use bmust_phy::math::from_db;
+
+use super::channel::ChannelProfile;
+use super::error::ConfigError;
+use super::fields::{
+    Allocation, Cancellation, Demapper, Estimation, EstimationBand, Layer, LinkConfig, Scheme,
     Waveform,
 };
-use crate::coding::{DecoderSettings, crc_bits};
-use crate::grid::{DATA_RES_PER_PRB, PREFIX_S, Prbs};
+use crate::coding::{DecoderSettings, Mcs, crc_bits};
+use crate::subframe::{DATA_RES_PER_PRB, PREFIX_S, grid};
 
 impl Layer {
     pub(crate) fn other(self) -> Self {
@@ -71,6 +77,49 @@ impl LinkConfig {
         (total_ns + gains * (CHANNEL_NS_PER_GAIN + estimation_ns + ofdm_ns)) * 1e-9
     }
 
+    pub(crate) fn mcs(&self, layer: Layer) -> Result<Mcs, ConfigError> {
+        let (key, index) = match layer {
+            Layer::Broadcast => ("broadcast_mcs", self.broadcast_mcs),
+            Layer::Unicast => ("unicast_mcs", self.unicast_mcs),
+        };
+        self.mcs_table.mcs(index).ok_or_else(|| ConfigError {
+            keys: vec![key, "mcs_table"],
+            reason: format!("`{key}` cannot be {index} with this `mcs_table`"),
+            remedy: "allowed: 0 to 27 in table \"1A\", and 0 to 28 in table \"1\"".into(),
+        })
+    }
+
+    /// A layer's scheme and its transport block size.
+    pub(crate) fn transport_block(&self, layer: Layer) -> Result<(Mcs, usize), ConfigError> {
+        let (mcs, prbs, band_prbs) =
+            (self.mcs(layer)?, self.prb_count(layer), self.bandwidth.prbs());
+        let bits = mcs.transport_block_bits(prbs).filter(|_| prbs <= band_prbs);
+        bits.map(|bits| (mcs, bits)).ok_or_else(|| ConfigError {
+            keys: vec!["unicast_prbs", "bandwidth_mhz"],
+            reason: format!("an allocation of {prbs} PRBs does not fit a band of {band_prbs}"),
+            remedy: format!("set `unicast_prbs` to 1 to {band_prbs}, or raise `bandwidth_mhz`"),
+        })
+    }
+
+    /// The distribution of the true channel.
+    pub(crate) fn statistics(&self) -> Statistics {
+        Statistics {
+            paths: self.channel.paths(self.delay_spread_ns),
+            doppler_hz: if self.channel == ChannelProfile::Awgn { 0.0 } else { self.doppler_hz },
+            noise_variance: from_db(-self.snr_db),
+            waveform: match self.waveform {
+                Waveform::FrequencyDomain => channel::Waveform::FrequencyDomain,
+                Waveform::TimeDomain => {
+                    channel::Waveform::TimeDomain { fft_size: self.bandwidth.fft_size() }
+                }
+            },
+        }
+    }
+
+    pub(crate) fn correlation(&self) -> AntennaCorrelation {
+        AntennaCorrelation::exponential(self.antennas, self.antenna_correlation)
+    }
+
     pub(crate) fn decoder_settings(&self) -> DecoderSettings {
         DecoderSettings {
             max_iterations: self.iterations.into(),
@@ -99,9 +148,13 @@ impl LinkConfig {
     }
 
     pub(crate) fn prbs(&self, layer: Layer) -> Prbs {
-        match layer {
-            Layer::Broadcast => Prbs::all(self.bandwidth),
-            Layer::Unicast => Prbs::allocated(self.bandwidth, self.unicast_prbs, self.allocation),
+        let grid = grid(self.bandwidth.prbs());
+        match (layer, self.allocation) {
+            (Layer::Broadcast, _) => Prbs::all(&grid),
+            (Layer::Unicast, Allocation::Adjacent) => Prbs::adjacent(&grid, 0..self.unicast_prbs),
+            (Layer::Unicast, Allocation::Distributed) => {
+                Prbs::distributed(&grid, self.unicast_prbs)
+            }
         }
     }
 
@@ -120,7 +173,7 @@ impl LinkConfig {
         }
     }
 
-    pub(super) fn prb_count(&self, layer: Layer) -> usize {
+    fn prb_count(&self, layer: Layer) -> usize {
         match layer {
             Layer::Broadcast => self.bandwidth.prbs(),
             Layer::Unicast => self.unicast_prbs,

@@ -3,21 +3,11 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use super::{Estimation, Layer, LinkConfig, Waveform, limits};
-use crate::channel::ChannelProfile;
-use crate::coding::Mcs;
-use crate::grid::PREFIX_S;
-
-/// Why a [`LinkConfig`] cannot be simulated.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{reason}; {remedy}")]
-#[non_exhaustive]
-pub struct ConfigError {
-    /// The campaign keys at fault, the likeliest first.
-    pub keys: Vec<&'static str>,
-    pub reason: String,
-    pub remedy: String,
-}
+use super::channel::ChannelProfile;
+use super::error::ConfigError;
+use super::fields::{Estimation, LinkConfig, Waveform};
+use super::limits;
+use crate::subframe::PREFIX_S;
 
 impl LinkConfig {
     /// Checks every field that applies, and their combination.
@@ -98,30 +88,6 @@ impl LinkConfig {
                 limit_ns / 1000.0,
             ),
             remedy: remedy + other_remedy,
-        })
-    }
-
-    pub(crate) fn mcs(&self, layer: Layer) -> Result<Mcs, ConfigError> {
-        let (key, index) = match layer {
-            Layer::Broadcast => ("broadcast_mcs", self.broadcast_mcs),
-            Layer::Unicast => ("unicast_mcs", self.unicast_mcs),
-        };
-        self.mcs_table.mcs(index).ok_or_else(|| ConfigError {
-            keys: vec![key, "mcs_table"],
-            reason: format!("`{key}` cannot be {index} with this `mcs_table`"),
-            remedy: "allowed: 0 to 27 in table \"1A\", and 0 to 28 in table \"1\"".into(),
-        })
-    }
-
-    /// A layer's scheme and its transport block size.
-    pub(crate) fn transport_block(&self, layer: Layer) -> Result<(Mcs, usize), ConfigError> {
-        let (mcs, prbs, band_prbs) =
-            (self.mcs(layer)?, self.prb_count(layer), self.bandwidth.prbs());
-        let bits = mcs.transport_block_bits(prbs).filter(|_| prbs <= band_prbs);
-        bits.map(|bits| (mcs, bits)).ok_or_else(|| ConfigError {
-            keys: vec!["unicast_prbs", "bandwidth_mhz"],
-            reason: format!("an allocation of {prbs} PRBs does not fit a band of {band_prbs}"),
-            remedy: format!("set `unicast_prbs` to 1 to {band_prbs}, or raise `bandwidth_mhz`"),
         })
     }
 }

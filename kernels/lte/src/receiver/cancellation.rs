@@ -3,21 +3,21 @@
 //! Combining is linear, so subtracting a symbol after it is the same as subtracting the symbol times
 //! the estimated gain at each antenna.
 
-use super::combiner::{Combiner, Equalised};
-use super::demapper::SoftDemapper;
-use super::{Antennas, Subframes, data_runs, soft_bits};
+use bmust_phy::combiner::{Combiner, Equalised};
+use bmust_phy::grid::Prbs;
+use bmust_phy::simd::{LaneMask, VectorPath};
+
+use super::antennas::{Antennas, Subframes};
+use super::demapping::{CodewordDemapper, superposed_demapper};
 use crate::coding::TransportDecoder;
 use crate::config::{ConfigError, Layer, LinkConfig};
-use crate::grid::{PRB_SUBCARRIERS, Prbs, Run, SYMBOLS};
-use crate::lanes::Row;
-use crate::simd::{BitRow, LANES, LaneMask, SoftRow, VectorPath};
+use crate::subframe::{SYMBOLS, data_runs, prb_of};
 use crate::transmitter::Codeword;
 
 /// Decodes PMCH on the whole band, encodes it again and subtracts it.
 pub(super) struct CodewordCanceller {
     path: VectorPath,
-    demapper: SoftDemapper,
-    soft: Vec<SoftRow>,
+    demapper: CodewordDemapper,
     decoder: TransportDecoder<()>,
     /// What the receiver decoded.
     rebuilt: Codeword,
@@ -30,15 +30,17 @@ impl CodewordCanceller {
         let rebuilt = Codeword::new(config, Layer::Broadcast, path)?;
         Ok(Self {
             path,
-            demapper: SoftDemapper::superposed(config, Layer::Broadcast, path)?,
-            soft: vec![SoftRow::default(); rebuilt.format.coded_bits()],
+            demapper: CodewordDemapper::new(
+                superposed_demapper(config, Layer::Broadcast, path)?,
+                &rebuilt,
+            ),
             decoder: TransportDecoder::new(&rebuilt.format, config.decoder_settings(), path),
             held: vec![Equalised::default(); config.unicast_prbs * SYMBOLS],
             rebuilt,
         })
     }
 
-    /// Demaps PMCH, and holds the user's runs as `own_combiner` gives them, if that is another.
+    /// Demaps PMCH, and keeps the user's own runs. Those come from `own_combiner`, if there is one.
     pub(super) fn demap_broadcast(
         &mut self,
         antennas: &mut Antennas,
@@ -47,11 +49,11 @@ impl CodewordCanceller {
         own_combiner: Option<Combiner<'_>>,
     ) {
         let own_prbs = &subframes.transmitter.counted.prbs;
-        let scale = self.demapper.scale(combiner, &self.rebuilt.prbs);
+        self.demapper.choose_scale(combiner);
         let mut equalised = Equalised::default();
         for run in data_runs(&self.rebuilt.prbs) {
             let held =
-                own_prbs.position(run.prb()).map(|at| &mut self.held[at * SYMBOLS + run.symbol]);
+                own_prbs.position(prb_of(run)).map(|at| &mut self.held[at * SYMBOLS + run.symbol]);
             let for_broadcast = match (held, own_combiner) {
                 (Some(held), Some(own_combiner)) => {
                     let samples = antennas.receive_data(run, subframes);
@@ -65,22 +67,18 @@ impl CodewordCanceller {
                     out
                 }
             };
-            self.demapper.demap(
-                for_broadcast,
-                &scale,
-                soft_bits(&mut self.soft, &self.rebuilt, run),
-            );
+            self.demapper.demap(run, for_broadcast);
         }
     }
 
-    /// Decodes PMCH and hands on the user's runs without it. Returns the lanes that passed the CRC.
+    /// Decodes PMCH and demaps the user's runs without it. Returns the lanes that passed the CRC.
     pub(super) fn cancel(
         &mut self,
         own_prbs: &Prbs,
         lanes: LaneMask,
-        mut cleaned: impl FnMut(Run, &Equalised),
+        own_demapper: &mut CodewordDemapper,
     ) -> LaneMask {
-        self.decoder.push((), &self.soft, lanes);
+        self.decoder.push((), &self.demapper.llrs, lanes);
         self.decoder.flush();
         let mut passed = 0;
         while let Some(decoded) = self.decoder.pop() {
@@ -91,38 +89,8 @@ impl CodewordCanceller {
         for (run, held) in data_runs(own_prbs).zip(&mut self.held) {
             let bits = self.rebuilt.bits(run).unwrap_or_default();
             self.rebuilt.constellation.subtract(self.path, bits, &mut held.symbols);
-            cleaned(run, held);
+            own_demapper.demap(run, held);
         }
         passed
     }
-}
-
-/// Subtracts the symbol of the demapper's hard decisions.
-pub(super) struct SymbolCanceller {
-    path: VectorPath,
-    demapper: SoftDemapper,
-}
-
-impl SymbolCanceller {
-    pub(super) fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
-        Ok(Self { path, demapper: SoftDemapper::superposed(config, Layer::Broadcast, path)? })
-    }
-
-    pub(super) fn cancel(&self, run: Run, equalised: &mut Equalised) {
-        const MAX_RUN_BITS: usize = PRB_SUBCARRIERS * 8;
-        /// Only signs count, so no soft bit should round to zero.
-        const STEPS_PER_NAT: Row = Row([1e6; LANES]);
-        let constellation = self.demapper.constellation;
-        let count = run.len() * constellation.modulation.order();
-        let (mut soft, mut bits) = ([SoftRow::default(); MAX_RUN_BITS], [0; MAX_RUN_BITS]);
-        self.demapper.demap(equalised, &STEPS_PER_NAT, &mut soft[..count]);
-        for (bits, soft) in bits.iter_mut().zip(&soft[..count]) {
-            *bits = hard_decisions(soft);
-        }
-        constellation.subtract(self.path, &bits[..count], &mut equalised.symbols);
-    }
-}
-
-pub(super) fn hard_decisions(soft: &SoftRow) -> BitRow {
-    soft.0.iter().enumerate().fold(0, |bits, (lane, &value)| bits | BitRow::from(value < 0) << lane)
 }

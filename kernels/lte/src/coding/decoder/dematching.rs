@@ -1,12 +1,12 @@
-//! Undoes scrambling and rate matching: a repeated bit's soft values add up, a punctured bit has
+//! Undoes scrambling and rate matching: a repeated bit's LLRs add up, a punctured bit has
 //! none, and a filler bit is known to be 0.
 
+use fearless_simd::i16x16;
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, i16x16};
 
 use crate::coding::format::{CodeBlock, TransportFormat};
 use crate::coding::turbo::{CHANNEL_LIMIT, DecoderState, STREAMS, stream_bits};
-use crate::simd::{SoftRow, VectorPath};
+use bmust_phy::simd::{LlrRow, VectorPath, dispatch};
 
 /// Where a bit of the codeword is found on one lap of the circular buffer.
 #[derive(Clone, Copy, Default)]
@@ -40,32 +40,32 @@ impl Dematcher {
         Self { path, filler_bits: code.filler_bits, laps }
     }
 
-    /// Starts `state` on this block of the subframe `soft`.
-    pub(super) fn load(&self, state: &mut DecoderState, soft: &[SoftRow]) {
+    /// Starts `state` on this block of the subframe `llrs`.
+    pub(super) fn load(&self, state: &mut DecoderState, llrs: &[LlrRow]) {
         match self.path.level() {
-            None => state.load(|bit| self.plain(soft, bit)),
-            Some(level) => dispatch!(level, simd => self.vector(simd, state, soft)),
+            None => state.load(|bit| self.plain(llrs, bit)),
+            Some(level) => dispatch!(level, simd => self.vector(simd, state, llrs)),
         }
         state.set_filler(self.filler_bits);
     }
 
-    fn plain(&self, soft: &[SoftRow], bit: usize) -> SoftRow {
+    fn plain(&self, llrs: &[LlrRow], bit: usize) -> LlrRow {
         let clip = |value: i16| value.clamp(-CHANNEL_LIMIT, CHANNEL_LIMIT);
-        SoftRow(std::array::from_fn(|lane| {
+        LlrRow(std::array::from_fn(|lane| {
             clip(self.laps.iter().fold(0_i16, |sum, (start, sources)| {
                 let Source { position, sign } = sources[bit];
-                sum.saturating_add(sign * clip(soft[start + usize::from(position)].0[lane]))
+                sum.saturating_add(sign * clip(llrs[start + usize::from(position)].0[lane]))
             }))
         }))
     }
 
     #[inline(always)]
-    fn vector<S: Simd>(&self, simd: S, state: &mut DecoderState, soft: &[SoftRow]) {
+    fn vector<S: Simd>(&self, simd: S, state: &mut DecoderState, llrs: &[LlrRow]) {
         if let [(start, sources)] = &self.laps[..] {
-            let (soft, sources) = (&soft[*start..], &sources[..]);
+            let (llrs, sources) = (&llrs[*start..], &sources[..]);
             return state.load(
                 #[inline(always)]
-                |bit| SoftRow(fetch(simd, soft, sources[bit]).to_array()),
+                |bit| LlrRow(fetch(simd, llrs, sources[bit]).to_array()),
             );
         }
         state.load(
@@ -73,16 +73,16 @@ impl Dematcher {
             |bit| {
                 let mut sum = i16x16::splat(simd, 0);
                 for (start, sources) in &self.laps {
-                    sum = sum.saturating_add(fetch(simd, &soft[*start..], sources[bit]));
+                    sum = sum.saturating_add(fetch(simd, &llrs[*start..], sources[bit]));
                 }
-                SoftRow(clip(sum).to_array())
+                LlrRow(clip(sum).to_array())
             },
         );
     }
 }
 
 #[inline(always)]
-fn fetch<S: Simd>(simd: S, lap: &[SoftRow], source: Source) -> i16x16<S> {
+fn fetch<S: Simd>(simd: S, lap: &[LlrRow], source: Source) -> i16x16<S> {
     clip(i16x16::load_array_ref(simd, &lap[usize::from(source.position)].0)) * source.sign
 }
 

@@ -1,17 +1,25 @@
 //! Keeps the turbo decoder's lanes full.
 //!
 //! Most code blocks pass their CRC after two or three half iterations, but a vector is as slow as
-//! its slowest lane. So a group that has thinned out waits, and is topped up from the next one
-//! that thins out before the same constituent decoder.
+//! its slowest lane. So a group with few blocks left waits, and is merged with the next such group
+//! that is due for the same constituent decoder.
 
-use super::DecoderSettings;
-use crate::coding::crc::{Crc, CrcDivider};
 use crate::coding::format::BlockCode;
 use crate::coding::turbo::{DecoderState, TurboDecoder};
-use crate::simd::{BitRow, LANES, LaneMask, VectorPath, lanes_of};
+use bmust_phy::crc::{Crc, CrcDivider};
+use bmust_phy::simd::{BitRow, LANES, LaneMask, VectorPath, lanes_of};
 
 /// Moving lanes costs about a third of a half iteration, so a group this full goes on as it is.
 const FULL_ENOUGH: u32 = 12;
+
+/// The choices of the turbo decoder.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct DecoderSettings {
+    /// Full iterations after which a code block that still fails its CRC is given up.
+    pub(crate) max_iterations: u32,
+    /// The factor on extrinsic values, from 0 to 1. It is rounded to a multiple of 1/32.
+    pub(crate) extrinsic_scaling: f64,
+}
 
 /// Code blocks of one batch that have just finished.
 pub(super) struct Finished<'a> {
@@ -30,7 +38,7 @@ pub(super) struct Finished<'a> {
 struct Occupant {
     batch: usize,
     block: usize,
-    home_lane: usize,
+    original_lane: usize,
     half_iterations: u32,
 }
 
@@ -85,10 +93,10 @@ impl Regrouper {
         lanes: LaneMask,
     ) -> &mut DecoderState {
         self.running.occupied = lanes;
-        self.running.occupants = std::array::from_fn(|home_lane| Occupant {
+        self.running.occupants = std::array::from_fn(|original_lane| Occupant {
             batch,
             block,
-            home_lane,
+            original_lane,
             half_iterations: 0,
         });
         &mut self.running.state
@@ -135,13 +143,14 @@ impl Regrouper {
         }
         *occupied &= !finished;
 
-        // Lanes that go home the same way are reported together.
-        let way_home = |lane: usize| {
-            let Occupant { batch, block, home_lane, .. } = occupants[lane];
-            (batch, block, ((home_lane + LANES - lane) % LANES) as u32)
+        // Lanes from the same block of the same batch, moved by the same rotation, are reported
+        // together.
+        let origin = |lane: usize| {
+            let Occupant { batch, block, original_lane, .. } = occupants[lane];
+            (batch, block, ((original_lane + LANES - lane) % LANES) as u32)
         };
-        while let Some(way) = lanes_of(finished).next().map(way_home) {
-            let together = lanes_of(finished).filter(|&lane| way_home(lane) == way);
+        while let Some(way) = lanes_of(finished).next().map(origin) {
+            let together = lanes_of(finished).filter(|&lane| origin(lane) == way);
             let lanes = together.fold(0, |lanes, lane| lanes | 1 << lane);
             let (batch, block, rotation) = way;
             report(Finished { batch, block, lanes, rotation, decisions, crc_passed });

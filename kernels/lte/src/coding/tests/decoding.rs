@@ -4,13 +4,14 @@ use fastrand::Rng;
 
 use crate::coding::turbo::{CHANNEL_LIMIT, DecoderState, TurboDecoder};
 use crate::coding::*;
-use crate::simd::{BitRow, LANES, LaneMask, SoftRow, VectorPath, lanes_of};
+use bmust_phy::modulation::Modulation;
+use bmust_phy::simd::{BitRow, LANES, LaneMask, LlrRow, VectorPath, lanes_of};
 
 const SETTINGS: DecoderSettings = DecoderSettings { max_iterations: 4, extrinsic_scaling: 1.0 };
 
 struct Sent {
     payload: Vec<BitRow>,
-    soft: Vec<SoftRow>,
+    llrs: Vec<LlrRow>,
     lanes: LaneMask,
 }
 
@@ -20,11 +21,11 @@ fn send(format: &TransportFormat, max_noise: i16, lanes: LaneMask, rng: &mut Rng
     let mut coded = vec![0; format.coded_bits()];
     TransportEncoder::new(format, VectorPath::detect()).encode(&payload, &mut coded);
     let peaks: [i16; LANES] = std::array::from_fn(|_| rng.i16(max_noise / 3..=max_noise));
-    let mut soft_bit = |row: BitRow, lane: usize| {
+    let mut llr = |row: BitRow, lane: usize| {
         (if row >> lane & 1 == 0 { 64 } else { -64 }) + rng.i16(-peaks[lane]..=peaks[lane])
     };
-    let soft = coded.iter().map(|&row| SoftRow(std::array::from_fn(|lane| soft_bit(row, lane))));
-    Sent { soft: soft.collect(), payload, lanes }
+    let llrs = coded.iter().map(|&row| LlrRow(std::array::from_fn(|lane| llr(row, lane))));
+    Sent { llrs: llrs.collect(), payload, lanes }
 }
 
 /// Each batch's CRC verdicts and decisions, in the order sent.
@@ -32,7 +33,7 @@ fn decode(decoder: &mut TransportDecoder<usize>, batches: &[Sent]) -> Vec<(LaneM
     let mut outcomes = vec![None; batches.len()];
     for index in 0..=batches.len() {
         match batches.get(index) {
-            Some(batch) => decoder.push(index, &batch.soft, batch.lanes),
+            Some(batch) => decoder.push(index, &batch.llrs, batch.lanes),
             None => decoder.flush(),
         }
         while let Some(Decoded { tag, lanes, crc_passed, payload }) = decoder.pop() {
@@ -92,7 +93,7 @@ fn a_lane_decodes_as_it_would_alone_on_the_plain_path() {
                 let only: LaneMask = 1 << lane;
                 let in_lane =
                     |rows: &[BitRow]| rows.iter().map(|row| row & only).collect::<Vec<_>>();
-                alone.push(0, &batch.soft, only);
+                alone.push(0, &batch.llrs, only);
                 alone.flush();
                 let decoded = alone.pop().unwrap();
                 assert_eq!(decoded.crc_passed, crc_passed & only);
@@ -110,7 +111,7 @@ fn the_extremes_of_sixteen_bits_decode_alike_on_every_path() {
     let mut rng = Rng::with_seed(3);
     let format = TransportFormat::new(56, 408, Modulation::Qpsk, 9);
     let mut sent = [send(&format, 0, LaneMask::MAX, &mut rng)];
-    for value in sent[0].soft.iter_mut().flat_map(|row| &mut row.0) {
+    for value in sent[0].llrs.iter_mut().flat_map(|row| &mut row.0) {
         *value = if (*value < 0) ^ (rng.u8(..8) == 0) { i16::MIN } else { i16::MAX };
     }
     let on = |path| decode(&mut TransportDecoder::new(&format, SETTINGS, path), &sent);
@@ -128,16 +129,16 @@ fn saturated_inputs_do_not_overflow_the_vector_metrics() {
         let block: Vec<BitRow> = (0..k).map(|_| rng.u16(..) & 0xaaaa).collect();
         let mut codeword = Vec::new();
         turbo::encode(&block, &interleaver, &mut codeword);
-        let mut soft_bit = |row: BitRow, lane: usize| {
+        let mut llr = |row: BitRow, lane: usize| {
             let one = (row >> lane & 1 == 1) ^ (rng.usize(..LANES * LANES) < lane * lane);
             if one { -CHANNEL_LIMIT } else { CHANNEL_LIMIT }
         };
         let rows = codeword.as_flattened().iter();
-        let soft: Vec<_> =
-            rows.map(|&row| SoftRow(std::array::from_fn(|lane| soft_bit(row, lane)))).collect();
+        let llrs: Vec<_> =
+            rows.map(|&row| LlrRow(std::array::from_fn(|lane| llr(row, lane)))).collect();
         let on = |path| {
             let mut state = DecoderState::new(k);
-            state.load(|bit| soft[bit]);
+            state.load(|bit| llrs[bit]);
             let mut decoder = TurboDecoder::new(&interleaver, 1.0, path);
             (0..12)
                 .map(|half| decoder.half_iteration(&mut state, half % 2).to_vec())

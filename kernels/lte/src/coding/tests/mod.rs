@@ -1,4 +1,2 @@
-mod accuracy;
 mod decoding;
-mod floating_point;
 mod vectors;

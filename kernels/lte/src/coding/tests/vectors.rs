@@ -2,10 +2,10 @@
 
 use serde_json::Value;
 
-use crate::coding::crc::{CRC_BITS, Crc, CrcDivider};
 use crate::coding::segmentation::Segmentation;
 use crate::coding::*;
-use crate::simd::{BitRow, VectorPath};
+use bmust_phy::gold::gold_sequence;
+use bmust_phy::simd::{BitRow, VectorPath};
 
 fn cases(name: &str) -> Vec<Value> {
     let path = format!("{}/tests/data/{name}.json", env!("CARGO_MANIFEST_DIR"));
@@ -27,21 +27,6 @@ fn rows(value: &Value) -> Vec<BitRow> {
 
 fn row(bit: bool) -> BitRow {
     if bit { BitRow::MAX } else { 0 }
-}
-
-#[test]
-fn crc() {
-    for case in cases("crc") {
-        let crc = if case["type"] == "CRC24A" { Crc::A } else { Crc::B };
-        for path in VectorPath::available() {
-            let mut divider = CrcDivider::new(path);
-            let mut block = [rows(&case["input"]), vec![0x1234; CRC_BITS]].concat();
-            divider.attach(crc, &mut block);
-            assert_eq!(block, [rows(&case["input"]), rows(&case["crc"])].concat(), "{path}");
-            block[0] ^= 0x0180;
-            assert_eq!(divider.check(crc, &block), !0x0180, "{path}");
-        }
-    }
 }
 
 #[test]
@@ -68,14 +53,6 @@ fn turbo_encoder() {
             let bits: Vec<_> = codeword.iter().map(|streams| streams[stream]).collect();
             assert_eq!(bits, rows(&case[name]), "{name} at K = {}", case["k"]);
         }
-    }
-}
-
-#[test]
-fn gold() {
-    for case in cases("gold") {
-        let sequence = gold_sequence(number(&case["c_init"]) as u32);
-        assert_eq!(sequence.take(256).map(row).collect::<Vec<_>>(), rows(&case["sequence"]));
     }
 }
 

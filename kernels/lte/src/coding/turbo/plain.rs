@@ -1,34 +1,36 @@
 //! Max-log-MAP as it is written in the books, one lane at a time. Its 32-bit metrics need no
 //! normalisation, so agreeing with it shows that the vector decoder's 16 bits never overflow.
 
-use super::{EXTRINSIC_LIMIT, IMPOSSIBLE, Pass, STATES, Scaling, branch};
-use crate::simd::{BitRow, LANES};
+use super::code::{STATES, branch};
+use super::fixed_point::{EXTRINSIC_LIMIT, IMPOSSIBLE, Scaling};
+use super::state::Pass;
+use bmust_phy::simd::{BitRow, LANES};
 
 type Metrics = [i32; STATES];
 
-/// γ: a branch earns the soft value of each of its two bits that is 0.
-fn gamma(bits: [usize; 2], soft: [i16; 2]) -> i32 {
-    (0..2).filter(|&i| bits[i] == 0).map(|i| i32::from(soft[i])).sum()
+/// γ: a branch earns the LLR of each of its two bits that is 0.
+fn gamma(bits: [usize; 2], llrs: [i16; 2]) -> i32 {
+    (0..2).filter(|&i| bits[i] == 0).map(|i| i32::from(llrs[i])).sum()
 }
 
-fn backward(beta: &Metrics, soft: [i16; 2]) -> Metrics {
+fn backward(beta: &Metrics, llrs: [i16; 2]) -> Metrics {
     std::array::from_fn(|state| {
         let via = |input| {
             let (next, parity) = branch(state, input);
-            gamma([input, parity], soft) + beta[next]
+            gamma([input, parity], llrs) + beta[next]
         };
         via(0).max(via(1))
     })
 }
 
 /// Returns α after the step, and the a-posteriori value of its input.
-fn forward(alpha: &Metrics, beta: &Metrics, soft: [i16; 2]) -> (Metrics, i32) {
+fn forward(alpha: &Metrics, beta: &Metrics, llrs: [i16; 2]) -> (Metrics, i32) {
     let mut next_alpha = [i32::MIN; STATES];
     let mut best_path = [i32::MIN; 2];
     for (state, metric) in alpha.iter().enumerate() {
         for (input, best) in best_path.iter_mut().enumerate() {
             let (next, parity) = branch(state, input);
-            let arriving = metric + gamma([input, parity], soft);
+            let arriving = metric + gamma([input, parity], llrs);
             next_alpha[next] = next_alpha[next].max(arriving);
             *best = (*best).max(arriving + beta[next]);
         }

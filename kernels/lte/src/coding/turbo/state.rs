@@ -3,76 +3,86 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i16x16, mask16x16, u8x32};
 
-use super::{CHANNEL_LIMIT, MEMORY, STREAMS};
-use crate::simd::{LANES, SoftRow, VectorPath};
+use super::code::{MEMORY, STREAMS};
+use super::fixed_point::{CHANNEL_LIMIT, Scaling};
+use bmust_phy::simd::{BitRow, LANES, LlrRow, VectorPath};
 
 /// What is known of one systematic bit. The second decoder visits these in scattered order, so
 /// the two rows share a cache line.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(super) struct Systematic {
-    pub(super) channel: SoftRow,
+    pub(super) channel: LlrRow,
     /// The channel's value plus the extrinsic value from the last half iteration.
-    pub(super) informed: SoftRow,
+    pub(super) informed: LlrRow,
 }
 
-/// The soft bits of a batch of code blocks, and what decoding has added to them.
+/// The LLRs of a batch of code blocks, and what decoding has added to them.
 #[derive(Clone)]
-pub(in crate::coding) struct DecoderState {
+pub(crate) struct DecoderState {
     pub(super) systematic: Vec<Systematic>,
-    pub(super) parity: [Vec<SoftRow>; 2],
-    pub(super) tails: [[[SoftRow; 2]; MEMORY]; 2],
+    pub(super) parity: [Vec<LlrRow>; 2],
+    pub(super) tails: [[[LlrRow; 2]; MEMORY]; 2],
+}
+
+/// What one constituent decoder reads and writes.
+pub(super) struct Pass<'a> {
+    /// In the block's order.
+    pub(super) systematic: &'a mut [Systematic],
+    /// The bit of the block that each step of the trellis takes in.
+    pub(super) order: &'a [u16],
+    pub(super) parity: &'a [LlrRow],
+    pub(super) tail: &'a [[LlrRow; 2]; MEMORY],
+    pub(super) scaling: Scaling,
+    /// The signs of the a-posteriori values, in the block's order.
+    pub(super) decisions: &'a mut [BitRow],
 }
 
 /// For each lane, the lane of another batch that it takes over, if any.
 type LaneSources = [Option<usize>; LANES];
 
 impl DecoderState {
-    pub(in crate::coding) fn new(block_bits: usize) -> Self {
+    pub(crate) fn new(block_bits: usize) -> Self {
         Self {
             systematic: vec![Systematic::default(); block_bits],
-            parity: std::array::from_fn(|_| vec![SoftRow::default(); block_bits]),
+            parity: std::array::from_fn(|_| vec![LlrRow::default(); block_bits]),
             tails: Default::default(),
         }
     }
 
-    /// Starts on new blocks. `soft_bit(i)` is the codeword's bit `i`, within the channel limit.
+    /// Starts on new blocks. `llr(i)` is the codeword's bit `i`, within the channel limit.
     #[inline(always)]
-    pub(in crate::coding) fn load(&mut self, soft_bit: impl Fn(usize) -> SoftRow) {
+    pub(crate) fn load(&mut self, llr: impl Fn(usize) -> LlrRow) {
         let [first, second] = &mut self.parity;
         let steps = self.systematic.iter_mut().zip(first).zip(second);
         for (k, ((systematic, first), second)) in steps.enumerate() {
-            let channel = soft_bit(STREAMS * k);
+            let channel = llr(STREAMS * k);
             *systematic = Systematic { channel, informed: channel };
-            *first = soft_bit(STREAMS * k + 1);
-            *second = soft_bit(STREAMS * k + 2);
+            *first = llr(STREAMS * k + 1);
+            *second = llr(STREAMS * k + 2);
         }
         let tail_start = STREAMS * self.systematic.len();
         for (i, row) in self.tails.as_flattened_mut().as_flattened_mut().iter_mut().enumerate() {
-            *row = soft_bit(tail_start + i);
+            *row = llr(tail_start + i);
         }
     }
 
     /// Marks the first bits as known zeros. The first encoder's parity of them is zero too.
-    pub(in crate::coding) fn set_filler(&mut self, filler_bits: usize) {
-        let zero = SoftRow([CHANNEL_LIMIT; LANES]);
+    pub(crate) fn set_filler(&mut self, filler_bits: usize) {
+        let zero = LlrRow([CHANNEL_LIMIT; LANES]);
         self.systematic[..filler_bits].fill(Systematic { channel: zero, informed: zero });
         self.parity[0][..filler_bits].fill(zero);
     }
 
     /// Copies lanes of `other` into this batch, and leaves its other lanes as they are.
-    pub(in crate::coding) fn adopt(
-        &mut self,
-        other: &Self,
-        sources: &LaneSources,
-        path: VectorPath,
-    ) {
+    pub(crate) fn adopt(&mut self, other: &Self, sources: &LaneSources, path: VectorPath) {
         match path.level() {
             None => self.zip_rows(other, |row, from| {
                 for (value, source) in row.0.iter_mut().zip(sources) {
                     *value = source.map_or(*value, |lane| from.0[lane]);
                 }
             }),
+            // This is `fearless_simd`'s own dispatch, since SSE4.2 shuffles bytes far faster than SSE2.
             Some(level) => dispatch!(level, simd => self.adopt_vector(simd, other, sources)),
         }
     }
@@ -93,7 +103,7 @@ impl DecoderState {
     }
 
     #[inline(always)]
-    fn zip_rows(&mut self, other: &Self, visit: impl Fn(&mut SoftRow, &SoftRow)) {
+    fn zip_rows(&mut self, other: &Self, visit: impl Fn(&mut LlrRow, &LlrRow)) {
         for (bit, from) in self.systematic.iter_mut().zip(&other.systematic) {
             visit(&mut bit.channel, &from.channel);
             visit(&mut bit.informed, &from.informed);

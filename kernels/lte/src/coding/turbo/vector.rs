@@ -7,8 +7,10 @@
 use fearless_simd::i16x16;
 use fearless_simd::prelude::*;
 
-use super::{BRANCH_LIMIT, EXTRINSIC_LIMIT, IMPOSSIBLE, MEMORY, Pass, STATES, Scaling, branch};
-use crate::simd::{BitRow, SoftRow};
+use super::code::{MEMORY, STATES, branch};
+use super::fixed_point::{BRANCH_LIMIT, EXTRINSIC_LIMIT, IMPOSSIBLE, Scaling};
+use super::state::Pass;
+use bmust_phy::simd::{BitRow, LlrRow};
 
 /// Steps between checkpoints. Their β stays in the first-level cache.
 const STRETCH: usize = 32;
@@ -26,12 +28,12 @@ type Metrics<S> = [i16x16<S>; STATES];
 type Gammas<S> = [[i16x16<S>; 2]; 2];
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, row: &SoftRow) -> i16x16<S> {
+fn load<S: Simd>(simd: S, row: &LlrRow) -> i16x16<S> {
     i16x16::load_array_ref(simd, &row.0)
 }
 
 #[inline(always)]
-fn gammas<S: Simd>(simd: S, systematic: &SoftRow, parity: &SoftRow) -> Gammas<S> {
+fn gammas<S: Simd>(simd: S, systematic: &LlrRow, parity: &LlrRow) -> Gammas<S> {
     let (systematic, parity) = (load(simd, systematic), load(simd, parity));
     [[systematic + parity, systematic], [parity, i16x16::splat(simd, 0)]]
 }
@@ -78,7 +80,7 @@ fn forward<S: Simd>(
 }
 
 #[inline(always)]
-pub(super) fn run<S: Simd>(simd: S, pass: Pass<'_>, checkpoints: &mut Vec<[SoftRow; STATES]>) {
+pub(super) fn run<S: Simd>(simd: S, pass: Pass<'_>, checkpoints: &mut Vec<[LlrRow; STATES]>) {
     checkpoints.resize(pass.order.len().div_ceil(STRETCH), Default::default());
     let mut terminal = [i16x16::splat(simd, IMPOSSIBLE); STATES];
     terminal[0] = i16x16::splat(simd, 0);
@@ -96,7 +98,7 @@ fn backward_sweep<S: Simd>(
     simd: S,
     pass: &Pass<'_>,
     mut beta: Metrics<S>,
-    checkpoints: &mut [[SoftRow; STATES]],
+    checkpoints: &mut [[LlrRow; STATES]],
 ) {
     for [systematic, parity] in pass.tail.iter().rev() {
         beta = backward(&beta, &gammas(simd, systematic, parity));
@@ -122,7 +124,7 @@ fn forward_sweep<S: Simd, const SCALED: bool>(
     simd: S,
     pass: Pass<'_>,
     mut alpha: Metrics<S>,
-    checkpoints: &[[SoftRow; STATES]],
+    checkpoints: &[[LlrRow; STATES]],
 ) {
     let Pass { systematic, order, parity, scaling, decisions, .. } = pass;
     let decisions = &mut decisions[..systematic.len()];

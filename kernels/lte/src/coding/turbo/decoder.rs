@@ -1,0 +1,52 @@
+//! Runs the constituent decoders, on the plain path or a vector one.
+
+use bmust_phy::simd::{BitRow, LlrRow, VectorPath, dispatch};
+
+use super::code::STATES;
+use super::fixed_point::Scaling;
+use super::state::{DecoderState, Pass};
+use super::{plain, vector};
+
+/// Runs half iterations over the whole trellis, with no windows, for one block length.
+pub(crate) struct TurboDecoder {
+    path: VectorPath,
+    scaling: Scaling,
+    orders: [Vec<u16>; 2],
+    decisions: Vec<BitRow>,
+    plain_metrics: Vec<[i32; STATES]>,
+    checkpoints: Vec<[LlrRow; STATES]>,
+}
+
+impl TurboDecoder {
+    pub(crate) fn new(interleaver: &[u16], extrinsic_scaling: f64, path: VectorPath) -> Self {
+        Self {
+            path,
+            scaling: Scaling::nearest(extrinsic_scaling),
+            orders: [(0..).take(interleaver.len()).collect(), interleaver.to_vec()],
+            decisions: vec![0; interleaver.len()],
+            plain_metrics: Vec::new(),
+            checkpoints: Vec::new(),
+        }
+    }
+
+    /// Runs constituent decoder 0 or 1, and returns its decision on every bit.
+    pub(crate) fn half_iteration(
+        &mut self,
+        state: &mut DecoderState,
+        constituent: usize,
+    ) -> &[BitRow] {
+        let pass = Pass {
+            systematic: &mut state.systematic,
+            order: &self.orders[constituent],
+            parity: &state.parity[constituent],
+            tail: &state.tails[constituent],
+            scaling: self.scaling,
+            decisions: &mut self.decisions,
+        };
+        match self.path.level() {
+            None => plain::run(pass, &mut self.plain_metrics),
+            Some(level) => dispatch!(level, simd => vector::run(simd, pass, &mut self.checkpoints)),
+        }
+        &self.decisions
+    }
+}

@@ -1,0 +1,81 @@
+//! Receives a batch run by run, and combines the antennas.
+
+use bmust_phy::combiner::{Combiner, Equalised};
+use bmust_phy::estimation::Estimator;
+use bmust_phy::grid::Run;
+use bmust_phy::propagation::{Propagation, Samples};
+use bmust_phy::random::Streams;
+use bmust_phy::simd::VectorPath;
+
+use crate::subframe::pilot_run;
+use crate::transmitter::Transmitter;
+
+/// A batch as the receiver meets it.
+pub(crate) struct Subframes<'a> {
+    pub(crate) transmitter: &'a Transmitter,
+    pub(crate) channel: &'a Propagation,
+    pub(crate) streams: &'a mut Streams,
+}
+
+/// Combines with the estimator's gains, or else with the true ones.
+pub(crate) fn combiner<'a>(
+    path: VectorPath,
+    channel: &'a Propagation,
+    estimator: Option<&'a Estimator>,
+) -> Combiner<'a> {
+    Combiner { path, truth: &channel.response, noise_variance: channel.noise_variance, estimator }
+}
+
+/// Space for one run at the antennas.
+pub(super) struct Antennas {
+    samples: Vec<Samples>,
+    scratch: Samples,
+}
+
+impl Antennas {
+    pub(super) fn new(count: usize) -> Self {
+        Self { samples: vec![Samples::default(); count], scratch: Samples::default() }
+    }
+
+    /// Each antenna's samples of `pilot_run(prb, comb)`.
+    pub(super) fn receive_pilots(
+        &mut self,
+        prb: usize,
+        comb: usize,
+        subframes: &mut Subframes<'_>,
+    ) -> &[Samples] {
+        let Subframes { transmitter, channel, streams } = subframes;
+        transmitter.pilots(prb, comb, &mut self.scratch);
+        channel.receive(pilot_run(prb, comb), &self.scratch, &mut streams.noise, &mut self.samples);
+        &self.samples
+    }
+
+    /// Each antenna's samples of a data run.
+    pub(super) fn receive_data(&mut self, run: Run, subframes: &mut Subframes<'_>) -> &[Samples] {
+        let Subframes { transmitter, channel, streams } = subframes;
+        // The time-domain waveform has sent the whole subframe already.
+        if channel.ofdm().is_none() {
+            transmitter.data(run, &mut streams.filler, &mut self.scratch[..run.len()]);
+        }
+        channel.receive(run, &self.scratch, &mut streams.noise, &mut self.samples);
+        &self.samples
+    }
+
+    /// Receives a data run and combines it, in one step where the waveform allows.
+    pub(super) fn equalise(
+        &mut self,
+        run: Run,
+        subframes: &mut Subframes<'_>,
+        combiner: Combiner<'_>,
+        out: &mut Equalised,
+    ) {
+        if subframes.channel.ofdm().is_none() {
+            let Streams { filler, noise, .. } = subframes.streams;
+            subframes.transmitter.data(run, filler, &mut out.symbols[..run.len()]);
+            noise.fill_gaussian(&mut self.scratch[..run.len()]);
+            combiner.pass_through(run, &self.scratch, out);
+        } else {
+            combiner.combine(run, self.receive_data(run, subframes), out);
+        }
+    }
+}

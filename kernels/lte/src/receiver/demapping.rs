@@ -1,0 +1,85 @@
+//! The demappers that a configuration asks for, and the LLRs of a codeword.
+
+use bmust_phy::combiner::{Combiner, Equalised};
+use bmust_phy::demapper::SoftDemapper;
+use bmust_phy::grid::{Element, Prbs, Run};
+use bmust_phy::lanes::Row;
+use bmust_phy::math::from_db;
+use bmust_phy::simd::{LlrRow, VectorPath};
+
+use super::estimation::unreported_disturbance;
+use crate::config::{ConfigError, Demapper, Estimation, Layer, LinkConfig};
+use crate::subframe::{PRB_SUBCARRIERS, symbol_indices};
+use crate::transmitter::{Codeword, constellation};
+
+/// For a layer that is received alone, or after cancellation.
+pub(super) fn lone_demapper(
+    config: &LinkConfig,
+    layer: Layer,
+    path: VectorPath,
+) -> Result<SoftDemapper, ConfigError> {
+    let demapper = SoftDemapper::new(path, constellation(config, layer)?);
+    Ok(if config.estimation == Estimation::Linear {
+        demapper.with_late_clipping()
+    } else {
+        demapper
+    })
+}
+
+/// For a layer that still has the other on it, if any is sent.
+pub(super) fn superposed_demapper(
+    config: &LinkConfig,
+    layer: Layer,
+    path: VectorPath,
+) -> Result<SoftDemapper, ConfigError> {
+    let (demapper, power) = (lone_demapper(config, layer, path)?, config.power(layer.other()));
+    if power as f32 == 0.0 {
+        return Ok(demapper);
+    }
+    // The noise is never taken to be weaker than the other disturbances. A layer alone needs no
+    // such floor, since its max-log LLRs only scale with the noise.
+    let factor = (unreported_disturbance(config, path) / from_db(-config.snr_db)).max(1.0);
+    let demapper = demapper.with_noise_factor(factor);
+    Ok(match config.demapper {
+        Demapper::Gaussian => demapper.with_gaussian_layer(power),
+        Demapper::Joint => demapper.with_joint_layer(constellation(config, layer.other())?, power),
+    })
+}
+
+/// Collects the LLRs of one codeword, run by run.
+pub(crate) struct CodewordDemapper {
+    demapper: SoftDemapper,
+    prbs: Prbs,
+    /// The resource elements whose SINR sets the scale.
+    probes: Vec<Element>,
+    /// The steps per nat of each subframe's LLRs.
+    scale: Row,
+    /// Still scrambled, and in transmit order.
+    pub(crate) llrs: Vec<LlrRow>,
+}
+
+impl CodewordDemapper {
+    pub(super) fn new(demapper: SoftDemapper, codeword: &Codeword) -> Self {
+        let probes =
+            |prb| [(2, 3), (7, 9)].map(|(symbol, offset)| (symbol, prb * PRB_SUBCARRIERS + offset));
+        Self {
+            demapper,
+            prbs: codeword.prbs.clone(),
+            probes: codeword.prbs.iter().flat_map(probes).collect(),
+            scale: Row::default(),
+            llrs: vec![LlrRow::default(); codeword.format.coded_bits()],
+        }
+    }
+
+    /// Starts on a batch whose runs come from `combiner`.
+    pub(crate) fn choose_scale(&mut self, combiner: Combiner<'_>) {
+        self.scale = self.demapper.scale(combiner, &self.probes);
+    }
+
+    pub(crate) fn demap(&mut self, run: Run, equalised: &Equalised) {
+        let order = self.demapper.constellation().modulation.order();
+        let indices = symbol_indices(&self.prbs, run).unwrap_or_default();
+        let llrs = &mut self.llrs[indices.start * order..indices.end * order];
+        self.demapper.demap(&equalised.symbols, &equalised.variances, &self.scale, llrs);
+    }
+}

@@ -1,0 +1,127 @@
+//! One user's receiver, up to the decoder of the counted layer.
+
+use bmust_phy::combiner::Equalised;
+use bmust_phy::demapper::SymbolCanceller;
+use bmust_phy::estimation::{Estimator, PilotGains};
+use bmust_phy::grid::{Pilots, Prbs};
+use bmust_phy::simd::{LaneMask, VectorPath};
+
+use super::antennas::{Antennas, Subframes, combiner};
+use super::cancellation::CodewordCanceller;
+use super::demapping::{CodewordDemapper, lone_demapper, superposed_demapper};
+use super::estimation::estimator;
+use crate::config::{Cancellation, ConfigError, EstimationBand, Layer, LinkConfig};
+use crate::subframe::{PILOT_COMBS, PRB_PILOTS, data_runs, pilots};
+use crate::transmitter::Transmitter;
+
+pub(crate) struct Receiver {
+    path: VectorPath,
+    antennas: Antennas,
+    pilots: Pilots,
+    pilot_gains: PilotGains,
+    /// For the first layer that is demapped. `None` if the channel is known.
+    pub(crate) estimator: Option<Estimator>,
+    /// For the user's own resource blocks, where PMCH needs the whole band but PDSCH may not use it.
+    own_estimator: Option<Estimator>,
+    canceller: Canceller,
+    /// Of the counted layer.
+    pub(crate) demapper: CodewordDemapper,
+}
+
+enum Canceller {
+    None,
+    Symbol(SymbolCanceller),
+    Codeword(Box<CodewordCanceller>),
+}
+
+impl Receiver {
+    pub(crate) fn new(
+        config: &LinkConfig,
+        transmitter: &Transmitter,
+        path: VectorPath,
+    ) -> Result<Self, ConfigError> {
+        let counted = &transmitter.counted;
+        let has_broadcast_on_it =
+            config.layer == Layer::Unicast && config.power(Layer::Broadcast) > 0.0;
+        let canceller = match config.cancellation {
+            Cancellation::Codeword if has_broadcast_on_it => {
+                Canceller::Codeword(Box::new(CodewordCanceller::new(config, path)?))
+            }
+            Cancellation::Symbol if has_broadcast_on_it => {
+                let demapper = superposed_demapper(config, Layer::Broadcast, path)?;
+                Canceller::Symbol(SymbolCanceller::new(path, demapper))
+            }
+            _ => Canceller::None,
+        };
+        let demapper = match canceller {
+            Canceller::None => superposed_demapper(config, config.layer, path)?,
+            _ => lone_demapper(config, config.layer, path)?,
+        };
+        let all = Prbs::all(counted.prbs.grid());
+        let own = if config.estimation_band == EstimationBand::Full { &all } else { &counted.prbs };
+        let (estimator, own_estimator) = if config.cancels_codeword() && own.len() < all.len() {
+            (estimator(config, &all, path), estimator(config, own, path))
+        } else {
+            (estimator(config, own, path), None)
+        };
+        let pilots = pilots(all.grid());
+        Ok(Self {
+            path,
+            antennas: Antennas::new(config.antennas),
+            pilot_gains: PilotGains::new(
+                &pilots,
+                config.simulated_prbs().span().end,
+                config.antennas,
+            ),
+            pilots,
+            estimator,
+            own_estimator,
+            canceller,
+            demapper: CodewordDemapper::new(demapper, counted),
+        })
+    }
+
+    /// Fills the demapper's LLRs, and returns those of `lanes` that got so far: all, unless PMCH
+    /// must be decoded first and fails.
+    pub(crate) fn receive(&mut self, mut subframes: Subframes<'_>, lanes: LaneMask) -> LaneMask {
+        self.estimate(&mut subframes);
+        let (channel, prbs) = (subframes.channel, &subframes.transmitter.counted.prbs);
+        let own_combiner =
+            self.own_estimator.as_ref().map(|own| combiner(self.path, channel, Some(own)));
+        let combiner = combiner(self.path, channel, self.estimator.as_ref());
+        self.demapper.choose_scale(own_combiner.unwrap_or(combiner));
+
+        if let Canceller::Codeword(canceller) = &mut self.canceller {
+            canceller.demap_broadcast(&mut self.antennas, &mut subframes, combiner, own_combiner);
+            return canceller.cancel(prbs, lanes, &mut self.demapper);
+        }
+        let mut equalised = Equalised::default();
+        for run in data_runs(prbs) {
+            self.antennas.equalise(run, &mut subframes, combiner, &mut equalised);
+            if let Canceller::Symbol(canceller) = &self.canceller {
+                canceller.cancel(run, &mut equalised);
+            }
+            self.demapper.demap(run, &equalised);
+        }
+        lanes
+    }
+
+    /// Receives the pilots, and estimates the channel from them.
+    pub(crate) fn estimate(&mut self, subframes: &mut Subframes<'_>) {
+        if self.estimator.is_none() {
+            return;
+        }
+        let reference_signal = &subframes.transmitter.reference_signal;
+        for prb in subframes.channel.prbs.iter() {
+            let first = self.pilots.numbers(&(prb..prb + 1)).start;
+            for comb in 0..PILOT_COMBS.len() {
+                let received = self.antennas.receive_pilots(prb, comb, subframes);
+                let sent = reference_signal.values(prb, comb);
+                self.pilot_gains.record(self.path, first + comb * PRB_PILOTS, sent, received);
+            }
+        }
+        for estimator in self.estimator.iter_mut().chain(&mut self.own_estimator) {
+            estimator.update(self.path, &self.pilot_gains);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Tests that look inside the whole link.
+
+mod accuracy;
+mod floating_point;
+mod receiver;

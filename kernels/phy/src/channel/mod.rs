@@ -1,0 +1,20 @@
+//! The fading channel: a tapped delay line with a Jakes spectrum on each tap.
+//!
+//! Its covariance is the product of one over time and one over frequency, and both have low rank.
+//! So a trial's channel is drawn as a few independent Gaussian coefficients of their eigenmodes.
+
+mod antennas;
+mod fading;
+mod modes;
+mod profile;
+mod response;
+mod statistics;
+mod tdl;
+
+pub use antennas::AntennaCorrelation;
+pub use fading::Fading;
+pub use modes::TimeModes;
+pub use profile::{Path, Paths};
+pub use response::{Response, SymbolResponse};
+pub use statistics::{LINE_OF_SIGHT_SHIFT, Statistics, Waveform};
+pub use tdl::{TDL_A, TDL_B, TDL_C, TDL_D, TDL_E, Tdl};

@@ -1,0 +1,11 @@
+//! From combined symbols to soft bits: log-likelihood ratios (LLRs) in 16-bit fixed point.
+
+mod joint;
+mod max_log;
+mod quantiser;
+mod soft_demapper;
+mod symbol_canceller;
+
+pub use quantiser::{LLR_LIMIT, hard_decisions};
+pub use soft_demapper::SoftDemapper;
+pub use symbol_canceller::SymbolCanceller;

@@ -1,0 +1,20 @@
+//! The fixed-point format of LLRs.
+
+use crate::lanes::{Lanes, Real};
+use crate::simd::{BitRow, LlrRow};
+
+/// The largest magnitude of an LLR.
+pub const LLR_LIMIT: i16 = 511;
+
+/// Rounds and clips `magnitude`, and gives it the sign of `sign`.
+#[inline(always)]
+pub(super) fn quantise<L: Lanes>(lanes: L, magnitude: L::Real, sign: L::Real, llrs: &mut LlrRow) {
+    let limit = lanes.splat(LLR_LIMIT.into());
+    lanes.store_llr((magnitude + 0.5).at_most(limit).times_sign_of(sign), llrs);
+}
+
+/// The likelier bit in each lane.
+#[inline]
+pub fn hard_decisions(llrs: &LlrRow) -> BitRow {
+    llrs.0.iter().enumerate().fold(0, |bits, (lane, &value)| bits | BitRow::from(value < 0) << lane)
+}

@@ -1,0 +1,102 @@
+//! The demapper of one layer, and its choice of the LLRs' scale.
+
+use super::joint::{JointConstellation, MAX_NATS};
+use super::max_log::MaxLog;
+use super::quantiser::LLR_LIMIT;
+use crate::combiner::{Combiner, LEAST_GAIN};
+use crate::grid::Element;
+use crate::lanes::{IqRow, Lanes, Real, Row, on_lanes};
+use crate::modulation::Constellation;
+use crate::simd::{LlrRow, VectorPath};
+
+/// The finest scale of LLRs, in steps per nat.
+const MAX_SCALE: f32 = 16.0;
+/// At high SNR the scale shrinks, so that the mean LLR between neighbouring points is this many
+/// steps. With fewer, rounding would blur the faded elements that decide a block at a high code rate.
+const NEIGHBOUR_STEPS: f32 = 192.0;
+/// The same, for [`SoftDemapper::with_late_clipping`].
+const NEIGHBOUR_STEPS_IF_CLIPPED_LATE: f32 = 64.0;
+
+/// Gives the LLRs of one layer's bits.
+pub struct SoftDemapper {
+    path: VectorPath,
+    max_log: MaxLog,
+    neighbour_steps: f32,
+    /// Takes the place of `max_log`, if it is there.
+    joint: Option<JointConstellation>,
+}
+
+impl SoftDemapper {
+    /// A max-log demapper for a layer that is received alone, or after cancellation.
+    pub fn new(path: VectorPath, constellation: Constellation) -> Self {
+        let max_log = MaxLog { constellation, interference: 0.0, noise_factor: 1.0 };
+        Self { path, max_log, neighbour_steps: NEIGHBOUR_STEPS, joint: None }
+    }
+
+    /// Takes another layer of this power, which is still superposed, as Gaussian noise.
+    pub fn with_gaussian_layer(mut self, power: f64) -> Self {
+        self.max_log.interference = power as f32;
+        self
+    }
+
+    /// Gives exact LLRs over the sum of this layer's constellation and `other`, of this power.
+    pub fn with_joint_layer(self, other: Constellation, power: f64) -> Self {
+        let joint = Some(JointConstellation::new(self.constellation(), other));
+        Self { joint, ..self.with_gaussian_layer(power) }
+    }
+
+    /// Multiplies the variances that it is given by `factor`, for errors that they leave out.
+    pub fn with_noise_factor(mut self, factor: f64) -> Self {
+        self.max_log.noise_factor = factor as f32;
+        self
+    }
+
+    /// Clips three times later. An estimator that does not know its error gives overconfident LLRs,
+    /// and early clipping would hide that fault of the receiver.
+    pub fn with_late_clipping(self) -> Self {
+        Self { neighbour_steps: NEIGHBOUR_STEPS_IF_CLIPPED_LATE, ..self }
+    }
+
+    #[inline]
+    pub fn constellation(&self) -> Constellation {
+        self.max_log.constellation
+    }
+
+    /// The steps per nat that suit each trial, from its mean SINR on a few of the layer's elements.
+    pub fn scale(&self, combiner: Combiner<'_>, probes: &[Element]) -> Row {
+        let MaxLog { constellation, interference, noise_factor } = self.max_log;
+        let distance = 2.0 * constellation.unit;
+        let wanted_sum = self.neighbour_steps / (distance * distance) * probes.len() as f32;
+        // The joint demapper's LLRs end at `MAX_NATS`, and a coarser scale would round them away.
+        let least = if self.joint.is_some() { f32::from(LLR_LIMIT) / MAX_NATS } else { 0.0 };
+        let (response, mut scale) = (combiner.response(), Row::default());
+        on_lanes!(self.path, lanes => {
+            let mut sinr_sum = lanes.splat(0.0);
+            for &(symbol, subcarrier) in probes {
+                let mut gain = lanes.splat(LEAST_GAIN);
+                for antenna in 0..response.antennas() {
+                    gain += response.symbol(symbol).gain(lanes, subcarrier, antenna).norm_sqr();
+                }
+                let noise = combiner.disturbance(symbol, subcarrier) * noise_factor;
+                sinr_sum += gain / (gain * interference + noise);
+            }
+            let wanted = lanes.splat(wanted_sum) / sinr_sum;
+            lanes.store(wanted.at_most(lanes.splat(MAX_SCALE)).at_least(lanes.splat(least)), &mut scale);
+        });
+        scale
+    }
+
+    /// Fills `llrs`, for as many `symbols` as it has room. `variances` are those of the noise on
+    /// them, and `scale` is in steps per nat.
+    pub fn demap(&self, symbols: &[IqRow], variances: &[Row], scale: &Row, llrs: &mut [LlrRow]) {
+        let max_log = self.max_log;
+        match &self.joint {
+            Some(joint) => on_lanes!(self.path, lanes => {
+                joint.demap(lanes, symbols, variances, max_log.noise_factor, scale, llrs);
+            }),
+            None => {
+                on_lanes!(self.path, lanes => self.max_log.demap(lanes, symbols, variances, scale, llrs))
+            }
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! The mean power that OFDM loses to interference between subcarriers and between symbols.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use crate::channel::{LINE_OF_SIGHT_SHIFT, Statistics, Waveform};
+use crate::grid::Grid;
+
+/// How many samples of a window a path fills from the symbol before.
+pub(super) fn late_samples(grid: &Grid, delay_s: f64, fft_size: usize) -> usize {
+    let share = (delay_s - grid.prefix_s) / grid.window_s();
+    ((share * fft_size as f64).ceil() as usize).min(fft_size)
+}
+
+/// A channel as one resource element sees it: `y = Hx + interference + noise`.
+#[derive(Clone, Debug)]
+pub struct EffectiveChannel {
+    /// The distribution of `H`. A path beyond the prefix is weaker than it was sent, a line of sight is one
+    /// more fading path, and the noise includes the interference.
+    pub statistics: Statistics,
+    /// The noise without the interference.
+    pub thermal_noise: f64,
+    /// The mean power that comes from other subcarriers and symbols.
+    pub interference: f64,
+    /// The mean squared difference between `H` and the gain under a prefix longer than every path.
+    pub late_gain_error: f64,
+}
+
+impl EffectiveChannel {
+    /// The frequency-domain waveform has no interference.
+    pub fn new(truth: &Statistics, grid: &Grid) -> Self {
+        let mut statistics = truth.clone();
+        let (mut interference, mut late_gain_error) = (0.0, 0.0);
+        if let Waveform::TimeDomain { fft_size } = truth.waveform {
+            let cycles = truth.doppler_hz * grid.window_s();
+            interference =
+                truth.paths.line_of_sight * (1.0 - sinc_squared(LINE_OF_SIGHT_SHIFT * cycles));
+            for path in &mut statistics.paths.scattered {
+                let late = late_samples(grid, path.delay_s, fft_size) as f64 / fft_size as f64;
+                let useful = (1.0 - late) * (1.0 - late);
+                interference +=
+                    path.power * (1.0 - useful * jakes_coherence((1.0 - late) * cycles));
+                late_gain_error += path.power * late * late;
+                path.power *= useful;
+            }
+        }
+        statistics.paths = statistics.paths.all_fading();
+        statistics.noise_variance += interference;
+        Self { statistics, thermal_noise: truth.noise_variance, interference, late_gain_error }
+    }
+}
+
+/// The power of a unit tone's mean over so many of its cycles.
+fn sinc_squared(cycles: f64) -> f64 {
+    let angle = PI * cycles;
+    let sinc = if angle == 0.0 { 1.0 } else { libm::sin(angle) / angle };
+    sinc * sinc
+}
+
+/// The power of a Jakes process's mean over so many cycles of its highest Doppler shift.
+fn jakes_coherence(cycles: f64) -> f64 {
+    const ANGLES: u32 = 16;
+    let angle = |index| FRAC_PI_2 * (f64::from(index) + 0.5) / f64::from(ANGLES);
+    let powers = (0..ANGLES).map(|index| sinc_squared(cycles * libm::cos(angle(index))));
+    powers.sum::<f64>() / f64::from(ANGLES)
+}

@@ -1,0 +1,113 @@
+//! Both demappers against their definitions.
+
+use bmust_phy::combiner::Equalised;
+use bmust_phy::demapper::SoftDemapper;
+use bmust_phy::lanes::{IqRow, Row};
+use bmust_phy::math::from_db;
+use bmust_phy::modulation::Constellation;
+use bmust_phy::modulation::Modulation::{self, Qam16, Qam64, Qam256, Qpsk};
+use bmust_phy::random::Streams;
+use bmust_phy::simd::{BitRow, LANES, LlrRow, VectorPath};
+use num_complex::Complex64;
+
+/// Every point of the plane, by its bits; the first bit is the lowest.
+fn points(constellation: Constellation) -> Vec<Complex64> {
+    let order = constellation.modulation.order();
+    let point = |label: BitRow| {
+        let (bits, mut symbol): (Vec<_>, _) =
+            ((0..order).map(|bit| label >> bit & 1).collect(), [IqRow::default()]);
+        constellation.add(VectorPath::PLAIN, &bits, &mut symbol);
+        symbol[0].lane(0)
+    };
+    (0..1 << order).map(point).collect()
+}
+
+/// Compares a demapper on every path with `ratio(bit, symbol, variance)` in nats.
+fn assert_demaps_as(
+    demapper: impl Fn(VectorPath) -> SoftDemapper,
+    lanes: usize,
+    ratio: impl Fn(usize, Complex64, f64) -> f64,
+) {
+    const SCALE: f32 = 10.0;
+    let (mut run, mut random) = (Equalised::default(), fastrand::Rng::with_seed(5));
+    Streams::for_batch(VectorPath::PLAIN, 0).noise.fill_gaussian(&mut run.symbols);
+    run.variances =
+        run.variances.map(|row| Row(row.0.map(|_| from_db(-30.0 * random.f64()) as f32)));
+    let order = demapper(VectorPath::PLAIN).constellation().modulation.order();
+    let demap = |path| {
+        let mut llrs = vec![LlrRow([-7; LANES]); run.symbols.len() * order];
+        demapper(path).demap(&run.symbols, &run.variances, &Row([SCALE; LANES]), &mut llrs);
+        llrs
+    };
+    let llrs = demap(VectorPath::PLAIN);
+    assert!(VectorPath::available().into_iter().all(|path| demap(path) == llrs));
+    for (place, row) in llrs.iter().enumerate() {
+        let (symbol, variance) = (&run.symbols[place / order], &run.variances[place / order]);
+        for lane in 0..lanes {
+            let nats = ratio(place % order, symbol.lane(lane), variance.0[lane].into());
+            let expected = (nats * f64::from(SCALE)).clamp(-511.0, 511.0);
+            assert!(
+                (f64::from(row.0[lane]) - expected).abs() < 0.51,
+                "{row:?}[{lane}] for {expected}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_gaussian_demapper_equals_a_search_for_the_nearest_points() {
+    for (modulation, (alpha, factor)) in Modulation::ALL
+        .into_iter()
+        .flat_map(|it| [(it, (1.0, 1.0)), (it, (0.9, 1.0)), (it, (0.9, 5.0))])
+    {
+        let constellation = Constellation::new(modulation, alpha);
+        let points = points(constellation);
+        let demapper = |path| {
+            SoftDemapper::new(path, constellation)
+                .with_gaussian_layer(1.0 - alpha)
+                .with_noise_factor(factor)
+        };
+        assert_demaps_as(demapper, LANES, |bit, symbol, variance| {
+            let nearest = |value| {
+                let with_bit =
+                    points.iter().enumerate().filter(|(label, _)| label >> bit & 1 == value);
+                with_bit.map(|(_, point)| (symbol - point).norm_sqr()).fold(f64::MAX, f64::min)
+            };
+            (nearest(1) - nearest(0)) / (factor * variance + 1.0 - alpha)
+        });
+    }
+}
+
+#[test]
+fn the_joint_demapper_equals_a_sum_over_all_superposed_points() {
+    for (wanted, other, alpha, factor) in [
+        (Qpsk, Qam64, 0.75, 1.0),
+        (Qam16, Qam64, 0.9, 5.0),
+        (Qam64, Qpsk, 0.6, 1.0),
+        (Qpsk, Qam256, 0.3, 1.0),
+        (Qam256, Qam16, 0.99, 1.0),
+    ] {
+        let (wanted, other) =
+            (Constellation::new(wanted, alpha), Constellation::new(other, 1.0 - alpha));
+        let (own, others) = (points(wanted), points(other));
+        let demapper = |path| {
+            SoftDemapper::new(path, wanted)
+                .with_joint_layer(other, 1.0 - alpha)
+                .with_noise_factor(factor)
+        };
+        assert_demaps_as(demapper, 6, |bit, symbol, variance| {
+            let log_likelihood = |value| {
+                let with_bit =
+                    own.iter().enumerate().filter(|(label, _)| label >> bit & 1 == value);
+                let sums =
+                    with_bit.flat_map(|(_, point)| others.iter().map(move |other| point + other));
+                let exponents: Vec<f64> =
+                    sums.map(|sum| -(symbol - sum).norm_sqr() / (factor * variance)).collect();
+                let largest = exponents.iter().copied().fold(f64::MIN, f64::max);
+                largest
+                    + exponents.iter().map(|exponent| (exponent - largest).exp()).sum::<f64>().ln()
+            };
+            log_likelihood(0) - log_likelihood(1)
+        });
+    }
+}
