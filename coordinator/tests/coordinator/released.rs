@@ -54,7 +54,8 @@ async fn every_released_database_can_be_finished(database: &Database) {
         let coordinator = database.open_with(SHORT_LEASE, 0.0).await;
         let status = coordinator.campaign("released").await.unwrap();
         assert_eq!(status.state, CampaignState::Running);
-        assert!(finished_chunks > 0 && status.chunks_done == finished_chunks as u64);
+        assert!(finished_chunks > 0);
+        assert_eq!(database.count("chunks WHERE tally IS NOT NULL").await, finished_chunks);
         assert_eq!(coordinator.tokens().await.unwrap()[0].label, "released");
 
         Hand::join(&coordinator, "later").await.finish().await;

@@ -83,7 +83,8 @@ impl CodewordCanceller {
         let mut passed = 0;
         while let Some(decoded) = self.decoder.pop() {
             self.rebuilt.payload.copy_from_slice(decoded.payload);
-            passed = decoded.crc_passed;
+            // LLRs that are all zero decode to a block of zeros, whose CRC holds.
+            passed = decoded.crc_passed & decoded.payload.iter().fold(0, |any, row| any | row);
         }
         self.rebuilt.encode();
         for (run, held) in data_runs(own_prbs).zip(&mut self.held) {

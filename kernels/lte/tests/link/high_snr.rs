@@ -121,6 +121,12 @@ fn a_channel_that_arrives_a_whole_symbol_late_loses_every_block() {
 }
 
 #[test]
+fn a_broadcast_layer_too_faint_to_demap_does_not_pass_as_a_block_of_zeros() {
+    let config = link(Unicast, Bmust, 25.0, |c| (c.bandwidth, c.alpha) = (Bandwidth::Mhz1_4, 1e-9));
+    assert_eq!(simulate(&config, 64).errors, 64);
+}
+
+#[test]
 fn the_joint_demapper_keeps_its_llrs_when_the_other_layer_is_faint() {
     for (layer, alpha) in [(Broadcast, 0.99999), (Broadcast, 1.0 - 1e-12), (Unicast, 1e-5)] {
         for snr_db in [40.0, 50.0, 60.0, 100.0] {

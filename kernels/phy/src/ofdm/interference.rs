@@ -35,10 +35,14 @@ impl EffectiveChannel {
             interference =
                 truth.paths.line_of_sight * (1.0 - sinc_squared(LINE_OF_SIGHT_SHIFT * cycles));
             for path in &mut statistics.paths.scattered {
-                let late = late_samples(grid, path.delay_s, fft_size) as f64 / fft_size as f64;
+                let samples = late_samples(grid, path.delay_s, fft_size);
+                let late = samples as f64 / fft_size as f64;
                 let useful = (1.0 - late) * (1.0 - late);
-                interference +=
-                    path.power * (1.0 - useful * jakes_coherence((1.0 - late) * cycles));
+                // The late samples both lack their own symbol and carry the one before. Of what they
+                // lack, `late^2` only weakens the subcarrier itself.
+                let between_symbols = 2.0 * burst_power(grid, samples, fft_size) - late * late;
+                let from_doppler = useful * (1.0 - jakes_coherence((1.0 - late) * cycles));
+                interference += path.power * (between_symbols + from_doppler);
                 late_gain_error += path.power * late * late;
                 path.power *= useful;
             }
@@ -47,6 +51,22 @@ impl EffectiveChannel {
         statistics.noise_variance += interference;
         Self { statistics, thermal_noise: truth.noise_variance, interference, late_gain_error }
     }
+}
+
+/// The mean power on a subcarrier when only so many samples of a window carry a signal of unit
+/// power. It is less than their share of the window, since some leaks out of the band.
+fn burst_power(grid: &Grid, samples: usize, fft_size: usize) -> f64 {
+    if samples == 0 {
+        return 0.0;
+    }
+    let (subcarriers, size) = (grid.band_prbs * grid.prb_subcarriers, fft_size as f64);
+    let leakage = |distance: usize| {
+        let angle = PI * distance as f64 / size;
+        let amplitude = libm::sin(angle * samples as f64) / (size * libm::sin(angle));
+        2.0 * (subcarriers - distance) as f64 * amplitude * amplitude
+    };
+    let share = samples as f64 / size;
+    share * share + (1..subcarriers).map(leakage).sum::<f64>() / subcarriers as f64
 }
 
 /// The power of a unit tone's mean over so many of its cycles.

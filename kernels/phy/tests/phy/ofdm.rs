@@ -113,6 +113,21 @@ fn doppler_causes_the_interference_that_theory_gives() {
 }
 
 #[test]
+fn an_echo_beyond_the_prefix_disturbs_as_much_as_the_receiver_expects() {
+    for (delay_ns, doppler_hz) in
+        [(16_700.0, 0.0), (25_000.0, 0.0), (60_000.0, 0.0), (18_000.0, 2500.0)]
+    {
+        let paths = Paths::from_taps(None, &[(0.0, 0.0), (delay_ns, 0.0)]);
+        let (statistics, grid) = (time_domain(paths, doppler_hz, 512), grid_15_khz(25));
+        let expected = EffectiveChannel::new(&statistics, &grid);
+        let excess_db = mean_departure_db(&statistics, &grid, 60)
+            - to_db(expected.interference + expected.late_gain_error);
+        println!("{delay_ns} ns at {doppler_hz} Hz: {excess_db:.2} dB above theory");
+        assert!(excess_db.abs() < 0.35);
+    }
+}
+
+#[test]
 fn paths_beyond_the_prefix_give_the_samples_of_the_continuous_signal() {
     const LANE: usize = 6;
     let grid = grid_15_khz(6);
