@@ -17,6 +17,8 @@ pub mod limits;
 
 pub mod text;
 
+mod self_test;
+
 mod document;
 
 pub mod matrix;
@@ -44,6 +46,7 @@ pub use document::{CampaignError, Warning};
 pub use model::{DEFAULT_MODEL, Point, PointError, PointId, Tally, kernel_version};
 pub use plan::{Evidence, Outcome, Span, SpanId, Step, Task};
 pub use results::{Column, Role, Row, Status, StudyResults, write_csv};
+pub use self_test::{CheckedPath, SelfTestError, check_vector_path};
 pub use study::Study;
 pub use value::Value;
 

@@ -139,7 +139,7 @@ impl Run<'_> {
         stop: CancellationToken,
     ) -> Result<Summary, Failure> {
         let queue = self.coordinator.local_queue(campaign);
-        Ok(bmust_worker::work(queue, self.args.kernel.options(), stop).await?)
+        Ok(bmust_worker::work(queue, self.args.kernel.options()?, stop).await?)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use bmust_common::VectorPath;
+use bmust_common::{VectorPath, check_vector_path};
 use bmust_worker::{Options, Settings};
 use clap::builder::BoolishValueParser;
 
@@ -48,20 +48,25 @@ pub(crate) struct KernelArgs {
 }
 
 impl KernelArgs {
-    pub(crate) fn options(&self) -> Options {
+    /// Tests the vector path, and takes a slower one if it gives wrong answers.
+    pub(crate) fn options(&self) -> Result<Options, Failure> {
+        let checked = check_vector_path(self.simd).map_err(Failure::other)?;
+        if let Some(warning) = checked.warning {
+            tracing::warn!("{warning}");
+        }
         let given = self.threads.and_then(|threads| NonZeroUsize::new(threads.into()));
         let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Options {
+        Ok(Options {
             name: format!(
                 "{}-{}",
                 gethostname::gethostname().to_string_lossy(),
                 std::process::id()
             ),
             threads: given.unwrap_or_else(cores),
-            vector_path: self.simd,
+            vector_path: checked.path,
             exit_when_idle: false,
             waits_for_disk: false,
-        }
+        })
     }
 }
 
@@ -70,7 +75,7 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     let client = args.credentials.client(&args.server)?;
     // Nobody watches a batch job, so it must not wait for someone to mend a URL or certificate.
     let client = if args.exit_when_idle { client.fail_fast() } else { client };
-    let defaults = args.kernel.options();
+    let defaults = args.kernel.options()?;
     let options = Options {
         name: args.name.unwrap_or(defaults.name),
         exit_when_idle: args.exit_when_idle,

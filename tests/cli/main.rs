@@ -9,6 +9,8 @@ mod interface;
 mod manage;
 mod refusals;
 mod run;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod self_test;
 #[path = "../support/mod.rs"]
 mod support;
 mod warnings;

@@ -14,6 +14,7 @@ mod link;
 mod receiver;
 mod reference_signal;
 mod sampling;
+mod self_test;
 mod stages;
 mod subframe;
 #[cfg(test)]
@@ -27,6 +28,7 @@ pub use config::{
     EstimationBand, Layer, LinkConfig, Sampling, Scheme, Tap, Waveform, limits,
 };
 pub use link::Link;
+pub use self_test::passes_self_test;
 #[doc(hidden)]
 pub use stages::{decode_noise, visit_stages};
 pub use wrappers::{LinkTally, UnknownVectorPath, VectorPath};
