@@ -87,7 +87,7 @@ impl Chain for Outage {
 
 /// Asserts that the sampler finds `expected`, within 4 standard errors that are under 3% of it.
 fn assert_outage(sampler: &mut Sampler, link: &mut Outage, expected: f64) {
-    const TRIALS: f64 = 160_000.0;
+    const TRIALS: f64 = 240_000.0;
     let tally = sampler.simulate(link, &[3; 32], 0..TRIALS as u64);
     let mean = tally.weight_sum / TRIALS;
     let error = ((tally.weight_squares / TRIALS - mean * mean) / TRIALS).sqrt();
