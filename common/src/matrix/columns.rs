@@ -107,7 +107,8 @@ pub(super) fn of_snrs(
     if columns.is_empty() {
         let column = left_out.last().copied().unwrap_or(frame.first);
         let reason = format!(
-            "no column holds SNRs, and {} is not one; head them `ch1`, `ch2` and so on",
+            "no column holds SNRs, as {} names something else; give SNRs in dB, headed `ch1`, \
+             `ch2` and so on",
             frame.describe(column)
         );
         let is_complex = frame.headings[column].is_complex_part();
@@ -185,11 +186,16 @@ fn keep_most_certain(
         // It could as well be a channel that is misspelt, or named in another way.
         let is_doubtful = certainties[index] != Certainty::Unknown
             || headings[index].is_numbered()
-            || (others.len() >= kept.len() && best != Certainty::Snr);
+            || others.len() >= kept.len();
         if is_doubtful {
+            let advice = if columns[index] == frame.first {
+                ", or give `--labels yes` if it holds names"
+            } else {
+                ""
+            };
             let reason = format!(
                 "{} is not headed like {}; if it holds a {noun}'s SNRs, head it alike, and if \
-                 not, remove it",
+                 not, remove it{advice}",
                 quoted(&headings[index].text),
                 quoted(&model.text)
             );

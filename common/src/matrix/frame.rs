@@ -189,12 +189,20 @@ fn is_numbered_header(lines: &[Line], first: usize) -> bool {
     {
         return true;
     }
+    let counts = counts_up(top.cells.iter().filter(|cell| cell.number.is_some()));
     top.cells.iter().enumerate().filter(|(_, cell)| cell.is_word()).any(|(column, cell)| {
         let heading = Heading::new(&cell.text);
-        // Past the first column, `no` or `mobile` may be a note on the first user.
-        let is_heading = heading.names_rows()
-            && (column == first + usize::from(has_blank_corner)
-                || ["user", "name"].iter().any(|it| heading.words == [*it]));
-        is_heading && below.iter().all(|line| line.cell(column).text != cell.text)
+        let mut cells_below = below.iter().map(|line| line.cell(column));
+        if heading.meaning == Meaning::OtherQuantity {
+            return !below.is_empty()
+                && heading.is_plain_quantity()
+                && cells_below.all(|cell| cell.number.is_some());
+        }
+        // Past the first column, a word such as `no` may be a note on the first user.
+        let is_heading = match column == first + usize::from(has_blank_corner) {
+            true => heading.surely_names_rows() || (heading.names_rows() && counts),
+            false => ["user", "name"].iter().any(|word| heading.words == [*word]),
+        };
+        is_heading && cells_below.all(|other| other.text != cell.text)
     })
 }

@@ -27,9 +27,12 @@ impl Grid<'_> {
             let read = |&(line, column): &Place| {
                 snr_db(line.cell(column), is_linear).map_err(|reason| {
                     // With spaces around its sign, a complex number falls into three cells.
-                    match line.cells.iter().skip(column).take(2).any(|it| is_complex(&it.text)) {
-                        true => line.error(column, COMPLEX_ADVICE),
-                        false => line.error(column, reason),
+                    if line.cells.iter().skip(column).take(2).any(|it| is_complex(&it.text)) {
+                        line.error(column, COMPLEX_ADVICE)
+                    } else if line.cells.iter().all(|cell| cell.number.is_none()) {
+                        line.error(column, reason + "; if this row is a remark, remove it")
+                    } else {
+                        line.error(column, reason)
                     }
                 })
             };
@@ -94,11 +97,11 @@ fn snr_db(cell: &Cell, is_linear: bool) -> Result<f64, String> {
 }
 
 /// A note for values that are allowed, but are more likely in another unit.
-pub(super) fn unlikely_unit(snr_db: &[Vec<f64>]) -> Option<String> {
+pub(super) fn unlikely_unit(snr_db: &[Vec<f64>], are_gains: bool) -> Option<String> {
     let values = snr_db.iter().flatten().copied();
     let least = values.clone().fold(f64::INFINITY, f64::min);
     let most = values.fold(f64::NEG_INFINITY, f64::max);
-    let advice = if least > 0.0 && !(1.0..=60.0).contains(&most) {
+    let advice = if least > 0.0 && (are_gains || !(2.0..=60.0).contains(&most)) {
         "if they are power ratios, give `--linear`"
     } else if most < -40.0 {
         "if they are powers in dBm or path gains, turn them into SNRs first"

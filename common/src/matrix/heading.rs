@@ -18,7 +18,7 @@ const OTHER: &str = "distance dist range radius position pos coord coordinate la
 /// Other quantities when they stand alone, but details of a channel in `ch1 (indoor)`.
 const DETAIL: &str = "cell sector group class category type indoor los antenna location floor \
     sample snapshot";
-const OTHER_UNIT: &str = "km kmh kph mph mps ft meter metre deg degree rad dbm dbw dbi mw watt sec \
+const OTHER_UNIT: &str = "cm mm km kmh kph mph mps ft meter metre deg degree rad dbm dbw dbi mw watt sec \
     ms ns mbps kbps percent pct";
 const SUMMARY: &str = "total grand grandtotal subtotal sum mean average avg median min minimum max \
     maximum std stdev stddev variance best worst overall wideband";
@@ -104,6 +104,16 @@ impl Heading {
     /// `user`, `subband` or `id`.
     pub(super) fn names_rows(&self) -> bool {
         matches!(self.meaning, Meaning::Key(_) | Meaning::Identifier)
+    }
+
+    /// As [`Self::names_rows`], in words that no user is called. One may be called `mobile`.
+    pub(super) fn surely_names_rows(&self) -> bool {
+        self.names_rows() && self.has_only(&["user ue k", IDENTIFIER, CHANNEL, FREQUENCY_UNIT])
+    }
+
+    /// Gains are more often linear than in dB.
+    pub(super) fn says_gain(&self) -> bool {
+        self.has("gain gamma g h")
     }
 
     pub(super) fn says_db(&self) -> bool {

@@ -81,7 +81,7 @@ impl SnrFile {
         let is_in_db = check_unit(table, &frame, &grid.columns, options.linear)?;
         let snr_db = grid.read(options.linear)?;
         if !is_in_db && !options.linear {
-            notes.extend(grid::unlikely_unit(&snr_db));
+            notes.extend(grid::unlikely_unit(&snr_db, frame.headings[grid.columns[0]].says_gain()));
         }
         Ok(Self { matrix: Matrix { snr_db, users: grid.users, notes }, channels: grid.channels })
     }

@@ -22,7 +22,7 @@ pub(super) fn read<'a>(
     notes: &mut Vec<String>,
 ) -> Result<Table, MatrixError> {
     let mut stated = None;
-    let (mut raw, mut comments): (Vec<(usize, &str)>, Vec<(usize, &str)>) = Default::default();
+    let (mut raw, mut comments) = (Vec::new(), Vec::new());
     for (number, line) in lines {
         let bare =
             line.trim_matches(|letter: char| letter.is_whitespace() || ",;\"".contains(letter));
@@ -48,7 +48,8 @@ pub(super) fn read<'a>(
     table.comments =
         comments.into_iter().map(|(number, line)| Line { number, cells: cells(line) }).collect();
     for (number, line) in raw {
-        table.push(number, cells(line))?;
+        let is_first = table.is_spaced && table.lines.is_empty();
+        table.push(number, if is_first { join_numbered(cells(line)) } else { cells(line) })?;
     }
     if stated.is_none() && separator == COMMA && may_be_one_column(&table.lines) {
         notes.push(
@@ -58,6 +59,16 @@ pub(super) fn read<'a>(
         );
     }
     Ok(table)
+}
+
+/// Makes `User 1 User 2` two headings, although spaces separate the cells.
+fn join_numbered(cells: Vec<Cell>) -> Vec<Cell> {
+    let is_heading =
+        |pair: &[Cell]| matches!(pair, [word, number] if word.is_word() && number.is_whole());
+    if cells.len() < 4 || !cells.chunks(2).all(is_heading) {
+        return cells;
+    }
+    cells.chunks(2).map(|pair| Cell::parse(&format!("{} {}", pair[0].text, pair[1].text))).collect()
 }
 
 /// A cell with a line break cuts its row in two, and each half could be mistaken for a title.

@@ -22,6 +22,9 @@ fn columns_that_are_no_channels_are_left_out_with_a_note() {
         ("user,carrier_mhz,ch1,ch2,ch3\nA,70,20.5,12.1,5.3\nB,70,3.2,15.8,9.4", "carrier_mhz"),
         ("user,dist,ch1,ch2,ch3\n,m,dB,dB,dB\nA,45,20.5,12.1,5.3\nB,120,3.2,15.8,9.4", "dist"),
         ("cell,ch1,ch2,ch3 (indoor)\n7,20.5,12.1,5.3\n9,3.2,15.8,9.4", "\"cell\""),
+        ("distance_m,700,800,900\n45,20.5,12.1,5.3\n120,3.2,15.8,9.4", "distance_m"),
+        ("mobile,20.5,12.1,5.3\nfixed,3.2,15.8,9.4", "column 1 for the users' names"),
+        ("gain1,gain2,gain3\n20.5,12.1,5.3\n3.2,15.8,9.4", "give `--linear`"),
         // Excel, with merged headings.
         ("User,Range,SNR (dB),,\n17,45,20.5,12.1,5.3\n23,120,3.2,15.8,9.4", "Range"),
         ("User,Range,SNR,,\n,,1,2,3\n17,45,20.5,12.1,5.3\n23,120,3.2,15.8,9.4", "Range"),
@@ -45,6 +48,7 @@ fn columns_that_are_no_channels_are_left_out_with_a_note() {
 fn users_may_stand_in_columns() {
     for text in [
         "Subband,User 1,User 2\nSubband 1,20.5,3.2\nSubband 2,12.1,15.8\nSubband 3,5.3,9.4",
+        "User 1 User 2\n20.5 3.2\n12.1 15.8\n5.3 9.4",
         "UE1,UE2\n20.5,3.2\n12.1,15.8\n5.3,9.4",
         "snr_user_1,snr_user_2,freq_mhz\n20.5,3.2,70\n12.1,15.8,71\n5.3,9.4,72",
         "Band,UE1,UE2\nindoor,20.5,3.2\nnorth,12.1,15.8\nsouth,5.3,9.4",
@@ -100,6 +104,7 @@ fn a_long_file_needs_one_snr_for_each_pair() {
     refused("A,1,5\n,2,6", "row 3, column 1: the user is missing");
     refused("A,1,5\nA,2,", "row 3, column 3: the cell is empty");
     refused("A,1,5,5\nA,2,6,5", "decimal comma");
+    assert_refused("pupil,lane,snr\n0,0,5\n0,1,6", "", "\"pupil\" is not headed like");
     assert_refused("user,ch,snr,sinr\nA,1,5,4", "", "may hold the SNRs");
     assert_refused("user,ch,rsrp_dbm\nA,1,-80", "", "\"rsrp_dbm\" is not an SNR");
     assert_refused("user,ch,re,im\nA,1,0.5,0.2", "", "complex channel gains");
@@ -131,6 +136,7 @@ fn an_excel_users_mistakes_are_refused_with_their_fix() {
         ("user,ch1,ch2,Max (dB)\nA,20.5,12.1,20.5", "looks like a summary"),
         ("user,ch1,ch2\nA,20.5,12.1,16.3\nB,3.2,15.8,9.5", "numbers but no heading"),
         ("user,snr\nA,20,5\nB,3,2", "decimal commas"),
+        ("user,ch1\nA,20.5\nSource: drive test", "if this row is a remark, remove it"),
         ("ch1,ch2\n20,5,12,1\n3,2,15,8", "decimal commas"),
         ("user,ch1,ch2\nBandwidth (MHz),5,10\nA,20.5,12.1", "does not look like a user"),
         ("user,ch1,ch2\nA,20.5,12.1\nB,3.2,15.8\nA,20.5,12.1", "\"A\" is in row 2 already"),
