@@ -89,15 +89,15 @@ impl Drawing {
                         }
                     }
                 }
-                label.choice {
-                    input type="checkbox" data-unchecked="conditions" value="off" checked[self.shows_conditions()];
-                    "State the conditions"
-                }
                 @if !series.is_empty() { div.stack.tight {
                     h2 { "Series" }
                     div.toggles { @for (label, is_hidden) in series {
                         label.choice { input type="checkbox" data-unchecked="hide" value=(label) checked[!is_hidden]; (label) }
                     } }
+                } }
+                div.toggles { label.choice {
+                    input type="checkbox" data-unchecked="conditions" value="off" checked[self.shows_conditions()];
+                    "State the conditions"
                 } }
             }
         } }
