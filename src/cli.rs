@@ -4,8 +4,8 @@ use bmust_common::wire::Action;
 use clap::{Parser, Subcommand};
 
 use crate::commands::{
-    allocate, backup, check, completions, export, manage, preset, run, serve, status, submit,
-    token, worker, workers,
+    allocate, backup, check, completions, export, manage, merge, preset, run, serve, status,
+    submit, token, worker, workers,
 };
 use crate::failure::Failure;
 
@@ -58,9 +58,9 @@ pub(crate) enum Command {
     /// Try a campaign's failed points again
     #[command(after_help = "Example:\n  bmust retry paper --server http://localhost:8080")]
     Retry(manage::Args),
-    /// Remove a campaign, and the results that no other campaign uses
+    /// Remove a campaign or an earlier revision, and the results that nothing else uses
     #[command(after_help = "Example:\n  bmust delete quick --db bmust.db")]
-    Delete(manage::Args),
+    Delete(manage::DeleteArgs),
     /// Write a campaign's CSV files, figures, tables and report
     #[command(
         after_help = "Example:\n  bmust export paper --out results --server http://localhost:8080"
@@ -78,6 +78,9 @@ pub(crate) enum Command {
     /// Copy a database while it is in use
     #[command(after_help = "Example:\n  bmust backup friday.db --db postgres://localhost/bmust")]
     Backup(backup::Args),
+    /// Join another database's campaigns and results into this one
+    #[command(after_help = "Example:\n  bmust merge laptop.db --db postgres://localhost/bmust")]
+    Merge(merge::Args),
     /// Print the JSON Schema of campaign files, for editors
     #[command(after_help = "Example:\n  bmust schema > campaign.schema.json")]
     Schema,
@@ -106,6 +109,7 @@ impl Command {
             Self::Workers(args) => block_on(workers::run(args)),
             Self::Token(args) => block_on(token::run(args)),
             Self::Backup(args) => block_on(backup::run(args)),
+            Self::Merge(args) => block_on(merge::run(args)),
             Self::Schema => crate::output::json(&bmust_common::Campaign::schema()),
             Self::Completions(args) => {
                 completions::run(&args, <Cli as clap::CommandFactory>::command())

@@ -24,6 +24,16 @@ impl OutArg {
         };
         folder.map_err(|error| Failure::other(format!("{error}; choose another folder with --out")))
     }
+
+    /// By default inside the campaign's folder, so that the current results stay as they are.
+    pub(crate) fn create_for_revision(
+        &self,
+        campaign: &str,
+        number: u64,
+    ) -> Result<PathBuf, Failure> {
+        let folder = self.create(campaign)?;
+        Ok(if self.out.is_some() { folder } else { folder.join(format!("revision-{number}")) })
+    }
 }
 
 /// Draws on a thread of its own, so that a signal or a dashboard is still answered.

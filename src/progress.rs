@@ -1,8 +1,13 @@
-//! Follows a campaign to its end: a bar on a terminal, and a line now and then in a log file.
+//! Submits a campaign and follows it to its end: a bar on a terminal, and a line now and then in a
+//! log file.
 
 use std::time::{Duration, Instant};
 
-use bmust_common::wire::{CampaignState, CampaignStatus, Control, ErrorKind};
+use bmust_common::Campaign;
+use bmust_common::wire::{
+    CampaignResults, CampaignState, CampaignStatus, Control, Error, ErrorKind, Notice, NoticeKind,
+    Revision,
+};
 use bmust_worker::Backoff;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -12,50 +17,144 @@ use crate::output::{self, counted, duration};
 const BAR_STEPS: f64 = 1000.0;
 const FIRST_LINE_AFTER: Duration = Duration::from_secs(5);
 const LONGEST_SILENCE: Duration = Duration::from_secs(300);
+const NOTICE_INTERVAL: Duration = Duration::from_secs(2);
 const SHOWN_FAILURES: u32 = 20;
 
-/// Returns once the campaign has finished, failed or been cancelled. It waits out an outage.
-pub(crate) async fn follow(
+/// Submits the campaign, and says what became of the state that it replaced.
+pub(crate) async fn submit(
     control: &impl Control,
-    name: &str,
-    interval: Duration,
+    campaign: &Campaign,
 ) -> Result<CampaignStatus, Failure> {
-    let style = ProgressStyle::with_template("{bar:30} {wide_msg}").map_err(Failure::other)?;
-    let bar =
-        ProgressBar::new(BAR_STEPS as u64).with_style(style).with_finish(ProgressFinish::AndClear);
-    let (start, mut next_line) = (Instant::now(), FIRST_LINE_AFTER);
-    let mut backoff = Backoff::default();
-    loop {
-        let message = match control.campaign(name).await {
-            Ok(status)
-                if !matches!(status.state, CampaignState::Running | CampaignState::Paused) =>
-            {
-                return Ok(status);
+    let before = current_revision(control, &campaign.name).await?;
+    let status = control.submit(&campaign.source).await?;
+    let Some(old) = before else { return Ok(status) };
+    let after = current_revision(control, &campaign.name).await?;
+    if let Some(new) = after.filter(|new| new.number != old.number) {
+        let mut message = format!(
+            "This is revision {} of the campaign; revision {} keeps its earlier file and rows.",
+            new.number, old.number
+        );
+        let name = |model: &'_ str| model.rsplit_once('.').map(|(name, _)| name.to_owned());
+        for was in old.models.iter().filter(|model| !new.models.contains(model)) {
+            if let Some(is) = new.models.iter().find(|model| name(model) == name(was)) {
+                message += &format!(" What {was} computed is redone with {is}.");
             }
-            Ok(status) => {
-                backoff.reset();
-                bar.set_position((status.progress * BAR_STEPS) as u64);
-                describe(&status)
-            }
-            Err(error) if error.kind == ErrorKind::Unavailable => {
-                backoff.pause().await;
-                format!("{error}; trying again")
-            }
-            Err(error) => return Err(error.into()),
-        };
-        if !bar.is_hidden() {
-            bar.set_message(message);
-        } else if start.elapsed() >= next_line {
-            output::note(message);
-            next_line += next_line.min(LONGEST_SILENCE);
         }
-        tokio::time::sleep(interval).await;
+        output::note(printable(&message));
+    }
+    Ok(status)
+}
+
+async fn current_revision(control: &impl Control, name: &str) -> Result<Option<Revision>, Error> {
+    match control.revisions(name).await {
+        Ok(revisions) => Ok(revisions.into_iter().find(|revision| revision.is_current)),
+        Err(error) if error.kind == ErrorKind::NotFound => Ok(None),
+        Err(error) => Err(error),
     }
 }
 
-fn describe(status: &CampaignStatus) -> String {
+/// Follows a campaign that has just been submitted.
+pub(crate) struct Follower<'a, C> {
+    pub(crate) control: &'a C,
+    pub(crate) campaign: &'a Campaign,
+    /// From the status that the submission gave.
+    pub(crate) source_revision: u64,
+    pub(crate) interval: Duration,
+    pub(crate) shows_notices: bool,
+}
+
+impl<C: Control> Follower<'_, C> {
+    /// Returns once the campaign has finished, failed or been cancelled. It waits out an outage,
+    /// and fails if another file replaces the campaign.
+    pub(crate) async fn follow(mut self) -> Result<CampaignStatus, Failure> {
+        let style = ProgressStyle::with_template("{bar:30} {wide_msg}").map_err(Failure::other)?;
+        let bar = ProgressBar::new(BAR_STEPS as u64)
+            .with_style(style)
+            .with_finish(ProgressFinish::AndClear);
+        let (start, mut next_line) = (Instant::now(), FIRST_LINE_AFTER);
+        let (mut notices, mut next_notices) = (Vec::new(), Duration::ZERO);
+        let mut backoff = Backoff::default();
+        loop {
+            let message = match self.poll().await {
+                Ok(None) => return Err(replaced(self.campaign)),
+                Ok(Some(status))
+                    if !matches!(status.state, CampaignState::Running | CampaignState::Paused) =>
+                {
+                    return Ok(status);
+                }
+                Ok(Some(status)) => {
+                    backoff.reset();
+                    bar.set_position((status.progress * BAR_STEPS) as u64);
+                    if self.shows_notices && start.elapsed() >= next_notices {
+                        self.show_new_notices(&mut notices, &bar).await;
+                        next_notices = start.elapsed() + NOTICE_INTERVAL;
+                    }
+                    describe(&status, &notices)
+                }
+                Err(error) if error.kind == ErrorKind::Unavailable => {
+                    backoff.pause().await;
+                    format!("{error}; trying again")
+                }
+                Err(error) => return Err(error.into()),
+            };
+            if !bar.is_hidden() {
+                bar.set_message(message);
+            } else if start.elapsed() >= next_line {
+                output::note(message);
+                next_line += next_line.min(LONGEST_SILENCE);
+            }
+            tokio::time::sleep(self.interval).await;
+        }
+    }
+
+    /// None if the campaign now has another file.
+    async fn poll(&mut self) -> Result<Option<CampaignStatus>, Error> {
+        let status = self.control.campaign(&self.campaign.name).await?;
+        if status.source_revision == self.source_revision {
+            return Ok(Some(status));
+        }
+        let results = self.control.results(&self.campaign.name).await?;
+        self.source_revision = results.status.source_revision;
+        Ok((results.source == self.campaign.source).then_some(results.status))
+    }
+
+    /// An error is left to the next poll, which meets it too.
+    async fn show_new_notices(&self, shown: &mut Vec<Notice>, bar: &ProgressBar) {
+        let Ok(notices) = self.control.notices(&self.campaign.name).await else { return };
+        for notice in notices.iter().filter(|notice| !shown.contains(notice)) {
+            bar.suspend(|| output::note(printable(&notice.message)));
+        }
+        *shown = notices;
+    }
+}
+
+/// The results of a campaign that has ended with `status`, unless another file has replaced it
+/// since.
+pub(crate) async fn own_results(
+    control: &impl Control,
+    campaign: &Campaign,
+    status: &CampaignStatus,
+) -> Result<CampaignResults, Failure> {
+    let results = control.results(&campaign.name).await?;
+    let is_own = results.source == campaign.source
+        && (results.status.source_revision == status.source_revision
+            || results.status.state == status.state);
+    if is_own { Ok(results) } else { Err(replaced(campaign)) }
+}
+
+fn replaced(campaign: &Campaign) -> Failure {
+    Failure::other(format!(
+        "the campaign {:?} was replaced by another file of the same name; give this file a `name` \
+         of its own and start it again, and its finished chunks will be reused",
+        campaign.name
+    ))
+}
+
+fn describe(status: &CampaignStatus, notices: &[Notice]) -> String {
+    let lacks_workers = notices.iter().any(|notice| notice.kind == NoticeKind::NoWorker);
     let outlook = match (status.state, status.seconds_left) {
         (CampaignState::Paused, _) => "paused".into(),
+        _ if lacks_workers => "waiting for a worker".into(),
         (_, Some(seconds)) => format!("about {} left", duration(seconds)),
         (_, None) => "waiting for results".into(),
     };
@@ -67,14 +166,24 @@ fn describe(status: &CampaignStatus) -> String {
     )
 }
 
+/// Text from a coordinator, made safe for a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Prints the campaign's notices on stderr.
+pub(crate) async fn show_notices(control: &impl Control, name: &str) -> Result<(), Failure> {
+    control.notices(name).await?.iter().for_each(|notice| output::note(printable(&notice.message)));
+    Ok(())
+}
+
 /// A line for each of the first failed points.
 pub(crate) async fn failure_lines(
     control: &impl Control,
     name: &str,
 ) -> Result<Vec<String>, Failure> {
     let lines = control.failures(name, SHOWN_FAILURES).await?.into_iter().map(|failure| {
-        format!("  {}: {}: {}", failure.study, failure.point, failure.reason)
-            .replace(char::is_control, " ")
+        printable(&format!("  {}: {}: {}", failure.study, failure.point, failure.reason))
     });
     Ok(lines.collect())
 }

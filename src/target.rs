@@ -24,6 +24,10 @@ impl DatabaseArg {
     pub(crate) async fn open(&self, options: Options) -> Result<Coordinator, Failure> {
         Ok(Coordinator::open(&self.db, options).await?)
     }
+
+    pub(crate) async fn open_read_only(&self) -> Result<Coordinator, Failure> {
+        Ok(Coordinator::open_read_only(&self.db).await?)
+    }
 }
 
 #[derive(Args)]
@@ -64,12 +68,18 @@ impl Credentials {
     }
 }
 
+/// What a command may do to a database that it opens.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Read,
+    Write,
+    /// Write, and make the database if there is none.
+    Create,
+}
+
 /// A command's work, which is the same on a database and over HTTP.
 pub(crate) trait Operation {
-    /// Whether it makes the database if there is none.
-    fn creates_database(&self) -> bool {
-        false
-    }
+    fn mode(&self) -> Mode;
 
     async fn run(&self, control: &impl Control) -> Result<(), Failure>;
 }
@@ -94,8 +104,14 @@ impl Target {
         if let Some(server) = server {
             return operation.run(&credentials.client(server)?).await;
         }
-        let options = Options { create: operation.creates_database(), ..Options::default() };
-        let coordinator = database.open(options).await?;
+        let coordinator = match operation.mode() {
+            Mode::Read => database.open_read_only().await?,
+            mode => {
+                database
+                    .open(Options { create: mode == Mode::Create, ..Options::default() })
+                    .await?
+            }
+        };
         let ending = operation.run(&coordinator).await;
         coordinator.close().await;
         ending

@@ -3,6 +3,8 @@
 //!
 //! `cargo bench -p bmust-coordinator --bench load [-- sqlite|postgres]`
 
+#[path = "../tests/support/no_errors.rs"]
+mod no_errors;
 #[path = "../tests/support/postgres.rs"]
 mod postgres;
 
@@ -11,16 +13,14 @@ use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use bmust_common::wire::{
-    CampaignStatus, ChunkOutcome, ChunkResult, Control, Grant, Hello, LeaseRequest, Queue, Receipt,
-    Report, Welcome, WorkerId, routes,
-};
-use bmust_common::{Tally, kernel_version};
+use bmust_common::wire::{CampaignStatus, Grant, LeaseRequest, Receipt, Welcome, WorkerId, routes};
 use bmust_coordinator::{Coordinator, Options};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sqlx::{AnyConnection, Connection};
 use tokio::task::JoinSet;
+
+use self::no_errors::{fill, hello};
 
 type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -77,12 +77,14 @@ async fn measure(engine: &str, location: &str, bare_commits: f64) -> Outcome<()>
     println!("{engine}: {bare_commits:.0} bare commits/s");
     println!("   stored  chunks/s  to bare  lease ms  status ms  restart ms  memory MB");
     for stored in STORED_CHUNKS {
-        fill(location, stored).await?;
+        fill(location, CAMPAIGN, stored).await?;
         let start = Instant::now();
         let server = Server::start(location)?;
         server.api.status().await?;
         let restart_ms = milliseconds(start);
 
+        // With a second worker online, the coordinator does not audit the made-up tallies itself.
+        server.api.register(WORKERS + 1).await?;
         let worker = server.api.register(0).await?;
         let (mut lease_ms, mut status_ms) = (Vec::new(), Vec::new());
         for _ in 0..101 {
@@ -134,34 +136,6 @@ async fn chunks_per_second(api: &Api) -> Outcome<f64> {
     }
     let accepted: usize = callers.join_all().await.into_iter().sum::<Outcome<_>>()?;
     Ok(accepted as f64 / start.elapsed().as_secs_f64())
-}
-
-/// Finishes chunks in large batches, with no HTTP, until `stored` are done.
-async fn fill(location: &str, stored: u64) -> Outcome<()> {
-    let coordinator = Coordinator::open(location, Options::default()).await?;
-    coordinator.submit(CAMPAIGN).await?;
-    let worker = coordinator.register(hello(0)).await?.worker;
-    while coordinator.campaign("load").await?.chunks_done < stored {
-        let request = LeaseRequest { worker, chunks: 4096, cpu_seconds: 0.0, wait_seconds: 1.0 };
-        coordinator.report(no_errors(worker, coordinator.lease(request).await?)).await?;
-    }
-    coordinator.leave(worker).await?;
-    coordinator.close().await;
-    Ok(())
-}
-
-fn hello(index: usize) -> Hello {
-    let (name, version, vector_path) = (format!("worker {index}"), "bench".into(), "none".into());
-    Hello { name, version, kernel_version: kernel_version(), threads: 1, vector_path }
-}
-
-fn no_errors(worker: WorkerId, grant: Grant) -> Report {
-    let results = grant.leases.into_iter().map(|lease| {
-        let trials = lease.chunk.end_trial - lease.chunk.first_trial;
-        let tally = Tally { trials, counts: vec![0, trials], sums: vec![0.0; 4] };
-        ChunkResult { chunk: lease.chunk, cpu_seconds: 1.0, outcome: ChunkOutcome::Done(tally) }
-    });
-    Report { worker, results: results.collect() }
 }
 
 async fn serve(location: &str) -> Outcome<()> {
@@ -239,7 +213,8 @@ impl Api {
 
     /// Tells how many results were their chunks' first.
     async fn report(&self, worker: WorkerId, grant: Grant) -> Outcome<usize> {
-        let receipts: Vec<Receipt> = self.post(routes::REPORT, &no_errors(worker, grant)).await?;
+        let receipts: Vec<Receipt> =
+            self.post(routes::REPORT, &no_errors::report(worker, grant)).await?;
         Ok(receipts.iter().filter(|&receipt| *receipt == Receipt::Accepted).count())
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use bmust_common::wire::{Error, Role};
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, RwLock};
 
 use crate::db::{Access, Database};
 use crate::store::tokens;
@@ -14,8 +14,9 @@ const TRUSTED_FOR: Duration = Duration::from_secs(1);
 
 /// Secrets are compared only by their hashes, so timing tells nothing about them.
 #[derive(Debug)]
-pub(crate) struct Gate {
-    admin_hash: Option<String>,
+pub(crate) struct TokenCache {
+    /// Admins' tokens that are not in the database, and end with this process.
+    admin_hashes: RwLock<Vec<String>>,
     /// Requests that find it stale wait for one query, and do not each make their own.
     stored: Mutex<Option<Snapshot>>,
 }
@@ -28,15 +29,19 @@ struct Snapshot {
     ended: Instant,
 }
 
-impl Gate {
+impl TokenCache {
     pub(crate) fn new(admin_token: Option<&str>) -> Self {
         let admin_hash = admin_token.filter(|secret| !secret.is_empty()).map(tokens::hash);
-        Self { admin_hash, stored: Mutex::default() }
+        Self { admin_hashes: RwLock::new(Vec::from_iter(admin_hash)), stored: Mutex::default() }
+    }
+
+    pub(crate) async fn add_admin(&self, secret: &str) {
+        self.admin_hashes.write().await.push(tokens::hash(secret));
     }
 
     pub(crate) async fn role(&self, db: &Database, secret: &str) -> Result<Option<Role>, Error> {
         let (hash, asked) = (tokens::hash(secret), Instant::now());
-        if self.admin_hash.as_ref() == Some(&hash) {
+        if self.admin_hashes.read().await.contains(&hash) {
             return Ok(Some(Role::Admin));
         }
         let mut stored = self.stored.lock().await;
@@ -57,7 +62,8 @@ impl Gate {
 }
 
 impl Snapshot {
-    /// Only a snapshot from after the question can refuse a token, which may be brand new.
+    /// None if the snapshot is too old. A token may be brand new, so only a snapshot that was taken
+    /// after the request arrived can refuse it.
     fn answer(&self, hash: &str, asked: Instant) -> Option<Result<Option<Role>, Error>> {
         match self.roles.as_ref().map(|roles| roles.get(hash).copied()) {
             Ok(Some(role)) => (self.started + TRUSTED_FOR >= asked).then_some(Ok(Some(role))),

@@ -19,10 +19,10 @@ pub(crate) trait Service: Send + 'static {
     -> impl Future<Output = Answers<Self::Answer>> + Send;
 }
 
-type Job<S> = (<S as Service>::Call, oneshot::Sender<Result<<S as Service>::Answer, Error>>);
+type Pending<S> = (<S as Service>::Call, oneshot::Sender<Result<<S as Service>::Answer, Error>>);
 
-/// The way in to a service. Its task ends when the last clone is dropped.
-pub(crate) struct Batcher<S: Service>(mpsc::Sender<Job<S>>);
+/// The handle through which a service is called. Its task ends when the last clone is dropped.
+pub(crate) struct Batcher<S: Service>(mpsc::Sender<Pending<S>>);
 
 impl<S: Service> Clone for Batcher<S> {
     fn clone(&self) -> Self {
@@ -45,12 +45,12 @@ impl<S: Service> Batcher<S> {
     }
 }
 
-async fn run<S: Service>(service: S, mut queue: mpsc::Receiver<Job<S>>) {
+async fn run<S: Service>(service: S, mut queue: mpsc::Receiver<Pending<S>>) {
     let service = Arc::new(Mutex::new(service));
-    let mut jobs = Vec::new();
-    while queue.recv_many(&mut jobs, MAX_CALLS_PER_BATCH).await > 0 {
-        // A caller that has hung up would never learn of its leases.
-        let waiting = jobs.drain(..).filter(|(_, reply)| !reply.is_closed());
+    let mut pending = Vec::new();
+    while queue.recv_many(&mut pending, MAX_CALLS_PER_BATCH).await > 0 {
+        // Calls whose callers have gone are skipped, or they would get leases that no one runs.
+        let waiting = pending.drain(..).filter(|(_, reply)| !reply.is_closed());
         let (calls, replies): (Vec<_>, Vec<_>) = waiting.unzip();
         let mut service = service.clone().lock_owned().await;
         // In a task of its own, a panic costs one batch and not the service.

@@ -1,74 +1,130 @@
-//! The user's side of the coordinator: one transaction for each call.
+//! The user's side of the coordinator.
 
 use bmust_common::wire::{
-    Action, CampaignResults, CampaignStatus, Control, Error, Failure, IssuedToken, NewToken, Token,
-    WorkerId, WorkerStatus,
+    Action, CampaignResults, CampaignState, CampaignStatus, Control, Error, Failure, IssuedToken,
+    NewToken, Notice, Revision, Token, WorkerId, WorkerStatus,
 };
 
-use crate::Coordinator;
-use crate::db::Access;
-use crate::store::{campaigns, results, status, tokens, workers};
+use crate::coordinator::Coordinator;
+use crate::db::{Access, Transaction};
+use crate::ids::CampaignKey;
+use crate::shared::plan_slice;
+use crate::store::submission::{self, Submission};
+use crate::store::{campaigns, deletion, notices, results, revisions, status, tokens, workers};
+
+impl Coordinator {
+    /// Commits a change to a campaign, plans what follows from it, and gives the campaign's status.
+    async fn commit_and_plan(
+        &self,
+        mut tx: Transaction,
+        campaign: CampaignKey,
+        name: &str,
+    ) -> Result<CampaignStatus, Error> {
+        let is_planned = plan_slice(&mut tx, campaign).await?;
+        let status = status::one(&mut tx, name).await?;
+        tx.commit().await?;
+        if is_planned {
+            return Ok(status);
+        }
+        self.shared.plan(campaign).await?;
+        // Another file may have replaced this one meanwhile, and its status is not the caller's.
+        let later = self.campaign(name).await?;
+        Ok(if later.source_revision == status.source_revision { later } else { status })
+    }
+}
 
 impl Control for Coordinator {
     async fn submit(&self, source: &str) -> Result<CampaignStatus, Error> {
-        let campaign = campaigns::parse(source.to_owned()).await?;
-        let mut tx = self.core.db.begin(Access::Write).await?;
-        campaigns::submit(&mut tx, &campaign).await?;
-        let status = status::one(&mut tx, &campaign.name).await?;
-        tx.commit().await?;
+        let file = Submission::parse(source).await?;
+        let mut tx = self.shared.db.begin(Access::Write).await?;
+        let key = submission::submit(&mut tx, &file).await?;
+        let status = self.commit_and_plan(tx, key, &file.name).await?;
         tracing::info!(campaign = status.name, tasks = status.tasks, "submitted");
         Ok(status)
     }
 
     async fn campaigns(&self) -> Result<Vec<CampaignStatus>, Error> {
-        let mut tx = self.core.db.begin(Access::Read).await?;
+        let mut tx = self.shared.db.begin(Access::Read).await?;
         let statuses = status::all(&mut tx).await?;
         tx.commit_with(statuses).await
     }
 
     async fn campaign(&self, name: &str) -> Result<CampaignStatus, Error> {
-        let mut tx = self.core.db.begin(Access::Read).await?;
+        let mut tx = self.shared.db.begin(Access::Read).await?;
         let status = status::one(&mut tx, name).await?;
         tx.commit_with(status).await
     }
 
     async fn act(&self, name: &str, action: Action) -> Result<CampaignStatus, Error> {
-        let mut tx = self.core.db.begin(Access::Write).await?;
-        campaigns::act(&mut tx, name, action).await?;
-        let status = status::one(&mut tx, name).await?;
-        tx.commit().await?;
-        tracing::info!(campaign = name, ?action, state = %status.state, "steered");
+        let mut tx = self.shared.db.begin(Access::Write).await?;
+        let key = campaigns::find(&mut tx, name).await?;
+        match action {
+            Action::Pause => campaigns::stop(&mut tx, key, CampaignState::Paused).await?,
+            Action::Cancel => campaigns::stop(&mut tx, key, CampaignState::Cancelled).await?,
+            Action::Resume => submission::resume(&mut tx, key).await?,
+            Action::Retry => submission::retry(&mut tx, key).await?,
+        }
+        let status = self.commit_and_plan(tx, key, name).await?;
+        tracing::info!(campaign = name, ?action, state = %status.state, "changed a campaign");
         Ok(status)
     }
 
     async fn delete(&self, name: &str) -> Result<(), Error> {
-        let mut tx = self.core.db.begin(Access::Write).await?;
-        campaigns::delete(&mut tx, name).await?;
+        let mut tx = self.shared.db.begin(Access::Write).await?;
+        let freed_share = deletion::delete_campaign(&mut tx, name).await?;
         tx.commit().await?;
         tracing::info!(campaign = name, "deleted");
+        self.shared.db.give_back_space(freed_share).await;
         Ok(())
     }
 
     async fn results(&self, name: &str) -> Result<CampaignResults, Error> {
-        let mut tx = self.core.db.begin(Access::Read).await?;
+        let mut tx = self.shared.db.begin(Access::Read).await?;
         let results = results::all(&mut tx, name).await?;
         tx.commit_with(results).await
     }
 
     async fn failures(&self, name: &str, limit: u32) -> Result<Vec<Failure>, Error> {
-        let mut tx = self.core.db.begin(Access::Read).await?;
+        let mut tx = self.shared.db.begin(Access::Read).await?;
         let failures = results::failures(&mut tx, name, limit).await?;
         tx.commit_with(failures).await
     }
 
+    async fn notices(&self, name: &str) -> Result<Vec<Notice>, Error> {
+        let mut tx = self.shared.db.begin(Access::Read).await?;
+        let notices = notices::read(&mut tx, name, &self.shared.files).await?;
+        tx.commit_with(notices).await
+    }
+
+    async fn revisions(&self, name: &str) -> Result<Vec<Revision>, Error> {
+        let mut tx = self.shared.db.begin(Access::Read).await?;
+        let revisions = revisions::list(&mut tx, name).await?;
+        tx.commit_with(revisions).await
+    }
+
+    async fn revision_results(&self, name: &str, number: u64) -> Result<CampaignResults, Error> {
+        let mut tx = self.shared.db.begin(Access::Read).await?;
+        let results = revisions::results(&mut tx, name, number).await?;
+        tx.commit_with(results).await
+    }
+
+    async fn delete_revision(&self, name: &str, number: u64) -> Result<(), Error> {
+        let mut tx = self.shared.db.begin(Access::Write).await?;
+        let freed_share = deletion::delete_revision(&mut tx, name, number).await?;
+        tx.commit().await?;
+        tracing::info!(campaign = name, revision = number, "deleted a revision");
+        self.shared.db.give_back_space(freed_share).await;
+        Ok(())
+    }
+
     async fn workers(&self) -> Result<Vec<WorkerStatus>, Error> {
-        let mut tx = self.core.db.begin(Access::Read).await?;
+        let mut tx = self.shared.db.begin(Access::Read).await?;
         let workers = workers::list(&mut tx).await?;
         tx.commit_with(workers).await
     }
 
     async fn readmit(&self, worker: WorkerId) -> Result<(), Error> {
-        let mut tx = self.core.db.begin(Access::Write).await?;
+        let mut tx = self.shared.db.begin(Access::Write).await?;
         workers::readmit(&mut tx, worker).await?;
         tx.commit().await?;
         tracing::info!(id = %worker, "readmitted a worker");
@@ -76,7 +132,7 @@ impl Control for Coordinator {
     }
 
     async fn create_token(&self, token: NewToken) -> Result<IssuedToken, Error> {
-        let mut tx = self.core.db.begin(Access::Write).await?;
+        let mut tx = self.shared.db.begin(Access::Write).await?;
         let issued = tokens::create(&mut tx, token).await?;
         tx.commit().await?;
         let Token { id, role, label, .. } = &issued.token;
@@ -85,16 +141,16 @@ impl Control for Coordinator {
     }
 
     async fn tokens(&self) -> Result<Vec<Token>, Error> {
-        let mut tx = self.core.db.begin(Access::Read).await?;
+        let mut tx = self.shared.db.begin(Access::Read).await?;
         let tokens = tokens::list(&mut tx).await?;
         tx.commit_with(tokens).await
     }
 
     async fn revoke_token(&self, id: i64) -> Result<(), Error> {
-        let mut tx = self.core.db.begin(Access::Write).await?;
+        let mut tx = self.shared.db.begin(Access::Write).await?;
         tokens::revoke(&mut tx, id).await?;
         tx.commit().await?;
-        self.core.gate.forget().await;
+        self.shared.tokens.forget().await;
         tracing::info!(id, "revoked a token");
         Ok(())
     }

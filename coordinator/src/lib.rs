@@ -7,28 +7,33 @@
 //! This crate is a part of the `bmust` binary, whose commands, files and routes are the stable
 //! interface.
 
-mod access;
-mod api;
+// Each group imports only from the groups above it.
 mod batcher;
-mod control;
-mod coordinator;
 mod counters;
-mod db;
 mod ids;
+mod random;
+mod versions;
+
+mod db;
 mod planner;
-mod queue;
+
 mod store;
+
+mod access;
+
+mod shared;
+
+mod services;
 mod upkeep;
 
-use bmust_common::wire::{Error, ErrorKind};
+mod coordinator;
+
+mod control;
+mod merge;
+mod queue;
+
+mod api;
 
 pub use self::api::router;
 pub use self::coordinator::{Coordinator, Options};
-
-fn random_bytes<const N: usize>() -> Result<[u8; N], Error> {
-    let mut bytes = [0; N];
-    getrandom::fill(&mut bytes).map_err(|error| {
-        Error::new(ErrorKind::Internal, format!("the system gives no random numbers: {error}"))
-    })?;
-    Ok(bytes)
-}
+pub use self::merge::{MergeSummary, MergedCampaign, RefusedChunk};

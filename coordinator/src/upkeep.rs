@@ -1,35 +1,50 @@
-//! What a coordinator does unasked: it expires leases and settles disputes.
+//! A coordinator's background work: it expires leases, finishes planning that was interrupted,
+//! and runs the chunks that need its own result.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
-use bmust_common::VectorPath;
 use bmust_common::wire::Error;
+use bmust_common::{VectorPath, check_vector_path};
 
-use crate::coordinator::Core;
 use crate::db::{Access, Transaction};
-use crate::store::{audits, leases, mishaps, workers};
+use crate::shared::Shared;
+use crate::store::{attempts, audits, heartbeats, planning, quarantine, workers};
 
 const MAX_INTERVAL: Duration = Duration::from_secs(1);
+/// Under load every commit is a reason to look for checks, so looks are at least this far apart.
+const MIN_CHECK_INTERVAL: Duration = Duration::from_millis(100);
 
-pub(crate) async fn run(core: Arc<Core>) {
-    let interval = (core.lease() / 4).min(MAX_INTERVAL);
-    tokio::join!(keep_sweeping(&core, interval), keep_judging(&core, interval));
+/// None if this machine fails its self-test: its results must not get a worker quarantined.
+static VECTOR_PATH: LazyLock<Option<VectorPath>> = LazyLock::new(|| {
+    let checked = check_vector_path(VectorPath::detect());
+    let checked = checked.inspect_err(|error| tracing::error!("{error}")).ok()?;
+    checked.warning.iter().for_each(|warning| tracing::warn!("{warning}"));
+    Some(checked.path)
+});
+
+pub(crate) async fn run(shared: Arc<Shared>) {
+    let interval = (shared.lease() / 4).min(MAX_INTERVAL);
+    tokio::join!(
+        keep_sweeping(&shared, interval),
+        keep_planning(&shared),
+        keep_checking(&shared, interval)
+    );
 }
 
-/// While the coordinator or its database was away, no worker could renew a lease. So silence
-/// counts only after a whole lease of good service.
-async fn keep_sweeping(core: &Core, interval: Duration) {
+/// No worker can renew a lease while the coordinator or its database is away. So after an outage,
+/// no lease expires until both have been up for a whole lease.
+async fn keep_sweeping(shared: &Shared, interval: Duration) {
     let (mut serving_since, mut last_sweep) = (Instant::now(), Instant::now());
     let mut is_failing = false;
     loop {
         tokio::time::sleep(interval).await;
         let outcome = async {
-            let tx = core.db.begin(Access::Write).await?;
-            if is_failing || last_sweep.elapsed() > core.lease() {
+            let tx = shared.db.begin(Access::Write).await?;
+            if is_failing || last_sweep.elapsed() > shared.lease() {
                 serving_since = Instant::now();
             }
-            sweep(core, tx, serving_since.elapsed() >= core.lease()).await
+            sweep(shared, tx, serving_since.elapsed() >= shared.lease()).await
         };
         let outcome = outcome.await;
         match &outcome {
@@ -41,47 +56,70 @@ async fn keep_sweeping(core: &Core, interval: Duration) {
     }
 }
 
-async fn sweep(core: &Core, mut tx: Transaction, silence_counts: bool) -> Result<(), Error> {
+async fn sweep(shared: &Shared, mut tx: Transaction, may_expire: bool) -> Result<(), Error> {
     let mut expired = 0;
-    if silence_counts {
-        expired = leases::expire(&mut tx, core.lease_ms).await?;
-        mishaps::review(&mut tx).await?;
+    if may_expire {
+        expired = heartbeats::expire(&mut tx, shared.lease_ms).await?;
+        attempts::review(&mut tx).await?;
         workers::forget_old(&mut tx).await?;
-        audits::drop_impossible(&mut tx).await?;
     }
     tx.commit().await?;
     if expired > 0 {
-        core.counters.leases_expired.add(expired);
+        shared.counters.leases_expired.add(expired);
         tracing::info!(leases = expired, "leases ran out; their chunks are queued again");
     }
     Ok(())
 }
 
-async fn keep_judging(core: &Core, interval: Duration) {
+/// Errors are left to the sweep, which reports a database that fails.
+async fn keep_planning(shared: &Shared) {
     loop {
-        // The sweep reports a database that fails.
-        if judge(core).await != Ok(true) {
-            tokio::time::sleep(interval).await;
+        tokio::time::sleep(MAX_INTERVAL).await;
+        let outcome = async {
+            let mut tx = shared.db.begin(Access::Read).await?;
+            let campaign = planning::next_campaign(&mut tx).await?;
+            match tx.commit_with(campaign).await? {
+                Some(campaign) => shared.plan(campaign).await,
+                None => Ok(()),
+            }
+        };
+        outcome.await.ok();
+    }
+}
+
+async fn keep_checking(shared: &Shared, interval: Duration) {
+    let mut news = shared.db.news();
+    loop {
+        news.mark_unchanged();
+        if check_one(shared).await != Ok(true) {
+            tokio::time::sleep(MIN_CHECK_INTERVAL.min(interval)).await;
+            tokio::time::timeout(interval, news.changed()).await.ok();
         }
     }
 }
 
-/// Settles one dispute, if there is one. The coordinator runs the chunk itself, so there is a
-/// third opinion even with two workers; the machine that keeps the results is trusted anyway.
-async fn judge(core: &Core) -> Result<bool, Error> {
-    let mut tx = core.db.begin(Access::Read).await?;
-    let dispute = audits::next_dispute(&mut tx).await?;
-    let Some(dispute) = tx.commit_with(dispute).await? else { return Ok(false) };
+/// Runs one chunk that is disputed, or whose audit no worker can do, and tells whether there was
+/// one. The coordinator's result decides: its machine keeps all results, so it is trusted anyway.
+async fn check_one(shared: &Shared) -> Result<bool, Error> {
+    let mut tx = shared.db.begin(Access::Read).await?;
+    let (recheck, is_wanted) = match audits::next_dispute(&mut tx).await? {
+        Some(disputed) => (Some(disputed), true),
+        None => (audits::next_without_auditor(&mut tx).await?, shared.audit_share > 0.0),
+    };
+    let Some(recheck) = tx.commit_with(recheck).await? else { return Ok(false) };
 
-    let (point, trials) = (dispute.point.clone(), dispute.trials.clone());
-    let run = tokio::task::spawn_blocking(move || point.simulate(trials, VectorPath::detect()));
-    let truth = run.await.ok().and_then(Result::ok);
-    if truth.is_none() {
-        tracing::error!(point = %dispute.point, "cannot run a chunk whose tally is in doubt");
+    let mut truth = None;
+    if is_wanted {
+        let (point, trials) = (recheck.point.clone(), recheck.trials.clone());
+        let run = tokio::task::spawn_blocking(move || point.simulate(trials, (*VECTOR_PATH)?).ok());
+        truth = run.await.ok().flatten();
+        if truth.is_none() {
+            tracing::error!(point = %recheck.point, "cannot run a chunk to check its tally");
+        }
     }
-    let mut tx = core.db.begin(Access::Write).await?;
-    let quarantined = audits::settle(&mut tx, &dispute, truth.as_ref()).await?;
+    let mut tx = shared.db.begin(Access::Write).await?;
+    let quarantined = quarantine::settle(&mut tx, &recheck, truth.as_ref()).await?;
     tx.commit().await?;
-    core.counters.quarantines.add(quarantined);
+    shared.counters.quarantines.add(quarantined);
     Ok(true)
 }

@@ -10,7 +10,13 @@ pub struct Migration {
 }
 
 /// All steps, in order. A database's schema version is the number that it has had.
-pub const MIGRATIONS: &[Migration] = &[Migration {
-    sqlite: include_str!("../sqlite/0001_initial.sql"),
-    postgres: include_str!("../postgres/0001_initial.sql"),
-}];
+pub const MIGRATIONS: &[Migration] = &[
+    Migration {
+        sqlite: include_str!("../sqlite/0001_initial.sql"),
+        postgres: include_str!("../postgres/0001_initial.sql"),
+    },
+    Migration {
+        sqlite: include_str!("../sqlite/0002_revisions_and_models.sql"),
+        postgres: include_str!("../postgres/0002_revisions_and_models.sql"),
+    },
+];

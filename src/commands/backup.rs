@@ -1,7 +1,5 @@
 //! `bmust backup`
 
-use bmust_coordinator::Options;
-
 use crate::failure::Failure;
 use crate::output;
 use crate::target::DatabaseArg;
@@ -15,7 +13,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) async fn run(args: Args) -> Result<(), Failure> {
-    let coordinator = args.database.open(Options { create: false, ..Options::default() }).await?;
+    let coordinator = args.database.open_read_only().await?;
     let ending = coordinator.backup(&args.destination).await;
     coordinator.close().await;
     ending?;

@@ -3,8 +3,8 @@
 use bmust_common::wire::{Action, Control};
 
 use crate::failure::Failure;
-use crate::output;
-use crate::target::{Operation, Target};
+use crate::target::{Mode, Operation, Target};
+use crate::{output, progress};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -14,28 +14,52 @@ pub(crate) struct Args {
     target: Target,
 }
 
+#[derive(clap::Args)]
+pub(crate) struct DeleteArgs {
+    #[command(flatten)]
+    campaign: Args,
+    /// Delete only this earlier revision; `bmust status NAME` lists them
+    #[arg(long, env = "BMUST_REVISION", value_name = "N")]
+    revision: Option<u64>,
+}
+
 pub(crate) async fn act(args: Args, action: Action) -> Result<(), Failure> {
     args.target.apply(&Act(&args.name, action)).await
 }
 
-pub(crate) async fn delete(args: Args) -> Result<(), Failure> {
-    args.target.apply(&Delete(&args.name)).await
+pub(crate) async fn delete(args: DeleteArgs) -> Result<(), Failure> {
+    args.campaign.target.apply(&args).await
 }
 
 struct Act<'a>(&'a str, Action);
 
 impl Operation for Act<'_> {
+    fn mode(&self) -> Mode {
+        Mode::Write
+    }
+
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {
         let status = control.act(self.0, self.1).await?;
-        output::print(format!("{}: {}", status.name, status.state))
+        output::print(format!("{}: {}", status.name, status.state))?;
+        match self.1 {
+            Action::Resume | Action::Retry => progress::show_notices(control, self.0).await,
+            Action::Pause | Action::Cancel => Ok(()),
+        }
     }
 }
 
-struct Delete<'a>(&'a str);
+impl Operation for DeleteArgs {
+    fn mode(&self) -> Mode {
+        Mode::Write
+    }
 
-impl Operation for Delete<'_> {
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {
-        control.delete(self.0).await?;
-        output::print(format!("{}: deleted", self.0))
+        let name = &self.campaign.name;
+        let Some(number) = self.revision else {
+            control.delete(name).await?;
+            return output::print(format!("{name}: deleted"));
+        };
+        control.delete_revision(name, number).await?;
+        output::print(format!("{name}: revision {number} deleted"))
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod check;
 pub(crate) mod completions;
 pub(crate) mod export;
 pub(crate) mod manage;
+pub(crate) mod merge;
 pub(crate) mod preset;
 pub(crate) mod run;
 pub(crate) mod serve;

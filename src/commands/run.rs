@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bmust_common::Campaign;
-use bmust_common::wire::{CampaignResults, CampaignStatus, Control};
+use bmust_common::wire::{CampaignResults, CampaignStatus};
 use bmust_coordinator::{Coordinator, Options};
 use bmust_dashboard::{Table, declared_tables};
 use bmust_worker::Summary;
@@ -17,9 +17,10 @@ use crate::input::CampaignArg;
 use crate::logging::LogArgs;
 use crate::out::{self, OutArg};
 use crate::output::{self, JsonFlag, counted, duration};
+use crate::progress::{self, Follower};
 use crate::server::ServerArgs;
+use crate::signal;
 use crate::target::DatabaseArg;
-use crate::{progress, signal};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// After Ctrl-C: for the worker's last results and for closing the database. A transaction that
@@ -97,15 +98,15 @@ struct Run<'a> {
 impl Run<'_> {
     async fn complete(&self) -> Result<(), Failure> {
         let name = &self.campaign.name;
-        let before = self.coordinator.submit(&self.campaign.source).await?;
-        let (status, simulated) = self.simulate().await?;
+        let submitted = progress::submit(self.coordinator, self.campaign).await?;
+        let (status, simulated) = self.simulate(&submitted).await?;
+        let reused = self.coordinator.reused_chunks(name).await?;
+        let results = progress::own_results(self.coordinator, self.campaign, &status).await?;
         output::note(format!(
-            "Simulated {} in {} of CPU time, and reused {}.",
+            "Simulated {} in {} of CPU time, and reused {reused}.",
             counted(simulated.chunks, "chunk"),
             duration(simulated.cpu_seconds),
-            status.chunks_done.saturating_sub(simulated.chunks).max(before.chunks_done),
         ));
-        let results = self.coordinator.results(name).await?;
         // The files are written even if stdout is not there to take the tables.
         let printed =
             if self.args.format.json { output::json(&results) } else { print_tables(&results) };
@@ -120,14 +121,23 @@ impl Run<'_> {
         self.work(None, self.stop.clone()).await.map(drop)
     }
 
-    async fn simulate(&self) -> Result<(CampaignStatus, Summary), Failure> {
+    async fn simulate(
+        &self,
+        submitted: &CampaignStatus,
+    ) -> Result<(CampaignStatus, Summary), Failure> {
         let name = &self.campaign.name;
         let done = self.stop.child_token();
         let following = async {
             let _stops_the_worker = done.drop_guard_ref();
-            done.run_until_cancelled(progress::follow(self.coordinator, name, POLL_INTERVAL))
-                .await
-                .transpose()
+            let follower = Follower {
+                control: self.coordinator,
+                campaign: self.campaign,
+                source_revision: submitted.source_revision,
+                interval: POLL_INTERVAL,
+                // This process brings its own worker.
+                shows_notices: false,
+            };
+            done.run_until_cancelled(follower.follow()).await.transpose()
         };
         let (status, summary) = tokio::try_join!(following, self.work(Some(name), done.clone()))?;
         Ok((status.ok_or_else(interrupted)?, summary))

@@ -42,6 +42,12 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     if coordinator.is_new() {
         warn_of_new_database(coordinator.location());
     }
+    if coordinator.is_read_only() {
+        tracing::warn!(
+            "{} is read-only, so its results show but no work runs",
+            coordinator.location()
+        );
+    }
     let stop = signal::stop_token()?;
     args.server.announce(&listener, &coordinator).await?;
     let ending = args.server.serve(listener, &coordinator, &stop).await;

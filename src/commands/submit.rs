@@ -8,8 +8,8 @@ use bmust_common::wire::Control;
 use crate::failure::Failure;
 use crate::input::CampaignArg;
 use crate::output::{self, JsonFlag};
-use crate::progress;
-use crate::target::{Operation, Target};
+use crate::progress::{self, Follower};
+use crate::target::{Mode, Operation, Target};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
@@ -36,14 +36,23 @@ struct Submit<'a> {
 }
 
 impl Operation for Submit<'_> {
-    fn creates_database(&self) -> bool {
-        true
+    fn mode(&self) -> Mode {
+        Mode::Create
     }
 
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {
-        let mut status = control.submit(&self.campaign.source).await?;
+        let mut status = progress::submit(control, &self.campaign).await?;
         if self.args.wait {
-            status = progress::follow(control, &status.name, POLL_INTERVAL).await?;
+            let follower = Follower {
+                control,
+                campaign: &self.campaign,
+                source_revision: status.source_revision,
+                interval: POLL_INTERVAL,
+                shows_notices: true,
+            };
+            status = follower.follow().await?;
+        } else {
+            progress::show_notices(control, &status.name).await?;
         }
         if self.args.format.json {
             output::json(&status)?;

@@ -5,7 +5,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::failure::Failure;
 use crate::output::{self, JsonFlag};
-use crate::target::{Operation, Target};
+use crate::target::{Mode, Operation, Target};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -58,8 +58,12 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
 }
 
 impl Operation for Command {
-    fn creates_database(&self) -> bool {
-        matches!(self, Self::Create { .. })
+    fn mode(&self) -> Mode {
+        match self {
+            Self::Create { .. } => Mode::Create,
+            Self::List { .. } => Mode::Read,
+            Self::Revoke { .. } => Mode::Write,
+        }
     }
 
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {

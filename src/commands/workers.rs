@@ -4,7 +4,7 @@ use bmust_common::wire::{Control, WorkerId, WorkerStatus};
 
 use crate::failure::Failure;
 use crate::output::{self, JsonFlag, duration};
-use crate::target::{Operation, Target};
+use crate::target::{Mode, Operation, Target};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -22,6 +22,10 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
 }
 
 impl Operation for Args {
+    fn mode(&self) -> Mode {
+        if self.readmit.is_some() { Mode::Write } else { Mode::Read }
+    }
+
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {
         if let Some(id) = self.readmit {
             control.readmit(WorkerId(id)).await?;

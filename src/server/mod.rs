@@ -6,7 +6,6 @@ mod open_files;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::Duration;
 
-use bmust_common::wire::{Control, NewToken, Role};
 use bmust_coordinator::Coordinator;
 use bmust_dashboard::web;
 use tokio::net::TcpListener;
@@ -64,9 +63,8 @@ impl ServerArgs {
         if self.token.secret()?.is_some() {
             return output::print(format!("Dashboard: {url}"));
         }
-        // It is stored, so that it outlives a restart for the workers that were given it.
-        let wanted = NewToken { role: Role::Admin, label: "made at start-up".into() };
-        let secret = coordinator.create_token(wanted).await?.secret;
+        // It is stored if it can be, so that it outlives a restart for the workers that were given it.
+        let secret = coordinator.create_admin_token("made at start-up").await?;
         output::print(format!("Dashboard: {}", web::login_link(&url, &secret)))?;
         output::print(format!("For other commands: export BMUST_SERVER={url} BMUST_TOKEN={secret}"))
     }

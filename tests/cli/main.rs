@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod allocate;
+mod archive;
 mod database_names;
 mod folder;
 mod interface;

@@ -119,3 +119,68 @@ fn a_closed_pipe_is_no_failure() {
     }
     assert!(lab.csvs("out").contains_key("curve.csv"));
 }
+
+#[test]
+fn a_run_or_a_wait_whose_file_is_replaced_says_so_and_writes_nothing() {
+    let other = campaign("endless", 2, 1000);
+    for first in ["run campaign.toml --out first --threads 1", "submit campaign.toml --wait"] {
+        let lab = Lab::with_campaign(&endless_campaign());
+        lab.write("other.toml", &other);
+        let mut first = lab.spawn(first);
+        wait_until("the first file is in", || lab.run("status endless").code == Some(0));
+        lab.run("run other.toml --out second").succeeded();
+        assert_eq!(first.wait().ended(1, &["was replaced"]).stdout, "");
+        assert_eq!(lab.csvs("second"), undisturbed_csvs(&other));
+        assert!(!lab.path("first/curve.csv").exists());
+    }
+}
+
+#[test]
+fn runs_of_one_name_that_start_together_give_their_own_results_or_none() {
+    let sources = [1, 2, 3].map(|seed| campaign("same", seed, 1000));
+    let lab = Lab::new();
+    let runs = [0, 1, 2].map(|index| {
+        lab.write(&format!("{index}.toml"), &sources[index]);
+        (index, lab.spawn(&format!("run {index}.toml --out out{index} --threads 1")))
+    });
+    let mut finished = 0;
+    for (index, mut run) in runs {
+        let ending = run.wait();
+        if ending.code == Some(0) {
+            assert_eq!(lab.csvs(&format!("out{index}")), undisturbed_csvs(&sources[index]));
+            finished += 1;
+        } else {
+            ending.ended(1, &["was replaced"]);
+        }
+    }
+    assert!(finished > 0);
+}
+
+#[test]
+fn a_wait_says_when_no_worker_is_online() {
+    let lab = Lab::with_campaign(&campaign("lonely", 1, 1000));
+    lab.spawn("submit campaign.toml --wait").wait_for_log("no worker is online");
+}
+
+#[test]
+fn the_counts_of_chunks_and_cpu_time_are_those_of_this_file() {
+    // Both studies have the point at -20 dB, and each point takes one chunk.
+    let source = |own_snrs_db: &str| {
+        let study = |name, snrs_db| {
+            format!("[[study]]\nname = \"{name}\"\nkind = \"bler\"\nsnr_db = [{snrs_db}]\n")
+        };
+        format!("name = \"a\"\n{}{}", study("x", "-20"), study("y", own_snrs_db))
+    };
+    let lab = Lab::new();
+    let run = |own_snrs_db, counts: &[&str]| -> CampaignStatus {
+        lab.write("campaign.toml", source(own_snrs_db));
+        lab.run(RUN).ended(0, counts);
+        lab.json("status a")
+    };
+    let first = run("-20, -21", &["Simulated 2 chunks", "reused 0."]);
+    let wider = run("-20, -21, -22", &["Simulated 1 chunk ", "reused 2."]);
+    assert!(wider.chunks_done == 3 && wider.cpu_seconds > first.cpu_seconds);
+    let again = run("-20, -21", &["Simulated 0 chunks", "reused 2."]);
+    assert_eq!((again.chunks_done, again.cpu_seconds), (2, first.cpu_seconds));
+    run("-20, -23", &["Simulated 1 chunk ", "reused 1."]);
+}

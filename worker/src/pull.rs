@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use bmust_common::kernel_version;
 use bmust_common::wire::{
-    Error, Heartbeat, Hello, LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt,
-    Report,
+    Error, ErrorKind, Heartbeat, Hello, LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue,
+    Receipt, Report,
 };
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
@@ -106,9 +106,21 @@ impl<Q: Queue> Worker<Q> {
     async fn report_once(&self) -> Result<(), Error> {
         let results = self.runner.backlog.borrow().results(RESULTS_PER_REPORT);
         let report = self.session.persist(|welcome| {
-            self.session.queue.report(Report { worker: welcome.worker, results: results.clone() })
+            let report = Report { worker: welcome.worker, results: results.clone() };
+            async {
+                match self.session.queue.report(report).await {
+                    Err(error) if error.kind == ErrorKind::Quarantined => Ok(None),
+                    reply => reply.map(Some),
+                }
+            }
         });
-        for (result, receipt) in results.iter().zip(report.await?) {
+        let Some(receipts) = report.await? else {
+            // What a faulty machine computed must not be reported once it is readmitted.
+            self.runner.cancel_all();
+            self.runner.backlog.send_modify(|backlog| backlog.forget(usize::MAX));
+            return Ok(());
+        };
+        for (result, receipt) in results.iter().zip(receipts) {
             if let Receipt::Rejected(reason) = receipt {
                 tracing::warn!(point = %result.chunk.point, reason, "a result was rejected");
             }

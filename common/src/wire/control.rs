@@ -6,13 +6,16 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Error, ErrorKind, WorkerId};
+use super::error::{Error, ErrorKind};
+use super::queue::WorkerId;
+use super::revision::Revision;
+use super::status::{CampaignStatus, Notice};
 use crate::{Row, StudyResults};
 
 /// What a user can ask of a coordinator, be it in this process or behind a URL.
 pub trait Control: Send + Sync {
     /// Starts the campaign in `source`. One of the same name is replaced and set running, its
-    /// failed points are tried again, and all its chunks are kept.
+    /// failed points are tried again, and its earlier state is kept as a revision.
     fn submit(&self, source: &str) -> impl Future<Output = Result<CampaignStatus, Error>> + Send;
 
     /// The newest first.
@@ -39,6 +42,38 @@ pub trait Control: Send + Sync {
         limit: u32,
     ) -> impl Future<Output = Result<Vec<Failure>, Error>> + Send;
 
+    /// What a user should know of a campaign besides its status.
+    fn notices(&self, name: &str) -> impl Future<Output = Result<Vec<Notice>, Error>> + Send {
+        let _ = name;
+        async { Ok(Vec::new()) }
+    }
+
+    /// The states that a campaign has had, by number. Empty if the coordinator keeps none.
+    fn revisions(&self, name: &str) -> impl Future<Output = Result<Vec<Revision>, Error>> + Send {
+        let _ = name;
+        async { Ok(Vec::new()) }
+    }
+
+    /// The file and rows of one revision.
+    fn revision_results(
+        &self,
+        name: &str,
+        number: u64,
+    ) -> impl Future<Output = Result<CampaignResults, Error>> + Send {
+        let _ = (name, number);
+        async { Err(no_revisions()) }
+    }
+
+    /// Removes an earlier revision, and the chunks that only it used.
+    fn delete_revision(
+        &self,
+        name: &str,
+        number: u64,
+    ) -> impl Future<Output = Result<(), Error>> + Send {
+        let _ = (name, number);
+        async { Err(no_revisions()) }
+    }
+
     /// Workers that are quarantined or were in contact within the last hour, by name.
     fn workers(&self) -> impl Future<Output = Result<Vec<WorkerStatus>, Error>> + Send;
 
@@ -55,6 +90,10 @@ pub trait Control: Send + Sync {
     fn revoke_token(&self, id: i64) -> impl Future<Output = Result<(), Error>> + Send;
 }
 
+fn no_revisions() -> Error {
+    Error::new(ErrorKind::NotFound, "this coordinator keeps no revisions")
+}
+
 /// A campaign file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Submission {
@@ -67,77 +106,13 @@ pub struct Submission {
 #[serde(rename_all = "kebab-case")]
 pub enum Action {
     Pause,
-    /// Sets a paused or cancelled campaign running.
+    /// Sets a paused or cancelled campaign running. If an upgrade has put studies on hold, it
+    /// submits the campaign's file again.
     Resume,
     /// Ends the campaign where it is. Its results stay.
     Cancel,
     /// Tries the failed points again.
     Retry,
-}
-
-/// Where a campaign stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum CampaignState {
-    Running,
-    Paused,
-    Cancelled,
-    /// Every row is final.
-    Finished,
-    /// Nothing is left to run, but some points failed.
-    Failed,
-}
-
-impl CampaignState {
-    pub const fn as_str(self) -> &'static str {
-        match self {
-            Self::Running => "running",
-            Self::Paused => "paused",
-            Self::Cancelled => "cancelled",
-            Self::Finished => "finished",
-            Self::Failed => "failed",
-        }
-    }
-}
-
-impl fmt::Display for CampaignState {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(self.as_str())
-    }
-}
-
-/// A campaign's progress.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct CampaignStatus {
-    pub name: String,
-    pub state: CampaignState,
-    pub priority: u32,
-    /// The share of the estimated work that is done, from 0 to 1. It can fall, as estimates change.
-    pub progress: f64,
-    /// At the recent pace; absent unless results are coming in.
-    pub seconds_left: Option<f64>,
-    /// Curves, searches and capacity points.
-    pub tasks: u64,
-    pub tasks_done: u64,
-    pub failed_points: u64,
-    /// The finished chunks that any version of the file has used, each counted once.
-    pub chunks_done: u64,
-    /// The CPU time of those chunks.
-    pub cpu_seconds: f64,
-    /// When the name was first submitted, in seconds since 1970.
-    pub created_unix_seconds: u64,
-    /// Grows whenever the tasks are made anew, as they are when the file changes.
-    pub source_revision: u64,
-    pub studies: Vec<StudyStatus>,
-}
-
-/// A study of a campaign.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-pub struct StudyStatus {
-    pub name: String,
-    pub kind: String,
-    /// Grows whenever a row changes. A database never uses a revision twice.
-    pub revision: u64,
 }
 
 /// All that an export needs.
@@ -146,8 +121,9 @@ pub struct CampaignResults {
     pub status: CampaignStatus,
     /// The campaign file.
     pub source: String,
-    /// The coordinator's version of bmust.
+    /// The version of bmust that planned these rows.
     pub version: String,
+    /// The versions of its models, joined by `+`.
     pub kernel_version: String,
     pub studies: Vec<StudyResults>,
 }

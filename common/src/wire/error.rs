@@ -33,7 +33,7 @@ pub enum ErrorKind {
     Forbidden,
     /// The worker must register again. Its finished results are still welcome.
     UnknownWorker,
-    /// The worker has another kernel version than the coordinator.
+    /// The worker has none of the coordinator's models in the coordinator's version.
     KernelMismatch,
     /// The worker gave a wrong result, and gets no work until an admin readmits it.
     Quarantined,

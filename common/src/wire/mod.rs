@@ -6,14 +6,18 @@
 mod control;
 mod error;
 mod queue;
+mod revision;
 pub mod routes;
+mod status;
 
 pub use control::{
-    Action, CampaignResults, CampaignState, CampaignStatus, Control, Failure, IssuedToken,
-    NewToken, Role, StudyRows, StudyStatus, Submission, TaskRows, Token, WorkerStatus,
+    Action, CampaignResults, Control, Failure, IssuedToken, NewToken, Role, StudyRows, Submission,
+    TaskRows, Token, WorkerStatus,
 };
 pub use error::{Error, ErrorKind};
 pub use queue::{
     ChunkId, ChunkOutcome, ChunkResult, Grant, Heartbeat, HeartbeatReply, Hello, Lease,
     LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt, Report, Welcome, WorkerId,
 };
+pub use revision::Revision;
+pub use status::{CampaignState, CampaignStatus, Notice, NoticeKind, StudyStatus};

@@ -49,10 +49,11 @@ impl fmt::Display for WorkerId {
 /// A worker introduces itself.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Hello {
-    /// For people to read. A quarantined name cannot register again.
+    /// Stands for the machine: a quarantine holds for every worker of this name.
     pub name: String,
     /// The version of bmust.
     pub version: String,
+    /// The models that it can run, each with its version, joined by `+`. It gets only those.
     pub kernel_version: String,
     pub threads: u32,
     /// The instruction set that the kernels use.
@@ -98,7 +99,8 @@ pub struct LeaseRequest {
 pub struct Grant {
     /// The most urgent first.
     pub leases: Vec<Lease>,
-    /// No campaign is running, so no more work comes until one is submitted or resumed.
+    /// No running campaign needs this worker's models, so no more work comes until one is
+    /// submitted or resumed.
     pub idle: bool,
 }
 
@@ -158,7 +160,7 @@ pub enum Receipt {
     Accepted,
     /// The chunk had a tally already.
     Duplicate,
-    /// No campaign has this chunk.
+    /// No campaign has this chunk, or the result is from before a quarantine or an upgrade.
     Unwanted,
     /// No run of the chunk could give this tally, for this reason.
     Rejected(String),

@@ -32,6 +32,13 @@ pub const RESULTS: &str = "/api/v1/campaign/results";
 pub const ROWS: &str = "/api/v1/campaign/rows";
 /// `GET ?name=&limit=` a list of `Failure`s.
 pub const FAILURES: &str = "/api/v1/campaign/failures";
+/// `GET ?name=` a list of `Notice`s.
+pub const NOTICES: &str = "/api/v1/campaign/notices";
+/// `GET ?name=` a list of `Revision`s.
+pub const REVISIONS: &str = "/api/v1/campaign/revisions";
+/// `GET ?name=&number=` the `CampaignResults` of one revision; `DELETE ?name=&number=`, for no
+/// content.
+pub const REVISION: &str = "/api/v1/campaign/revision";
 
 /// `GET` a list of `WorkerStatus`.
 pub const WORKERS: &str = "/api/v1/workers";

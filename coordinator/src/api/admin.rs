@@ -6,7 +6,7 @@ use axum::http::StatusCode;
 use bmust_common::wire::{Control, IssuedToken, NewToken, Token, WorkerId, WorkerStatus, routes};
 
 use super::exchange::{Body, ById, Parameters, Refusal, Reply};
-use crate::Coordinator;
+use crate::coordinator::Coordinator;
 
 /// List the workers of the last hour, and those in quarantine
 #[utoipa::path(get, path = routes::WORKERS, tag = "workers",

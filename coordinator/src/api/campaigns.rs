@@ -4,13 +4,14 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
 use bmust_common::wire::{
-    Action, CampaignResults, CampaignStatus, Control, Failure, StudyRows, Submission, routes,
+    Action, CampaignResults, CampaignStatus, Control, Failure, Notice, Revision, StudyRows,
+    Submission, routes,
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
 
 use super::exchange::{Body, Parameters, Refusal, Reply};
-use crate::Coordinator;
+use crate::coordinator::Coordinator;
 
 const DEFAULT_FAILURES: u32 = 100;
 
@@ -48,6 +49,15 @@ pub(super) struct FailuresQuery {
     limit: Option<u32>,
 }
 
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct RevisionQuery {
+    /// The campaign's name.
+    name: String,
+    /// The revision's number.
+    number: u64,
+}
+
 /// List the campaigns
 #[utoipa::path(get, path = routes::CAMPAIGNS, tag = "campaigns",
     responses((status = OK, description = "The newest first", body = Vec<CampaignStatus>)))]
@@ -55,7 +65,7 @@ pub(super) async fn list_campaigns(coordinator: State<Coordinator>) -> Reply<Vec
     Ok(Json(coordinator.campaigns().await?))
 }
 
-/// Start a campaign, or replace the one of the same name and keep its chunks
+/// Start a campaign, or replace the one of the same name and keep that as a revision
 #[utoipa::path(post, path = routes::CAMPAIGNS, tag = "campaigns", request_body = Submission,
     responses((status = OK, description = "Its status", body = CampaignStatus)))]
 pub(super) async fn submit(
@@ -124,4 +134,45 @@ pub(super) async fn failures(
     Parameters(query): Parameters<FailuresQuery>,
 ) -> Reply<Vec<Failure>> {
     Ok(Json(coordinator.failures(&query.name, query.limit.unwrap_or(DEFAULT_FAILURES)).await?))
+}
+
+/// List what a user should know of a campaign, such as why its work waits
+#[utoipa::path(get, path = routes::NOTICES, tag = "campaigns", params(ByName),
+    responses((status = OK, description = "Empty if all is well", body = Vec<Notice>)))]
+pub(super) async fn notices(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<ByName>,
+) -> Reply<Vec<Notice>> {
+    Ok(Json(coordinator.notices(&query.name).await?))
+}
+
+/// List a campaign's revisions
+#[utoipa::path(get, path = routes::REVISIONS, tag = "campaigns", params(ByName),
+    responses((status = OK, description = "By number", body = Vec<Revision>)))]
+pub(super) async fn revisions(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<ByName>,
+) -> Reply<Vec<Revision>> {
+    Ok(Json(coordinator.revisions(&query.name).await?))
+}
+
+/// Get the rows of one revision, with its file and versions
+#[utoipa::path(get, path = routes::REVISION, tag = "campaigns", params(RevisionQuery),
+    responses((status = OK, description = "As it was when replaced", body = CampaignResults)))]
+pub(super) async fn revision_results(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<RevisionQuery>,
+) -> Reply<CampaignResults> {
+    Ok(Json(coordinator.revision_results(&query.name, query.number).await?))
+}
+
+/// Delete an earlier revision, and the chunks that only it used
+#[utoipa::path(delete, path = routes::REVISION, tag = "campaigns", params(RevisionQuery),
+    responses((status = NO_CONTENT, description = "It is gone")))]
+pub(super) async fn delete_revision(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<RevisionQuery>,
+) -> Result<StatusCode, Refusal> {
+    coordinator.delete_revision(&query.name, query.number).await?;
+    Ok(StatusCode::NO_CONTENT)
 }

@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 /// Room for the largest campaign file with every character escaped.
 pub(super) const MAX_BODY_BYTES: usize = 8 << 20;
 const BODY_TIMEOUT: Duration = Duration::from_secs(120);
-/// A parser's message can quote its input.
+/// A parser's message can quote a long input, so it is cut.
 const MAX_MESSAGE_CHARS: usize = 300;
 
 pub(super) type Reply<T> = Result<Json<T>, Refusal>;

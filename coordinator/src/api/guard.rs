@@ -9,7 +9,7 @@ use axum::response::{IntoResponse, Response};
 use bmust_common::wire::{Error, ErrorKind, Role};
 
 use super::exchange::Refusal;
-use crate::Coordinator;
+use crate::coordinator::Coordinator;
 
 pub(super) async fn guard(
     State((coordinator, needed)): State<(Coordinator, Option<Role>)>,
@@ -28,7 +28,7 @@ pub(super) async fn guard(
 
     // Only the route's pattern is logged: no header, query or body.
     let (route, status) = (route.as_str(), response.status().as_u16());
-    coordinator.core.counters.server_errors.add(response.status().is_server_error().into());
+    coordinator.shared.counters.server_errors.add(response.status().is_server_error().into());
     match response.extensions().get::<Error>() {
         Some(error) if error.kind == ErrorKind::Internal => {
             tracing::error!(%method, route, status, %error, "a request failed");

@@ -18,7 +18,7 @@ use utoipa::openapi::{ContentBuilder, OpenApi, Ref, ResponseBuilder};
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-use crate::Coordinator;
+use crate::coordinator::Coordinator;
 
 const SCHEME: &str = "token";
 
@@ -52,12 +52,16 @@ fn groups() -> [(Option<Role>, OpenApiRouter<Coordinator>); 4] {
         .routes(routes!(campaigns::results))
         .routes(routes!(campaigns::rows))
         .routes(routes!(campaigns::failures))
+        .routes(routes!(campaigns::notices))
+        .routes(routes!(campaigns::revisions))
+        .routes(routes!(campaigns::revision_results))
         .routes(routes!(admin::list_workers))
         .routes(routes!(operations::metrics));
     let admin = OpenApiRouter::new()
         .routes(routes!(campaigns::submit))
         .routes(routes!(campaigns::act))
         .routes(routes!(campaigns::delete))
+        .routes(routes!(campaigns::delete_revision))
         .routes(routes!(admin::readmit))
         .routes(routes!(admin::list_tokens))
         .routes(routes!(admin::create_token))

@@ -11,7 +11,7 @@ use bmust_common::wire::{CampaignStatus, Control, Error, ErrorKind, WorkerStatus
 
 use super::DOCUMENT;
 use super::exchange::Refusal;
-use crate::Coordinator;
+use crate::coordinator::Coordinator;
 use crate::counters::Counters;
 use crate::db::Access;
 
@@ -21,10 +21,10 @@ const HEALTH_TIMEOUT: Duration = Duration::from_secs(5);
 #[utoipa::path(get, path = routes::HEALTH, tag = "operations",
     responses((status = OK, description = "It can", body = String, content_type = "text/plain")))]
 pub(super) async fn health(coordinator: State<Coordinator>) -> Result<&'static str, Refusal> {
-    let probe = async { coordinator.core.db.begin(Access::Read).await?.commit().await };
+    let probe = async { coordinator.shared.db.begin(Access::Read).await?.commit().await };
     match tokio::time::timeout(HEALTH_TIMEOUT, probe).await {
         Ok(Ok(())) => Ok("ok\n"),
-        // Anyone may ask, so the cause is only in the log.
+        // This route needs no token, so it does not give the cause.
         _ => Err(Error::new(ErrorKind::Unavailable, "the database is unavailable").into()),
     }
 }
@@ -47,7 +47,7 @@ pub(super) async fn metrics(coordinator: State<Coordinator>) -> Result<impl Into
         label("kernels", &kernel_version())
     );
     page.family("build_info", "The versions of bmust and its kernels.", [(build, 1.0)]);
-    page.counters(&coordinator.core.counters);
+    page.counters(&coordinator.shared.counters);
     page.workers(&coordinator.workers().await?);
     page.campaigns(&coordinator.campaigns().await?);
     Ok(([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], page.0))

@@ -9,7 +9,7 @@ use bmust_common::wire::{
 };
 
 use super::exchange::{Body, ById, Parameters, Refusal, Reply};
-use crate::Coordinator;
+use crate::coordinator::Coordinator;
 
 /// Join as a worker
 #[utoipa::path(post, path = routes::REGISTER, tag = "work", request_body = Hello,

@@ -12,7 +12,7 @@ use sqlx::any::AnyRow;
 use sqlx::pool::{PoolConnection, PoolOptions};
 use sqlx::postgres::PgSslMode;
 use sqlx::query::Query;
-use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::sqlite::{SqliteConnectOptions, SqliteLockingMode};
 use sqlx::{
     AssertSqlSafe, ConnectOptions, Connection as _, Encode, Executor, PgPool, Postgres, Sqlite,
     SqlitePool, Type,
@@ -20,6 +20,7 @@ use sqlx::{
 
 use super::libpq::Server;
 use super::location::{Location, Target};
+use super::read_only::FileMode;
 
 /// `synchronous` makes a commit survive a power cut. The timeout is for other processes' writes.
 const SQLITE_SESSION: &str = "PRAGMA busy_timeout = 120000; PRAGMA synchronous = FULL;
@@ -44,6 +45,8 @@ pub(super) enum Parameter {
     Text(String),
     Float(f64),
     Integer(i64),
+    /// Postgres wants a type even for NULL, and this one is a whole number.
+    Null,
 }
 
 #[derive(Debug)]
@@ -55,9 +58,11 @@ pub(super) struct Pools {
 impl Pools {
     /// Makes one connection first: a pool would retry, and then report a timeout in place of the
     /// cause.
-    pub(super) async fn open(location: &Location) -> sqlx::Result<Self> {
+    pub(super) async fn open(location: &Location, mode: FileMode) -> sqlx::Result<Self> {
         let opening = match &location.target {
-            Target::Sqlite(path) => tokio::time::timeout(SQLITE_OPEN_TIMEOUT, sqlite(path)).await,
+            Target::Sqlite(path) => {
+                tokio::time::timeout(SQLITE_OPEN_TIMEOUT, sqlite(path, mode)).await
+            }
             Target::Postgres(server) => {
                 tokio::time::timeout(server.connect_timeout, postgres(server)).await
             }
@@ -66,11 +71,17 @@ impl Pools {
     }
 }
 
-async fn sqlite(path: &Path) -> sqlx::Result<Pools> {
-    let options = SqliteConnectOptions::new()
-        .filename(path)
-        .create_if_missing(true)
-        .disable_statement_logging();
+async fn sqlite(path: &Path, mode: FileMode) -> sqlx::Result<Pools> {
+    let options = SqliteConnectOptions::new().filename(path).disable_statement_logging();
+    let options = match mode {
+        FileMode::Write => options.create_if_missing(true),
+        FileMode::QueryOnly => options.pragma("query_only", "ON"),
+        FileMode::ReadOnly => options.read_only(true),
+        FileMode::Immutable => options.read_only(true).immutable(true),
+        FileMode::PrivateIndex => {
+            options.read_only(true).vfs("unix-none").locking_mode(SqliteLockingMode::Exclusive)
+        }
+    };
     let mut first = options.connect().await?;
     first.execute(SQLITE_SESSION).await?;
     first.close().await?;
@@ -197,11 +208,13 @@ where
     String: Encode<'static, Db> + Type<Db>,
     f64: Encode<'static, Db> + Type<Db>,
     i64: Encode<'static, Db> + Type<Db>,
+    Option<i64>: Encode<'static, Db>,
 {
     let query = sqlx::query(AssertSqlSafe(statement));
     parameters.into_iter().fold(query, |query, parameter| match parameter {
         Parameter::Text(text) => query.bind(text),
         Parameter::Float(number) => query.bind(number),
         Parameter::Integer(number) => query.bind(number),
+        Parameter::Null => query.bind(None::<i64>),
     })
 }

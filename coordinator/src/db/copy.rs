@@ -7,16 +7,17 @@ use sqlx::{Column, Row};
 
 use super::error::explain;
 use super::query::cells;
-use super::{Access, Database, Engine, Location, Transaction, schema};
+use super::read_only::FileMode;
+use super::{Access, Database, Location, Transaction, schema};
 
 const ROWS_PER_INSERT: usize = 2000;
 
 impl Database {
-    /// The copy shows one moment, and appears whole or not at all. A file gets no write-ahead log
-    /// until it is opened, so it can be written to a network file system.
+    /// The copy has the same format, shows one moment, and appears whole or not at all. A file gets
+    /// no write-ahead log until it is opened, so it can be written to a network file system.
     pub(crate) async fn copy_to(&self, destination: Location) -> Result<(), Error> {
         destination.check_file(true)?;
-        let copy = Self::connect(destination).await?;
+        let copy = Self::connect(destination, FileMode::Write).await?;
         let outcome = self.fill(&copy).await;
         copy.close().await;
         outcome
@@ -28,13 +29,11 @@ impl Database {
             let message = format!("{} is not empty, and was left as it is", copy.location);
             return Err(Error::new(ErrorKind::Invalid, message));
         }
-        schema::migrate(&mut target, 0).await?;
-        let tables = schema::tables(&mut target).await?;
         let mut source = self.begin(Access::Read).await?;
-        if source.engine == Engine::Postgres {
-            // The server is idle while the last rows of a table are being written.
-            source.script("SET LOCAL idle_in_transaction_session_timeout = 0").await?;
-        }
+        source.allow_long_pauses().await?;
+        let format = schema::version(&mut source, &self.location).await?;
+        schema::migrate(&mut target, 0, format).await?;
+        let tables = schema::tables(&mut target).await?;
         for table in tables {
             target.sql(&format!("DELETE FROM {table}")).run().await?;
             copy_table(&mut source, &mut target, &table).await?;

@@ -10,9 +10,9 @@ use serde_json::Value;
 use sqlx::any::{AnyRow, AnyTypeInfoKind};
 use sqlx::{Row, ValueRef};
 
-use super::Transaction;
-use super::connection::Parameter;
+use super::connection::{Connection, Parameter};
 use super::error::explain;
+use super::location::Engine;
 
 /// Only a server that has vanished from the network takes this long.
 const STATEMENT_TIMEOUT: Duration = Duration::from_secs(300);
@@ -22,18 +22,37 @@ const STATEMENT_TIMEOUT: Duration = Duration::from_secs(300);
 /// Rows are read by position into any tuple or struct that serde can fill.
 #[must_use]
 pub(crate) struct Query<'tx> {
-    tx: &'tx mut Transaction,
+    connection: &'tx mut Connection,
+    engine: Engine,
+    /// Tables for the `WITH` clause, which show an earlier format as the current one.
+    views: Option<&'static str>,
     text: String,
+    /// The definition of the table `batch`.
+    batch: Option<String>,
     parameters: Vec<Value>,
     has_empty_batch: bool,
 }
 
 impl<'tx> Query<'tx> {
-    pub(super) fn new(tx: &'tx mut Transaction, text: &str) -> Self {
-        Self { tx, text: text.to_owned(), parameters: Vec::new(), has_empty_batch: false }
+    pub(super) fn new(
+        connection: &'tx mut Connection,
+        engine: Engine,
+        views: Option<&'static str>,
+        text: &str,
+    ) -> Self {
+        Self {
+            connection,
+            engine,
+            views,
+            text: text.to_owned(),
+            batch: None,
+            parameters: Vec::new(),
+            has_empty_batch: false,
+        }
     }
 
-    /// Gives the next of `$1`, `$2`, ... a number or a text.
+    /// Gives the next of `$1`, `$2`, ... a number or a text. `None` is a NULL that stands for a
+    /// whole number; in a batch, any column can be NULL.
     pub(crate) fn bind(mut self, value: impl Serialize) -> Self {
         self.parameters.push(serde_json::to_value(value).expect("parameters are plain data"));
         self
@@ -54,13 +73,12 @@ impl<'tx> Query<'tx> {
         };
         let cells: Vec<String> = columns.split(',').enumerate().map(cell).collect();
         self.parameters.push(serde_json::to_string(&rows).expect("rows are plain data").into());
-        self.text = format!(
-            "WITH batch AS MATERIALIZED (SELECT {} FROM {}(${})) {}",
+        self.batch = Some(format!(
+            "batch AS MATERIALIZED (SELECT {} FROM {}(${}))",
             cells.join(", "),
-            self.tx.engine.pick("json_each", "batch_rows"),
+            self.engine.pick("json_each", "batch_rows"),
             self.parameters.len(),
-            self.text
-        );
+        ));
         self
     }
 
@@ -71,7 +89,7 @@ impl<'tx> Query<'tx> {
 
     /// Adds a clause such as `FOR UPDATE`, which SQLite's one writer has no need of.
     pub(crate) fn locking(mut self, clause: &str) -> Self {
-        self.text.extend([" ", self.tx.engine.pick("", clause)]);
+        self.text.extend([" ", self.engine.pick("", clause)]);
         self
     }
 
@@ -109,10 +127,19 @@ impl<'tx> Query<'tx> {
             }
             Value::String(text) => Parameter::Text(text),
             number if number.is_f64() => Parameter::Float(number.as_f64().unwrap_or_default()),
-            whole => Parameter::Integer(whole.as_i64().unwrap_or(i64::MAX)),
+            // No stored number is larger, so one that a user sent compares as it should.
+            Value::Number(whole) => Parameter::Integer(whole.as_i64().unwrap_or(i64::MAX)),
+            Value::Bool(flag) => Parameter::Integer(flag.into()),
+            Value::Null => Parameter::Null,
+            list_or_map => Parameter::Text(list_or_map.to_string()),
+        };
+        let tables: Vec<&str> = self.views.into_iter().chain(self.batch.as_deref()).collect();
+        let text = match tables[..] {
+            [] => self.text,
+            _ => format!("WITH {} {}", tables.join(", "), self.text),
         };
         let parameters = self.parameters.into_iter().map(convert).collect();
-        in_time(self.tx.connection().fetch(self.text, parameters).try_collect()).await
+        in_time(self.connection.fetch(text, parameters).try_collect()).await
     }
 }
 

@@ -1,16 +1,16 @@
 //! Transactions, and the locks that order them.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use bmust_common::kernel_version;
 use bmust_common::wire::{Error, ErrorKind};
-use bmust_migrations::MIGRATIONS;
 use tokio::sync::watch;
 
 use super::connection::Connection;
-use super::error::explain;
+use super::location::Engine;
 use super::query::{Query, in_time};
-use super::{Database, Engine, schema};
+use super::read_only::FileStamp;
+use crate::versions::Build;
 
 const ROLLBACK_TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -78,74 +78,85 @@ pub(crate) struct Transaction {
     pub(super) engine: Engine,
     /// The database's clock when the transaction got its lock.
     pub(crate) now_ms: i64,
+    /// This bmust, and the one that has claimed the database.
+    pub(crate) build: Arc<Build>,
+    pub(crate) stored_build: Build,
+    /// What heads each query, if the database has an earlier format.
+    pub(super) views: Option<&'static str>,
+    stamp: Option<Arc<FileStamp>>,
     stored_last_id: i64,
     last_id: i64,
     news: watch::Sender<()>,
     has_news: bool,
 }
 
-impl Database {
-    pub(crate) async fn begin(&self, access: Access) -> Result<Transaction, Error> {
-        let mut tx = self.begin_unchecked(access).await?;
-        let (version, build) = self.read_clock(&mut tx).await?;
-        if version != MIGRATIONS.len() || build != this_build() {
-            let message = format!(
-                "another version of bmust ({build}) has opened {}; stop this one ({}) and use that",
-                self.location,
-                this_build()
-            );
-            return Err(Error::new(ErrorKind::Unavailable, message));
-        }
-        Ok(tx)
-    }
-
-    /// Brings the schema up to date and claims the database for this version. Also tells whether
-    /// another version had it.
-    pub(crate) async fn begin_upgrade(&self) -> Result<(Transaction, bool), Error> {
-        let mut tx = self.begin_unchecked(Access::Write).await?;
-        let version = schema::version(&mut tx, &self.location).await?;
-        schema::migrate(&mut tx, version).await?;
-        let (_, build) = self.read_clock(&mut tx).await?;
-        let is_takeover = build != this_build();
-        if is_takeover {
-            tx.sql("UPDATE bmust SET build = $1").bind(this_build()).run().await?;
-        }
-        Ok((tx, is_takeover))
-    }
-
-    pub(super) async fn begin_unchecked(&self, access: Access) -> Result<Transaction, Error> {
-        let pool = if access == Access::Read { &self.readers } else { &self.writers };
-        let engine = self.location.engine;
-        let mut tx = Transaction {
-            connection: Some(pool.acquire().await.map_err(explain)?),
+impl Transaction {
+    pub(super) async fn begin(
+        connection: Connection,
+        access: Access,
+        build: Arc<Build>,
+        stamp: Option<Arc<FileStamp>>,
+        news: watch::Sender<()>,
+    ) -> Result<Self, Error> {
+        let engine = match connection {
+            Connection::Sqlite(_) => Engine::Sqlite,
+            Connection::Postgres(_) => Engine::Postgres,
+        };
+        let mut tx = Self {
+            connection: Some(connection),
             engine,
             now_ms: 0,
+            build,
+            stored_build: Build::default(),
+            views: None,
+            stamp,
             stored_last_id: 0,
             last_id: 0,
-            news: self.news.clone(),
+            news,
             has_news: false,
         };
+        tx.check_stamp()?;
         tx.script(access.begin(engine)).await?;
         Ok(tx)
     }
 
-    async fn read_clock(&self, tx: &mut Transaction) -> Result<(usize, String), Error> {
-        let clock = tx.engine.pick(SQLITE_CLOCK, POSTGRES_CLOCK);
-        let row = tx.sql(clock).first().await?;
-        let (now_ms, version, build, last_id) = row.ok_or_else(|| self.location.foreign())?;
-        (tx.now_ms, tx.stored_last_id, tx.last_id) = (now_ms, last_id, last_id);
-        Ok((version, build))
+    /// Reads the clock and the one row of the table `bmust`, and gives the schema's version. None
+    /// if the row is missing.
+    pub(super) async fn read_header(&mut self) -> Result<Option<usize>, Error> {
+        let query = self.engine.pick(SQLITE_CLOCK, POSTGRES_CLOCK);
+        let row: Option<(i64, usize, String, i64)> = self.sql(query).first().await?;
+        let Some((now_ms, version, build, last_id)) = row else { return Ok(None) };
+        (self.now_ms, self.stored_last_id, self.last_id) = (now_ms, last_id, last_id);
+        self.stored_build = Build::parse(&build);
+        Ok(Some(version))
     }
-}
 
-impl Transaction {
     pub(crate) fn sql(&mut self, text: &str) -> Query<'_> {
-        Query::new(self, text)
+        let (engine, views) = (self.engine, self.views);
+        Query::new(self.connection(), engine, views, text)
     }
 
     /// Runs statements that have no parameters.
     pub(crate) async fn script(&mut self, statements: &'static str) -> Result<(), Error> {
         in_time(self.connection().execute(statements)).await
+    }
+
+    /// For a transaction that reads while its caller writes to another database.
+    pub(crate) async fn allow_long_pauses(&mut self) -> Result<(), Error> {
+        match self.engine {
+            Engine::Sqlite => Ok(()),
+            Engine::Postgres => {
+                self.script("SET LOCAL idle_in_transaction_session_timeout = 0").await
+            }
+        }
+    }
+
+    fn check_stamp(&self) -> Result<(), Error> {
+        if self.stamp.as_ref().is_none_or(|stamp| stamp.is_current()) {
+            return Ok(());
+        }
+        let message = "the read-only database was changed while it was open; start again";
+        Err(Error::new(ErrorKind::Unavailable, message))
     }
 
     /// A number that this database has never used. Only for [`Access::Write`].
@@ -164,6 +175,7 @@ impl Transaction {
         if last_id != self.stored_last_id {
             self.sql("UPDATE bmust SET last_id = $1").bind(last_id).run().await?;
         }
+        self.check_stamp()?;
         self.script("COMMIT").await?;
         self.connection = None;
         if self.has_news {
@@ -172,7 +184,7 @@ impl Transaction {
         Ok(())
     }
 
-    /// Gives `value` only once it is true of the database.
+    /// Commits, and then gives `value`.
     pub(crate) async fn commit_with<T>(self, value: T) -> Result<T, Error> {
         self.commit().await.map(|()| value)
     }
@@ -194,8 +206,4 @@ impl Drop for Transaction {
             }
         });
     }
-}
-
-fn this_build() -> String {
-    format!("{}, kernels {}", env!("CARGO_PKG_VERSION"), kernel_version())
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::ids::CampaignKey;
 
-/// Each coordinator is fair with the chunks that it grants, so together they are fair too, and a
-/// restart loses nothing that matters.
+/// This is kept in memory only. If each coordinator shares its own grants fairly, all grants are
+/// shared fairly, and a restart can start from zero.
 #[derive(Debug, Default)]
 pub(crate) struct FairShare {
     accounts: BTreeMap<CampaignKey, Account>,

@@ -1,33 +1,58 @@
-//! Second runs of chunks, and what follows when two runs differ.
+//! Second runs of chunks: by a worker of another name, or else by the coordinator.
 
 use std::ops::Range;
 
 use bmust_common::wire::{Error, WorkerId};
 use bmust_common::{Point, Tally};
 
-use super::{campaigns, leases, workers};
-use crate::db::{Json, Transaction};
-use crate::ids::{CampaignKey, ChunkKey};
+use super::{leases, workers};
+use crate::db::{Flag, Json, Transaction};
+use crate::ids::ChunkKey;
 
-/// A chunk that the coordinator is to run itself, for a third opinion.
-pub(crate) struct Dispute {
-    chunk: ChunkKey,
+/// The coordinator audits on one thread. While this many audits wait it takes on no more, so that
+/// a large machine that works alone does not wait long for it at the end of a campaign.
+const MAX_COORDINATOR_BACKLOG: usize = 16;
+
+/// A finished or disputed chunk that the coordinator is to run itself.
+pub(crate) struct Recheck {
+    pub(super) chunk: ChunkKey,
     pub(crate) point: Point,
     pub(crate) trials: Range<u64>,
 }
 
-/// Asks for second runs of these chunks, where their authors are not alone.
-pub(super) async fn open(
-    tx: &mut Transaction,
-    mut chunks: Vec<(ChunkKey, WorkerId)>,
-) -> Result<(), Error> {
-    if chunks.is_empty() {
-        return Ok(());
+/// SQL for whether an online worker can audit the row of `chunks`, which is joined with its row
+/// of `points`. `$1` is the time.
+fn has_auditor() -> String {
+    format!(
+        "EXISTS (SELECT 1 FROM workers WHERE alive_until_ms > $1 AND {}
+            AND name <> COALESCE((SELECT name FROM workers WHERE id = chunks.worker_id), ''))",
+        workers::lists_model("points.model")
+    )
+}
+
+/// Asks for second runs of these finished chunks.
+pub(super) async fn open(tx: &mut Transaction, chunks: &[ChunkKey]) -> Result<(), Error> {
+    let now_ms = tx.now_ms;
+    let found: Vec<(ChunkKey, Flag)> = tx
+        .sql(&format!(
+            "SELECT chunks.id, {} FROM batch JOIN chunks USING (id) JOIN points ON points.id = point",
+            has_auditor()
+        ))
+        .bind(now_ms)
+        .ids(chunks)
+        .rows()
+        .await?;
+    let (mut audits, for_coordinator): (Vec<_>, Vec<_>) =
+        found.into_iter().partition(|&(_, Flag(has_auditor))| has_auditor);
+    if !for_coordinator.is_empty() {
+        let waiting = tx.sql("SELECT chunk_id FROM audits LIMIT $1").bind(MAX_COORDINATOR_BACKLOG);
+        let room = MAX_COORDINATOR_BACKLOG - waiting.column::<ChunkKey>().await?.len();
+        audits.extend(for_coordinator.into_iter().take(room));
     }
-    let alive = workers::two_alive(tx).await?;
-    chunks.retain(|(_, author)| alive.iter().any(|other| other != author));
-    tx.wake_workers();
-    let keys = chunks.into_iter().map(|(chunk, _)| chunk);
+    if !audits.is_empty() {
+        tx.wake_workers();
+    }
+    let keys = audits.into_iter().map(|(chunk, _)| chunk);
     tx.sql("INSERT INTO audits SELECT id FROM batch").ids(keys).run().await
 }
 
@@ -40,113 +65,40 @@ pub(super) async fn close(tx: &mut Transaction, chunks: &[ChunkKey]) -> Result<(
     leases::end_all(tx, &closed).await
 }
 
-/// Drops the audits of a worker that is now alone, so that they hold up no campaign.
-pub(crate) async fn drop_impossible(tx: &mut Transaction) -> Result<(), Error> {
-    let alive = workers::two_alive(tx).await?;
-    if alive.len() > 1 {
-        return Ok(());
-    }
-    let impossible: Vec<ChunkKey> = tx
-        .sql("SELECT chunk_id FROM audits WHERE $1 IN (0, (SELECT worker_id FROM chunks WHERE id = chunk_id))")
-        .bind(alive.first().copied().unwrap_or(WorkerId(0)))
-        .column()
-        .await?;
-    close(tx, &impossible).await
-}
-
-/// Only the kernels that made a tally can check it.
-pub(crate) async fn drop_all(tx: &mut Transaction) -> Result<(), Error> {
-    tx.script("DELETE FROM audits; DELETE FROM disputes").await
-}
-
+/// Keeps tallies that are impossible, or differ from the stored ones, for the coordinator to judge.
 pub(super) async fn dispute(
     tx: &mut Transaction,
-    opinions: Vec<(ChunkKey, WorkerId, Json<&Tally>)>,
+    tallies: Vec<(ChunkKey, WorkerId, Json<&Tally>)>,
 ) -> Result<(), Error> {
+    if !tallies.is_empty() {
+        tx.wake_workers();
+    }
     tx.sql("INSERT INTO disputes SELECT * FROM batch WHERE true ON CONFLICT DO NOTHING")
-        .batch("chunk_id BIGINT, worker_id BIGINT, tally TEXT", opinions)
+        .batch("chunk_id BIGINT, worker_id BIGINT, tally TEXT", tallies)
         .run()
         .await
 }
 
-pub(crate) async fn next_dispute(tx: &mut Transaction) -> Result<Option<Dispute>, Error> {
-    let row: Option<(ChunkKey, Json<Point>, u64, u64)> = tx
-        .sql(
-            "SELECT chunks.id, spec, first_trial, end_trial
-             FROM chunks JOIN points ON points.id = point
-             WHERE chunks.id = (SELECT MIN(chunk_id) FROM disputes)",
-        )
-        .first()
-        .await?;
-    Ok(row.map(|(chunk, Json(point), first, end)| Dispute { chunk, point, trials: first..end }))
+pub(crate) async fn next_dispute(tx: &mut Transaction) -> Result<Option<Recheck>, Error> {
+    let query = tx.sql(
+        "SELECT chunks.id, spec, first_trial, end_trial FROM chunks JOIN points ON points.id = point
+         WHERE chunks.id = (SELECT MIN(chunk_id) FROM disputes)",
+    );
+    Ok(query.first().await?.map(recheck))
 }
 
-/// Quarantines every worker whose tally differs from the coordinator's own, and tells how many
-/// there were. If the coordinator has none, nobody is blamed.
-pub(crate) async fn settle(
-    tx: &mut Transaction,
-    dispute: &Dispute,
-    truth: Option<&Tally>,
-) -> Result<usize, Error> {
-    let opinions: Vec<(WorkerId, Json<Tally>)> = tx
-        .sql(
-            "SELECT worker_id, tally FROM disputes WHERE chunk_id = $1
-             UNION SELECT worker_id, tally FROM chunks WHERE id = $1 AND tally IS NOT NULL",
-        )
-        .bind(dispute.chunk)
-        .rows()
-        .await?;
-    tx.sql("DELETE FROM disputes WHERE chunk_id = $1").bind(dispute.chunk).run().await?;
-    tx.wake_workers();
-    let Range { start, end } = dispute.trials;
-    let reason = format!("its tally of trials {start} to {end} at [{}] was wrong", dispute.point);
-    let mut count = 0;
-    for (worker, Json(tally)) in opinions {
-        if truth.is_some_and(|truth| *truth != tally) {
-            quarantine(tx, worker, &reason).await?;
-            count += 1;
-        }
-    }
-    Ok(count)
+/// An audit that no online worker can do.
+pub(crate) async fn next_without_auditor(tx: &mut Transaction) -> Result<Option<Recheck>, Error> {
+    let now_ms = tx.now_ms;
+    let query = format!(
+        "SELECT chunks.id, spec, first_trial, end_trial
+         FROM audits CROSS JOIN chunks JOIN points ON points.id = point
+         WHERE chunks.id = chunk_id AND NOT {} ORDER BY chunk_id LIMIT 1",
+        has_auditor()
+    );
+    Ok(tx.sql(&query).bind(now_ms).first().await?.map(recheck))
 }
 
-/// Bars the worker, and has everything that it ever computed run again.
-async fn quarantine(tx: &mut Transaction, worker: WorkerId, reason: &str) -> Result<(), Error> {
-    let names: Vec<String> = tx
-        .sql("UPDATE workers SET quarantine = $2, alive_until_ms = seen_ms WHERE id = $1 RETURNING name")
-        .bind(worker)
-        .bind(reason)
-        .column()
-        .await?;
-    leases::release_workers(tx, &[worker]).await?;
-    for forget in
-        ["DELETE FROM disputes WHERE worker_id = $1", "DELETE FROM mishaps WHERE worker_id = $1"]
-    {
-        tx.sql(forget).bind(worker).run().await?;
-    }
-
-    let refunds: Vec<(CampaignKey, u64, f64)> = tx
-        .sql(
-            "SELECT campaign_id, COUNT(*), SUM(cpu_seconds) FROM chunks JOIN uses ON chunk_id = id
-             WHERE worker_id = $1 GROUP BY campaign_id",
-        )
-        .bind(worker)
-        .rows()
-        .await?;
-    tx.sql(
-        "UPDATE campaigns SET chunks_done = chunks_done - undone,
-            cpu_seconds = ABS(cpu_seconds - spent)
-         FROM batch WHERE campaigns.id = batch.id",
-    )
-    .batch("id BIGINT, undone BIGINT, spent DOUBLE PRECISION", refunds)
-    .run()
-    .await?;
-    let undone: Vec<ChunkKey> = tx
-        .sql("UPDATE chunks SET tally = NULL, worker_id = NULL, cpu_seconds = 0 WHERE worker_id = $1 RETURNING id")
-        .bind(worker)
-        .column()
-        .await?;
-    tracing::error!(worker = names.concat(), id = %worker, reason, chunks = undone.len(), "quarantined a worker; its chunks run again");
-    close(tx, &undone).await?;
-    campaigns::rebuild_users(tx, &undone).await
+fn recheck((chunk, Json(point), first, end): (ChunkKey, Json<Point>, u64, u64)) -> Recheck {
+    Recheck { chunk, point, trials: first..end }
 }

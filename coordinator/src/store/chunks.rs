@@ -21,12 +21,12 @@ pub(super) struct Chunk {
     pub(super) author: Option<WorkerId>,
     pub(super) tally: Option<Json<Tally>>,
     pub(super) failure: Option<String>,
-    point: PointId,
+    pub(super) point: PointId,
     first_trial: u64,
     end_trial: u64,
 }
 
-/// The cells of [`NAME_COLUMNS`], unless no chunk could have this name.
+/// The cells of [`NAME_COLUMNS`]. None for a name that no chunk could have, as a peer may send.
 pub(super) fn name_cells(chunk: &ChunkId) -> Option<(&PointId, u64, u64)> {
     let point = chunk.point.0.as_bytes();
     let is_plausible = point.len() <= MAX_POINT_ID_BYTES
@@ -94,8 +94,9 @@ pub(super) async fn add_points(
     tx: &mut Transaction,
     points: HashMap<&PointId, &Point>,
 ) -> Result<(), Error> {
+    let rows = points.into_iter().map(|(id, point)| (id, Json(point), point.model_version()));
     tx.sql("INSERT INTO points SELECT * FROM batch WHERE true ON CONFLICT DO NOTHING")
-        .batch("id TEXT, spec TEXT", points.into_iter().map(|(id, point)| (id, Json(point))))
+        .batch("id TEXT, spec TEXT, model TEXT", rows)
         .run()
         .await
 }

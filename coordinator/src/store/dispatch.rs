@@ -1,25 +1,43 @@
 //! Answers a batch of lease requests.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use bmust_common::wire::{Error, Grant, Lease, LeaseRequest, WorkerId};
 
-use super::offers::{self, Cursor};
-use super::status::HAS_WORK;
+use super::candidates::{self, Cursor};
+use super::status::HAS_CHECKS;
 use super::{chunks, workers};
 use crate::db::{Flag, Transaction};
 use crate::ids::{CampaignKey, ChunkKey};
-use crate::planner::{self, Claim, Dealer, FairShare, Offer};
+use crate::planner::{self, Assigner, Candidate, FairShare, Request, Worker};
 
-/// Bounds a round in which none of the asking workers may take the troubled chunks.
-const MAX_REFUSED_OFFERS: usize = 4096;
+/// Ends the search through a campaign whose troubled chunks no asking worker may take.
+const MAX_REFUSED_CANDIDATES: usize = 4096;
 
-/// What lasts from one batch to the next.
+/// Hands out leases, and remembers each campaign's share from one batch to the next.
 #[derive(Debug, Default)]
 pub(crate) struct Dispatcher {
     /// The one campaign to serve, if not all.
     only: Option<String>,
     share: FairShare,
+}
+
+/// A running campaign that has work left.
+#[derive(Default)]
+struct RunningCampaign {
+    priority: u32,
+    /// The models of its open studies.
+    models: Vec<String>,
+    /// A check of its results can withdraw some, and so bring work of any model.
+    has_checks: bool,
+}
+
+type Running = BTreeMap<CampaignKey, RunningCampaign>;
+
+impl RunningCampaign {
+    fn may_need(&self, worker: &Worker) -> bool {
+        self.has_checks || self.models.iter().any(|model| worker.models.contains(model))
+    }
 }
 
 impl Dispatcher {
@@ -34,91 +52,108 @@ impl Dispatcher {
         lease_ms: i64,
     ) -> Result<Vec<Result<Grant, Error>>, Error> {
         let ids = requests.iter().map(|request| request.worker).collect();
-        let mut roll = workers::check_in(tx, ids, lease_ms).await?;
+        let mut callers = workers::check_in(tx, ids, lease_ms).await?;
         let admitted = requests.iter().filter_map(|request| {
-            Some(Claim::new(roll.present(request.worker).ok()?.clone(), request))
+            Some(Request::new(callers.present(request.worker).ok()?.clone(), request))
         });
-        let mut dealer = Dealer::new(admitted.collect(), lease_ms);
+        let mut assigner = Assigner::new(admitted.collect(), lease_ms);
 
         let running = self.running(tx).await?;
         if !running.is_empty() {
-            self.deal(tx, &mut dealer, &running, lease_ms).await?;
+            self.assign(tx, &mut assigner, &running, lease_ms).await?;
         }
-        let mut leases = save(tx, dealer.claims, lease_ms).await?.into_iter();
+        let mut leases = save(tx, assigner.requests, lease_ms).await?.into_iter();
         let answer = |request: &LeaseRequest| {
-            roll.present(request.worker)?;
-            Ok(Grant { leases: leases.next().unwrap_or_default(), idle: running.is_empty() })
+            let worker = callers.present(request.worker)?;
+            let idle = !running.values().any(|campaign| campaign.may_need(worker));
+            Ok(Grant { leases: leases.next().unwrap_or_default(), idle })
         };
         Ok(requests.iter().map(answer).collect())
     }
 
-    /// The campaigns to serve, with their priorities.
-    async fn running(&self, tx: &mut Transaction) -> Result<Vec<(CampaignKey, u32)>, Error> {
-        tx.sql(&format!(
-            "SELECT id, priority FROM campaigns
-             WHERE intent = 'running' AND $1 IN ('', name) AND {HAS_WORK}"
-        ))
-        .bind(self.only.as_deref().unwrap_or_default())
-        .rows()
-        .await
+    async fn running(&self, tx: &mut Transaction) -> Result<Running, Error> {
+        let rows: Vec<(CampaignKey, u32, Option<String>)> = tx
+            .sql(&format!(
+                "SELECT campaigns.id, priority, model
+                 FROM studies JOIN campaigns ON campaigns.id = campaign_id
+                 WHERE studies.open_tasks > 0 AND on_hold = 0
+                    AND intent = 'running' AND $1 IN ('', campaigns.name)
+                 UNION SELECT id, priority, NULL FROM campaigns
+                 WHERE intent = 'running' AND $1 IN ('', name) AND {HAS_CHECKS}"
+            ))
+            .bind(self.only.as_deref().unwrap_or_default())
+            .rows()
+            .await?;
+        let mut running = Running::new();
+        for (key, priority, model) in rows {
+            let campaign = running.entry(key).or_default();
+            campaign.priority = priority;
+            campaign.has_checks |= model.is_none();
+            campaign.models.extend(model);
+        }
+        Ok(running)
     }
 
     /// Audits come first, and chunks that are late by a whole lease, so that neither waits for a
     /// long queue to drain. Chunks that are only a little late go to threads with nothing to do.
-    async fn deal(
+    async fn assign(
         &mut self,
         tx: &mut Transaction,
-        dealer: &mut Dealer,
-        running: &[(CampaignKey, u32)],
+        assigner: &mut Assigner,
+        running: &Running,
         lease_ms: i64,
     ) -> Result<(), Error> {
-        let (now_ms, only) = (tx.now_ms, self.only.as_ref().map(|_| running[0].0));
-        let mut urgent = offers::audits(tx, dealer.demand()).await?;
-        urgent.extend(offers::stragglers(tx, now_ms - lease_ms, only).await?);
+        let (now_ms, only) = (tx.now_ms, self.only.as_ref().and(running.keys().next().copied()));
+        let mut urgent = candidates::audits(tx, assigner.demand()).await?;
+        urgent.extend(candidates::stragglers(tx, now_ms - lease_ms, only).await?);
         let mut knows_holdings = false;
-        for offer in urgent {
-            dealer.deal(offer);
+        for candidate in urgent {
+            assigner.assign(candidate);
         }
 
         let mut cursors = HashMap::new();
         let mut refused = 0;
-        self.share.start_round(running);
-        while let Some(campaign) = self.share.next().filter(|_| !dealer.is_done()) {
-            let cursor = cursors.entry(campaign).or_insert_with(|| Cursor::new(campaign));
-            let Some(offer) = cursor.next(tx, || dealer.demand()).await? else {
+        let priorities: Vec<_> =
+            running.iter().map(|(&key, campaign)| (key, campaign.priority)).collect();
+        self.share.start_round(&priorities);
+        while let Some(campaign) = self.share.next().filter(|_| !assigner.is_done()) {
+            let cursor = cursors
+                .entry(campaign)
+                .or_insert_with(|| Cursor::new(campaign, &running[&campaign].models));
+            let Some(candidate) = cursor.next(tx, assigner).await? else {
                 self.share.exhaust(campaign);
                 continue;
             };
-            let (seconds, is_troubled) = (offer.estimated_seconds, offer.history.is_some());
+            let (seconds, is_troubled) = (candidate.estimated_seconds, candidate.history.is_some());
             if is_troubled && !std::mem::replace(&mut knows_holdings, true) {
-                read_holdings(tx, &mut dealer.claims).await?;
+                read_holdings(tx, &mut assigner.requests).await?;
             }
-            if dealer.deal(offer) {
+            if assigner.assign(candidate) {
                 self.share.charge(campaign, seconds);
             } else if is_troubled {
                 refused += 1;
-                if refused > MAX_REFUSED_OFFERS {
+                if refused > MAX_REFUSED_CANDIDATES {
                     self.share.exhaust(campaign);
                 }
             }
         }
 
-        if !dealer.is_done() {
-            let late = offers::stragglers(tx, now_ms, only).await?;
+        if !assigner.is_done() {
+            let late = candidates::stragglers(tx, now_ms, only).await?;
             if !late.is_empty() {
-                read_holdings(tx, &mut dealer.claims).await?;
-                dealer.serve_idle_threads_only();
+                read_holdings(tx, &mut assigner.requests).await?;
+                assigner.serve_idle_threads_only();
             }
-            for offer in late {
-                dealer.deal(offer);
+            for candidate in late {
+                assigner.assign(candidate);
             }
         }
         Ok(())
     }
 }
 
-async fn read_holdings(tx: &mut Transaction, claims: &mut [Claim]) -> Result<(), Error> {
-    let ids: HashSet<WorkerId> = claims.iter().map(|claim| claim.worker.id).collect();
+async fn read_holdings(tx: &mut Transaction, requests: &mut [Request]) -> Result<(), Error> {
+    let ids: HashSet<WorkerId> = requests.iter().map(|request| request.worker.id).collect();
     let rows: Vec<(WorkerId, u64, Flag)> = tx
         .sql(
             "SELECT batch.id, COUNT(*), MAX(troubled)
@@ -130,31 +165,35 @@ async fn read_holdings(tx: &mut Transaction, claims: &mut [Claim]) -> Result<(),
         .await?;
     let holdings: HashMap<_, _> =
         rows.into_iter().map(|(id, count, troubled)| (id, (count, troubled))).collect();
-    for claim in claims {
-        if let Some(&(count, Flag(troubled))) = holdings.get(&claim.worker.id) {
-            claim.held = count;
-            claim.holds_troubled |= troubled;
+    for request in requests {
+        if let Some(&(count, Flag(troubled))) = holdings.get(&request.worker.id) {
+            request.held = count;
+            request.holds_troubled |= troubled;
         }
     }
     Ok(())
 }
 
-/// Stores what was dealt, and gives each claim's leases.
+/// Stores what was assigned, and gives each request's leases.
 async fn save(
     tx: &mut Transaction,
-    claims: Vec<Claim>,
+    requests: Vec<Request>,
     lease_ms: i64,
 ) -> Result<Vec<Vec<Lease>>, Error> {
     let now_ms = tx.now_ms;
     let (mut rows, mut point_ids) = (Vec::new(), HashSet::new());
-    for claim in &claims {
-        for offer in &claim.dealt {
-            rows.push((offer.key, claim.worker.id, now_ms + planner::patience_ms(offer, lease_ms)));
-            point_ids.insert(&offer.chunk.point);
+    for request in &requests {
+        for candidate in &request.assigned {
+            rows.push((
+                candidate.key,
+                request.worker.id,
+                now_ms + planner::late_after_ms(candidate, lease_ms),
+            ));
+            point_ids.insert(&candidate.chunk.point);
         }
     }
     let keys: Vec<ChunkKey> = rows.iter().map(|&(chunk, ..)| chunk).collect();
-    tx.sql("UPDATE needs SET state = 'leased' FROM batch WHERE chunk_id = id AND state <> 'done'")
+    tx.sql("UPDATE jobs SET state = 'leased' FROM batch WHERE chunk_id = id AND state <> 'done'")
         .ids(keys)
         .run()
         .await?;
@@ -169,11 +208,11 @@ async fn save(
     .await?;
 
     let points = chunks::points(tx, point_ids).await?;
-    let lease = |offer: Offer| {
-        Some(Lease { point: points.get(&offer.chunk.point)?.clone(), chunk: offer.chunk })
+    let lease = |candidate: Candidate| {
+        Some(Lease { point: points.get(&candidate.chunk.point)?.clone(), chunk: candidate.chunk })
     };
-    Ok(claims
+    Ok(requests
         .into_iter()
-        .map(|claim| claim.dealt.into_iter().filter_map(lease).collect())
+        .map(|request| request.assigned.into_iter().filter_map(lease).collect())
         .collect())
 }

@@ -1,39 +1,74 @@
 //! Reads a campaign's rows and failures.
 
-use bmust_common::wire::{CampaignResults, Error, Failure, StudyRows, TaskRows};
-use bmust_common::{Column, Point, Row, StudyResults, kernel_version};
+use bmust_common::wire::{CampaignResults, Error, Failure, StudyRows, TaskRows, WorkerId};
+use bmust_common::{Point, Row, StudyResults};
 
-use super::{campaigns, not_found, status};
+use super::text::not_found;
+use super::{campaigns, status, studies};
 use crate::db::{Json, Transaction};
 use crate::ids::StudyKey;
 
 const TASKS_PER_PAGE: usize = 1000;
 
 pub(crate) async fn all(tx: &mut Transaction, name: &str) -> Result<CampaignResults, Error> {
-    let campaign = campaigns::find(tx, name).await?;
-    let stored: Vec<(StudyKey, String, String, Json<Vec<Column>>)> = tx
-        .sql("SELECT id, name, kind, headings FROM studies WHERE campaign_id = $1 ORDER BY id")
-        .bind(campaign)
-        .rows()
-        .await?;
-    let mut studies = Vec::new();
-    for (study, name, kind, Json(columns)) in stored {
-        let mut tasks: Vec<(u64, Json<Vec<Row>>)> = tx
-            .sql("SELECT ordinal, cells FROM task_rows WHERE study_id = $1")
-            .bind(study)
-            .rows()
-            .await?;
-        tasks.sort_by_key(|&(ordinal, _)| ordinal);
-        let rows = tasks.into_iter().flat_map(|(_, Json(rows))| rows).collect();
-        studies.push(StudyResults { name, kind, columns, rows });
+    let current = campaigns::named(tx, name).await?;
+    let mut results = Vec::new();
+    for study in studies::stored(tx, current.key).await? {
+        let query = tx.sql("SELECT ordinal, cells FROM task_rows WHERE study_id = $1");
+        let rows = in_order(query.bind(study.key).rows().await?);
+        results.push(StudyResults {
+            name: study.name,
+            kind: study.kind,
+            columns: study.columns.0,
+            rows,
+        });
     }
     Ok(CampaignResults {
         status: status::one(tx, name).await?,
-        source: campaigns::source(tx, name).await?,
-        version: env!("CARGO_PKG_VERSION").to_owned(),
-        kernel_version: kernel_version(),
-        studies,
+        source: current.source,
+        version: current.version,
+        kernel_version: current.kernel_version,
+        studies: results,
     })
+}
+
+/// The studies with their stored columns, and no rows.
+pub(crate) async fn headings(tx: &mut Transaction, name: &str) -> Result<Vec<StudyResults>, Error> {
+    let campaign = campaigns::find(tx, name).await?;
+    let stored = studies::stored(tx, campaign).await?.into_iter();
+    Ok(stored
+        .map(|study| StudyResults {
+            name: study.name,
+            kind: study.kind,
+            columns: study.columns.0,
+            rows: Vec::new(),
+        })
+        .collect())
+}
+
+/// A study's rows, given each task's ordinal and rows.
+pub(super) fn in_order(mut tasks: Vec<(u64, Json<Vec<Row>>)>) -> Vec<Row> {
+    tasks.sort_by_key(|&(ordinal, _)| ordinal);
+    tasks.into_iter().flat_map(|(_, Json(rows))| rows).collect()
+}
+
+/// How many of the campaign's finished chunks none of these workers computed.
+pub(crate) async fn chunks_by_others(
+    tx: &mut Transaction,
+    name: &str,
+    workers: &[WorkerId],
+) -> Result<u64, Error> {
+    let campaign = campaigns::find(tx, name).await?;
+    let by_author: Vec<(Option<WorkerId>, u64)> = tx
+        .sql(
+            "SELECT worker_id, COUNT(tally) FROM campaign_chunks JOIN chunks ON id = chunk_id
+             WHERE campaign_id = $1 AND last_revision IS NULL GROUP BY worker_id",
+        )
+        .bind(campaign)
+        .rows()
+        .await?;
+    let is_other = |author: Option<WorkerId>| author.is_none_or(|id| !workers.contains(&id));
+    Ok(by_author.into_iter().filter(|&(author, _)| is_other(author)).map(|(_, count)| count).sum())
 }
 
 pub(crate) async fn changed_rows(
@@ -54,7 +89,16 @@ pub(crate) async fn changed_rows(
         .first()
         .await?;
     let (study, task_count, source_revision) = found.ok_or_else(|| not_found("study", study))?;
-    let mut changed: Vec<(u64, u64, Json<Vec<Row>>)> = tx
+    // Tasks that a new file left as they were keep their old revisions. A reader that has not seen
+    // that file is promised every task, so its first page starts with all of those.
+    let mut changed: Vec<(u64, u64, Json<Vec<Row>>)> = Vec::new();
+    if since < source_revision {
+        let kept =
+            "SELECT revision, ordinal, cells FROM task_rows WHERE study_id = $1 AND revision <= $2";
+        changed = tx.sql(kept).bind(study).bind(source_revision).rows().await?;
+    }
+    let since = since.max(source_revision);
+    let mut page: Vec<(u64, u64, Json<Vec<Row>>)> = tx
         .sql(
             "SELECT revision, ordinal, cells FROM task_rows WHERE study_id = $1 AND revision > $2
              ORDER BY revision LIMIT $3",
@@ -64,9 +108,10 @@ pub(crate) async fn changed_rows(
         .bind(TASKS_PER_PAGE + 1)
         .rows()
         .await?;
-    let more = changed.len() > TASKS_PER_PAGE;
-    changed.truncate(TASKS_PER_PAGE);
-    let revision = changed.last().map_or(since, |&(revision, ..)| revision);
+    let more = page.len() > TASKS_PER_PAGE;
+    page.truncate(TASKS_PER_PAGE);
+    let revision = page.last().map_or(since, |&(revision, ..)| revision);
+    changed.extend(page);
     let tasks =
         changed.into_iter().map(|(_, index, Json(rows))| TaskRows { index, rows }).collect();
     Ok(StudyRows { revision, source_revision, task_count, tasks, more })
@@ -85,7 +130,7 @@ pub(crate) async fn failures(
                     GROUP BY point ORDER BY point LIMIT $2) AS failed
                 JOIN spans USING (id) JOIN points ON points.id = point
                 JOIN tasks ON tasks.id = task_id JOIN studies ON studies.id = study_id
-             ORDER BY task_id, spans.id",
+             ORDER BY studies.ordinal, tasks.ordinal, spans.id",
         )
         .bind(campaign)
         .bind(limit)

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use bmust_common::wire::{ChunkId, Error};
-use bmust_common::{Outcome, Span, SpanId, Tally};
+use bmust_common::{Outcome, PointId, Span, SpanId, Tally};
 
+use super::campaign_chunks::{self, Dropped};
 use super::chunks::{self, Chunk};
 use super::totals::Totals;
 use crate::db::{Flag, Json, Transaction};
@@ -12,12 +13,13 @@ use crate::ids::{CampaignKey, ChunkKey, SpanKey, TaskKey};
 use crate::planner::{self, LAST_TURN};
 
 /// A span that a task asks for, cut into its chunks.
-pub(super) struct Wish {
+pub(super) struct NewSpan {
     pub(super) key: SpanKey,
     pub(super) id: SpanId,
     pub(super) task: TaskKey,
     campaign: CampaignKey,
     span: Span,
+    model: String,
     seconds_per_trial: f64,
     pub(super) chunks: Vec<ChunkId>,
 }
@@ -28,7 +30,7 @@ pub(super) struct Closed {
     pub(super) estimated_seconds: f64,
 }
 
-impl Wish {
+impl NewSpan {
     pub(super) fn new(
         key: SpanKey,
         id: SpanId,
@@ -43,7 +45,8 @@ impl Wish {
         };
         let (chunks, seconds_per_trial) =
             (span.chunks().map(name).collect(), span.point.cpu_seconds(1));
-        Self { key, id, task, campaign, span, seconds_per_trial, chunks }
+        let model = span.point.model_version();
+        Self { key, id, task, campaign, span, model, seconds_per_trial, chunks }
     }
 
     pub(super) fn estimated_seconds(&self) -> f64 {
@@ -59,42 +62,46 @@ impl Wish {
 /// none.
 pub(super) async fn open(
     tx: &mut Transaction,
-    wishes: &[Wish],
+    new_spans: &[NewSpan],
     totals: &mut Totals,
 ) -> Result<Vec<Option<Outcome>>, Error> {
-    chunks::add_points(tx, wishes.iter().map(|wish| (&wish.id.point, &wish.span.point)).collect())
+    chunks::add_points(tx, new_spans.iter().map(|new| (&new.id.point, &new.span.point)).collect())
         .await?;
     let mut wanted = Vec::new();
-    for wish in wishes {
-        let estimate = |name: &ChunkId| wish.seconds(name.first_trial, name.end_trial);
-        wanted.extend(wish.chunks.iter().map(|name| (name, estimate(name))));
+    for new in new_spans {
+        let estimate = |name: &ChunkId| new.seconds(name.first_trial, name.end_trial);
+        wanted.extend(new.chunks.iter().map(|name| (name, estimate(name))));
     }
     let stored = chunks::find_or_add(tx, &wanted).await?;
-    note_uses(tx, wishes, &stored, totals).await?;
+    let mut used = HashSet::new();
+    for new in new_spans {
+        used.extend(new.chunks.iter().map(|name| (stored[name].key, new.campaign)));
+    }
+    campaign_chunks::add(tx, used, stored.values(), totals).await?;
 
-    let (mut spans, mut needs, mut outcomes) = (Vec::new(), Vec::new(), Vec::new());
-    for wish in wishes {
-        let parts: Vec<&Chunk> = wish.chunks.iter().map(|name| &stored[name]).collect();
+    let (mut spans, mut jobs, mut outcomes) = (Vec::new(), Vec::new(), Vec::new());
+    for new in new_spans {
+        let parts: Vec<&Chunk> = new.chunks.iter().map(|name| &stored[name]).collect();
         let done: Vec<&Chunk> =
             parts.iter().copied().filter(|chunk| chunk.tally.is_some()).collect();
-        totals.of(wish.campaign).reused_seconds +=
-            done.iter().map(|chunk| chunk.estimated_seconds).sum::<f64>();
+        let done_seconds: f64 = done.iter().map(|chunk| chunk.estimated_seconds).sum();
+        totals.of(new.campaign).reused_seconds += done_seconds;
         let failure = parts.iter().find_map(|chunk| chunk.failure.clone());
         let missing = if failure.is_some() { 0 } else { parts.len() - done.len() };
         let tally =
             (done.len() == parts.len()).then(|| merge(done.iter().flat_map(|chunk| &chunk.tally)));
         if missing > 0 {
-            for (name, chunk) in wish.chunks.iter().zip(&parts) {
-                let turn = planner::turn(name.first_trial, wish.seconds_per_trial);
-                needs.push((chunk.key, wish.key, wish.campaign, turn));
+            for (name, chunk) in new.chunks.iter().zip(&parts) {
+                let turn = planner::turn(name.first_trial, new.seconds_per_trial);
+                jobs.push((chunk.key, new.key, new.campaign, turn, &new.model));
             }
         }
-        let SpanId { point, trials } = &wish.id;
-        let (key, seconds, cells) = (wish.key, wish.estimated_seconds(), tally.clone().map(Json));
+        let SpanId { point, trials } = &new.id;
+        let (key, seconds, cells) = (new.key, new.estimated_seconds(), tally.clone().map(Json));
         spans.push((
             key,
-            wish.campaign,
-            wish.task,
+            new.campaign,
+            new.task,
             point,
             trials.start,
             trials.end,
@@ -102,60 +109,33 @@ pub(super) async fn open(
             missing,
             cells,
             failure.clone(),
+            done_seconds,
         ));
         outcomes.push(tally.map(Outcome::Done).or(failure.map(Outcome::Failed)));
     }
     tx.sql("INSERT INTO spans SELECT * FROM batch")
         .batch(
             "id BIGINT, campaign_id BIGINT, task_id BIGINT, point TEXT, first_trial BIGINT,
-             end_trial BIGINT, seconds DOUBLE PRECISION, missing BIGINT, tally TEXT, failure TEXT",
+             end_trial BIGINT, seconds DOUBLE PRECISION, missing BIGINT, tally TEXT, failure TEXT,
+             done_seconds DOUBLE PRECISION",
             spans,
         )
         .run()
         .await?;
     tx.sql(
-        "INSERT INTO needs
+        "INSERT INTO jobs
          SELECT id, span_id, campaign_id, CASE WHEN troubled = 1 THEN $1 ELSE turn END,
             CASE WHEN tally IS NOT NULL THEN 'done'
                 WHEN EXISTS (SELECT 1 FROM leases WHERE chunk_id = chunks.id) THEN 'leased'
-                ELSE 'ready' END
+                ELSE 'ready' END,
+            model
          FROM batch JOIN chunks USING (id)",
     )
     .bind(LAST_TURN)
-    .batch("id BIGINT, span_id BIGINT, campaign_id BIGINT, turn BIGINT", needs)
+    .batch("id BIGINT, span_id BIGINT, campaign_id BIGINT, turn BIGINT, model TEXT", jobs)
     .run()
     .await?;
     Ok(outcomes)
-}
-
-/// A campaign is charged once for a chunk, however many of its spans hold it.
-async fn note_uses(
-    tx: &mut Transaction,
-    wishes: &[Wish],
-    stored: &HashMap<ChunkId, Chunk>,
-    totals: &mut Totals,
-) -> Result<(), Error> {
-    let mut uses = HashSet::new();
-    for wish in wishes {
-        uses.extend(wish.chunks.iter().map(|name| (stored[name].key, wish.campaign)));
-    }
-    let done = stored.values().filter(|chunk| chunk.tally.is_some());
-    let cpu_seconds: HashMap<ChunkKey, f64> =
-        done.map(|chunk| (chunk.key, chunk.cpu_seconds)).collect();
-    let new: Vec<(ChunkKey, CampaignKey)> = tx
-        .sql(
-            "INSERT INTO uses SELECT * FROM batch WHERE true
-             ON CONFLICT DO NOTHING RETURNING chunk_id, campaign_id",
-        )
-        .batch("chunk_id BIGINT, campaign_id BIGINT", uses)
-        .rows()
-        .await?;
-    for (chunk, campaign) in new {
-        if let Some(&seconds) = cpu_seconds.get(&chunk) {
-            totals.of(campaign).count_chunk(seconds);
-        }
-    }
-    Ok(())
 }
 
 /// Counts newly finished chunks, given with their estimated CPU times, towards their spans, and
@@ -167,30 +147,36 @@ pub(super) async fn fill(
 ) -> Result<Vec<Closed>, Error> {
     let met: Vec<(ChunkKey, SpanKey, CampaignKey)> = tx
         .sql(
-            "UPDATE needs SET state = 'done' FROM batch WHERE chunk_id = batch.id
+            "UPDATE jobs SET state = 'done' FROM batch WHERE chunk_id = batch.id
              RETURNING chunk_id, span_id, campaign_id",
         )
         .ids(finished.keys())
         .rows()
         .await?;
-    let mut arrivals: BTreeMap<SpanKey, u64> = BTreeMap::new();
+    let mut arrivals: BTreeMap<SpanKey, (u64, f64)> = BTreeMap::new();
     for (chunk, span, campaign) in met {
-        *arrivals.entry(span).or_default() += 1;
+        let (count, seconds) = arrivals.entry(span).or_default();
+        *count += 1;
+        *seconds += finished[&chunk];
         totals.of(campaign).fresh_seconds += finished[&chunk];
     }
     let touched: Vec<(SpanKey, Flag)> = tx
         .sql(
-            "UPDATE spans SET missing_chunks = missing_chunks - arrived
+            "UPDATE spans SET missing_chunks = missing_chunks - arrived,
+                done_seconds = done_seconds + seconds
              FROM batch WHERE spans.id = span_id RETURNING id, missing_chunks = 0",
         )
-        .batch("span_id BIGINT, arrived BIGINT", arrivals)
+        .batch(
+            "span_id BIGINT, arrived BIGINT, seconds DOUBLE PRECISION",
+            arrivals.into_iter().map(|(span, (count, seconds))| (span, count, seconds)),
+        )
         .rows()
         .await?;
     let whole = touched.into_iter().filter_map(|(span, Flag(is_whole))| is_whole.then_some(span));
     let mut parts: Vec<(SpanKey, u64, Json<Tally>)> = tx
         .sql(
             "SELECT span_id, first_trial, tally
-             FROM batch JOIN needs ON span_id = batch.id JOIN chunks ON chunks.id = chunk_id",
+             FROM batch JOIN jobs ON span_id = batch.id JOIN chunks ON chunks.id = chunk_id",
         )
         .ids(whole)
         .rows()
@@ -207,7 +193,7 @@ pub(super) async fn fail(tx: &mut Transaction, failed: &[ChunkKey]) -> Result<Ve
     let spans: Vec<(SpanKey, String)> = tx
         .sql(
             "SELECT span_id, MIN(failure)
-             FROM batch JOIN chunks USING (id) JOIN needs ON chunk_id = batch.id GROUP BY span_id",
+             FROM batch JOIN chunks USING (id) JOIN jobs ON chunk_id = batch.id GROUP BY span_id",
         )
         .ids(failed)
         .rows()
@@ -216,10 +202,28 @@ pub(super) async fn fail(tx: &mut Transaction, failed: &[ChunkKey]) -> Result<Ve
         .await
 }
 
-/// Forgets open spans that their task no longer wants.
-pub(super) async fn withdraw(tx: &mut Transaction, spans: &[SpanKey]) -> Result<(), Error> {
+/// Deletes spans and their jobs, and takes them out of their campaigns' totals. The chunks stay.
+pub(super) async fn remove(
+    tx: &mut Transaction,
+    spans: &[SpanKey],
+    dropped: Dropped,
+    totals: &mut Totals,
+) -> Result<(), Error> {
     dequeue(tx, spans).await?;
-    tx.sql("DELETE FROM spans WHERE id IN (SELECT id FROM batch)").ids(spans).run().await
+    let removed: Vec<(CampaignKey, PointId, u64, u64, f64)> = tx
+        .sql(
+            "DELETE FROM spans WHERE id IN (SELECT id FROM batch)
+             RETURNING campaign_id, point, first_trial, end_trial, done_seconds",
+        )
+        .ids(spans)
+        .rows()
+        .await?;
+    let mut ranges = Vec::new();
+    for (campaign, point, first_trial, end_trial, done_seconds) in removed {
+        totals.of(campaign).reused_seconds -= done_seconds;
+        ranges.push((campaign, point, first_trial, end_trial));
+    }
+    campaign_chunks::release(tx, ranges, dropped, totals).await
 }
 
 async fn close(
@@ -247,7 +251,7 @@ async fn close(
 }
 
 async fn dequeue(tx: &mut Transaction, spans: &[SpanKey]) -> Result<(), Error> {
-    tx.sql("DELETE FROM needs WHERE span_id IN (SELECT id FROM batch)").ids(spans).run().await
+    tx.sql("DELETE FROM jobs WHERE span_id IN (SELECT id FROM batch)").ids(spans).run().await
 }
 
 /// The tallies must come in the order of their trials.

@@ -5,19 +5,20 @@ use std::collections::HashMap;
 use bmust_common::wire::{CampaignState, CampaignStatus, Error, StudyStatus};
 use serde::Deserialize;
 
-use super::not_found;
+use super::text::not_found;
 use super::totals::PACE_GAP_MS;
 use crate::db::{Flag, Transaction};
 use crate::ids::CampaignKey;
 
-/// Whether a row of `campaigns` has tasks open, or results that are still being checked.
-pub(super) const HAS_WORK: &str = "(open_tasks > 0 OR EXISTS (
+/// SQL for whether a row of `campaigns` has results that are still being checked.
+pub(super) const HAS_CHECKS: &str = "EXISTS (
     SELECT 1 FROM (SELECT chunk_id FROM audits UNION ALL SELECT chunk_id FROM disputes) AS checks
-    WHERE (SELECT 1 FROM uses WHERE chunk_id = checks.chunk_id AND campaign_id = campaigns.id) = 1))";
+    WHERE (SELECT 1 FROM campaign_chunks
+        WHERE chunk_id = checks.chunk_id AND campaign_id = campaigns.id) = 1)";
 
-/// The pace says too little before it has been measured for this long.
+/// No time left is given until the pace has been measured for this long.
 const MIN_PACE_MS: f64 = 1000.0;
-/// Estimates can run out before the work does.
+/// The work can exceed its estimate, but an unfinished campaign never shows 100%.
 const MAX_UNFINISHED_PROGRESS: f64 = 0.999;
 
 #[derive(Deserialize)]
@@ -37,11 +38,18 @@ struct CampaignRow {
     recent_ms: f64,
     paced_ms: i64,
     failed_points: u64,
-    has_work: Flag,
+    has_checks: Flag,
 }
 
-/// A study, with the number of its tasks.
-type StudyRow = (StudyStatus, u64);
+#[derive(Deserialize)]
+struct StudyRow {
+    campaign: CampaignKey,
+    name: String,
+    kind: String,
+    tasks: u64,
+    tasks_on_hold: u64,
+    last_change: u64,
+}
 
 pub(crate) async fn one(tx: &mut Transaction, name: &str) -> Result<CampaignStatus, Error> {
     read(tx, "name = $1", name).await?.pop().ok_or_else(|| not_found("campaign", name))
@@ -63,24 +71,24 @@ async fn read(
                 paced_ms,
                 (SELECT COUNT(DISTINCT point) FROM spans
                     WHERE campaign_id = campaigns.id AND failure IS NOT NULL),
-                {HAS_WORK}
+                {HAS_CHECKS}
              FROM campaigns WHERE {filter} ORDER BY id DESC"
         ))
         .bind(name)
         .rows()
         .await?;
-    let rows: Vec<(CampaignKey, String, String, u64, u64)> = tx
+    let rows: Vec<StudyRow> = tx
         .sql(
-            "SELECT campaign_id, name, kind, task_count,
+            "SELECT campaign_id, name, kind, task_count, open_tasks * on_hold,
                 COALESCE((SELECT MAX(revision) FROM task_rows WHERE study_id = studies.id), 0)
-             FROM batch JOIN studies ON campaign_id = batch.id ORDER BY studies.id",
+             FROM batch JOIN studies ON campaign_id = batch.id ORDER BY studies.ordinal",
         )
         .ids(campaigns.iter().map(|campaign| campaign.key))
         .rows()
         .await?;
     let mut studies: HashMap<CampaignKey, Vec<StudyRow>> = HashMap::new();
-    for (campaign, name, kind, tasks, revision) in rows {
-        studies.entry(campaign).or_default().push((StudyStatus { name, kind, revision }, tasks));
+    for study in rows {
+        studies.entry(study.campaign).or_default().push(study);
     }
     let describe = |campaign: CampaignRow| {
         let studies = studies.remove(&campaign.key).unwrap_or_default();
@@ -91,8 +99,14 @@ async fn read(
 
 impl CampaignRow {
     fn describe(self, studies: Vec<StudyRow>, now_ms: i64) -> CampaignStatus {
-        let Flag(has_work) = self.has_work;
+        let Flag(has_checks) = self.has_checks;
+        let has_work = self.open_tasks > 0 || has_checks;
+        let tasks_on_hold: u64 = studies.iter().map(|study| study.tasks_on_hold).sum();
+        let is_on_hold = tasks_on_hold == self.open_tasks && !has_checks;
         let state = match (has_work, self.failed_points) {
+            (true, _) if is_on_hold && self.intent == CampaignState::Running => {
+                CampaignState::Paused
+            }
             (true, _) => self.intent,
             (false, 0) => CampaignState::Finished,
             (false, _) => CampaignState::Failed,
@@ -103,7 +117,12 @@ impl CampaignRow {
             && self.recent_seconds > 1e-6
             && now_ms - self.paced_ms <= PACE_GAP_MS;
         let work_left = (self.planned_seconds - self.done_seconds).max(0.0);
-        let tasks: u64 = studies.iter().map(|&(_, tasks)| tasks).sum();
+        let tasks: u64 = studies.iter().map(|study| study.tasks).sum();
+        let describe_study = |study: StudyRow| StudyStatus {
+            name: study.name,
+            kind: study.kind,
+            revision: study.last_change.max(self.source_revision),
+        };
         CampaignStatus {
             name: self.name,
             state,
@@ -115,10 +134,11 @@ impl CampaignRow {
             tasks_done: tasks.saturating_sub(self.open_tasks),
             failed_points: self.failed_points,
             chunks_done: self.chunks_done,
-            cpu_seconds: self.cpu_seconds,
+            // Chunks are timed in microseconds, so this only removes the rounding of the sum.
+            cpu_seconds: (self.cpu_seconds * 1e6).round().abs() / 1e6,
             created_unix_seconds: self.created_ms / 1000,
             source_revision: self.source_revision,
-            studies: studies.into_iter().map(|(study, _)| study).collect(),
+            studies: studies.into_iter().map(describe_study).collect(),
         }
     }
 }

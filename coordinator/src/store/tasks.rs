@@ -1,4 +1,4 @@
-//! Replays tasks over their evidence, and stores what they then say and want.
+//! Replays tasks over their evidence, and stores their rows and the spans that they want next.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -6,26 +6,31 @@ use bmust_common::wire::Error;
 use bmust_common::{Evidence, Outcome, PointId, SpanId, Step, Tally, Task};
 use serde::Deserialize;
 
-use super::spans::{self, Closed, Wish};
+use super::campaign_chunks::Dropped;
+use super::spans::{self, Closed, NewSpan};
 use super::totals::Totals;
 use crate::db::{Flag, Json, Transaction};
 use crate::ids::{CampaignKey, SpanKey, StudyKey, TaskKey};
 use crate::planner;
 
-/// These bound the memory of a large campaign's transaction.
-const TASKS_AT_ONCE: usize = 256;
-const CHUNKS_AT_ONCE: usize = 8192;
+/// These bound the memory of a transaction, and the length of one step of planning.
+pub(super) const TASKS_AT_ONCE: usize = 256;
+pub(super) const CHUNKS_AT_ONCE: usize = 2048;
+/// Loading and replaying a span costs about as much as queueing a chunk. A step may queue this
+/// many more chunks for each span, so that large tasks do not spend their time being replayed.
+const EXTRA_CHUNKS_PER_SPAN: usize = 4;
 
 /// A task with all that is known of its spans.
 struct Replay {
     campaign: CampaignKey,
+    study: StudyKey,
     task: Task,
     /// What the campaign's total holds for this task.
     planned_seconds: f64,
     evidence: Evidence,
     evidence_seconds: f64,
     open: HashMap<SpanId, SpanKey>,
-    /// Absent while there is evidence that the task has not seen.
+    /// None while the task has evidence that it has not seen, or wants spans that are not stored.
     step: Option<Step>,
 }
 
@@ -43,12 +48,15 @@ struct SpanRow {
     failure: Option<String>,
 }
 
-impl Replay {
-    fn new(campaign: CampaignKey, task: Task, planned_seconds: f64) -> Self {
-        let (evidence, open) = (Evidence::new(), HashMap::new());
-        Self { campaign, task, planned_seconds, evidence, evidence_seconds: 0.0, open, step: None }
-    }
+/// The spans to open and to remove after one pass over the tasks.
+#[derive(Default)]
+struct Round {
+    new_spans: Vec<NewSpan>,
+    chunk_count: usize,
+    unwanted: Vec<SpanKey>,
+}
 
+impl Replay {
     fn note(&mut self, key: SpanKey, id: SpanId, seconds: f64, outcome: Option<Outcome>) {
         if let Some(outcome) = outcome {
             self.evidence.insert(id, outcome);
@@ -58,37 +66,41 @@ impl Replay {
             self.open.insert(id, key);
         }
     }
+
+    /// Replays the task, and adds the spans that it wants to `round` until that is full.
+    fn advance(&mut self, tx: &mut Transaction, key: TaskKey, round: &mut Round) {
+        let mut step = self.task.advance(&self.evidence);
+        let room = CHUNKS_AT_ONCE + EXTRA_CHUNKS_PER_SPAN * step.wanted.len();
+        let mut was_open = std::mem::take(&mut self.open);
+        let mut is_whole = true;
+        for span in step.wanted.drain(..) {
+            let id = span.id();
+            if let Some(open) = was_open.remove(&id) {
+                self.open.insert(id, open);
+            } else if round.chunk_count < room {
+                let new = NewSpan::new(tx.new_id(), id, span, key, self.campaign);
+                round.chunk_count += new.chunks.len();
+                round.new_spans.push(new);
+            } else {
+                is_whole = false;
+            }
+        }
+        round.unwanted.extend(was_open.into_values());
+        self.step = is_whole.then_some(step);
+    }
 }
 
-/// Adds a study's tasks, and takes each as far as the stored chunks allow.
-pub(super) async fn add(
+/// Takes new tasks one step towards being planned. Those that it does not finish keep the spans
+/// that they have so far, and stay new.
+pub(super) async fn plan(
     tx: &mut Transaction,
-    campaign: CampaignKey,
-    study: StudyKey,
-    tasks: Vec<Task>,
+    keys: &[TaskKey],
     totals: &mut Totals,
 ) -> Result<(), Error> {
-    totals.of(campaign).open_tasks += tasks.len() as i64;
-    for (page, tasks) in tasks.chunks(TASKS_AT_ONCE).enumerate() {
-        let replays: Replays = tasks
-            .iter()
-            .map(|task| (tx.new_id(), Replay::new(campaign, task.clone(), 0.0)))
-            .collect();
-        let rows = replays.iter().zip(page * TASKS_AT_ONCE..);
-        let rows: Vec<_> =
-            rows.map(|((key, replay), ordinal)| (key, ordinal, Json(&replay.task))).collect();
-        tx.sql(
-            "INSERT INTO tasks (id, ordinal, spec, campaign_id, study_id)
-             SELECT id, ordinal, spec, $1, $2 FROM batch",
-        )
-        .bind(campaign)
-        .bind(study)
-        .batch("id BIGINT, ordinal BIGINT, spec TEXT", rows)
-        .run()
-        .await?;
-        advance(tx, replays, totals).await?;
-    }
-    Ok(())
+    let replays = load(tx, keys).await?;
+    let spans: usize =
+        replays.values().map(|replay| replay.evidence.len() + replay.open.len()).sum();
+    advance(tx, replays, CHUNKS_AT_ONCE + EXTRA_CHUNKS_PER_SPAN * spans, totals).await
 }
 
 /// Replays the tasks of these spans: those that wait for nothing else, and those whose new
@@ -98,9 +110,9 @@ pub(super) async fn follow_up(
     closed: Vec<Closed>,
     totals: &mut Totals,
 ) -> Result<(), Error> {
-    let mut news: BTreeMap<TaskKey, (u64, f64)> = BTreeMap::new();
+    let mut by_task: BTreeMap<TaskKey, (u64, f64)> = BTreeMap::new();
     for span in closed {
-        let (count, seconds) = news.entry(span.task).or_default();
+        let (count, seconds) = by_task.entry(span.task).or_default();
         *count += 1;
         *seconds += span.estimated_seconds;
     }
@@ -108,12 +120,12 @@ pub(super) async fn follow_up(
         .sql(
             "UPDATE tasks SET open_spans = open_spans - closed,
                 replay_in_seconds = replay_in_seconds - seconds
-             FROM batch WHERE tasks.id = task_id
+             FROM batch WHERE tasks.id = task_id AND state = 'planned'
              RETURNING id, open_spans = 0 OR replay_in_seconds <= 0",
         )
         .batch(
             "task_id BIGINT, closed BIGINT, seconds DOUBLE PRECISION",
-            news.into_iter().map(|(task, (count, seconds))| (task, count, seconds)),
+            by_task.into_iter().map(|(task, (count, seconds))| (task, count, seconds)),
         )
         .rows()
         .await?;
@@ -121,21 +133,31 @@ pub(super) async fn follow_up(
         touched.into_iter().filter_map(|(task, Flag(is_due))| is_due.then_some(task)).collect();
     for keys in due.chunks(TASKS_AT_ONCE) {
         let replays = load(tx, keys).await?;
-        advance(tx, replays, totals).await?;
+        advance(tx, replays, usize::MAX, totals).await?;
     }
     Ok(())
 }
 
 async fn load(tx: &mut Transaction, keys: &[TaskKey]) -> Result<Replays, Error> {
-    let tasks: Vec<(TaskKey, CampaignKey, Json<Task>, f64)> = tx
-        .sql("SELECT id, campaign_id, spec, planned_seconds FROM batch JOIN tasks USING (id)")
+    let tasks: Vec<(TaskKey, CampaignKey, StudyKey, Json<Task>, f64)> = tx
+        .sql("SELECT id, campaign_id, study_id, spec, planned_seconds FROM batch JOIN tasks USING (id)")
         .ids(keys)
         .rows()
         .await?;
-    let mut replays: Replays = tasks
-        .into_iter()
-        .map(|(key, campaign, Json(task), planned)| (key, Replay::new(campaign, task, planned)))
-        .collect();
+    let mut replays = Replays::new();
+    for (key, campaign, study, Json(task), planned_seconds) in tasks {
+        let replay = Replay {
+            campaign,
+            study,
+            task,
+            planned_seconds,
+            evidence: Evidence::new(),
+            evidence_seconds: 0.0,
+            open: HashMap::new(),
+            step: None,
+        };
+        replays.insert(key, replay);
+    }
     let spans: Vec<SpanRow> = tx
         .sql(
             "SELECT spans.id, task_id, point, first_trial, end_trial, estimated_seconds, tally,
@@ -156,75 +178,53 @@ async fn load(tx: &mut Transaction, keys: &[TaskKey]) -> Result<Replays, Error> 
     Ok(replays)
 }
 
-/// Goes round until no task wants a span that the stored chunks can answer.
+/// Replays the tasks until none wants a span that the stored chunks can answer, or until it has
+/// looked up `max_chunks` chunks.
 async fn advance(
     tx: &mut Transaction,
     mut replays: Replays,
+    max_chunks: usize,
     totals: &mut Totals,
 ) -> Result<(), Error> {
-    while replays.values().any(|replay| replay.step.is_none()) {
-        let (mut wanted, mut unwanted) = (Vec::new(), Vec::new());
-        for (&task, replay) in replays.iter_mut().filter(|(_, replay)| replay.step.is_none()) {
-            let mut step = replay.task.advance(&replay.evidence);
-            let mut was_open = std::mem::take(&mut replay.open);
-            for span in step.wanted.drain(..) {
-                let id = span.id();
-                match was_open.remove(&id) {
-                    Some(key) => replay.note(key, id, 0.0, None),
-                    None => wanted.push((id, span, task, replay.campaign)),
-                }
+    let mut chunk_count = 0;
+    while chunk_count < max_chunks && replays.values().any(|replay| replay.step.is_none()) {
+        let mut round = Round::default();
+        for (&key, replay) in replays.iter_mut().filter(|(_, replay)| replay.step.is_none()) {
+            replay.advance(tx, key, &mut round);
+            if round.chunk_count >= CHUNKS_AT_ONCE {
+                break;
             }
-            unwanted.extend(was_open.into_values());
-            replay.step = Some(step);
         }
-        spans::withdraw(tx, &unwanted).await?;
-
-        let (mut wishes, mut chunk_count) = (Vec::new(), 0);
-        let mut wanted = wanted.into_iter().peekable();
-        while let Some((id, span, task, campaign)) = wanted.next() {
-            let wish = Wish::new(tx.new_id(), id, span, task, campaign);
-            chunk_count += wish.chunks.len();
-            wishes.push(wish);
-            if chunk_count >= CHUNKS_AT_ONCE || wanted.peek().is_none() {
-                ask(tx, std::mem::take(&mut wishes), &mut replays, totals).await?;
-                chunk_count = 0;
-            }
+        chunk_count += round.chunk_count;
+        spans::remove(tx, &round.unwanted, Dropped::ByTask, totals).await?;
+        let outcomes = spans::open(tx, &round.new_spans, totals).await?;
+        for (new, outcome) in round.new_spans.into_iter().zip(outcomes) {
+            let seconds = new.estimated_seconds();
+            replays
+                .entry(new.task)
+                .and_modify(|replay| replay.note(new.key, new.id, seconds, outcome));
         }
     }
     save(tx, replays, totals).await
 }
 
-async fn ask(
-    tx: &mut Transaction,
-    wishes: Vec<Wish>,
-    replays: &mut Replays,
-    totals: &mut Totals,
-) -> Result<(), Error> {
-    let outcomes = spans::open(tx, &wishes, totals).await?;
-    for (wish, outcome) in wishes.into_iter().zip(outcomes) {
-        let seconds = wish.estimated_seconds();
-        replays
-            .entry(wish.task)
-            .and_modify(|replay| replay.note(wish.key, wish.id, seconds, outcome));
-    }
-    Ok(())
-}
-
 async fn save(tx: &mut Transaction, replays: Replays, totals: &mut Totals) -> Result<(), Error> {
     let (mut tasks, mut rows) = (Vec::new(), Vec::new());
     for (key, replay) in replays {
-        let step = replay.step.unwrap_or_default();
+        let Some(step) = replay.step else { continue };
         let planned_seconds = replay.evidence_seconds + step.remaining_cpu_seconds;
-        let change = totals.of(replay.campaign);
-        change.planned_seconds += planned_seconds - replay.planned_seconds;
-        change.open_tasks -= i64::from(replay.open.is_empty());
+        totals.of(replay.campaign).planned_seconds += planned_seconds - replay.planned_seconds;
+        if replay.open.is_empty() {
+            totals.finish_task(replay.campaign, replay.study);
+        }
         let interval = planner::replay_interval_seconds(replay.evidence.len() + replay.open.len());
         tasks.push((key, planned_seconds, replay.open.len(), interval));
         rows.push((key, tx.new_id::<i64>(), Json(step.rows)));
     }
     tx.wake_workers();
     tx.sql(
-        "UPDATE tasks SET planned_seconds = planned, open_spans = waiting, replay_in_seconds = pause
+        "UPDATE tasks SET state = 'planned', planned_seconds = planned, open_spans = waiting,
+            replay_in_seconds = pause
          FROM batch WHERE tasks.id = batch.id",
     )
     .batch("id BIGINT, planned DOUBLE PRECISION, waiting BIGINT, pause DOUBLE PRECISION", tasks)

@@ -6,22 +6,26 @@ use bmust_common::limits::MAX_NAME_CHARS;
 use bmust_common::wire::{Error, ErrorKind, IssuedToken, NewToken, Role, Token};
 use sha2::{Digest, Sha256};
 
-use super::{not_found, tidy};
+use super::text::{not_found, tidy};
 use crate::db::Transaction;
-use crate::random_bytes;
+use crate::random::random_bytes;
 
 /// A secret has 192 random bits, so a fast hash protects it as well as a slow one would.
 pub(crate) fn hash(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
 }
 
-pub(crate) async fn create(tx: &mut Transaction, wish: NewToken) -> Result<IssuedToken, Error> {
-    let NewToken { role, label } = wish;
+pub(crate) fn new_secret() -> Result<String, Error> {
+    Ok(format!("bmust_{}", hex::encode(random_bytes::<24>()?)))
+}
+
+pub(crate) async fn create(tx: &mut Transaction, token: NewToken) -> Result<IssuedToken, Error> {
+    let NewToken { role, label } = token;
     if tidy(&label, MAX_NAME_CHARS) != label {
         let message = format!("a token's label is one line of at most {MAX_NAME_CHARS} characters");
         return Err(Error::new(ErrorKind::Invalid, message));
     }
-    let secret = format!("bmust_{}", hex::encode(random_bytes::<24>()?));
+    let secret = new_secret()?;
     let (id, now_ms): (i64, _) = (tx.new_id(), tx.now_ms);
     tx.sql("INSERT INTO tokens VALUES ($1, $2, $3, $4, $5)")
         .bind(id)

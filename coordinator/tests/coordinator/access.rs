@@ -79,7 +79,7 @@ async fn every_route_admits_exactly_its_roles(database: &Database) {
             walked += 1;
         }
     }
-    assert!(walked >= 21);
+    assert!(walked >= 25);
 }
 
 /// Puts an extreme in the place of one value of `json`.
@@ -132,10 +132,17 @@ async fn no_body_causes_a_server_error(database: &Database) {
         assert!(status < 500, "{path} {body} gave {status}: {reply}");
     }
     for query in [
-        "name=%00&study=%00&since=0&limit=1",
-        "name=a&study=bler&since=18446744073709551615&limit=4294967295",
+        "name=%00&study=%00&since=0&limit=1&number=0",
+        "name=a&study=bler&since=18446744073709551615&limit=4294967295&number=18446744073709551615",
     ] {
-        for path in [routes::CAMPAIGN, routes::ROWS, routes::FAILURES] {
+        for path in [
+            routes::CAMPAIGN,
+            routes::ROWS,
+            routes::FAILURES,
+            routes::NOTICES,
+            routes::REVISIONS,
+            routes::REVISION,
+        ] {
             let (status, reply) =
                 call(&app, "GET", &format!("{path}?{query}"), Some(&secret), "").await;
             assert!(status < 500, "{path}?{query} gave {status}: {reply}");

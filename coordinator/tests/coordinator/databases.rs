@@ -5,7 +5,11 @@ use bmust_coordinator::{Coordinator, Options};
 
 use crate::rig::*;
 
-on_both_databases!(a_newer_database_is_refused_untouched, a_live_backup_can_be_finished);
+on_both_databases!(
+    a_newer_database_is_refused_untouched,
+    a_live_backup_can_be_finished,
+    a_deletion_gives_the_space_back
+);
 
 async fn refusal(database: &Database) -> String {
     let before = std::fs::read(&database.location).ok();
@@ -49,4 +53,30 @@ async fn a_live_backup_can_be_finished(database: &Database) {
     assert!(restored.campaign("a").await.unwrap().chunks_done >= 2);
     Hand::join(&restored, "later").await.finish().await;
     assert_eq!(csvs(&restored, "a").await, expected_csvs(&source));
+}
+
+async fn a_deletion_gives_the_space_back(database: &Database) {
+    let size = async || match database.cluster {
+        Some(_) => {
+            let query = "SELECT CAST(SUM(pg_total_relation_size(oid)) AS BIGINT) FROM pg_class
+                WHERE relkind = 'r' AND relnamespace = CAST('public' AS regnamespace)";
+            sqlx::query_scalar(query).fetch_one(&mut database.connect().await).await.unwrap()
+        }
+        None => (["", "-wal"].iter())
+            .filter_map(|suffix| std::fs::metadata(format!("{}{suffix}", database.location)).ok())
+            .map(|file| file.len() as i64)
+            .sum::<i64>(),
+    };
+    let coordinator = database.open().await;
+    coordinator
+        .submit(&campaign("large", "{ from = 0, to = 10, step = 0.004 }", 200))
+        .await
+        .unwrap();
+    coordinator.submit(&campaign("small", "[20]", 200)).await.unwrap();
+    let before = size().await;
+    coordinator.delete("large").await.unwrap();
+    let after = size().await;
+    assert!(after < before / 3, "{before} bytes became {after}");
+    Hand::join(&coordinator, "only").await.finish().await;
+    assert_eq!(csvs(&coordinator, "small").await, expected_csvs(&campaign("small", "[20]", 200)));
 }

@@ -7,8 +7,12 @@ mod access;
 mod databases;
 mod faults;
 mod invariants;
+mod merge;
+mod models;
 #[path = "../support/postgres.rs"]
 mod postgres;
 mod released;
 mod results;
+mod revisions;
 mod scheduling;
+mod upgrades;

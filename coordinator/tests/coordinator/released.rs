@@ -1,24 +1,20 @@
 //! A database that a release wrote opens, whole, in every later one.
 
-use std::path::{Path, PathBuf};
-
 use bmust_common::wire::*;
+use bmust_coordinator::Coordinator;
 use bmust_migrations::MIGRATIONS;
 use sha2::{Digest, Sha256};
 
 use crate::rig::*;
 
-on_both_databases!(every_released_database_can_be_finished);
+on_both_databases!(
+    every_released_database_can_be_finished,
+    the_first_format_is_read_and_copied_unchanged
+);
 
 /// Of each released migration, both dialects together.
 const RELEASED_MIGRATIONS: &[&str] =
     &["ebcfca81083f99b13fd56afb531e3f08e8ac87d9e71ca68042c86b00a741335b"];
-const SQLITE_FILE: &str = "sqlite.db";
-const POSTGRES_FILE: &str = "postgres.sql";
-
-fn releases() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/releases")
-}
 
 #[test]
 fn released_migrations_are_unchanged() {
@@ -39,52 +35,60 @@ async fn every_released_database_can_be_finished(database: &Database) {
         .map(|entry| entry.unwrap().path())
         .filter(|path| path.is_dir())
     {
-        let read = |file| std::fs::read_to_string(release.join(file)).unwrap();
-        if database.cluster.is_some() {
-            database
-                .execute(&format!(
-                    "DROP SCHEMA public CASCADE; CREATE SCHEMA public; {}",
-                    read(POSTGRES_FILE)
-                ))
-                .await;
-        } else {
-            std::fs::copy(release.join(SQLITE_FILE), &database.location).unwrap();
-        }
+        database.restore(&release).await;
         let finished_chunks = database.count("chunks WHERE tally IS NOT NULL").await;
+        let reader = Coordinator::open_read_only(&database.location).await.unwrap();
+        let before = reader.results("released").await.unwrap();
+        reader.close().await;
+
         let coordinator = database.open_with(SHORT_LEASE, 0.0).await;
-        let status = coordinator.campaign("released").await.unwrap();
-        assert_eq!(status.state, CampaignState::Running);
-        assert!(finished_chunks > 0);
-        assert_eq!(database.count("chunks WHERE tally IS NOT NULL").await, finished_chunks);
+        crate::invariants::check(database).await;
+        let after = coordinator.results("released").await.unwrap();
+        assert_eq!(after, before);
+        assert_eq!(after.status.state, CampaignState::Running);
+        assert!(finished_chunks > 0 && after.status.chunks_done == finished_chunks as u64);
         assert_eq!(coordinator.tokens().await.unwrap()[0].label, "released");
 
+        coordinator.act("released", Action::Resume).await.unwrap();
         Hand::join(&coordinator, "later").await.finish().await;
-        let source = coordinator.source("released").await.unwrap();
-        assert_eq!(csvs(&coordinator, "released").await, expected_csvs(&source));
+        assert_eq!(csvs(&coordinator, "released").await, expected_csvs(&after.source));
         coordinator.close().await;
         opened += 1;
     }
     assert!(opened > 0);
 }
 
-#[tokio::test]
-async fn a_database_of_other_kernels_keeps_its_chunks_and_plans_anew() {
-    let database = Database::sqlite();
-    let (coordinator, source) = (database.open().await, campaign("a", "[0, 3]", 1000));
-    coordinator.submit(&source).await.unwrap();
-    let chunks = Hand::join(&coordinator, "old").await.finish().await;
-    coordinator.close().await;
-    database
-        .execute(
-            "UPDATE bmust SET build = 'older'; UPDATE sources SET fingerprint = 'older';
-             UPDATE points SET id = 'x' || id; UPDATE chunks SET point = 'x' || point;
-             UPDATE spans SET point = 'x' || point",
-        )
-        .await;
-    let coordinator = database.open().await;
-    assert_eq!(Hand::join(&coordinator, "new").await.finish().await, chunks);
-    assert_eq!(database.count("chunks").await as usize, 2 * chunks);
-    assert_eq!(csvs(&coordinator, "a").await, expected_csvs(&source));
+async fn the_first_format_is_read_and_copied_unchanged(database: &Database) {
+    database.restore(&releases().join("0.1.0")).await;
+    let file = std::fs::read(&database.location).ok();
+    let reader = Coordinator::open_read_only(&database.location).await.unwrap();
+    let results = reader.results("released").await.unwrap();
+    let row_counts: Vec<usize> = results.studies.iter().map(|study| study.rows.len()).collect();
+    assert_eq!((&*results.version, &row_counts[..]), ("0.1.0", &[3, 1, 9][..]));
+    assert_eq!(
+        results.kernel_version,
+        "broadcast-cell.1+lte-link.1+multicast-cell.1+tradeoff-cell.1"
+    );
+    let revisions = reader.revisions("released").await.unwrap();
+    assert_eq!(revisions[0].models, ["broadcast-cell.1", "lte-link.1"]);
+    assert_eq!(reader.revision_results("released", 1).await.unwrap(), results);
+    assert_eq!(reader.campaigns().await.unwrap(), std::slice::from_ref(&results.status));
+    assert_eq!(reader.study_rows("released", "bler", 0).await.unwrap().tasks.len(), 1);
+    assert_eq!(reader.failures("released", 10).await.unwrap(), []);
+    assert_eq!(notices(&reader, "released").await.last().unwrap().0, NoticeKind::NoWorker);
+    reader.workers().await.unwrap();
+    assert!(reader.delete("released").await.unwrap_err().message.contains("read-only"));
+    let copy = Database::sqlite();
+    reader.backup(&copy.location).await.unwrap();
+    reader.close().await;
+    assert!(file == std::fs::read(&database.location).ok(), "the file changed");
+
+    for database in [database, &copy] {
+        assert_eq!(database.count("bmust WHERE schema_version = 1 AND last_id = 48").await, 1);
+        let upgraded = database.open().await;
+        assert_eq!(upgraded.results("released").await.unwrap(), results);
+        assert_eq!(upgraded.revisions("released").await.unwrap(), revisions);
+    }
 }
 
 #[tokio::test]

@@ -1,5 +1,6 @@
 //! A coordinator on a fresh database, and workers that a test moves by hand.
 
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
@@ -33,6 +34,12 @@ macro_rules! on_both_databases {
 }
 
 pub(crate) const SHORT_LEASE: Duration = Duration::from_millis(200);
+pub(crate) const SQLITE_FILE: &str = "sqlite.db";
+pub(crate) const POSTGRES_FILE: &str = "postgres.sql";
+
+pub(crate) fn releases() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/releases")
+}
 
 pub(crate) struct Database {
     pub(crate) location: String,
@@ -87,6 +94,37 @@ impl Database {
         connection.close().await.unwrap();
     }
 
+    /// Makes it a copy of a half-finished database that a release wrote.
+    pub(crate) async fn restore(&self, release: &Path) {
+        if self.cluster.is_some() {
+            let dump = std::fs::read_to_string(release.join(POSTGRES_FILE)).unwrap();
+            self.execute(&format!("DROP SCHEMA public CASCADE; CREATE SCHEMA public; {dump}"))
+                .await;
+        } else {
+            std::fs::copy(release.join(SQLITE_FILE), &self.location).unwrap();
+        }
+    }
+
+    /// Makes it look as if the link's results came from this version of its model.
+    pub(crate) async fn relabel_link(&self, version: u32) {
+        let (ours, theirs) = (link_model(), format!("lte-link.{version}"));
+        let our_version = ours.rsplit_once('.').unwrap().1;
+        self.execute(&format!(
+            "UPDATE chunks SET point = 'f' || point
+                WHERE point IN (SELECT id FROM points WHERE model = '{ours}');
+             UPDATE spans SET point = 'f' || point
+                WHERE point IN (SELECT id FROM points WHERE model = '{ours}');
+             UPDATE points SET id = 'f' || id, model = '{theirs}', spec = REPLACE(spec,
+                '\"kernel_version\":{our_version}', '\"kernel_version\":{version}')
+                WHERE model = '{ours}';
+             UPDATE jobs SET model = '{theirs}' WHERE model = '{ours}';
+             UPDATE studies SET model = '{theirs}' WHERE model = '{ours}';
+             UPDATE revisions SET kernel_version = REPLACE(kernel_version, '{ours}', '{theirs}');
+             UPDATE bmust SET build = REPLACE(build, '{ours}', '{theirs}')"
+        ))
+        .await;
+    }
+
     pub(crate) async fn count(&self, rows: &str) -> i64 {
         invariants::count(&mut self.connect().await, rows).await
     }
@@ -99,6 +137,21 @@ pub(crate) fn campaign(name: &str, snrs_db: &str, max_blocks: u64) -> String {
          unicast_mcs = 4\nunicast_prbs = 1\nsnr_db = {snrs_db}\n\
          stop = {{ errors = 100, max_blocks = {max_blocks} }}\n"
     )
+}
+
+/// A study of another model than the link's, to add to a campaign.
+pub(crate) const CELL_STUDY: &str =
+    "[[study]]\nkind = \"bu-capacity\"\nusers = 2\nrealisations = 500\n";
+
+/// The link's model, with its version.
+pub(crate) fn link_model() -> String {
+    Campaign::parse(&campaign("a", "[0]", 200)).unwrap().studies[0].model_version().unwrap()
+}
+
+/// Each notice's kind and message.
+pub(crate) async fn notices(coordinator: &Coordinator, name: &str) -> Vec<(NoticeKind, String)> {
+    let notices = coordinator.notices(name).await.unwrap();
+    notices.into_iter().map(|notice| (notice.kind, notice.message)).collect()
 }
 
 /// The CSV files that a campaign must give, computed with no database.
@@ -127,7 +180,11 @@ pub(crate) fn expected_csvs(source: &str) -> Vec<String> {
 }
 
 pub(crate) async fn csvs(coordinator: &Coordinator, name: &str) -> Vec<String> {
-    coordinator.results(name).await.unwrap().studies.iter().map(|study| study.to_csv()).collect()
+    csvs_of(&coordinator.results(name).await.unwrap())
+}
+
+pub(crate) fn csvs_of(results: &CampaignResults) -> Vec<String> {
+    results.studies.iter().map(|study| study.to_csv()).collect()
 }
 
 pub(crate) fn hello(name: &str) -> Hello {
@@ -143,6 +200,16 @@ pub(crate) fn honestly(lease: &Lease) -> ChunkOutcome {
     ChunkOutcome::Done(simulate(lease))
 }
 
+/// A tally that is possible, and wrong.
+pub(crate) fn one_error_more(lease: &Lease) -> ChunkOutcome {
+    let mut tally = simulate(lease);
+    tally.counts[0] += 1;
+    tally.sums[0] += 1.0;
+    tally.sums[1] += 1.0;
+    ChunkOutcome::Done(tally)
+}
+
+/// A worker that a test moves call by call.
 pub(crate) struct Hand {
     pub(crate) coordinator: Coordinator,
     pub(crate) id: WorkerId,
@@ -150,9 +217,14 @@ pub(crate) struct Hand {
 
 impl Hand {
     pub(crate) async fn join(coordinator: &Coordinator, name: &str) -> Self {
+        Self::join_with(coordinator, name, &kernel_version()).await
+    }
+
+    pub(crate) async fn join_with(coordinator: &Coordinator, name: &str, models: &str) -> Self {
+        let hello = Hello { kernel_version: models.into(), ..hello(name) };
         Self {
             coordinator: coordinator.clone(),
-            id: coordinator.register(hello(name)).await.unwrap().worker,
+            id: coordinator.register(hello).await.unwrap().worker,
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, LazyLock};
 
 use bmust_common::presentation::Presentation;
-use bmust_common::wire::{CampaignStatus, Control, StudyRows, StudyStatus};
+use bmust_common::wire::{CampaignStatus, Control, Notice, StudyRows, StudyStatus};
 use bmust_common::{Campaign, CampaignError, Row, StudyResults};
 use bmust_coordinator::Coordinator;
 use tokio::sync::Mutex;
@@ -31,14 +31,15 @@ struct Entry {
 
 struct CachedStudy {
     revision: u64,
-    /// How many of the rows each task has. None if the rows are fetched all at once.
-    row_counts: Option<Vec<usize>>,
+    /// How many of the rows each task has.
+    row_counts: Vec<usize>,
     results: Arc<StudyResults>,
 }
 
 /// A campaign as one request sees it.
 pub(super) struct OpenCampaign {
     pub(super) status: CampaignStatus,
+    pub(super) notices: Vec<Notice>,
     coordinator: Coordinator,
     entry: Arc<Entry>,
 }
@@ -52,6 +53,7 @@ impl CampaignCache {
     ) -> Result<OpenCampaign, PageError> {
         let status = coordinator.campaign(name).await?;
         let source = coordinator.source(name).await?;
+        let notices = coordinator.notices(name).await?;
         let mut entries = self.0.lock().await;
         let position = entries.iter().position(|entry| entry.name == status.name);
         let current = position.and_then(|index| entries.remove(index)).filter(|entry| {
@@ -73,7 +75,7 @@ impl CampaignCache {
         };
         entries.push_front(Arc::clone(&entry));
         entries.truncate(MAX_CAMPAIGNS);
-        Ok(OpenCampaign { status, coordinator: coordinator.clone(), entry })
+        Ok(OpenCampaign { status, notices, coordinator: coordinator.clone(), entry })
     }
 }
 
@@ -102,12 +104,18 @@ impl OpenCampaign {
     /// The rows of those of `studies` that the campaign has.
     pub(super) async fn results(&self, studies: &[&str]) -> Result<Results, PageError> {
         let mut cache = self.entry.studies.lock().await;
+        if cache.is_empty() {
+            // Another version of bmust may have made the rows, so the columns are the stored ones.
+            for study in self.coordinator.study_headings(&self.status.name).await? {
+                let (name, results) = (study.name.clone(), Arc::new(study));
+                cache.insert(name, CachedStudy { revision: 0, row_counts: Vec::new(), results });
+            }
+        }
         let mut results = Vec::new();
         for status in self.statuses(studies).collect::<Vec<_>>() {
-            if !self.fetch_changes(status, &mut cache).await? {
-                self.fetch_stored(&mut cache).await?;
-            }
-            results.extend(cache.get(&status.name).map(|study| Arc::clone(&study.results)));
+            let Some(cached) = cache.get_mut(&status.name) else { continue };
+            self.fetch_changes(status, cached).await?;
+            results.push(Arc::clone(&cached.results));
         }
         Ok(Results(results))
     }
@@ -116,27 +124,14 @@ impl OpenCampaign {
         self.status.studies.iter().filter(|study| names.contains(&study.name.as_str()))
     }
 
-    /// Brings a study up to date by fetching only its changed rows. Those come without their
-    /// columns, so it returns false if this binary does not know the columns.
+    /// Brings a study up to date by fetching only its changed rows.
     async fn fetch_changes(
         &self,
         status: &StudyStatus,
-        cache: &mut HashMap<String, CachedStudy>,
-    ) -> Result<bool, PageError> {
-        let mut studies = self.entry.campaign.iter().flat_map(|campaign| &campaign.studies);
-        if !cache.contains_key(&status.name)
-            && let Some(study) = studies.find(|study| study.name == status.name)
-        {
-            let results = Arc::new(study.results(Vec::new()));
-            let empty = CachedStudy { revision: 0, row_counts: Some(Vec::new()), results };
-            cache.insert(status.name.clone(), empty);
-        }
-        let Some(cached) = cache.get_mut(&status.name) else { return Ok(false) };
+        cached: &mut CachedStudy,
+    ) -> Result<(), PageError> {
         let mut is_behind = status.revision > cached.revision;
         while is_behind {
-            if cached.row_counts.is_none() {
-                return Ok(false);
-            }
             let changes = self
                 .coordinator
                 .study_rows(&self.status.name, &status.name, cached.revision)
@@ -145,27 +140,8 @@ impl OpenCampaign {
             if changes.source_revision != self.entry.source_revision {
                 break;
             }
-            let mut rows = changes.tasks.iter().flat_map(|task| &task.rows);
-            if rows.any(|row| row.len() != cached.results.columns.len()) {
-                return Ok(false);
-            }
             is_behind = changes.more;
             cached.apply(changes);
-        }
-        Ok(true)
-    }
-
-    /// Fetches every study whole, with the columns that it was stored with.
-    async fn fetch_stored(
-        &self,
-        cache: &mut HashMap<String, CachedStudy>,
-    ) -> Result<(), PageError> {
-        let stored = self.coordinator.results(&self.status.name).await?;
-        for study in stored.studies {
-            let revision = self.statuses(&[&study.name]).next().map_or(0, |it| it.revision);
-            let name = study.name.clone();
-            cache
-                .insert(name, CachedStudy { revision, row_counts: None, results: Arc::new(study) });
         }
         Ok(())
     }
@@ -177,7 +153,7 @@ impl CachedStudy {
             changes.tasks.into_iter().map(|task| (task.index, task.rows)).collect();
         let rows = &mut Arc::make_mut(&mut self.results).rows;
         let mut old_rows = std::mem::take(rows).into_iter();
-        let row_counts = self.row_counts.get_or_insert_default();
+        let row_counts = &mut self.row_counts;
         row_counts.resize(changes.task_count as usize, 0);
         for (index, count) in (0..).zip(row_counts) {
             let old = old_rows.by_ref().take(*count);
@@ -216,7 +192,7 @@ mod tests {
         let results =
             StudyResults { name: "s".into(), kind: "bler".into(), columns: vec![], rows: vec![] };
         let mut cached =
-            CachedStudy { revision: 0, row_counts: Some(Vec::new()), results: Arc::new(results) };
+            CachedStudy { revision: 0, row_counts: Vec::new(), results: Arc::new(results) };
         let mut apply = |tasks: &[(u64, &[i64])]| {
             let rows =
                 |cells: &[i64]| cells.iter().map(|&cell| vec![Value::Integer(cell)]).collect();

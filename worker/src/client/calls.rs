@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use bmust_common::wire::{
-    Action, CampaignResults, CampaignStatus, Control, Error, Failure, Grant, Heartbeat,
-    HeartbeatReply, Hello, IssuedToken, LeaseRequest, MAX_WAIT_SECONDS, NewToken, Queue, Receipt,
-    Report, Submission, Token, Welcome, WorkerId, WorkerStatus, routes,
+    Action, CampaignResults, CampaignStatus, Control, Error, ErrorKind, Failure, Grant, Heartbeat,
+    HeartbeatReply, Hello, IssuedToken, LeaseRequest, MAX_WAIT_SECONDS, NewToken, Notice, Queue,
+    Receipt, Report, Revision, Submission, Token, Welcome, WorkerId, WorkerStatus, routes,
 };
-use reqwest::{Method, RequestBuilder};
+use reqwest::{Method, RequestBuilder, StatusCode};
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::Client;
 
@@ -22,6 +23,23 @@ impl Client {
 
     fn about(&self, name: &str, method: Method, route: &str) -> RequestBuilder {
         self.request(method, route).query(&[("name", name)])
+    }
+
+    /// Gets a list from a route that release 0.1.0 lacks. There the list is empty.
+    async fn list_if_served<T: DeserializeOwned>(
+        &self,
+        name: &str,
+        route: &str,
+    ) -> Result<Vec<T>, Error> {
+        let error = match self.fetch(self.about(name, Method::GET, route)).await {
+            Err(error) if error.kind != ErrorKind::NotFound => error,
+            outcome => return outcome,
+        };
+        // A 404 that is not the API's own error.
+        match self.about(name, Method::GET, route).send().await {
+            Ok(response) if response.status() == StatusCode::NOT_FOUND => Ok(Vec::new()),
+            _ => Err(error),
+        }
     }
 
     async fn send_id(&self, method: Method, route: &str, id: i64) -> Result<(), Error> {
@@ -80,6 +98,25 @@ impl Control for Client {
 
     async fn failures(&self, name: &str, limit: u32) -> Result<Vec<Failure>, Error> {
         self.fetch(self.about(name, Method::GET, routes::FAILURES).query(&[("limit", limit)])).await
+    }
+
+    async fn notices(&self, name: &str) -> Result<Vec<Notice>, Error> {
+        self.list_if_served(name, routes::NOTICES).await
+    }
+
+    async fn revisions(&self, name: &str) -> Result<Vec<Revision>, Error> {
+        self.list_if_served(name, routes::REVISIONS).await
+    }
+
+    async fn revision_results(&self, name: &str, number: u64) -> Result<CampaignResults, Error> {
+        self.fetch(self.about(name, Method::GET, routes::REVISION).query(&[("number", number)]))
+            .await
+    }
+
+    async fn delete_revision(&self, name: &str, number: u64) -> Result<(), Error> {
+        let request =
+            self.about(name, Method::DELETE, routes::REVISION).query(&[("number", number)]);
+        self.send(request).await.map(drop)
     }
 
     async fn workers(&self) -> Result<Vec<WorkerStatus>, Error> {

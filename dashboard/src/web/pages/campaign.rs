@@ -1,11 +1,12 @@
 //! A campaign's tables, failures and file, and the changes that admins make to it.
 
 use axum::extract::State;
-use bmust_common::wire::{Action, Control};
-use maud::html;
+use bmust_common::wire::{Action, Control, Revision};
+use maud::{Markup, html};
 use serde::Deserialize;
 
-use super::links::table_links;
+use super::campaigns::badge;
+use super::links::{file, table_links};
 use crate::table::Table;
 use crate::web::address::Address;
 use crate::web::app::App;
@@ -63,7 +64,34 @@ pub(in crate::web) async fn failures(visit: Visit) -> Result<Page, PageError> {
 pub(in crate::web) async fn source(visit: Visit) -> Result<Page, PageError> {
     let opened = visit.campaign().await?;
     let text = scrolling("Campaign file", html! { pre.source { (opened.source()) } });
-    Ok(visit.framed(&opened, "source", html! { section.card.flush { (text) } }))
+    let revisions = visit.app.coordinator.revisions(&opened.status.name).await?;
+    let content = html! { (revision_table(&visit, &revisions)) section.card.flush { (text) } };
+    Ok(visit.framed(&opened, "source", content))
+}
+
+/// The newest first.
+fn revision_table(visit: &Visit, revisions: &[Revision]) -> Markup {
+    let download = |revision: &Revision, what| {
+        file(&visit.sibling("download").with("revision", revision.number), what)
+    };
+    html! { section.card.flush { table.records {
+        thead { tr {
+            th { "Revision" } th { "State" } th { "Submitted (UTC)" } th { "Versions" } th { "Download" }
+        } }
+        tbody { @for revision in revisions.iter().rev() { tr {
+            th scope="row" { (revision.number) @if revision.is_current { " (current)" } }
+            td { (badge(revision.state)) }
+            td data-label="Submitted (UTC)" { (revision.submitted_utc()) }
+            td.wide {
+                "bmust " (revision.version) @for model in &revision.models { ", " (model) }
+                @if let Some(warning) = revision.warning() { p.small.reason.bad { (warning) } }
+            }
+            td {
+                a href=(download(revision, "report")) { "Report" } ", "
+                a href=(download(revision, "source")) { "file" }
+            }
+        } } }
+    } } }
 }
 
 #[derive(Deserialize)]

@@ -1,6 +1,8 @@
 //! The list of campaigns.
 
-use bmust_common::wire::{CampaignState, CampaignStatus, Control};
+use std::collections::BTreeMap;
+
+use bmust_common::wire::{CampaignState, CampaignStatus, Control, NoticeKind};
 use maud::{Markup, html};
 
 use crate::web::address::Address;
@@ -14,11 +16,13 @@ const PER_PAGE: usize = 50;
 pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
     let campaigns = visit.app.coordinator.campaigns().await?;
     let paging = Paging::new(&visit.address, PER_PAGE, campaigns.len());
+    let waiting = waiting_work(&visit, &campaigns[paging.range()]).await;
     let content = html! {
         div.row.spread {
             h1 { "Campaigns" }
             @if visit.visitor.is_admin() { a #new .button.primary href="editor" { "New campaign" } }
         }
+        (waiting)
         @if campaigns.is_empty() {
             (empty("No campaigns yet", html! {
                 p { "An admin can start one here, or with " code { "bmust submit" } "." }
@@ -35,6 +39,28 @@ pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
         }
     };
     Ok(Page::new("Campaigns", visit.visitor, content).under(Section::Campaigns).live())
+}
+
+/// Says which of these campaigns wait for a worker, with one line for each reason.
+pub(super) async fn waiting_work(visit: &Visit, campaigns: &[CampaignStatus]) -> Markup {
+    let mut names_by_reason: BTreeMap<String, Vec<&str>> = BTreeMap::new();
+    for status in campaigns.iter().filter(|status| status.state == CampaignState::Running) {
+        // A campaign that was deleted meanwhile has no notices.
+        let notices = visit.app.coordinator.notices(&status.name).await.unwrap_or_default();
+        for notice in notices.into_iter().filter(|notice| notice.kind == NoticeKind::NoWorker) {
+            names_by_reason.entry(notice.message).or_default().push(&status.name);
+        }
+    }
+    html! { @for (reason, names) in names_by_reason {
+        p.notice.warn { strong { (names.join(", ")) ": " } (with_code(&reason)) }
+    } }
+}
+
+/// A message whose commands stand between backticks.
+pub(super) fn with_code(message: &str) -> Markup {
+    html! { @for (index, part) in message.split('`').enumerate() {
+        @if index % 2 == 1 { code { (part) } } @else { (part) }
+    } }
 }
 
 fn row(status: &CampaignStatus) -> Markup {

@@ -2,7 +2,7 @@
 
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
-use bmust_common::wire::Control;
+use bmust_common::wire::{CampaignResults, Control};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::figures::Drawing;
@@ -19,23 +19,36 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
     match visit.address.get("what") {
         Some("figure") => figure(&visit, &opened).await,
         Some(what @ ("table" | "study")) => table(&visit, &opened, what).await,
+        Some("source") if visit.address.get("revision").is_some() => {
+            let source = stored_results(&visit, name).await?.source;
+            Ok(attachment(name, "toml", "application/toml", source))
+        }
         Some("source") => {
             Ok(attachment(name, "toml", "application/toml", opened.source().to_owned()))
         }
         Some("report") => {
-            let results = app.coordinator.results(name).await?;
+            let results = stored_results(&visit, name).await?;
             let page =
                 app.renderer.run(move || report(&results)).await?.map_err(PageError::internal)?;
             Ok(attachment("report", "html", "text/html; charset=utf-8", page))
         }
         Some("manifest") => {
-            let results = app.coordinator.results(name).await?;
+            let results = stored_results(&visit, name).await?;
             let text =
                 app.renderer.run(move || manifest(&results)).await?.map_err(PageError::internal)?;
             Ok(attachment("manifest", "json", "application/json", text))
         }
         _ => Err(PageError::not_found("file")),
     }
+}
+
+/// Those of the revision that the address names, or else of the current one.
+async fn stored_results(visit: &Visit, name: &str) -> Result<CampaignResults, PageError> {
+    let Some(number) = visit.address.get("revision") else {
+        return Ok(visit.app.coordinator.results(name).await?);
+    };
+    let number = number.parse().map_err(|_| PageError::not_found("revision"))?;
+    Ok(visit.app.coordinator.revision_results(name, number).await?)
 }
 
 fn format<T>(visit: &Visit, from_extension: fn(&str) -> Option<T>) -> Result<T, PageError> {

@@ -1,9 +1,9 @@
 //! The header and the tabs that all pages of a campaign share.
 
-use bmust_common::wire::{CampaignState, CampaignStatus};
+use bmust_common::wire::{CampaignState, CampaignStatus, NoticeKind};
 use maud::{Markup, html};
 
-use super::campaigns::{badge, meter, time_left};
+use super::campaigns::{badge, meter, time_left, with_code};
 use super::links::file;
 use crate::display;
 use crate::web::address::Address;
@@ -46,6 +46,12 @@ impl Visit {
                 }
             }
             @if let Some(error) = opened.parse_error() { p.notice.warn { (display::unreadable_file(error)) } }
+            @for notice in &opened.notices {
+                // The line above has said this already.
+                @if notice.kind != NoticeKind::Unsupported || opened.parse_error().is_none() {
+                    p.notice.warn { (with_code(&notice.message)) }
+                }
+            }
             nav.tabs aria-label="Campaign" {
                 @if opened.parse_error().is_none() { (entry("figures", "Figures")) }
                 @if !opened.presentation().tables.is_empty() { (entry("tables", "Tables")) }

@@ -5,6 +5,7 @@ use bmust_common::wire::{Control, WorkerId, WorkerStatus};
 use maud::{Markup, html};
 use serde::Deserialize;
 
+use super::campaigns::waiting_work;
 use crate::web::address::Address;
 use crate::web::app::App;
 use crate::web::error::{Form, PageError};
@@ -20,11 +21,13 @@ pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
     let working = || workers.iter().filter(|worker| worker.alive && worker.quarantine.is_none());
     let threads = working().map(|worker| u64::from(worker.threads)).sum();
     let paging = Paging::new(&visit.address, PER_PAGE, workers.len());
+    let waiting = waiting_work(&visit, &visit.app.coordinator.campaigns().await?).await;
     let content = html! {
         div.row.spread {
             h1 { "Workers" }
             p.muted { (format::plural(working().count() as u64, "worker")) " online, with " (format::plural(threads, "thread")) }
         }
+        (waiting)
         @if workers.is_empty() {
             (empty("No workers", html! {
                 p { "Start one on any machine with " code { "bmust worker --server URL" } "." }
