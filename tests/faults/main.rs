@@ -14,6 +14,7 @@ mod outages;
 #[path = "../../coordinator/tests/support/postgres.rs"]
 mod postgres;
 mod proxy;
+mod quarantine;
 mod storm;
 #[path = "../support/mod.rs"]
 mod support;

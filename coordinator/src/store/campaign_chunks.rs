@@ -45,7 +45,9 @@ pub(super) async fn add<'a>(
             "INSERT INTO campaign_chunks (chunk_id, campaign_id, first_revision)
              SELECT chunk_id, campaign_id, revision FROM batch JOIN campaigns ON id = campaign_id
              WHERE true
-             ON CONFLICT (chunk_id, campaign_id) DO UPDATE SET last_revision = NULL
+             ON CONFLICT (chunk_id, campaign_id) DO UPDATE SET last_revision = NULL,
+                first_revision = CASE WHEN excluded.first_revision < campaign_chunks.first_revision
+                    THEN excluded.first_revision ELSE campaign_chunks.first_revision END
                 WHERE campaign_chunks.last_revision IS NOT NULL
              RETURNING chunk_id, campaign_id",
         )

@@ -56,8 +56,7 @@ pub(crate) async fn delete_revision(
         tx.sql(statement).bind(current.key).bind(number).run().await?;
     }
     let has_no_revision_left = "last_revision IS NOT NULL AND NOT EXISTS (SELECT 1 FROM revisions
-        WHERE revisions.campaign_id = $1
-            AND (number BETWEEN first_revision AND last_revision OR number = last_revision))";
+        WHERE revisions.campaign_id = $1 AND number BETWEEN first_revision AND last_revision)";
     delete_chunks(tx, current.key, has_no_revision_left).await
 }
 

@@ -80,3 +80,21 @@ async fn a_deletion_gives_the_space_back(database: &Database) {
     Hand::join(&coordinator, "only").await.finish().await;
     assert_eq!(csvs(&coordinator, "small").await, expected_csvs(&campaign("small", "[20]", 200)));
 }
+
+#[tokio::test]
+async fn a_postgres_user_who_may_only_select_gets_a_read_only_coordinator() {
+    let Some(database) = Database::postgres() else { return };
+    database.restore(&releases().join("0.1.0")).await;
+    database
+        .execute(
+            "CREATE ROLE archive LOGIN; GRANT USAGE ON SCHEMA public TO archive;
+             GRANT SELECT ON ALL TABLES IN SCHEMA public TO archive",
+        )
+        .await;
+    let location = database.location.replace("//bmust:", "//archive:");
+    let coordinator = Coordinator::open(&location, Options::default()).await.unwrap();
+    assert_eq!(csvs(&coordinator, "released").await.len(), 3);
+    assert!(coordinator.register(hello("a")).await.unwrap_err().message.contains("read-only"));
+    let secret = coordinator.create_admin_token("start-up").await.unwrap();
+    assert_eq!(coordinator.authenticate(&secret).await.unwrap(), Some(Role::Admin));
+}

@@ -42,6 +42,22 @@ impl Client {
         }
     }
 
+    /// Fails if the coordinator is too old to have the route.
+    async fn about_revision(
+        &self,
+        name: &str,
+        number: u64,
+        method: Method,
+    ) -> Result<RequestBuilder, Error> {
+        if self.revisions(name).await?.is_empty() {
+            // This gives the error of a wrong URL, which answers 404 too.
+            self.campaign(name).await?;
+            let message = "the coordinator keeps no revisions; upgrade its bmust";
+            return Err(Error::new(ErrorKind::NotFound, message));
+        }
+        Ok(self.about(name, method, routes::REVISION).query(&[("number", number)]))
+    }
+
     async fn send_id(&self, method: Method, route: &str, id: i64) -> Result<(), Error> {
         self.send(self.request(method, route).query(&[("id", id)])).await.map(drop)
     }
@@ -109,14 +125,11 @@ impl Control for Client {
     }
 
     async fn revision_results(&self, name: &str, number: u64) -> Result<CampaignResults, Error> {
-        self.fetch(self.about(name, Method::GET, routes::REVISION).query(&[("number", number)]))
-            .await
+        self.fetch(self.about_revision(name, number, Method::GET).await?).await
     }
 
     async fn delete_revision(&self, name: &str, number: u64) -> Result<(), Error> {
-        let request =
-            self.about(name, Method::DELETE, routes::REVISION).query(&[("number", number)]);
-        self.send(request).await.map(drop)
+        self.send(self.about_revision(name, number, Method::DELETE).await?).await.map(drop)
     }
 
     async fn workers(&self) -> Result<Vec<WorkerStatus>, Error> {

@@ -226,9 +226,13 @@ async fn link(
             [numbers.iter().min(), numbers.iter().max()].map(|end| end.map_or(0, |&end| end));
         links.push((chunk, destination.key, first, last));
     }
-    tx.sql("INSERT INTO campaign_chunks SELECT * FROM batch WHERE true ON CONFLICT DO NOTHING")
-        .batch("chunk_id BIGINT, campaign_id BIGINT, first_used BIGINT, last_used BIGINT", &links)
-        .run()
-        .await?;
+    tx.sql(
+        "INSERT INTO campaign_chunks SELECT * FROM batch WHERE true
+         ON CONFLICT (chunk_id, campaign_id) DO UPDATE SET last_revision = excluded.last_revision
+            WHERE campaign_chunks.last_revision < excluded.last_revision",
+    )
+    .batch("chunk_id BIGINT, campaign_id BIGINT, first_used BIGINT, last_used BIGINT", &links)
+    .run()
+    .await?;
     Ok(links.into_iter().map(|(chunk, campaign, ..)| (chunk, campaign)).collect())
 }
