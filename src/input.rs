@@ -1,48 +1,96 @@
 //! Reads the files that users name.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use bmust_common::{Campaign, limits, presets, text};
+use bmust_common::code::Draft;
+use bmust_common::{Campaign, Warning, limits, presets, text};
+use bmust_worker::code::Launcher;
 
 use crate::diagnostic::SourceFile;
 use crate::failure::Failure;
 use crate::output::{self, counted};
+use crate::simulators::{self, InterpreterArgs, Prepared, Scrutiny};
 
 /// The campaign that a command is about.
 #[derive(clap::Args)]
 pub(crate) struct CampaignArg {
-    /// A TOML file, or the name of a preset, such as quick or paper
+    /// A TOML file, `-` for standard input, or the name of a preset, such as quick or paper
     campaign: PathBuf,
     /// Take every warning about the file as an error
     #[arg(long, env = "BMUST_STRICT", value_parser = clap::builder::BoolishValueParser::new())]
     strict: bool,
+    #[command(flatten)]
+    interpreters: InterpreterArgs,
+}
+
+/// A campaign with all that its own simulators need.
+pub(crate) struct Loaded {
+    pub(crate) campaign: Campaign,
+    pub(crate) warnings: Vec<Warning>,
+    /// It allows this campaign's simulators, and may hold them running.
+    pub(crate) launcher: Launcher,
+    pub(crate) simulators: Prepared,
 }
 
 impl CampaignArg {
-    /// Reads the campaign, and prints its warnings.
-    pub(crate) fn load(&self) -> Result<Campaign, Failure> {
+    /// Reads the campaign, makes the first calls of its simulators, and prints its warnings.
+    pub(crate) fn load(
+        &self,
+        scrutiny: Scrutiny,
+        secret: Option<String>,
+    ) -> Result<Loaded, Failure> {
         let (name, text) = (self.campaign.display().to_string(), self.read()?);
-        let file = SourceFile { name: &name, text: &text };
-        let campaign = Campaign::parse(&text).map_err(|error| Failure::campaign(file, &error))?;
-        let warnings = campaign.warnings();
+        let launcher = self.interpreters.launcher(secret);
+        let (campaign, simulators) = match Campaign::parse(&text) {
+            Ok(campaign) if campaign.archives().is_empty() => (campaign, Prepared::default()),
+            _ => self.prepare(SourceFile { name: &name, text: &text }, &launcher, scrutiny)?,
+        };
+        let file = SourceFile { name: &name, text: &campaign.source };
+        let warnings = [campaign.warnings(), simulators.warnings.clone()].concat();
         warnings.iter().for_each(|warning| output::note(file.warning(warning) + "\n"));
         if self.strict && !warnings.is_empty() {
             let count = counted(warnings.len() as u64, "warning");
             return Err(Failure::input(format!("{name} has {count}, and --strict allows none")));
         }
-        Ok(campaign)
+        Ok(Loaded { campaign, warnings, launcher, simulators })
+    }
+
+    fn prepare(
+        &self,
+        file: SourceFile<'_>,
+        launcher: &Launcher,
+        scrutiny: Scrutiny,
+    ) -> Result<(Campaign, Prepared), Failure> {
+        let refuse =
+            |text: &str, error| Failure::campaign(SourceFile { name: file.name, text }, &error);
+        let draft = Draft::parse(file.text).map_err(|error| refuse(file.text, error))?;
+        let simulators = simulators::prepare(&draft, &self.campaign, launcher, scrutiny)
+            .map_err(|error| refuse(draft.source(), error))?;
+        // A figure cannot name an output while none is known, and the failed calls are the cause.
+        let campaign = Campaign::parse(&simulators.source).map_err(|error| {
+            refuse(&simulators.source, simulators.failure.clone().unwrap_or(error))
+        })?;
+        Ok((campaign, simulators))
     }
 
     /// A file comes before a preset of the same name; a folder of results does not.
     fn read(&self) -> Result<String, Failure> {
         let (path, name) = (&self.campaign, self.campaign.display().to_string());
+        if name == "-" {
+            return decode_campaign(
+                path,
+                &read_up_to(path, Ok(io::stdin()), limits::MAX_FILE_BYTES)?,
+            );
+        }
         // Windows hides the `.txt` that Notepad adds.
         let longer_names = [".toml", ".txt", ".toml.txt"].map(|ending| format!("{name}{ending}"));
         let similar = longer_names.into_iter().find(|longer| Path::new(longer).is_file());
         match (presets::find(&name), similar) {
-            _ if path.is_file() => read_text(path, limits::MAX_FILE_BYTES),
+            _ if path.is_file() => {
+                decode_campaign(path, &read_bytes(path, limits::MAX_FILE_BYTES)?)
+            }
             (Some(preset), similar) => {
                 if let Some(similar) = similar {
                     output::note(format!("This is the preset `{name}`, not the file {similar}."));
@@ -56,9 +104,20 @@ impl CampaignArg {
                 "there is no file or preset `{name}`; {}",
                 list_of_presets()
             ))),
-            (None, None) => read_text(path, limits::MAX_FILE_BYTES),
+            (None, None) => decode_campaign(path, &read_bytes(path, limits::MAX_FILE_BYTES)?),
         }
     }
+}
+
+/// The code page of a file that is not Unicode is a guess, which may change a name or an argument.
+fn decode_campaign(path: &Path, bytes: &[u8]) -> Result<String, Failure> {
+    if str::from_utf8(bytes).is_err() && !bytes.contains(&0) {
+        let name = path.display();
+        output::note(format!(
+            "{name} is read as Windows-1252; if its letters look wrong, save it as UTF-8."
+        ));
+    }
+    text::decode(bytes).map_err(|error| unreadable(path, error))
 }
 
 pub(crate) fn list_of_presets() -> String {
@@ -71,11 +130,18 @@ pub(crate) fn read_text(path: &Path, max_bytes: usize) -> Result<String, Failure
     text::decode(&read_bytes(path, max_bytes)?).map_err(|error| unreadable(path, error))
 }
 
-/// Reads no further than the limit, so that an endless file is refused too.
 pub(crate) fn read_bytes(path: &Path, max_bytes: usize) -> Result<Vec<u8>, Failure> {
+    read_up_to(path, File::open(path), max_bytes)
+}
+
+/// Reads no further than the limit, so that an endless file is refused too.
+fn read_up_to(
+    path: &Path,
+    file: io::Result<impl Read>,
+    max_bytes: usize,
+) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(max_bytes as u64 + 1).read_to_end(&mut bytes))
+    file.and_then(|file| file.take(max_bytes as u64 + 1).read_to_end(&mut bytes))
         .map_err(|error| unreadable(path, error))?;
     if bytes.len() > max_bytes {
         let reason = format!("the file is too large; the limit is {max_bytes} bytes");

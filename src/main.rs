@@ -11,6 +11,7 @@ mod output;
 mod progress;
 mod server;
 mod signal;
+mod simulators;
 mod target;
 
 use std::process::ExitCode;

@@ -1,8 +1,11 @@
 //! The folder that `run` and `export` write results to.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use bmust_common::wire::CampaignResults;
+use bmust_common::Campaign;
+use bmust_common::code::Archive;
+use bmust_common::wire::{CampaignResults, Control};
 use bmust_dashboard::{claim_folder, export_with_notes, prepare_folder};
 
 use crate::failure::Failure;
@@ -37,9 +40,20 @@ impl OutArg {
 }
 
 /// Draws on a thread of its own, so that a signal or a dashboard is still answered.
-pub(crate) async fn write(results: CampaignResults, folder: PathBuf) -> Result<(), Failure> {
+pub(crate) async fn write(
+    control: &impl Control,
+    results: CampaignResults,
+    folder: PathBuf,
+) -> Result<(), Failure> {
+    let mut archives = BTreeMap::new();
+    // A file that this binary cannot read still exports its rows.
+    for (model, hash) in Campaign::parse(&results.source).iter().flat_map(Campaign::archives) {
+        let encoded = control.read_archive(&hash).await?;
+        archives.insert(model, Archive::decode(&encoded).map_err(Failure::other)?);
+    }
     let place = folder.display().to_string();
-    let export = tokio::task::spawn_blocking(move || export_with_notes(&results, &folder));
+    let export =
+        tokio::task::spawn_blocking(move || export_with_notes(&results, &archives, &folder));
     let exported = export.await.map_err(Failure::other)??;
     exported.notes.iter().for_each(output::note);
     output::note(format!(

@@ -9,9 +9,11 @@ use bmust_common::wire::{
     Revision,
 };
 use bmust_worker::Backoff;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use serde_json::json;
 
 use crate::failure::Failure;
+use crate::input::Loaded;
 use crate::output::{self, counted, duration};
 
 const BAR_STEPS: f64 = 1000.0;
@@ -20,11 +22,30 @@ const LONGEST_SILENCE: Duration = Duration::from_secs(300);
 const NOTICE_INTERVAL: Duration = Duration::from_secs(2);
 const SHOWN_FAILURES: u32 = 20;
 
+/// How progress is shown.
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Style {
+    /// A bar on a terminal, and otherwise a line now and then
+    Auto,
+    /// A JSON object on a line for each change, for a program to show
+    Json,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub(crate) struct ProgressArg {
+    /// How to show the progress on stderr
+    #[arg(long, env = "BMUST_PROGRESS", default_value = "auto", value_name = "STYLE")]
+    progress: Style,
+}
+
 /// Submits the campaign, and says what became of the state that it replaced.
 pub(crate) async fn submit(
     control: &impl Control,
-    campaign: &Campaign,
+    Loaded { campaign, simulators, .. }: &Loaded,
 ) -> Result<CampaignStatus, Failure> {
+    for encoded in &simulators.archives {
+        control.store_archive(encoded).await?;
+    }
     let before = current_revision(control, &campaign.name).await?;
     let status = control.submit(&campaign.source).await?;
     let Some(old) = before else { return Ok(status) };
@@ -61,6 +82,7 @@ pub(crate) struct Follower<'a, C> {
     pub(crate) source_revision: u64,
     pub(crate) interval: Duration,
     pub(crate) shows_notices: bool,
+    pub(crate) style: ProgressArg,
 }
 
 impl<C: Control> Follower<'_, C> {
@@ -74,12 +96,26 @@ impl<C: Control> Follower<'_, C> {
         let (start, mut next_line) = (Instant::now(), FIRST_LINE_AFTER);
         let (mut notices, mut next_notices) = (Vec::new(), Duration::ZERO);
         let mut backoff = Backoff::default();
+        let (is_json, mut last_json) = (self.style.progress == Style::Json, String::new());
+        if is_json {
+            bar.set_draw_target(ProgressDrawTarget::hidden());
+        }
+        let name = &self.campaign.name;
+        let mut show_json = |progress: f64, summary: &str| {
+            let line =
+                json!({ "name": name, "progress": progress, "summary": summary }).to_string();
+            if is_json && line != last_json {
+                output::note(&line);
+                last_json = line;
+            }
+        };
         loop {
             let message = match self.poll().await {
                 Ok(None) => return Err(replaced(self.campaign)),
                 Ok(Some(status))
                     if !matches!(status.state, CampaignState::Running | CampaignState::Paused) =>
                 {
+                    show_json(status.progress, status.state.as_str());
                     return Ok(status);
                 }
                 Ok(Some(status)) => {
@@ -97,7 +133,9 @@ impl<C: Control> Follower<'_, C> {
                 }
                 Err(error) => return Err(error.into()),
             };
-            if !bar.is_hidden() {
+            if is_json {
+                show_json(bar.position() as f64 / BAR_STEPS, &message);
+            } else if !bar.is_hidden() {
                 bar.set_message(message);
             } else if start.elapsed() >= next_line {
                 output::note(message);
@@ -121,7 +159,9 @@ impl<C: Control> Follower<'_, C> {
     /// An error is left to the next poll, which meets it too.
     async fn show_new_notices(&self, shown: &mut Vec<Notice>, bar: &ProgressBar) {
         let Ok(notices) = self.control.notices(&self.campaign.name).await else { return };
-        for notice in notices.iter().filter(|notice| !shown.contains(notice)) {
+        let is_news =
+            |notice: &&Notice| notice.kind != NoticeKind::Software && !shown.contains(notice);
+        for notice in notices.iter().filter(is_news) {
             bar.suspend(|| output::note(printable(&notice.message)));
         }
         *shown = notices;
@@ -177,13 +217,14 @@ pub(crate) async fn show_notices(control: &impl Control, name: &str) -> Result<(
     Ok(())
 }
 
-/// A line for each of the first failed points.
+/// The first failed points, each with its reason.
 pub(crate) async fn failure_lines(
     control: &impl Control,
     name: &str,
 ) -> Result<Vec<String>, Failure> {
     let lines = control.failures(name, SHOWN_FAILURES).await?.into_iter().map(|failure| {
-        printable(&format!("  {}: {}: {}", failure.study, failure.point, failure.reason))
+        let text = format!("  {}: {}: {}", failure.study, failure.point, failure.reason);
+        text.lines().map(printable).collect::<Vec<_>>().join("\n      ")
     });
     Ok(lines.collect())
 }

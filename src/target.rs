@@ -59,6 +59,11 @@ pub(crate) struct Credentials {
 }
 
 impl Credentials {
+    /// The token, if one is given and can be read.
+    pub(crate) fn secret(&self) -> Option<String> {
+        self.token.secret().ok().flatten()
+    }
+
     pub(crate) fn client(&self, server: &str) -> Result<Client, Failure> {
         let token = self.token.secret()?.ok_or_else(|| {
             Failure::input("a server needs a token: set BMUST_TOKEN, or give --token-file")
@@ -99,6 +104,11 @@ struct Flags {
 pub(crate) struct Target(Flags);
 
 impl Target {
+    /// The token, if one is given and can be read.
+    pub(crate) fn secret(&self) -> Option<String> {
+        self.0.credentials.secret()
+    }
+
     pub(crate) async fn apply(&self, operation: &impl Operation) -> Result<(), Failure> {
         let Flags { server, database, credentials } = &self.0;
         if let Some(server) = server {

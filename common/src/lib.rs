@@ -52,8 +52,10 @@ pub use value::Value;
 
 /// Simulators of the user's own: how a campaign declares them, and what a call gives and returns.
 pub mod code {
-    pub use crate::campaign::{Draft, ModelDeclaration};
-    pub use crate::model::user::{CODE_CAPABILITY, Call, Outputs, Program, UserModel};
+    pub use crate::campaign::{Draft, ModelDeclaration, ModelLock};
+    pub use crate::model::user::{
+        Archive, ArchivedFile, CODE_CAPABILITY, Call, Outputs, Program, UserModel,
+    };
 }
 
 /// What a model is written with, for tests that add one. It may change in any release.

@@ -24,3 +24,6 @@ pub(crate) const MAX_ARGUMENTS: usize = 100;
 pub const MAX_OUTPUTS: usize = 100;
 /// The trials in one call of a simulator.
 pub const MAX_BATCH: u64 = 10_000_000;
+/// The files of a simulator, and their bytes together.
+pub const MAX_ARCHIVE_FILES: usize = 2000;
+pub const MAX_ARCHIVE_BYTES: usize = 32 << 20;

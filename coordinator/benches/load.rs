@@ -7,6 +7,8 @@
 mod no_errors;
 #[path = "../tests/support/postgres.rs"]
 mod postgres;
+#[path = "../tests/support/skip.rs"]
+mod skip;
 
 use std::error::Error;
 use std::io::{BufRead, BufReader};

@@ -6,6 +6,8 @@
 mod no_errors;
 #[path = "../tests/support/postgres.rs"]
 mod postgres;
+#[path = "../tests/support/skip.rs"]
+mod skip;
 
 use std::time::{Duration, Instant};
 

@@ -2,7 +2,7 @@
 
 use bmust_common::wire::{
     Action, CampaignResults, CampaignState, CampaignStatus, Control, Error, Failure, IssuedToken,
-    NewToken, Notice, Revision, Token, WorkerId, WorkerStatus,
+    NewToken, Notice, Queue, Revision, Token, WorkerId, WorkerStatus,
 };
 
 use crate::coordinator::Coordinator;
@@ -10,7 +10,9 @@ use crate::db::{Access, Transaction};
 use crate::ids::CampaignKey;
 use crate::shared::plan_slice;
 use crate::store::submission::{self, Submission};
-use crate::store::{campaigns, deletion, notices, results, revisions, status, tokens, workers};
+use crate::store::{
+    archives, campaigns, deletion, notices, results, revisions, status, tokens, workers,
+};
 
 impl Coordinator {
     /// Commits a change to a campaign, plans what follows from it, and gives the campaign's status.
@@ -88,6 +90,16 @@ impl Control for Coordinator {
         let mut tx = self.shared.db.begin(Access::Read).await?;
         let failures = results::failures(&mut tx, name, limit).await?;
         tx.commit_with(failures).await
+    }
+
+    async fn store_archive(&self, encoded: &[u8]) -> Result<(), Error> {
+        let mut tx = self.shared.db.begin(Access::Write).await?;
+        archives::store(&mut tx, encoded).await?;
+        tx.commit().await
+    }
+
+    async fn read_archive(&self, hash: &str) -> Result<Vec<u8>, Error> {
+        self.fetch_archive(hash).await
     }
 
     async fn notices(&self, name: &str) -> Result<Vec<Notice>, Error> {

@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::coordinator::Coordinator;
 use crate::db::{Access, Database, Location, Transaction};
 use crate::ids::ChunkKey;
+use crate::store::archives;
 use crate::store::import::chunks::{self, Verdict};
 use crate::store::import::{self, campaigns};
 
@@ -73,6 +74,12 @@ async fn merge(source: &Database, target: &Database) -> Result<MergeSummary, Err
             source.location, from.stored_build
         );
         return Err(Error::new(ErrorKind::Invalid, message));
+    }
+    for hash in archives::hashes(&mut from).await? {
+        let encoded = archives::read(&mut from, &hash).await?;
+        let mut tx = target.begin(Access::Write).await?;
+        archives::store(&mut tx, &encoded).await?;
+        tx.commit().await?;
     }
     let mut summary = MergeSummary::default();
     let mut destinations = HashMap::new();

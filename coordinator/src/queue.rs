@@ -4,14 +4,14 @@ use std::time::Duration;
 
 use bmust_common::wire::{
     Error, ErrorKind, Grant, Heartbeat, HeartbeatReply, Hello, LeaseRequest, MAX_CHUNKS_PER_CALL,
-    MAX_WAIT_SECONDS, Queue, Receipt, Report, Welcome, WorkerId,
+    MAX_WAIT_SECONDS, Queue, Receipt, Report, Software, Welcome, WorkerId,
 };
 use tokio::time::Instant;
 
 use crate::coordinator::Coordinator;
 use crate::db::Access;
 use crate::shared::Shared;
-use crate::store::workers;
+use crate::store::{archives, workers};
 
 /// A commit in this process wakes waiting requests at once. They also look again this often, to
 /// find another coordinator's work and leases that have become late.
@@ -83,6 +83,18 @@ impl Queue for Coordinator {
             }
         }
         Ok(receipts)
+    }
+
+    async fn fetch_archive(&self, hash: &str) -> Result<Vec<u8>, Error> {
+        let mut tx = self.shared.db.begin(Access::Read).await?;
+        let encoded = archives::read(&mut tx, hash).await?;
+        tx.commit_with(encoded).await
+    }
+
+    async fn record_software(&self, software: Software) -> Result<(), Error> {
+        let mut tx = self.shared.db.begin(Access::Write).await?;
+        archives::record_software(&mut tx, &software).await?;
+        tx.commit().await
     }
 
     async fn leave(&self, worker: WorkerId) -> Result<(), Error> {

@@ -109,7 +109,7 @@ async fn check_one(shared: &Shared) -> Result<bool, Error> {
     let Some(recheck) = tx.commit_with(recheck).await? else { return Ok(false) };
 
     let mut truth = None;
-    if is_wanted {
+    if is_wanted && recheck.point.user_model().is_none() {
         let (point, trials) = (recheck.point.clone(), recheck.trials.clone());
         let run = tokio::task::spawn_blocking(move || point.simulate(trials, (*VECTOR_PATH)?).ok());
         truth = run.await.ok().flatten();

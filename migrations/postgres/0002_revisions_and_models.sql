@@ -121,3 +121,25 @@ CREATE INDEX failed_attempts_by_chunk ON failed_attempts (chunk_id);
 -- It has come back from a quarantine, so only results that it holds a lease for are taken.
 ALTER TABLE workers ADD COLUMN was_readmitted BIGINT NOT NULL DEFAULT 0;
 CREATE INDEX workers_without_results ON workers (alive_until_ms) WHERE chunks_done = 0;
+
+-- The files of a user's simulator, under their SHA-256, as pieces of Base64.
+CREATE TABLE archives (
+    hash TEXT NOT NULL,
+    piece BIGINT NOT NULL,
+    content TEXT NOT NULL,
+    PRIMARY KEY (hash, piece)
+);
+
+-- The interpreter and the libraries with which the workers of each name have run an archive.
+CREATE TABLE software (
+    archive TEXT NOT NULL,
+    worker TEXT NOT NULL,
+    versions TEXT NOT NULL,
+    PRIMARY KEY (archive, worker, versions)
+);
+
+-- Archives for which two runs of a chunk have differed, each with its first case.
+CREATE TABLE mismatches (
+    archive TEXT PRIMARY KEY,
+    example TEXT NOT NULL
+);

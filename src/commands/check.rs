@@ -4,8 +4,10 @@ use bmust_common::Warning;
 use serde::Serialize;
 
 use crate::failure::Failure;
-use crate::input::CampaignArg;
+use crate::input::{CampaignArg, Loaded};
 use crate::output::{self, JsonFlag, counted, duration};
+use crate::progress::printable;
+use crate::simulators::{Sampled, Scrutiny};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -30,15 +32,24 @@ struct StudyCost<'a> {
     kind: &'a str,
     points: usize,
     estimated_cpu_seconds: f64,
+    /// For a simulator of the user's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    first_call: Option<&'a Sampled>,
 }
 
 pub(crate) fn run(args: &Args) -> Result<(), Failure> {
-    let campaign = args.campaign.load()?;
-    let studies = campaign.studies.iter().map(|study| StudyCost {
-        name: &study.name,
-        kind: study.kind(),
-        points: study.point_count(),
-        estimated_cpu_seconds: study.estimated_cpu_seconds(),
+    let Loaded { campaign, warnings, simulators, .. } =
+        args.campaign.load(Scrutiny::Check, None)?;
+    let studies = campaign.studies.iter().map(|study| {
+        let first_call = simulators.sampled.get(&study.name);
+        let scale = first_call.map_or(1.0, |call| call.cpu_seconds / call.nominal_seconds);
+        StudyCost {
+            name: &study.name,
+            kind: study.kind(),
+            points: study.point_count(),
+            estimated_cpu_seconds: scale * study.estimated_cpu_seconds(),
+            first_call,
+        }
     });
     let studies: Vec<StudyCost<'_>> = studies.collect();
     let cost = CampaignCost {
@@ -46,7 +57,7 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         points: campaign.point_count(),
         estimated_cpu_seconds: studies.iter().map(|study| study.estimated_cpu_seconds).sum(),
         studies,
-        warnings: campaign.warnings(),
+        warnings,
     };
     if args.format.json {
         return output::json(&cost);
@@ -60,6 +71,23 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         ]
     });
     output::table(["Study", "Kind", "Points", "CPU time"], rows)?;
+    let mut calls: Vec<&Sampled> =
+        cost.studies.iter().filter_map(|study| study.first_call).collect();
+    calls.dedup_by_key(|call| (&call.model, &call.outputs));
+    for Sampled { model, outputs, trials, cpu_seconds, software, .. } in calls {
+        let (outputs, trials) = (outputs.join(", "), counted(*trials, "trial"));
+        let software =
+            if software.is_empty() { String::new() } else { format!(", with {software}") };
+        let time = if *cpu_seconds < 1.0 {
+            format!("{:.2} ms", 1e3 * cpu_seconds)
+        } else {
+            duration(*cpu_seconds)
+        };
+        let line = format!(
+            "The model {model} returns {outputs}. A call of {trials} takes {time}{software}."
+        );
+        output::print(format!("\n{}", printable(&line)))?;
+    }
     output::print(format!(
         "\n{} is valid: {}, and an estimated CPU time of {}.",
         cost.name,

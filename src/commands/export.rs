@@ -53,6 +53,6 @@ impl Operation for Args {
                 results.status.state
             ));
         }
-        out::write(results, folder).await
+        out::write(control, results, folder).await
     }
 }

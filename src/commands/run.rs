@@ -7,19 +7,20 @@ use bmust_common::Campaign;
 use bmust_common::wire::{CampaignResults, CampaignStatus};
 use bmust_coordinator::{Coordinator, Options};
 use bmust_dashboard::{Table, declared_tables};
-use bmust_worker::Summary;
+use bmust_worker::{Settings, Summary};
 use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
 use super::worker::KernelArgs;
 use crate::failure::Failure;
-use crate::input::CampaignArg;
+use crate::input::{CampaignArg, Loaded};
 use crate::logging::LogArgs;
 use crate::out::{self, OutArg};
 use crate::output::{self, JsonFlag, counted, duration};
-use crate::progress::{self, Follower};
+use crate::progress::{self, Follower, ProgressArg};
 use crate::server::ServerArgs;
 use crate::signal;
+use crate::simulators::Scrutiny;
 use crate::target::DatabaseArg;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
@@ -39,6 +40,8 @@ pub(crate) struct Args {
     kernel: KernelArgs,
     #[command(flatten)]
     format: JsonFlag,
+    #[command(flatten)]
+    progress: ProgressArg,
     /// Show the dashboard too, until Ctrl-C
     #[arg(long, env = "BMUST_SERVE", value_parser = clap::builder::BoolishValueParser::new())]
     serve: bool,
@@ -47,29 +50,34 @@ pub(crate) struct Args {
 }
 
 pub(crate) async fn run(args: Args) -> Result<(), Failure> {
-    let campaign = args.campaign.load()?;
+    let loaded = args.campaign.load(Scrutiny::Run, args.server.token.secret().ok().flatten())?;
+    args.kernel.allow_code(&loaded.launcher);
     LogArgs::WARNINGS.start();
     let stop = signal::stop_token()?;
     let deadline = async {
         stop.cancelled().await;
         tokio::time::sleep(WIND_DOWN).await;
     };
-    tokio::select! {
-        ending = open_and_run(&args, &campaign, &stop) => ending,
+    let ending = tokio::select! {
+        ending = open_and_run(&args, &loaded, &stop) => ending,
         () = deadline => Err(interrupted()),
-    }
+    };
+    loaded.launcher.end_idle();
+    ending
 }
 
 async fn open_and_run(
     args: &Args,
-    campaign: &Campaign,
+    loaded: &Loaded,
     stop: &CancellationToken,
 ) -> Result<(), Failure> {
+    let campaign = &loaded.campaign;
     let listener = if args.serve { Some(args.server.bind().await?) } else { None };
     let admin_token = if args.serve { args.server.token.secret()? } else { None };
     let coordinator = args.database.open(Options { admin_token, ..Options::default() }).await?;
     let run = Run {
         args,
+        loaded,
         campaign,
         coordinator: &coordinator,
         stop,
@@ -89,6 +97,7 @@ async fn open_and_run(
 
 struct Run<'a> {
     args: &'a Args,
+    loaded: &'a Loaded,
     campaign: &'a Campaign,
     coordinator: &'a Coordinator,
     stop: &'a CancellationToken,
@@ -98,7 +107,7 @@ struct Run<'a> {
 impl Run<'_> {
     async fn complete(&self) -> Result<(), Failure> {
         let name = &self.campaign.name;
-        let submitted = progress::submit(self.coordinator, self.campaign).await?;
+        let submitted = progress::submit(self.coordinator, self.loaded).await?;
         let (status, simulated) = self.simulate(&submitted).await?;
         let reused = self.coordinator.reused_chunks(name).await?;
         let results = progress::own_results(self.coordinator, self.campaign, &status).await?;
@@ -110,7 +119,7 @@ impl Run<'_> {
         // The files are written even if stdout is not there to take the tables.
         let printed =
             if self.args.format.json { output::json(&results) } else { print_tables(&results) };
-        out::write(results, self.folder.clone()).await?;
+        out::write(self.coordinator, results, self.folder.clone()).await?;
         printed.and(progress::verdict(self.coordinator, &status).await)
     }
 
@@ -136,6 +145,7 @@ impl Run<'_> {
                 interval: POLL_INTERVAL,
                 // This process brings its own worker.
                 shows_notices: false,
+                style: self.args.progress,
             };
             done.run_until_cancelled(follower.follow()).await.transpose()
         };
@@ -149,7 +159,9 @@ impl Run<'_> {
         stop: CancellationToken,
     ) -> Result<Summary, Failure> {
         let queue = self.coordinator.local_queue(campaign);
-        Ok(bmust_worker::work(queue, self.args.kernel.options()?, stop).await?)
+        let mut settings = Settings::from(self.args.kernel.options()?);
+        settings.launcher = self.loaded.launcher.clone();
+        Ok(bmust_worker::work(queue, settings, stop).await?)
     }
 }
 

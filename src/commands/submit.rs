@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use bmust_common::Campaign;
 use bmust_common::wire::Control;
 
 use crate::failure::Failure;
-use crate::input::CampaignArg;
+use crate::input::{CampaignArg, Loaded};
 use crate::output::{self, JsonFlag};
-use crate::progress::{self, Follower};
+use crate::progress::{self, Follower, ProgressArg};
+use crate::simulators::Scrutiny;
 use crate::target::{Mode, Operation, Target};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
@@ -23,15 +23,20 @@ pub(crate) struct Args {
     #[command(flatten)]
     format: JsonFlag,
     #[command(flatten)]
+    progress: ProgressArg,
+    #[command(flatten)]
     target: Target,
 }
 
 pub(crate) async fn run(args: Args) -> Result<(), Failure> {
-    args.target.apply(&Submit { campaign: args.campaign.load()?, args: &args }).await
+    let loaded = args.campaign.load(Scrutiny::Run, args.target.secret())?;
+    // The workers run the simulators from here on.
+    loaded.launcher.end_idle();
+    args.target.apply(&Submit { loaded, args: &args }).await
 }
 
 struct Submit<'a> {
-    campaign: Campaign,
+    loaded: Loaded,
     args: &'a Args,
 }
 
@@ -41,11 +46,12 @@ impl Operation for Submit<'_> {
     }
 
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {
-        let mut status = progress::submit(control, &self.campaign).await?;
+        let mut status = progress::submit(control, &self.loaded).await?;
         if self.args.wait {
             let follower = Follower {
                 control,
-                campaign: &self.campaign,
+                campaign: &self.loaded.campaign,
+                style: self.args.progress,
                 source_revision: status.source_revision,
                 interval: POLL_INTERVAL,
                 shows_notices: true,

@@ -4,12 +4,14 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use bmust_common::{VectorPath, check_vector_path};
+use bmust_worker::code::Launcher;
 use bmust_worker::{Options, Settings};
 use clap::builder::BoolishValueParser;
 
 use crate::failure::Failure;
 use crate::logging::LogArgs;
 use crate::signal;
+use crate::simulators::InterpreterArgs;
 use crate::target::Credentials;
 
 #[derive(clap::Args)]
@@ -21,6 +23,8 @@ pub(crate) struct Args {
     credentials: Credentials,
     #[command(flatten)]
     kernel: KernelArgs,
+    #[command(flatten)]
+    interpreters: InterpreterArgs,
     /// End once no campaign is running, or on a fault that waiting cannot mend
     #[arg(long, env = "BMUST_EXIT_WHEN_IDLE", value_parser = BoolishValueParser::new())]
     exit_when_idle: bool,
@@ -45,9 +49,18 @@ pub(crate) struct KernelArgs {
     /// The instruction set: auto, plain, or one that this CPU has, such as avx2
     #[arg(long, env = "BMUST_SIMD", default_value = "auto", value_name = "PATH")]
     simd: VectorPath,
+    /// Run the simulators of any campaign that an admin submits; this is no sandbox
+    #[arg(long, env = "BMUST_ALLOW_CODE", value_parser = BoolishValueParser::new())]
+    allow_code: bool,
 }
 
 impl KernelArgs {
+    pub(crate) fn allow_code(&self, launcher: &Launcher) {
+        if self.allow_code {
+            launcher.allow_any_code();
+        }
+    }
+
     /// Tests the vector path, and takes a slower one if it gives wrong answers.
     pub(crate) fn options(&self) -> Result<Options, Failure> {
         let checked = check_vector_path(self.simd).map_err(Failure::other)?;
@@ -84,6 +97,8 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     };
     let mut settings = Settings::from(options);
     settings.give_up_after = args.give_up_seconds.or(settings.give_up_after);
+    settings.launcher = args.interpreters.launcher(args.credentials.secret());
+    args.kernel.allow_code(&settings.launcher);
     let summary = bmust_worker::work(client, settings, signal::stop_token()?).await;
     let summary = summary.map_err(Failure::other)?;
     tracing::info!(chunks = summary.chunks, cpu_seconds = summary.cpu_seconds, "stopped");

@@ -10,13 +10,7 @@ mod process;
 mod proxy;
 mod reach;
 mod site;
+#[path = "../../coordinator/tests/support/skip.rs"]
+mod skip;
 mod views;
 mod webdriver;
-
-use std::io::Write;
-
-fn skip(reason: &str) {
-    assert!(std::env::var_os("BMUST_REQUIRE_ALL_TESTS").is_none(), "{reason}");
-    // Written directly, since the test harness hides what `eprintln!` prints.
-    writeln!(std::io::stderr(), "SKIPPED in a browser: {reason}").ok();
-}

@@ -65,7 +65,7 @@ impl Browser {
     pub(crate) async fn start() -> Option<Self> {
         let chromium = find_on_path(&["chromium", "chromium-browser", "google-chrome"]);
         let Some((chromium, chromedriver)) = chromium.zip(find_on_path(&["chromedriver"])) else {
-            crate::skip("chromium and chromedriver are not both on PATH");
+            crate::skip::skip("chromium and chromedriver are not both on PATH");
             return None;
         };
         let folder = TempDir::new().unwrap();

@@ -12,6 +12,7 @@ mod refusals;
 mod run;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod self_test;
+mod simulators;
 #[path = "../support/mod.rs"]
 mod support;
 mod warnings;

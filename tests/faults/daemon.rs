@@ -1,12 +1,12 @@
 //! Other projects' servers, on loopback.
 
-use std::io::Write;
 use std::net::TcpStream;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use crate::postgres::{NOBODY, unused_port};
+use crate::support::skip::skip;
 use crate::support::{Lab, Process, wait_until};
 
 pub(crate) struct Daemon {
@@ -23,9 +23,7 @@ impl Daemon {
         let folders = std::env::split_paths(&path).chain(["/usr/sbin".into()]);
         let Some(binary) = folders.map(|folder| folder.join(program)).find(|file| file.is_file())
         else {
-            let must_run = std::env::var("BMUST_REQUIRE_ALL_TESTS").is_ok_and(|flag| flag == "1");
-            assert!(!must_run, "{program} is not installed, and BMUST_REQUIRE_ALL_TESTS is 1");
-            writeln!(std::io::stderr(), "SKIPPED: {program} is not installed").ok();
+            skip(&format!("{program} is not installed"));
             return None;
         };
         let (folder, port) = (Lab::new(), unused_port());

@@ -21,6 +21,7 @@ mod support;
 
 use std::collections::BTreeMap;
 
+use support::skip;
 use support::{Lab, Process, Server, TOKEN};
 
 fn start_worker(lab: &Lab, url: &str, flags: &str) -> Process {

@@ -5,6 +5,8 @@
 
 mod process;
 mod server;
+#[path = "../../coordinator/tests/support/skip.rs"]
+pub(crate) mod skip;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -70,7 +70,11 @@ impl Server {
     }
 
     pub(crate) fn submit(&self, source: &str) {
-        self.runtime.block_on(self.client.submit(source)).unwrap();
+        self.try_submit(source).unwrap();
+    }
+
+    pub(crate) fn try_submit(&self, source: &str) -> Result<CampaignStatus, Error> {
+        self.runtime.block_on(self.client.submit(source))
     }
 
     pub(crate) fn status(&self, campaign: &str) -> Result<CampaignStatus, Error> {

@@ -9,6 +9,7 @@
 mod backlog;
 mod backoff;
 mod client;
+pub mod code;
 mod pull;
 mod runner;
 mod session;

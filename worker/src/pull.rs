@@ -1,11 +1,13 @@
 //! The pull loop: three calls that go on side by side, so that none holds up the others.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
+use bmust_common::code::{Archive, CODE_CAPABILITY};
 use bmust_common::kernel_version;
 use bmust_common::wire::{
-    Error, ErrorKind, Heartbeat, Hello, LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue,
-    Receipt, Report,
+    Error, ErrorKind, Heartbeat, Hello, Lease, LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS,
+    Queue, Receipt, Report, Software, Welcome,
 };
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
@@ -38,16 +40,17 @@ pub async fn work(
 ) -> Result<Summary, Error> {
     let settings = settings.into();
     let options = &settings.options;
+    let code = settings.launcher.allows_some_code().then(|| format!("+{CODE_CAPABILITY}"));
     let hello = Hello {
         name: options.name.clone(),
         version: env!("CARGO_PKG_VERSION").into(),
-        kernel_version: kernel_version(),
+        kernel_version: kernel_version() + &code.unwrap_or_default(),
         threads: options.threads.get() as u32,
         vector_path: options.vector_path.name().into(),
     };
     let worker = Worker {
         session: Session::new(queue, hello, settings.clone()),
-        runner: Runner::new(options.threads.get(), options.vector_path)?,
+        runner: Runner::new(options.threads.get(), options.vector_path, settings.launcher.clone())?,
         settings,
     };
     let ending = tokio::select! {
@@ -68,7 +71,7 @@ struct Worker<Q> {
 
 impl<Q: Queue> Worker<Q> {
     async fn fetch(&self) -> Result<(), Error> {
-        let Settings { options, give_up_after } = &self.settings;
+        let Settings { options, give_up_after, .. } = &self.settings;
         let may_end = options.exit_when_idle || give_up_after.is_some();
         let wait_seconds = if may_end { SHORT_WAIT_SECONDS } else { MAX_WAIT_SECONDS };
         loop {
@@ -84,6 +87,7 @@ impl<Q: Queue> Worker<Q> {
             });
             let grant = lease.await?;
             if !grant.leases.is_empty() {
+                self.fetch_archives(&grant.leases).await?;
                 self.runner.add(grant.leases);
             } else if grant.idle
                 && options.exit_when_idle
@@ -96,6 +100,27 @@ impl<Q: Queue> Worker<Q> {
         }
     }
 
+    /// Files that cannot be had fail their chunks, and not the worker.
+    async fn fetch_archives(&self, leases: &[Lease]) -> Result<(), Error> {
+        let launcher = &self.settings.launcher;
+        let models = leases.iter().filter_map(|lease| lease.point.user_model());
+        let missing = models.filter(|model| launcher.lacks_archive(model));
+        for hash in missing.map(|model| &model.archive).collect::<BTreeSet<_>>() {
+            let archive =
+                match self.session.persist(|_| self.session.queue.fetch_archive(hash)).await {
+                    Ok(encoded) if Archive::hash(&encoded) == *hash => Archive::decode(&encoded),
+                    Ok(_) => Err("they do not match their hash".into()),
+                    Err(error) if error.kind == ErrorKind::NotFound => Err(error.message),
+                    Err(error) => return Err(error),
+                };
+            match archive {
+                Ok(archive) => launcher.add_archive(hash, archive),
+                Err(cause) => tracing::warn!(hash, cause, "cannot get a model's files"),
+            }
+        }
+        Ok(())
+    }
+
     async fn report(&self) -> Result<(), Error> {
         loop {
             self.runner.wait_for(|backlog| backlog.results(1).pop()).await;
@@ -104,6 +129,16 @@ impl<Q: Queue> Worker<Q> {
     }
 
     async fn report_once(&self) -> Result<(), Error> {
+        for (archive, versions) in self.settings.launcher.take_new_software() {
+            let record = |welcome: Welcome| {
+                self.session.queue.record_software(Software::new(
+                    welcome.worker,
+                    &archive,
+                    &versions,
+                ))
+            };
+            self.session.persist(record).await?;
+        }
         let results = self.runner.backlog.borrow().results(RESULTS_PER_REPORT);
         let report = self.session.persist(|welcome| {
             let report = Report { worker: welcome.worker, results: results.clone() };
@@ -138,6 +173,9 @@ impl<Q: Queue> Worker<Q> {
             });
             let reply = heartbeat.await?;
             self.runner.backlog.send_modify(|backlog| backlog.cancel(&reply.unwanted));
+            let (launcher, is_idle) =
+                (self.settings.launcher.clone(), self.runner.backlog.borrow().is_empty());
+            tokio::task::spawn_blocking(move || launcher.tidy(is_idle));
             let seconds = reply.lease_seconds / HEARTBEATS_PER_LEASE;
             sleep(Duration::from_secs_f64(seconds.clamp(0.01, MAX_HEARTBEAT_SECONDS))).await;
         }

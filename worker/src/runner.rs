@@ -4,33 +4,36 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use bmust_common::wire::{ChunkOutcome, ChunkResult, Error, ErrorKind, Lease};
-use bmust_common::{PointError, Tally, VectorPath};
+use bmust_common::{Tally, VectorPath};
 use cpu_time::ThreadTime;
 use tokio::sync::watch;
 
 use crate::backlog::Backlog;
+use crate::code::Launcher;
 
 pub(crate) struct Runner {
     pub(crate) backlog: watch::Sender<Backlog>,
     pool: rayon::ThreadPool,
     path: VectorPath,
+    launcher: Launcher,
 }
 
 impl Runner {
-    pub(crate) fn new(threads: usize, path: VectorPath) -> Result<Self, Error> {
+    pub(crate) fn new(threads: usize, path: VectorPath, launcher: Launcher) -> Result<Self, Error> {
         let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
         let pool =
             builder.thread_name(|index| format!("kernel-{index}")).build().map_err(|error| {
                 Error::new(ErrorKind::Internal, format!("cannot start {threads} threads: {error}"))
             })?;
-        Ok(Self { backlog: watch::Sender::default(), pool, path })
+        Ok(Self { backlog: watch::Sender::default(), pool, path, launcher })
     }
 
     pub(crate) fn add(&self, leases: Vec<Lease>) {
         for lease in leases {
             if self.backlog.send_if_modified(|backlog| backlog.add(lease)) {
-                let (backlog, path) = (self.backlog.clone(), self.path);
-                self.pool.spawn(move || run_next(&backlog, path));
+                let (backlog, path, launcher) =
+                    (self.backlog.clone(), self.path, self.launcher.clone());
+                self.pool.spawn(move || run_next(&backlog, path, &launcher));
             }
         }
     }
@@ -53,24 +56,35 @@ impl Runner {
     }
 }
 
-fn run_next(backlog: &watch::Sender<Backlog>, path: VectorPath) {
+fn run_next(backlog: &watch::Sender<Backlog>, path: VectorPath, launcher: &Launcher) {
     let mut next = None;
     backlog.send_modify(|backlog| next = backlog.start());
     let Some(Lease { chunk, point }) = next else { return };
-    let clock = ThreadTime::now();
+    let (clock, mut child_seconds) = (ThreadTime::now(), 0.0);
     let outcome = outcome_of(|| {
-        let tally = point.simulate(chunk.trials(), path)?;
-        point.check(chunk.trials(), &tally).map(|()| tally)
+        let mut tally = Tally::default();
+        if let Some(model) = point.user_model() {
+            for call in point.calls(chunk.trials()) {
+                let reply = launcher.call(model, &call, None).map_err(|error| error.message)?;
+                child_seconds += reply.cpu_seconds;
+                tally.merge(&model.tally(call.trials, &reply.outputs)?);
+            }
+        } else {
+            tally = point.simulate(chunk.trials(), path).map_err(|error| error.to_string())?;
+        }
+        point.check(chunk.trials(), &tally).map_err(|error| error.to_string())?;
+        Ok(tally)
     });
-    let result = ChunkResult { chunk, cpu_seconds: clock.elapsed().as_secs_f64(), outcome };
+    let result =
+        ChunkResult { chunk, cpu_seconds: clock.elapsed().as_secs_f64() + child_seconds, outcome };
     backlog.send_modify(|backlog| backlog.finish(result));
 }
 
 /// A kernel that panics fails its chunk, and not the worker.
-fn outcome_of(simulate: impl FnOnce() -> Result<Tally, PointError>) -> ChunkOutcome {
+fn outcome_of(simulate: impl FnOnce() -> Result<Tally, String>) -> ChunkOutcome {
     match catch_unwind(AssertUnwindSafe(simulate)) {
         Ok(Ok(tally)) => ChunkOutcome::Done(tally),
-        Ok(Err(error)) => ChunkOutcome::Failed(error.to_string()),
+        Ok(Err(reason)) => ChunkOutcome::Failed(reason),
         Err(panic) => ChunkOutcome::Failed(format!("the kernel crashed: {}", message(&*panic))),
     }
 }

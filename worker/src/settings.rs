@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use bmust_common::VectorPath;
 
+use crate::code::{Interpreters, Launcher};
+
 /// Long enough to restart a coordinator, and short enough not to waste a batch allocation.
 const BATCH_GIVE_UP_AFTER: Duration = Duration::from_secs(600);
 
@@ -28,10 +30,17 @@ pub struct Settings {
     /// End with an error once an outage has lasted this long. By default ten minutes with
     /// [`Options::exit_when_idle`], and otherwise never.
     pub give_up_after: Option<Duration>,
+    /// Runs users' simulators. By default it allows none, and the worker is given none.
+    pub launcher: Launcher,
 }
 
 impl From<Options> for Settings {
     fn from(options: Options) -> Self {
-        Self { give_up_after: options.exit_when_idle.then_some(BATCH_GIVE_UP_AFTER), options }
+        let give_up_after = options.exit_when_idle.then_some(BATCH_GIVE_UP_AFTER);
+        Self {
+            options,
+            give_up_after,
+            launcher: Launcher::new(Interpreters::default(), Vec::new()),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::file::{Campaign, read_document};
-use super::lock::{self, Lock};
+use super::lock::{self, Lock, ModelLock};
 use super::model_table::{self, ModelDeclaration};
 use crate::document::{CampaignError, Fault, Warning};
 use crate::study::Study;
@@ -20,11 +20,10 @@ pub struct Draft {
 impl Draft {
     /// Checks all but the figures and tables, which may name outputs. An earlier lock is ignored.
     pub fn parse(source: &str) -> Result<Self, CampaignError> {
-        read_document(source, |root| {
+        let source = read_document(source, |root| Ok(lock::remove(source, root)))?;
+        read_document(&source, |root| {
             let models = model_table::read_all(root)?;
-            let mut campaign = Campaign::read(source, root, &models, &Lock::default())?;
-            campaign.source = lock::remove(source, root);
-            Ok(Self { campaign, models })
+            Ok(Self { campaign: Campaign::read(&source, root, &models, &Lock::default())?, models })
         })
     }
 
@@ -48,13 +47,13 @@ impl Draft {
         Fault::new(&model.span, message, help).locate_warning(&self.campaign.source)
     }
 
-    /// The text for [`Campaign::parse`], given the hash of each model's archive by the model's name,
-    /// and the outputs by the study's name.
-    pub fn lock(
-        &self,
-        archives: &BTreeMap<String, String>,
-        outputs: &BTreeMap<String, Vec<String>>,
-    ) -> String {
-        lock::append(&self.campaign.source, &self.campaign.studies, archives, outputs)
+    /// The text for [`Campaign::parse`], given what is known of each model, by its name.
+    pub fn lock(&self, models: &BTreeMap<String, ModelLock>) -> String {
+        lock::append(&self.campaign.source, models)
+    }
+
+    /// The file without an earlier lock. Its errors and warnings count lines in this text.
+    pub fn source(&self) -> &str {
+        &self.campaign.source
     }
 }

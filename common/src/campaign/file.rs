@@ -1,5 +1,7 @@
 //! A whole campaign file.
 
+use std::collections::BTreeMap;
+
 use sha2::{Digest, Sha256};
 
 use super::lock::{self, Lock};
@@ -55,11 +57,18 @@ impl Campaign {
         if let Ok(root) = Node::parse(&self.source) {
             let values = root.descendants().into_iter();
             faults.extend(values.filter_map(|node| misread_value(&self.source, &node.span)));
+            faults.extend(lock::warnings(&root));
             faults.extend(model_table::unused(&root, &self.studies));
         }
         faults.sort_by_key(|fault| fault.span.start);
         faults.truncate(MAX_WARNINGS);
         faults.into_iter().map(|fault| fault.locate_warning(&self.source)).collect()
+    }
+
+    /// The hash of the files of each simulator of the user's own, by the model's name.
+    pub fn archives(&self) -> BTreeMap<String, String> {
+        let models = self.studies.iter().filter_map(Study::user_model);
+        models.map(|model| (model.name.clone(), model.archive.clone())).collect()
     }
 
     /// The parameter combinations of all studies.

@@ -5,22 +5,28 @@ use std::fmt::Write;
 
 use serde_json::json;
 
-use super::model_table::ModelDeclaration;
+use super::model_table::{self, ModelDeclaration};
 use crate::document::{Fault, Node, quoted};
 use crate::limits::MAX_OUTPUTS;
-use crate::study::Study;
 
 pub(super) const KEY: &str = "lock";
+const IGNORES_SEED: &str = "ignores_seed";
 const COMMENT: &str = "# Added by bmust: the hash of each model's files, and each study's outputs.";
 
 /// What is known of each model, by its name.
 #[derive(Default)]
-pub(super) struct Lock(BTreeMap<String, Entry>);
+pub(super) struct Lock(BTreeMap<String, ModelLock>);
 
-struct Entry {
-    archive: String,
-    /// By the name of the study.
-    outputs: Vec<(String, Vec<String>)>,
+/// What the machine that has a model's files has found out about it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ModelLock {
+    /// The hash of its files.
+    pub archive: String,
+    /// The name of each study that has had a call, with the outputs of that call.
+    pub outputs: Vec<(String, Vec<String>)>,
+    /// Two calls with different seeds gave the same values.
+    pub ignores_seed: bool,
 }
 
 impl Lock {
@@ -51,8 +57,8 @@ impl Lock {
     }
 }
 
-fn read_entry(table: &Node) -> Result<Entry, Fault> {
-    table.check_keys(&["archive", "outputs"])?;
+fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
+    table.check_keys(&["archive", "outputs", IGNORES_SEED])?;
     let archive = table.require("archive", "\"...\"")?;
     let hash = archive.text()?;
     if hash.len() != 64 || !hash.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f')) {
@@ -68,7 +74,7 @@ fn read_entry(table: &Node) -> Result<Entry, Fault> {
         names.sort();
         outputs.push((list.key.clone(), names));
     }
-    Ok(Entry { archive: hash.into(), outputs })
+    Ok(ModelLock { archive: hash.into(), outputs, ignores_seed: table.get(IGNORES_SEED).is_some() })
 }
 
 /// `source` without the lines of its lock.
@@ -86,25 +92,37 @@ pub(super) fn remove(source: &str, root: &Node) -> String {
     source.split_inclusive('\n').filter(is_kept).collect()
 }
 
-pub(super) fn append(
-    source: &str,
-    studies: &[Study],
-    archives: &BTreeMap<String, String>,
-    outputs: &BTreeMap<String, Vec<String>>,
-) -> String {
-    if archives.is_empty() {
+pub(super) fn append(source: &str, locks: &BTreeMap<String, ModelLock>) -> String {
+    if locks.is_empty() {
         return source.into();
     }
     let mut text = format!("{}\n\n{COMMENT}\n", source.trim_end());
     // JSON's strings and lists are TOML too.
-    for (model, archive) in archives {
-        writeln!(text, "[{KEY}.{}]\narchive = {}", json!(model), json!(archive)).ok();
-        let is_own = |study: &&Study| study.user_model().is_some_and(|own| own.name == *model);
-        for study in studies.iter().filter(is_own) {
-            if let Some(names) = outputs.get(&study.name) {
-                writeln!(text, "outputs.{} = {}", json!(study.name), json!(names)).ok();
-            }
+    for (model, lock) in locks {
+        writeln!(text, "[{KEY}.{}]\narchive = {}", json!(model), json!(lock.archive)).ok();
+        for (study, names) in &lock.outputs {
+            writeln!(text, "outputs.{} = {}", json!(study), json!(names)).ok();
+        }
+        if lock.ignores_seed {
+            writeln!(text, "{IGNORES_SEED} = true").ok();
         }
     }
     text
+}
+
+/// A warning at each model that ignores its seed. It is in the lock so that the report shows it.
+pub(super) fn warnings(root: &Node) -> Vec<Fault> {
+    let models = model_table::read_all(root).unwrap_or_default();
+    let Lock(locks) = Lock::read(root, &models).unwrap_or_default();
+    let warn = |ModelDeclaration { model, span, .. }: &ModelDeclaration| {
+        let message = format!(
+            "the model {} gave the same values for two seeds, so it repeats one batch for ever and \
+             its intervals are too narrow",
+            quoted(&model.name)
+        );
+        let help = "remove any `seed(0)` or `default_rng(0)` from the code, and draw from the \
+                    generator or the seed that each call is given";
+        locks.get(&model.name)?.ignores_seed.then(|| Fault::new(span, message, help))
+    };
+    models.iter().filter_map(warn).collect()
 }

@@ -13,4 +13,5 @@ mod top_keys;
 
 pub use draft::Draft;
 pub use file::Campaign;
+pub use lock::ModelLock;
 pub use model_table::ModelDeclaration;

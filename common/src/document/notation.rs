@@ -126,10 +126,10 @@ impl<'a> Translator<'a> {
             self.note(LIST);
             return list;
         }
-        if let Some((function, rest)) = text.find('(').map(|at| text.split_at(at)) {
-            if let Some(arguments) = enclosed(rest, '(', ')').filter(|_| !function.contains('^')) {
-                return self.call(function.rsplit('.').next()?.trim(), arguments, depth);
-            }
+        if let Some((function, rest)) = text.find('(').map(|at| text.split_at(at))
+            && let Some(arguments) = enclosed(rest, '(', ')').filter(|_| !function.contains('^'))
+        {
+            return self.call(function.rsplit('.').next()?.trim(), arguments, depth);
         }
         if text.contains(':') {
             return self.colon_range(text);

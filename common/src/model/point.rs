@@ -39,7 +39,7 @@ pub struct Point {
     parameters: Settings,
     /// The user's own simulator, if that is the model.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[schema(ignore, value_type = Option<Object>)]
+    #[schema(value_type = Option<Object>)]
     code: Option<Arc<UserModel>>,
 }
 

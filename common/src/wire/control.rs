@@ -42,6 +42,17 @@ pub trait Control: Send + Sync {
         limit: u32,
     ) -> impl Future<Output = Result<Vec<Failure>, Error>> + Send;
 
+    /// Stores the encoded files of a user's simulator. It comes before the campaign's submission.
+    fn store_archive(&self, encoded: &[u8]) -> impl Future<Output = Result<(), Error>> + Send {
+        let _ = encoded;
+        async { Err(Error::no_archives()) }
+    }
+
+    fn read_archive(&self, hash: &str) -> impl Future<Output = Result<Vec<u8>, Error>> + Send {
+        let _ = hash;
+        async { Err(Error::no_archives()) }
+    }
+
     /// What a user should know of a campaign besides its status.
     fn notices(&self, name: &str) -> impl Future<Output = Result<Vec<Notice>, Error>> + Send {
         let _ = name;

@@ -47,6 +47,10 @@ pub enum ErrorKind {
 }
 
 impl Error {
+    pub(super) fn no_archives() -> Self {
+        Self::new(ErrorKind::NotFound, "this coordinator stores no files of simulators")
+    }
+
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self { kind, message: message.into(), campaign: None }
     }

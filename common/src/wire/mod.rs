@@ -17,7 +17,8 @@ pub use control::{
 pub use error::{Error, ErrorKind};
 pub use queue::{
     ChunkId, ChunkOutcome, ChunkResult, Grant, Heartbeat, HeartbeatReply, Hello, Lease,
-    LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt, Report, Welcome, WorkerId,
+    LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt, Report, Software, Welcome,
+    WorkerId,
 };
 pub use revision::Revision;
 pub use status::{CampaignState, CampaignStatus, Notice, NoticeKind, StudyStatus};

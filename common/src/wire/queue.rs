@@ -32,6 +32,20 @@ pub trait Queue: Clone + Send + Sync + 'static {
 
     /// Hands back all of the worker's leases. It gets no more, but may still report.
     fn leave(&self, worker: WorkerId) -> impl Future<Output = Result<(), Error>> + Send;
+
+    /// The encoded files of a user's simulator.
+    fn fetch_archive(&self, hash: &str) -> impl Future<Output = Result<Vec<u8>, Error>> + Send {
+        let _ = hash;
+        async { Err(Error::no_archives()) }
+    }
+
+    fn record_software(
+        &self,
+        software: Software,
+    ) -> impl Future<Output = Result<(), Error>> + Send {
+        let _ = software;
+        async { Ok(()) }
+    }
 }
 
 /// Names one registration of a worker.
@@ -164,4 +178,21 @@ pub enum Receipt {
     Unwanted,
     /// No run of the chunk could give this tally, for this reason.
     Rejected(String),
+}
+
+/// The interpreter and the libraries with which a worker has run a model's files.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Software {
+    pub worker: WorkerId,
+    /// The hash of the model's files.
+    pub archive: String,
+    /// As in `Python 3.12.1, numpy 2.1.0`.
+    pub versions: String,
+}
+
+impl Software {
+    pub fn new(worker: WorkerId, archive: &str, versions: &str) -> Self {
+        Self { worker, archive: archive.into(), versions: versions.into() }
+    }
 }

@@ -48,3 +48,9 @@ pub const READMIT: &str = "/api/v1/workers/readmit";
 /// `GET` a list of `Token`s; `POST` a `NewToken`, for an `IssuedToken`; `DELETE ?id=`, for no
 /// content.
 pub const TOKENS: &str = "/api/v1/tokens";
+/// `POST` the bytes of a simulator's files, for no content; `GET ?hash=` these bytes.
+pub const ARCHIVE: &str = "/api/v1/archive";
+/// `GET ?hash=` the same bytes, as a worker.
+pub const WORK_ARCHIVE: &str = "/api/v1/work/archive";
+/// `POST` a `Software`, for no content.
+pub const SOFTWARE: &str = "/api/v1/work/software";

@@ -98,6 +98,10 @@ pub enum NoticeKind {
     Unsupported,
     /// Its rows may include results of a worker that was found to be wrong.
     Quarantine,
+    /// Two runs of a chunk of the user's own simulator gave different results.
+    NotReproducible,
+    /// Which interpreter and libraries ran the user's own simulator. Nothing is wrong.
+    Software,
     /// Any kind that a later version adds.
     #[serde(other)]
     Other,

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use bmust_common::code::Draft;
 use bmust_common::{Campaign, Evidence, VectorPath, presets};
 
 use crate::chunks::{Chunks, run};
@@ -49,6 +50,11 @@ fn the_examples_run() {
             }
         }
         for source in sources {
+            // The tests of the command run the simulators themselves.
+            if source.contains("[model.") {
+                assert!(!Draft::parse(&source).unwrap().models().is_empty());
+                continue;
+            }
             assert_runs(
                 &Campaign::parse(&source)
                     .unwrap_or_else(|error| panic!("{page}: {error}\n{source}")),

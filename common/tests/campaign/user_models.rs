@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bmust_common::code::{Call, Draft, Outputs};
+use bmust_common::code::{Call, Draft, ModelLock, Outputs};
 use bmust_common::{Campaign, CampaignError, Evidence, Outcome, Row, Study, Tally, Value};
 use serde_json::json;
 
@@ -16,9 +16,10 @@ fn source(seed: u64, model: &str, study: &str) -> String {
 }
 
 fn lock(source: &str, digit: &str, outputs: &[&str]) -> Result<Campaign, CampaignError> {
-    let archives = BTreeMap::from([("sim".into(), digit.repeat(64))]);
-    let outputs = BTreeMap::from([("s".into(), outputs.iter().map(|&name| name.into()).collect())]);
-    Campaign::parse(&Draft::parse(source)?.lock(&archives, &outputs))
+    let mut lock = ModelLock::default();
+    lock.archive = digit.repeat(64);
+    lock.outputs = vec![("s".into(), outputs.iter().map(|&name| name.into()).collect())];
+    Campaign::parse(&Draft::parse(source)?.lock(&BTreeMap::from([("sim".into(), lock)])))
 }
 
 fn study(source: &str, outputs: &[&str]) -> Study {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::body::Bytes;
-use axum::extract::{FromRequest, FromRequestParts, Query, Request};
+use axum::extract::{DefaultBodyLimit, FromRequest, FromRequestParts, Query, Request};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
@@ -12,7 +12,7 @@ use bmust_common::wire::{Error, ErrorKind};
 use serde::de::DeserializeOwned;
 
 /// Room for the largest campaign file with every character escaped.
-pub(super) const MAX_BODY_BYTES: usize = 8 << 20;
+const MAX_BODY_BYTES: usize = 8 << 20;
 const BODY_TIMEOUT: Duration = Duration::from_secs(120);
 /// A parser's message can quote a long input, so it is cut.
 const MAX_MESSAGE_CHARS: usize = 300;
@@ -54,6 +54,26 @@ impl IntoResponse for Refusal {
     }
 }
 
+/// A body of up to `LIMIT` bytes.
+pub(super) struct RawBody<const LIMIT: usize>(pub(super) Bytes);
+
+impl<const LIMIT: usize, S: Sync + Send> FromRequest<S> for RawBody<LIMIT> {
+    type Rejection = Refusal;
+
+    async fn from_request(mut request: Request, state: &S) -> Result<Self, Refusal> {
+        DefaultBodyLimit::max(LIMIT).apply(&mut request);
+        match tokio::time::timeout(BODY_TIMEOUT, Bytes::from_request(request, state)).await {
+            Ok(Ok(bytes)) => Ok(Self(bytes)),
+            Ok(Err(fault)) if fault.status() == StatusCode::PAYLOAD_TOO_LARGE => {
+                let message = format!("this request's body is at most {LIMIT} bytes");
+                Err(Error::new(ErrorKind::TooLarge, message).into())
+            }
+            // The network is at fault and not the request, so the client should send it again.
+            _ => Err(Error::new(ErrorKind::Unavailable, "the request was cut short").into()),
+        }
+    }
+}
+
 /// A JSON body, whatever its declared type.
 pub(super) struct Body<T>(pub(super) T);
 
@@ -61,17 +81,7 @@ impl<T: DeserializeOwned, S: Sync + Send> FromRequest<S> for Body<T> {
     type Rejection = Refusal;
 
     async fn from_request(request: Request, state: &S) -> Result<Self, Refusal> {
-        let bytes = match tokio::time::timeout(BODY_TIMEOUT, Bytes::from_request(request, state))
-            .await
-        {
-            Ok(Ok(bytes)) => bytes,
-            Ok(Err(fault)) if fault.status() == StatusCode::PAYLOAD_TOO_LARGE => {
-                let message = format!("a request's body is at most {MAX_BODY_BYTES} bytes");
-                return Err(Error::new(ErrorKind::TooLarge, message).into());
-            }
-            // The network is at fault and not the request, so the client should send it again.
-            _ => return Err(Error::new(ErrorKind::Unavailable, "the request was cut short").into()),
-        };
+        let RawBody(bytes) = RawBody::<MAX_BODY_BYTES>::from_request(request, state).await?;
         let parsed = serde_json::from_slice(&bytes);
         parsed.map(Self).map_err(|error| invalid(&format!("the body is not as expected: {error}")))
     }

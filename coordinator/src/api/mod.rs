@@ -1,6 +1,7 @@
 //! The HTTP API, and its OpenAPI document. Both come from one list of handlers.
 
 mod admin;
+mod archives;
 mod campaigns;
 mod exchange;
 mod guard;
@@ -10,7 +11,6 @@ mod work;
 use std::sync::LazyLock;
 
 use axum::Router;
-use axum::extract::DefaultBodyLimit;
 use axum::middleware::from_fn_with_state;
 use bmust_common::wire::{Action, Error, Role};
 use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityRequirement, SecurityScheme};
@@ -45,6 +45,8 @@ fn groups() -> [(Option<Role>, OpenApiRouter<Coordinator>); 4] {
         .routes(routes!(work::lease))
         .routes(routes!(work::heartbeat))
         .routes(routes!(work::report))
+        .routes(routes!(archives::fetch_archive))
+        .routes(routes!(archives::record_software))
         .routes(routes!(work::leave));
     let viewer = OpenApiRouter::new()
         .routes(routes!(campaigns::list_campaigns))
@@ -52,6 +54,7 @@ fn groups() -> [(Option<Role>, OpenApiRouter<Coordinator>); 4] {
         .routes(routes!(campaigns::results))
         .routes(routes!(campaigns::rows))
         .routes(routes!(campaigns::failures))
+        .routes(routes!(archives::read_archive))
         .routes(routes!(campaigns::notices))
         .routes(routes!(campaigns::revisions))
         .routes(routes!(campaigns::revision_results))
@@ -59,6 +62,7 @@ fn groups() -> [(Option<Role>, OpenApiRouter<Coordinator>); 4] {
         .routes(routes!(operations::metrics));
     let admin = OpenApiRouter::new()
         .routes(routes!(campaigns::submit))
+        .routes(routes!(archives::store_archive))
         .routes(routes!(campaigns::act))
         .routes(routes!(campaigns::delete))
         .routes(routes!(campaigns::delete_revision))
@@ -82,7 +86,7 @@ pub fn router(coordinator: Coordinator) -> Router {
         let guard = from_fn_with_state((coordinator.clone(), role), guard::guard);
         router = router.merge(group.split_for_parts().0.route_layer(guard));
     }
-    router.layer(DefaultBodyLimit::max(exchange::MAX_BODY_BYTES)).with_state(coordinator)
+    router.with_state(coordinator)
 }
 
 static DOCUMENT: LazyLock<OpenApi> = LazyLock::new(|| {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bmust_common::code::CODE_CAPABILITY;
 use bmust_common::wire::{Error, WorkerId};
 use bmust_common::{Point, Tally};
 
@@ -30,15 +31,17 @@ fn has_auditor() -> String {
     )
 }
 
-/// Asks for second runs of these finished chunks.
+/// Asks for second runs of these finished chunks. The coordinator never runs users' code, so
+/// that is audited only while another worker can.
 pub(super) async fn open(tx: &mut Transaction, chunks: &[ChunkKey]) -> Result<(), Error> {
-    let now_ms = tx.now_ms;
+    let (now_ms, has_auditor) = (tx.now_ms, has_auditor());
     let found: Vec<(ChunkKey, Flag)> = tx
         .sql(&format!(
-            "SELECT chunks.id, {} FROM batch JOIN chunks USING (id) JOIN points ON points.id = point",
-            has_auditor()
+            "SELECT chunks.id, {has_auditor} FROM batch JOIN chunks USING (id)
+             JOIN points ON points.id = point WHERE points.model <> $2 OR {has_auditor}"
         ))
         .bind(now_ms)
+        .bind(CODE_CAPABILITY)
         .ids(chunks)
         .rows()
         .await?;

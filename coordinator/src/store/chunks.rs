@@ -95,10 +95,14 @@ pub(super) async fn add_points(
     points: HashMap<&PointId, &Point>,
 ) -> Result<(), Error> {
     let rows = points.into_iter().map(|(id, point)| (id, Json(point), point.model_version()));
-    tx.sql("INSERT INTO points SELECT * FROM batch WHERE true ON CONFLICT DO NOTHING")
-        .batch("id TEXT, spec TEXT, model TEXT", rows)
-        .run()
-        .await
+    // A simulator's point keeps its name when its time-out changes, or its files under a `version`.
+    tx.sql(
+        "INSERT INTO points SELECT * FROM batch WHERE true
+         ON CONFLICT (id) DO UPDATE SET spec = excluded.spec WHERE points.spec <> excluded.spec",
+    )
+    .batch("id TEXT, spec TEXT, model TEXT", rows)
+    .run()
+    .await
 }
 
 pub(super) async fn points(

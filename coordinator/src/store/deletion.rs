@@ -2,7 +2,7 @@
 
 use bmust_common::wire::{Error, ErrorKind};
 
-use super::{campaigns, leases, revisions};
+use super::{archives, campaigns, leases, revisions};
 use crate::db::Transaction;
 use crate::ids::{CampaignKey, ChunkKey};
 
@@ -89,6 +89,7 @@ async fn delete_chunks(
          DELETE FROM disputes WHERE NOT EXISTS (SELECT 1 FROM chunks WHERE id = chunk_id)",
     )
     .await?;
+    archives::delete_unused(tx).await?;
     leases::release_unwanted(tx).await?;
     Ok((before - count_chunks(tx).await?) / before.max(1.0))
 }

@@ -10,6 +10,7 @@ mod leases;
 mod text;
 mod totals;
 
+pub(crate) mod archives;
 mod campaign_chunks;
 pub(crate) mod campaigns;
 pub(crate) mod tokens;

@@ -1,19 +1,20 @@
 //! What a user should know of a campaign: why its work waits, and what made its rows.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
+use bmust_common::code::CODE_CAPABILITY;
 use bmust_common::wire::{CampaignState, Error, Notice, NoticeKind};
 use tokio::sync::Mutex;
 
 use super::campaigns::{self, Current};
 use super::studies::{self, FileOutline, Fit, StoredStudy};
-use super::{status, workers};
+use super::{archives, status, workers};
 use crate::db::Transaction;
 use crate::ids::CampaignKey;
 use crate::versions::{ModelList, is_later_version};
 
-const NAMED_STUDIES: usize = 5;
+const MAX_NAMED: usize = 5;
 const MAX_CACHED_FILES: usize = 256;
 
 /// Parsed files by their campaign and `source_revision`. Notices are polled, and parsing is slow.
@@ -73,7 +74,34 @@ pub(crate) async fn read(
     if !waiting.is_empty() && status::one(tx, name).await?.state == CampaignState::Running {
         notices.extend(no_worker(&waiting, &workers::online_models(tx).await?));
     }
+    let simulators = (*file).iter().flatten().filter_map(|study| study.simulator.as_ref());
+    for (model, archive) in simulators.collect::<BTreeSet<_>>() {
+        notices.extend(about_simulator(tx, model, archive).await?);
+    }
     Ok(notices)
+}
+
+async fn about_simulator(
+    tx: &mut Transaction,
+    model: &str,
+    archive: &str,
+) -> Result<Vec<Notice>, Error> {
+    let mismatch = archives::mismatch(tx, archive).await?.map(|example| {
+        let message = format!(
+            "The model {model:?} gave different results for the same trials, first {example}. \
+             Machines may differ in the last bit, or the code may draw from a generator that is \
+             not seeded. The intervals still hold, but another run may not give the same digits."
+        );
+        Notice::new(NoticeKind::NotReproducible, message)
+    });
+    let software = archives::software(tx, archive).await?.into_iter().map(|(versions, workers)| {
+        let workers = some_names(["worker", "workers"], &workers.iter().collect::<Vec<_>>());
+        Notice::new(
+            NoticeKind::Software,
+            format!("The model {model:?} ran with {versions} on {workers}."),
+        )
+    });
+    Ok(mismatch.into_iter().chain(software).collect())
 }
 
 fn quarantine(worker: &str) -> Notice {
@@ -105,7 +133,7 @@ fn other_version(theirs: &str, ours: &str, studies: &[&StoredStudy], revision: u
 }
 
 fn no_worker(waiting: &BTreeMap<&str, Vec<&StoredStudy>>, online: &[ModelList]) -> Vec<Notice> {
-    if online.is_empty() {
+    if online.is_empty() && !waiting.contains_key(CODE_CAPABILITY) {
         let message = "Work is waiting, and no worker is online. Start one with `bmust worker`, or \
                        use `bmust run` on the database's machine.";
         return vec![Notice::new(NoticeKind::NoWorker, message)];
@@ -113,24 +141,32 @@ fn no_worker(waiting: &BTreeMap<&str, Vec<&StoredStudy>>, online: &[ModelList]) 
     let unserved =
         waiting.iter().filter(|(model, _)| !online.iter().any(|models| models.contains(model)));
     let describe = |(model, studies): (&&str, &Vec<&StoredStudy>)| {
-        let message = format!(
-            "Work is waiting for {}, and no online worker has {model}. Start a worker that has it.",
-            list(studies)
-        );
+        let lack = match *model {
+            CODE_CAPABILITY => {
+                "runs users' code. Start one with `bmust worker --allow-code`".into()
+            }
+            _ => format!("has {model}. Start a worker that has it"),
+        };
+        let message =
+            format!("Work is waiting for {}, and no online worker {lack}.", list(studies));
         Notice::new(NoticeKind::NoWorker, message)
     };
     unserved.map(describe).collect()
 }
 
-/// `the study "a"`, or `the studies "a", "b" and 7 more`.
 fn list(studies: &[&StoredStudy]) -> String {
+    some_names(["study", "studies"], &studies.iter().map(|study| &study.name).collect::<Vec<_>>())
+}
+
+/// `the study "a"`, or `the studies "a", "b" and 7 more`.
+fn some_names([singular, plural]: [&str; 2], all: &[&String]) -> String {
     let mut names: Vec<String> =
-        studies.iter().take(NAMED_STUDIES).map(|study| format!("{:?}", study.name)).collect();
-    if studies.len() > NAMED_STUDIES {
-        names.push(format!("{} more", studies.len() - NAMED_STUDIES));
+        all.iter().take(MAX_NAMED).map(|name| format!("{name:?}")).collect();
+    if all.len() > MAX_NAMED {
+        names.push(format!("{} more", all.len() - MAX_NAMED));
     }
     match names.split_last() {
-        Some((last, others @ [_, ..])) => format!("the studies {} and {last}", others.join(", ")),
-        _ => format!("the study {}", names.concat()),
+        Some((last, others @ [_, ..])) => format!("the {plural} {} and {last}", others.join(", ")),
+        _ => format!("the {singular} {}", names.concat()),
     }
 }

@@ -8,14 +8,15 @@ use bmust_common::{Point, Tally};
 use super::attempts::{self, AttemptRow};
 use super::chunks::{self, Chunk};
 use super::completion::{self, Finished};
-use super::text::tidy;
-use super::{audits, leases, workers};
+use super::text::{tidy, tidy_lines};
+use super::{archives, audits, leases, workers};
 use crate::db::{Flag, Json, Transaction};
 use crate::ids::ChunkKey;
 use crate::planner::{self, Worker};
 use crate::versions::ModelList;
 
-const MAX_REASON_CHARS: usize = 1000;
+/// Room for a traceback.
+const MAX_REASON_CHARS: usize = 4000;
 /// No chunk takes a day, so a broken clock cannot spoil the totals by much.
 const MAX_CHUNK_CPU_SECONDS: f64 = 86_400.0;
 
@@ -23,7 +24,7 @@ const MAX_CHUNK_CPU_SECONDS: f64 = 86_400.0;
 #[derive(Default)]
 struct Batch<'a> {
     audit_share: f64,
-    /// The models that this bmust can run itself. Only their results are audited and disputed.
+    /// The models that this bmust can run itself. Only their results are disputed.
     models: ModelList,
     /// The names of the workers that first computed these chunks.
     authors: HashMap<WorkerId, String>,
@@ -34,6 +35,8 @@ struct Batch<'a> {
     /// Chunks that a worker of another name has now run.
     audited: Vec<ChunkKey>,
     disputes: Vec<(ChunkKey, WorkerId, Json<&'a Tally>)>,
+    /// The archive of a user's simulator whose two runs of a chunk differ, and where.
+    mismatches: Vec<(String, String)>,
     failures: Vec<AttemptRow>,
     /// Each worker's chunks, CPU time, and estimated CPU time.
     credit: HashMap<WorkerId, (u64, f64, f64)>,
@@ -130,12 +133,20 @@ impl<'a> Batch<'a> {
             if can_recheck && first != tally {
                 self.disputes.push((chunk.key, worker.id, Json(tally)));
             }
+            // No one can say which is right, so this is reported and no worker is blamed.
+            if let Some(model) = point.user_model().filter(|_| first != tally) {
+                let author = chunk.author.and_then(|author| self.authors.get(&author));
+                let (author, name) = (author.map_or("", String::as_str), &worker.name);
+                let example = format!("at {point}, on the workers {author:?} and {name:?}");
+                self.mismatches.push((model.archive.clone(), tidy(&example, MAX_REASON_CHARS)));
+            }
             if chunk.author.and_then(|author| self.authors.get(&author)) != Some(&worker.name) {
                 self.audited.push(chunk.key);
             }
             return Receipt::Duplicate;
         }
-        if can_recheck && planner::is_audited(chunk.key, worker, self.audit_share) {
+        let can_compare = can_recheck || point.user_model().is_some();
+        if can_compare && planner::is_audited(chunk.key, worker, self.audit_share) {
             self.to_audit.push(chunk.key);
         }
         (chunk.tally, chunk.author) = (Some(Json(tally.clone())), Some(worker.id));
@@ -152,7 +163,7 @@ impl<'a> Batch<'a> {
             self.failures.push((
                 chunk.key,
                 worker.id,
-                Some(tidy(reason, MAX_REASON_CHARS)),
+                Some(tidy_lines(reason, MAX_REASON_CHARS)),
                 Flag(false),
             ));
         }
@@ -176,6 +187,7 @@ impl<'a> Batch<'a> {
         audits::open(tx, &self.to_audit).await?;
         audits::close(tx, &self.audited).await?;
         audits::dispute(tx, self.disputes).await?;
+        archives::record_mismatches(tx, self.mismatches).await?;
         leases::requeue(tx, self.failures.iter().map(|&(chunk, ..)| chunk).collect()).await?;
         attempts::record(tx, self.failures).await
     }

@@ -29,6 +29,8 @@ pub(crate) struct Outline {
     pub(super) kind: &'static str,
     pub(super) model: String,
     pub(super) columns: Vec<Column>,
+    /// The name and the archive of the user's own simulator, if that is its model.
+    pub(super) simulator: Option<(String, String)>,
 }
 
 /// The studies of a stored file, or why this bmust cannot read it.
@@ -53,6 +55,7 @@ impl Outline {
             kind: study.kind(),
             model: study.model_version().unwrap_or_default(),
             columns: study.columns(),
+            simulator: study.user_model().map(|model| (model.name.clone(), model.archive.clone())),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Takes in a campaign file. Only the tasks that differ from the stored ones are planned anew.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use bmust_common::wire::{Error, ErrorKind};
 use bmust_common::{Campaign, PointId, Study};
@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::campaigns::{self, Current};
 use super::studies::{self, Fit, Outline, StoredStudy};
-use super::{planning, revisions, totals};
+use super::{archives, planning, revisions, totals};
 use crate::db::{Json, Transaction};
 use crate::ids::{CampaignKey, StudyKey, TaskKey};
 
@@ -21,6 +21,8 @@ pub(crate) struct Submission {
     priority: u32,
     source: String,
     studies: Vec<NewStudy>,
+    /// The hash of each simulator's files, by the model's name.
+    archives: BTreeMap<String, String>,
 }
 
 struct NewStudy {
@@ -45,6 +47,7 @@ impl Submission {
     pub(crate) async fn parse(source: &str) -> Result<Self, Error> {
         studies::read_file(source, |campaign: Campaign| Self {
             studies: campaign.studies.iter().map(NewStudy::new).collect(),
+            archives: campaign.archives(),
             name: campaign.name,
             priority: campaign.priority,
             source: campaign.source,
@@ -71,6 +74,15 @@ impl Difference {
 /// Makes the file the campaign's current revision, and sets it running. Its new and obsolete tasks
 /// are left for [`planning`].
 pub(crate) async fn submit(tx: &mut Transaction, file: &Submission) -> Result<CampaignKey, Error> {
+    for (model, hash) in &file.archives {
+        if !archives::is_stored(tx, hash).await? {
+            let message = format!(
+                "the files of the model {model:?} are not stored here; start this campaign with \
+                 `bmust submit` or `bmust run`, where its files are"
+            );
+            return Err(Error::new(ErrorKind::Invalid, message));
+        }
+    }
     let (key, current) = match campaigns::lookup(tx, &file.name).await? {
         Some(key) => {
             retry(tx, key).await?;

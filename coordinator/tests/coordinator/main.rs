@@ -15,4 +15,6 @@ mod released;
 mod results;
 mod revisions;
 mod scheduling;
+#[path = "../support/skip.rs"]
+mod skip;
 mod upgrades;

@@ -1,10 +1,10 @@
 //! A throwaway Postgres cluster, for tests and benchmarks. It listens on loopback only.
+//! The binary that includes this file includes `skip.rs` too.
 
 // Each test binary that includes this file uses a different part of it.
 #![allow(dead_code)]
 
 use std::fs::File;
-use std::io::Write;
 use std::net::TcpListener;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
@@ -44,11 +44,7 @@ impl Postgres {
     /// None, with a notice, if Postgres is not installed.
     pub(crate) fn start() -> Option<Self> {
         let Some(programs) = find_programs() else {
-            let must_run =
-                std::env::var_os("BMUST_REQUIRE_ALL_TESTS").is_some_and(|flag| flag == "1");
-            assert!(!must_run, "initdb is not installed, and BMUST_REQUIRE_ALL_TESTS is 1");
-            // Written directly, since the test harness hides what `eprintln!` prints.
-            writeln!(std::io::stderr(), "SKIPPED on Postgres: initdb is not installed").ok();
+            crate::skip::skip("Postgres (initdb) is not installed");
             return None;
         };
         let folder = tempfile::Builder::new().prefix("bmust-postgres-").tempdir().unwrap();

@@ -57,9 +57,25 @@ impl<'a> Folder<'a> {
             self.move_aside(&name).map_err(ExportError::writing(&path))?;
             self.log().displaced.push(name.clone());
         }
-        write_whole(&path, bytes).map_err(ExportError::writing(&path))?;
+        path.parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .and_then(|()| write_whole(&path, bytes))
+            .map_err(ExportError::writing(&path))?;
         self.log().written.insert(name, checksum);
         Ok(())
+    }
+
+    pub(super) fn make_executable(&self, name: &str) -> Result<(), ExportError> {
+        let path = self.path.join(name);
+        let mut permissions =
+            fs::metadata(&path).map_err(ExportError::writing(&path))?.permissions();
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::PermissionsExt;
+            // Whoever may read it may run it.
+            permissions.set_mode(permissions.mode() | (permissions.mode() & 0o444) >> 2);
+        }
+        fs::set_permissions(&path, permissions).map_err(ExportError::writing(&path))
     }
 
     /// Clears out the files that the previous export wrote and this one did not, and then writes
@@ -95,7 +111,10 @@ impl<'a> Folder<'a> {
                 |new: &String| !present.contains(new) && new.to_lowercase() == name.to_lowercase();
             log.written.contains_key(name) || log.written.keys().any(is_alias)
         };
-        stale.retain(|name| present.contains(*name) && *name != MANIFEST && !is_current(name));
+        let is_present = |name: &str| {
+            present.contains(name) || (name.contains('/') && self.path.join(name).is_file())
+        };
+        stale.retain(|name| is_present(name) && *name != MANIFEST && !is_current(name));
 
         // A file may be judged by the dates of others, so all are judged before any is removed.
         let stale: Vec<_> = stale.into_iter().map(|name| (name, self.ownership(name))).collect();
@@ -127,7 +146,8 @@ impl<'a> Folder<'a> {
         let (from, folder) = (self.path.join(name), self.path.join(OUTDATED));
         fs::create_dir_all(&folder)?;
         let checksum = checksum_of_file(&from).ok();
-        let (mut to, mut copies) = (folder.join(name), 1);
+        let name = name.replace('/', "-");
+        let (mut to, mut copies) = (folder.join(&name), 1);
         while fs::symlink_metadata(&to).is_ok()
             && !(checksum.is_some() && to.is_file() && checksum_of_file(&to).ok() == checksum)
         {

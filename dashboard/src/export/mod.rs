@@ -8,11 +8,13 @@ mod names;
 mod previous;
 mod report;
 
+use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
+use bmust_common::code::Archive;
 use bmust_common::wire::CampaignResults;
 
 use self::contents::{Contents, REPORT, STUDY_FORMATS};
@@ -20,22 +22,23 @@ pub use self::destination::{claim_folder, prepare_folder};
 pub use self::error::ExportError;
 pub use self::folder::Exported;
 use self::folder::Folder;
-pub use self::names::file_stem;
+pub use self::names::{MODELS_FOLDER, file_stem};
 use crate::figure::{Figure, FigureFormat};
 use crate::table::{Table, TableFormat};
 
 /// As [`export_with_notes`], but returns only the paths of the files.
 pub fn export(results: &CampaignResults, folder: &Path) -> Result<Vec<PathBuf>, ExportError> {
-    export_with_notes(results, folder).map(|exported| exported.files)
+    export_with_notes(results, &BTreeMap::new(), folder).map(|exported| exported.files)
 }
 
 /// Writes every file of a campaign into `folder`, and clears out those of an earlier export that
 /// are no longer among them. No file that the user made or changed is lost.
 ///
 /// The studies' CSV files come first, so that a later failure does not prevent them. Each file
-/// appears whole or not at all.
+/// appears whole or not at all. `archives` holds the files of users' simulators, by the model's name.
 pub fn export_with_notes(
     results: &CampaignResults,
+    archives: &BTreeMap<String, Archive>,
     folder: &Path,
 ) -> Result<Exported, ExportError> {
     let (contents, out) = (Contents::new(results), Folder::open(folder)?);
@@ -43,6 +46,7 @@ pub fn export_with_notes(
     for (study, stem) in results.studies.iter().zip(&stems.study_csvs) {
         out.write(format!("{stem}.csv"), study.to_csv().as_bytes())?;
     }
+    write_models(archives, &results.source, &out)?;
     let write_table = |table: &Table, stem: &str, formats: &[TableFormat]| {
         formats.iter().try_for_each(|&format| {
             out.write(format!("{stem}.{}", format.extension()), table.file(format).as_bytes())
@@ -80,6 +84,28 @@ pub fn report(results: &CampaignResults) -> Result<String, ExportError> {
 pub fn manifest(results: &CampaignResults) -> Result<String, ExportError> {
     let contents = Contents::new(results);
     Ok(format!("{:#}\n", contents.manifest(&contents.stems())))
+}
+
+/// The simulators' files, and a campaign file that runs them from there.
+fn write_models(
+    archives: &BTreeMap<String, Archive>,
+    source: &str,
+    out: &Folder,
+) -> Result<(), ExportError> {
+    for (model, archive) in archives {
+        for (path, file) in archive.files() {
+            let name = format!("{MODELS_FOLDER}/{}/{path}", model.replace(['/', '\\', '.'], "_"));
+            out.write(name.clone(), &file.content)?;
+            if file.is_executable {
+                out.make_executable(&name)?;
+            }
+        }
+    }
+    if archives.is_empty() {
+        Ok(())
+    } else {
+        out.write(format!("{MODELS_FOLDER}/campaign.toml"), source.as_bytes())
+    }
 }
 
 /// Renders the figures on all cores.

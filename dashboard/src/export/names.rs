@@ -2,6 +2,9 @@
 
 use std::collections::HashSet;
 
+/// The sub-folder of an export that holds the files of users' simulators.
+pub const MODELS_FOLDER: &str = "models";
+
 /// Leaves room for a number and an extension within the usual 255 bytes.
 const MAX_STEM_BYTES: usize = 200;
 

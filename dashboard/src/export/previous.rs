@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, BufReader};
-use std::path::Path;
+use std::path::{Component, Path};
 use std::time::Duration;
 
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
 use super::contents::{MANIFEST, REPORT};
+use super::names::MODELS_FOLDER;
 
 /// Release 0.1.0 drew its figures after it wrote the manifest. This is ample time for that.
 const DRAWING_TIME: Duration = Duration::from_secs(120);
@@ -55,7 +56,14 @@ impl PreviousExport {
     pub(super) fn files(&self) -> BTreeSet<&str> {
         let items = [&self.studies, &self.tables, &self.figures].into_iter().flatten();
         let names = items.flat_map(|item| &item.files).map(String::as_str);
-        names.filter(|name| Path::new(name).file_name() == Some(OsStr::new(name))).collect()
+        let plain = names.filter(|name| Path::new(name).file_name() == Some(OsStr::new(name)));
+        let is_of_a_model = |name: &&str| {
+            let is_inner =
+                Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+            is_inner && Path::new(name).starts_with(MODELS_FOLDER)
+        };
+        let checked = self.sha256.iter().flat_map(BTreeMap::keys).map(String::as_str);
+        plain.chain(checked.filter(is_of_a_model)).collect()
     }
 
     pub(super) fn ownership(&self, folder: &Path, name: &str) -> Ownership {

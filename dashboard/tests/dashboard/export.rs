@@ -87,7 +87,7 @@ fn a_campaign_of_an_unknown_kind_exports_its_stored_rows() {
     let mut results = Run::new(&thresholds(""), ladder).results();
     results.source = results.source.replace("'threshold'", "'kind-of-tomorrow'");
     let folder = tempfile::tempdir().unwrap();
-    let exported = export_with_notes(&results, folder.path()).unwrap();
+    let exported = export_with_notes(&results, &Default::default(), folder.path()).unwrap();
     let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
     assert_eq!((read("limits.csv"), exported.files.len()), (results.studies[0].to_csv(), 5));
     for text in [exported.notes.concat(), read("report.html"), read("manifest.json")] {

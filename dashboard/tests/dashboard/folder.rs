@@ -14,7 +14,7 @@ use crate::fixture::{Run, ladder, thresholds};
 fn export(folder: &Path, campaign: &str, study: &str) -> String {
     let source = thresholds("").replace("'limits'", &format!("'{study}'"));
     let run = Run::new(&source.replace("'c'", &format!("'{campaign}'")), ladder);
-    export_with_notes(&run.results(), folder).unwrap().notes.join("\n")
+    export_with_notes(&run.results(), &Default::default(), folder).unwrap().notes.join("\n")
 }
 
 fn files_of(folder: &Path, study: &str) -> String {

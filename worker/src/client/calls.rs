@@ -5,7 +5,8 @@ use std::time::Duration;
 use bmust_common::wire::{
     Action, CampaignResults, CampaignStatus, Control, Error, ErrorKind, Failure, Grant, Heartbeat,
     HeartbeatReply, Hello, IssuedToken, LeaseRequest, MAX_WAIT_SECONDS, NewToken, Notice, Queue,
-    Receipt, Report, Revision, Submission, Token, Welcome, WorkerId, WorkerStatus, routes,
+    Receipt, Report, Revision, Software, Submission, Token, Welcome, WorkerId, WorkerStatus,
+    routes,
 };
 use reqwest::{Method, RequestBuilder, StatusCode};
 use serde::Serialize;
@@ -80,6 +81,15 @@ impl Queue for Client {
         self.fetch(self.work_request(routes::REPORT, &report)).await
     }
 
+    async fn fetch_archive(&self, hash: &str) -> Result<Vec<u8>, Error> {
+        self.download(self.request(Method::GET, routes::WORK_ARCHIVE).query(&[("hash", hash)]))
+            .await
+    }
+
+    async fn record_software(&self, software: Software) -> Result<(), Error> {
+        self.send(self.work_request(routes::SOFTWARE, &software)).await.map(drop)
+    }
+
     async fn leave(&self, worker: WorkerId) -> Result<(), Error> {
         self.send_id(Method::POST, routes::LEAVE, worker.0).await
     }
@@ -89,6 +99,16 @@ impl Control for Client {
     async fn submit(&self, source: &str) -> Result<CampaignStatus, Error> {
         let submission = Submission { source: source.to_owned() };
         self.fetch(self.request(Method::POST, routes::CAMPAIGNS).json(&submission)).await
+    }
+
+    async fn store_archive(&self, encoded: &[u8]) -> Result<(), Error> {
+        self.send(self.request(Method::POST, routes::ARCHIVE).body(encoded.to_vec()))
+            .await
+            .map(drop)
+    }
+
+    async fn read_archive(&self, hash: &str) -> Result<Vec<u8>, Error> {
+        self.download(self.request(Method::GET, routes::ARCHIVE).query(&[("hash", hash)])).await
     }
 
     async fn campaigns(&self) -> Result<Vec<CampaignStatus>, Error> {

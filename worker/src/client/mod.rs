@@ -93,6 +93,11 @@ impl Client {
         self.read(self.send(request).await?).await
     }
 
+    async fn download(&self, request: RequestBuilder) -> Result<Vec<u8>, Error> {
+        let body = self.send(request).await?.bytes().await;
+        body.map(Into::into).map_err(|error| self.unreachable(Fault::of_transport(&error)))
+    }
+
     async fn send(&self, request: RequestBuilder) -> Result<Response, Error> {
         let response = request.send().await;
         let response = response.map_err(|error| self.unreachable(Fault::of_transport(&error)))?;
@@ -100,7 +105,7 @@ impl Client {
             status if status.is_success() => Ok(response),
             StatusCode::PAYLOAD_TOO_LARGE => Err(self.read(response).await.unwrap_or(Error::new(
                 ErrorKind::TooLarge,
-                "a proxy refused the request as too large; raise its limit on bodies to 8 MiB",
+                "a proxy refused the request as too large; raise its limit on bodies to 32 MiB",
             ))),
             _ => Err(self.read(response).await?),
         }

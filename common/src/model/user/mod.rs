@@ -1,6 +1,7 @@
 //! The user's own simulator as a model. This module only describes its calls and adds up what they
 //! return; the worker runs them.
 
+mod archive;
 mod arguments;
 mod outputs;
 
@@ -11,6 +12,7 @@ use bmust_lte::VectorPath;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+pub use self::archive::{Archive, ArchivedFile};
 pub(crate) use self::arguments::Argument;
 pub(crate) use self::outputs::ERROR_OUTPUT;
 pub use self::outputs::Outputs;

@@ -24,6 +24,11 @@ pub(super) fn tally(expected: &[String], trials: u64, returned: &Outputs) -> Res
             "the call returned no outputs; return a value for each trial, under a name".into()
         );
     }
+    if expected.is_empty() {
+        return Err(
+            "the study's first calls failed, so its outputs are not known; start it again".into()
+        );
+    }
     if !returned.keys().eq(expected) {
         let list = |names: Vec<&String>| Vec::from_iter(names.into_iter().map(|name| quoted(name)));
         return Err(format!(

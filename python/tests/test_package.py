@@ -1,0 +1,100 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bmust
+
+EXAMPLES = Path(__file__).parents[2] / "examples" / "python"
+TOKEN = "the-token-of-the-python-tests"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+def own(**study):
+    model = {"bpsk": {"python": "bpsk.py:simulate"}}
+    return {"name": "own", "model": model, "study": [{"kind": "bler", "model": "bpsk", **study}]}
+
+
+def test_a_file_gives_frames_and_figures():
+    results = bmust.run("bpsk.toml", threads=2)
+    assert list(results) == ["bler", "threshold"]
+    assert results["threshold"].snr_db.to_list() == pytest.approx([4.32, 13.85], abs=0.4)
+    assert "<svg" in results.figure("threshold")._repr_svg_()
+    results.figure("bler").save("curve.pdf")
+    assert Path("curve.pdf").read_bytes().startswith(b"%PDF")
+    with pytest.raises(KeyError, match="threshold"):
+        results["thresholds"]
+
+
+def test_a_dict_runs_a_built_in_model_and_takes_numpy_values():
+    study = {"kind": "bler", "snr_db": np.arange(0, 0.35, 0.1), "stop": {"max_blocks": np.int64(8)}}
+    rows = bmust.run({"name": "dict", "study": [study]}, db="a.db", out="here")["bler"]
+    assert rows.snr_db.to_list() == [0, 0.1, 0.2, 0.3]
+    pd.testing.assert_frame_equal(rows, bmust.Results("here")["bler"])
+
+
+def test_warnings_errors_and_failed_points_reach_the_caller():
+    doubtful = {"name": "a", "study": [{"kind": "bler", "snr_db": -9, "share": 0.3}]}
+    with pytest.warns(bmust.CampaignWarning, match="`share` does nothing"):
+        bmust.run(doubtful)
+    with pytest.raises(bmust.Error, match="cannot be"):
+        bmust.run(own(snr_db="high"))
+    Path("bpsk.py").write_text("def simulate(n, k):\n    return {'error': [1 // k] * n}")
+    with pytest.raises(bmust.PointsFailed, match="ZeroDivisionError") as failure:
+        bmust.run(own(k=[0, 1]))
+    assert failure.value.results["bler"].status.to_list() == ["failed", "complete"]
+
+
+def test_an_interrupt_loses_nothing():
+    campaign = own(snr_db=20, stop={"max_blocks": 10**11})
+    script = subprocess.Popen([sys.executable, "-c", f"import bmust; bmust.run({campaign})"])
+
+    def chunks():
+        status = subprocess.run(["bmust", "status", "--json"], capture_output=True, text=True)
+        return sum(campaign["chunks_done"] for campaign in json.loads(status.stdout or "[]"))
+
+    try:
+        deadline = time.monotonic() + 120
+        while (before := chunks()) < 5:
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        script.send_signal(signal.SIGINT)
+        assert script.wait(60) == -signal.SIGINT
+    finally:
+        script.kill()
+    after = chunks()
+    time.sleep(0.5)
+    assert before <= after == chunks()
+
+
+def test_a_connection_submits_and_fetches():
+    variables = {**os.environ, "BMUST_TOKEN": TOKEN, "BMUST_PYTHON": sys.executable}
+    serve = ["bmust", "serve", "--listen", "127.0.0.1:0", "--db", "team.db"]
+    processes = [subprocess.Popen(serve, env=variables, stdout=subprocess.PIPE, text=True)]
+    try:
+        url = processes[0].stdout.readline().split()[-1]
+        worker = ["bmust", "worker", "--server", url, "--allow-code"]
+        processes.append(subprocess.Popen(worker, env=variables))
+        team = bmust.connect(url, TOKEN)
+        assert team.submit(own(snr_db=range(3)), wait=True)["state"] == "finished"
+        assert team.status().name.to_list() == ["own"]
+        alone = bmust.run(own(snr_db=range(3)), out="alone")
+        pd.testing.assert_frame_equal(team.results("own")["bler"], alone["bler"])
+        assert TOKEN not in repr(team)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()

@@ -1,0 +1,93 @@
+//! Simulators of the user's own, as real processes.
+
+mod cluster;
+mod faults;
+mod languages;
+mod trust;
+
+use std::collections::BTreeMap;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::{env, fs};
+
+use crate::support::skip::skip;
+use crate::support::{Ending, Lab, Process};
+
+fn has(program: &str, arguments: &[&str], what: &str) -> bool {
+    let status =
+        Command::new(program).args(arguments).stdout(Stdio::null()).stderr(Stdio::null()).status();
+    let is_there = status.is_ok_and(|status| status.success());
+    if !is_there {
+        skip(&format!("{what} is not installed"));
+    }
+    is_there
+}
+
+fn has_python() -> bool {
+    has("python3", &["-c", "import numpy"], "Python with NumPy")
+}
+
+fn has_octave() -> bool {
+    has("octave-cli", &["--version"], "Octave")
+}
+
+/// `bmust` with the variables by which interpreters are found.
+fn command(lab: &Lab, arguments: &str) -> Command {
+    let mut command = lab.command(arguments);
+    command.envs(["PATH", "HOME"].into_iter().filter_map(|name| Some((name, env::var_os(name)?))));
+    command
+}
+
+fn bmust(lab: &Lab, arguments: &str) -> Ending {
+    Process::spawn(&mut command(lab, arguments)).wait()
+}
+
+/// A campaign `own` whose model `sim` has these keys, with one study `s`.
+fn campaign(model: &str, study: &str) -> String {
+    format!("name = 'own'\n[model.sim]\n{model}\n[[study]]\nname = 's'\nmodel = 'sim'\n{study}\n")
+}
+
+/// A copy of an example's folder, with its C program built.
+fn example(language: &str) -> Lab {
+    let (lab, folder) = (Lab::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("examples"));
+    for path in fs::read_dir(folder.join(language)).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_file() {
+            lab.write(path.file_name().unwrap().to_str().unwrap(), fs::read(&path).unwrap());
+        }
+    }
+    if language == "c" {
+        let mut compiler = Command::new("cc");
+        assert!(
+            compiler
+                .args(["-O2", "-o", "bpsk", "bpsk.c", "-lm"])
+                .current_dir(lab.path("."))
+                .status()
+                .unwrap()
+                .success()
+        );
+    }
+    lab
+}
+
+/// Writes `sim.sh`, which runs `body` for each request and then, by default, replies with one value.
+fn write_script(lab: &Lab, body: &str) {
+    let reply = r#"echo "{\"outputs\": {\"x\": ${x:-1}}}" >&4"#;
+    lab.write(
+        "sim.sh",
+        format!("#!/bin/sh\nwhile read -r request <&3; do\n{body}\n{reply}\ndone\n"),
+    );
+    fs::set_permissions(lab.path("sim.sh"), fs::Permissions::from_mode(0o755)).unwrap();
+}
+
+const SCRIPT: &str = "command = ['./sim.sh']\nbatch = 1";
+
+type Row = BTreeMap<String, String>;
+
+fn rows(lab: &Lab, path: &str) -> Vec<Row> {
+    csv::Reader::from_path(lab.path(path)).unwrap().deserialize().map(Result::unwrap).collect()
+}
+
+fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap_or_else(|_| panic!("no {column} in {row:?}"))
+}
