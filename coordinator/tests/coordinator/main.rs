@@ -4,6 +4,7 @@
 mod rig;
 
 mod access;
+mod archives;
 mod databases;
 mod faults;
 mod invariants;
