@@ -2,7 +2,7 @@
 //!
 //! The first chunks are small, so that a coarse result comes soon and a stop rule does not
 //! overshoot. They grow with the trials already run, up to about a CPU-second. Stop rules look
-//! only at these cuts, so moving them changes results and needs a new model version.
+//! only at these boundaries, so moving them changes results and needs a new model version.
 
 use std::ops::Range;
 
@@ -48,21 +48,22 @@ impl Chunking {
         (start / size + 1).saturating_mul(size).saturating_mul(self.unit)
     }
 
-    /// The chunks from the cut `start` on, the last of them cut short at `limit`.
+    /// The chunks from the boundary `start` on. The last one ends early, at `limit`.
     pub(crate) fn chunks(self, start: u64, limit: u64) -> impl Iterator<Item = Range<u64>> {
         let chunk = move |start: u64| (start < limit).then(|| start..self.end(start).min(limit));
         std::iter::successors(chunk(start), move |last| chunk(last.end))
     }
 
-    /// The first cut at or after `wanted`, seen from the cut `start`, but no more than `limit`
-    /// and no more than `max_chunks` chunks on.
+    /// The first chunk boundary at or after `wanted`. It is at most `limit`, and at most
+    /// `max_chunks` chunks past the boundary `start`.
     pub(crate) fn reach(self, start: u64, wanted: u64, limit: u64, max_chunks: usize) -> u64 {
         let needed = self.chunks(start, limit).take_while(|chunk| chunk.start < wanted);
         needed.take(max_chunks).last().map_or(start, |chunk| chunk.end)
     }
 }
 
-/// The largest of 1, 2, 5, 10, 20, ... that is at most `count`, so that round counts fall on cuts.
+/// The largest of 1, 2, 5, 10, 20, ... that is at most `count`. With such sizes, a round limit on
+/// the trials falls on a chunk boundary.
 pub(crate) fn round_down(count: u64) -> u64 {
     let decade = 10u64.pow(count.max(1).ilog10());
     match count / decade {

@@ -16,15 +16,16 @@ pub struct Span {
 }
 
 impl Span {
-    /// Bounds the work of one transaction, and so the cores that one point can keep busy.
+    /// A span is queued in one transaction, which this keeps short. It is also the most cores that
+    /// one point can keep busy.
     pub(crate) const MAX_CHUNKS: usize = 1024;
 
     pub fn id(&self) -> SpanId {
         SpanId { point: self.point.id(), trials: self.trials.clone() }
     }
 
-    /// The chunks, in order. Only a chunk that a study's limit on trials cuts short can differ
-    /// from the one that another study has at the same start.
+    /// The chunks, in order. All studies cut a point into the same chunks, except that a limit on
+    /// the trials may shorten the last one.
     pub fn chunks(&self) -> impl Iterator<Item = Range<u64>> + use<> {
         Chunking::of(&self.point).chunks(self.trials.start, self.trials.end)
     }

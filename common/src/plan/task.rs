@@ -39,7 +39,7 @@ pub(crate) struct Subject {
 pub struct Step {
     /// The spans needed next, none of them in the evidence. Empty once the task has finished.
     pub wanted: Vec<Span>,
-    /// All rows of the task, as many at every step. They are final once nothing is wanted.
+    /// All rows of the task; their number never changes. They are final once nothing is wanted.
     pub rows: Vec<Row>,
     /// A guess at the work that is left, the wanted spans included, on the scale of
     /// [`Point::cpu_seconds`](crate::Point::cpu_seconds).

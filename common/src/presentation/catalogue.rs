@@ -27,7 +27,7 @@ struct Entry<'a> {
     study: &'a Study,
     columns: Arc<[Column]>,
     in_grid: OnceCell<Spellings>,
-    /// Also holds what a kind fills in by itself, but takes a walk through every task.
+    /// The values in the rows, which include those that a kind adds. Finding them replays every task.
     in_rows: OnceCell<Spellings>,
 }
 

@@ -99,7 +99,8 @@ impl FigureSpec {
     }
 }
 
-/// The plot's first choice that is swept. If its first is fixed, any swept parameter is better.
+/// The first of the plot's axes that the studies sweep. Failing that, any swept parameter is better
+/// than an axis with one value.
 fn choose_x(plot: &Plot, scope: &Scope) -> Option<usize> {
     let first = *plot.x.first()?;
     let is_swept = |key: &&str| {

@@ -5,7 +5,7 @@ const TAIL: f64 = 0.025;
 /// The 95% bounds on a probability, from whole `errors` in `trials` (which need not be whole).
 pub(super) fn bounds(errors: f64, trials: f64) -> (f64, f64) {
     let passes = (trials - errors).max(0.0);
-    // Each bound is searched for on the scale of the rarer outcome, where doubles are dense.
+    // Each bound is searched for on the scale of the rarer outcome, since a double is most precise near 0.
     if errors <= passes {
         (lower(errors, passes), upper(errors, passes))
     } else {

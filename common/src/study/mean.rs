@@ -13,7 +13,7 @@ use crate::{Column, Role, Status};
 
 /// No step multiplies a point's trials by more, since an early variance may be far off.
 const MAX_GROWTH: f64 = 8.0;
-/// Nor by less, so that the rule does not look so often that it stops on a lucky variance.
+/// No step multiplies them by less: a rule that looks very often stops on a lucky variance.
 const MIN_GROWTH: f64 = 1.1;
 
 const STOP_TOLERANCE: Parameter = Parameter {

@@ -33,18 +33,18 @@ const COMMON_REWARD: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-/// What the tally holds for each contender, by the names of the columns.
+/// What the tally holds for each compared, by the names of the columns.
 pub(crate) const RATES: [&str; 3] = ["weighted_sum_rate", "cell_edge_rate", "common_rate"];
 
 /// One row of a point.
-pub(crate) struct Contender {
+pub(crate) struct ComparedScheme {
     pub(crate) name: &'static str,
     pub(crate) share: Option<f64>,
     scheme: Scheme,
     pub(crate) rule: PowerRule,
 }
 
-pub(crate) fn contenders(settings: &Settings) -> Vec<Contender> {
+pub(crate) fn compared_schemes(settings: &Settings) -> Vec<ComparedScheme> {
     let orthogonal = |share: f64| Scheme::Orthogonal {
         common_channels: (share * settings.number(&CHANNELS)).round() as usize,
     };
@@ -52,7 +52,12 @@ pub(crate) fn contenders(settings: &Settings) -> Vec<Contender> {
     let schemes = [("two-layer", None, Scheme::TwoLayer)].into_iter().chain(splits);
     let schemes = schemes.chain([("unicast-only", None, orthogonal(0.0))]);
     let both_rules = |(name, share, scheme)| {
-        [PowerRule::Optimal, PowerRule::Equal].map(|rule| Contender { name, share, scheme, rule })
+        [PowerRule::Optimal, PowerRule::Equal].map(|rule| ComparedScheme {
+            name,
+            share,
+            scheme,
+            rule,
+        })
     };
     schemes.flat_map(both_rules).collect()
 }
@@ -105,11 +110,11 @@ impl Model for MulticastCell {
             NonZeroUsize::new(settings.count(key) as usize).unwrap_or(NonZeroUsize::MIN)
         });
         let reward = settings.value(&COMMON_REWARD).as_f64().unwrap_or(users.get() as f64);
-        let (cell, contenders) = (RECEIVERS.cell(settings), contenders(settings));
+        let (cell, compared_schemes) = (RECEIVERS.cell(settings), compared_schemes(settings));
         moments::simulate(key, trials, |draws| {
             let drop = MulticastDrop::draw(&cell, users, channels, draws);
             let mut values = Vec::new();
-            for Contender { scheme, rule, .. } in &contenders {
+            for ComparedScheme { scheme, rule, .. } in &compared_schemes {
                 let rates = scheme.rates(&drop.channels, *rule, reward)?;
                 let at_edge = rates.common + rates.unicast[drop.edge_user];
                 values.extend([rates.weighted_sum(reward), at_edge, rates.common]);
@@ -119,6 +124,6 @@ impl Model for MulticastCell {
     }
 
     fn check_tally(&self, settings: &Settings, tally: &Tally) -> Result<(), String> {
-        moments::check(tally, RATES.len() * contenders(settings).len())
+        moments::check(tally, RATES.len() * compared_schemes(settings).len())
     }
 }

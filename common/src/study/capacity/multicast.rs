@@ -3,7 +3,9 @@
 use bmust_capacity::PowerRule;
 
 use super::means::{Means, REALISATIONS};
-use crate::model::cell::multicast::{Contender, MulticastCell, RATES, SHARE, contenders};
+use crate::model::cell::multicast::{
+    ComparedScheme, MulticastCell, RATES, SHARE, compared_schemes,
+};
 use crate::model::{Cells, Model, ModelRef};
 use crate::parameter::{Parameter, Settings};
 use crate::plan::Ledger;
@@ -46,18 +48,18 @@ impl Kind for MuCapacity {
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
         let means = Means::gather(&MulticastCell, settings, ledger);
-        let row = |(index, contender): (usize, Contender)| {
-            let power = if contender.rule == PowerRule::Optimal { "optimal" } else { "equal" };
+        let row = |(index, compared): (usize, ComparedScheme)| {
+            let power = if compared.rule == PowerRule::Optimal { "optimal" } else { "equal" };
             let mut cells = Cells::default()
-                .with("scheme", contender.name)
+                .with("scheme", compared.name)
                 .with("power", power)
-                .with(SHARE.key, contender.share)
+                .with(SHARE.key, compared.share)
                 .with("status", means.status);
             for (offset, name) in RATES.into_iter().enumerate() {
                 cells = cells.with_interval(name, means.of(index * RATES.len() + offset));
             }
             cells
         };
-        contenders(settings).into_iter().enumerate().map(row).collect()
+        compared_schemes(settings).into_iter().enumerate().map(row).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! The study `bler`: block error rate against SNR.
 
 use super::curve::{Link, LinkCurve};
-use super::sweep::{Standing, StopRule, sweep};
+use super::sweep::{PointState, StopRule, sweep};
 use crate::limits::MAX_TRIALS;
 use crate::model::{Cells, ModelRef, SNR_DB};
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
@@ -125,15 +125,15 @@ impl Kind for Bler {
             snrs_db.push(f64::NAN);
         }
         let mut curve = LinkCurve::new(&self.0, settings, stop.max_blocks, ledger);
-        let standings = sweep(&mut curve, &snrs_db, stop);
-        curve.expect(standings.iter().map(|standing| standing.expected_blocks).sum());
+        let states = sweep(&mut curve, &snrs_db, stop);
+        curve.expect(states.iter().map(|state| state.expected_blocks).sum());
 
         let properties = link.properties(settings);
-        let row = |(snr_db, standing): (f64, Standing)| {
+        let row = |(snr_db, state): (f64, PointState)| {
             let mut cells = (properties.clone())
-                .with("blocks", standing.rate.trials)
-                .with("errors", standing.rate.errors)
-                .with("status", standing.status);
+                .with("blocks", state.rate.trials)
+                .with("errors", state.rate.errors)
+                .with("status", state.status);
             if !snr_db.is_nan() {
                 cells = cells.with(SNR_DB.key, snr_db);
             }
@@ -143,6 +143,6 @@ impl Kind for Bler {
                 .and(link.estimates(settings, tally))
                 .and(outputs::cells(&*self.0.0, tally))
         };
-        snrs_db.into_iter().zip(standings).map(row).collect()
+        snrs_db.into_iter().zip(states).map(row).collect()
     }
 }

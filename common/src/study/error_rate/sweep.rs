@@ -16,7 +16,7 @@ use crate::statistics::Rate;
 
 /// No step multiplies a point's blocks by more, so that a lucky start cannot waste much.
 const MAX_GROWTH: f64 = 8.0;
-/// Nor by less, so that the last errors do not take a step each.
+/// No step multiplies them by less, or each of the last few errors would take a step of its own.
 const MIN_GROWTH: f64 = 1.02;
 /// For the guess at the work left: how far past its last error a waterfall usually still runs.
 const EXPECTED_TAIL_DB: f64 = 3.0;
@@ -56,7 +56,7 @@ impl StopRule {
 
 /// Where one SNR of the curve stands.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Standing {
+pub(super) struct PointState {
     pub(super) status: Status,
     pub(super) rate: Rate,
     pub(super) expected_blocks: f64,
@@ -64,27 +64,28 @@ pub(super) struct Standing {
 
 /// The lowest SNR that has shown no errors.
 #[derive(Clone, Copy)]
-struct Frontier {
+struct FirstErrorFree {
     snr_db: f64,
     is_final: bool,
 }
 
-/// The standing of each SNR, in the order given.
-pub(super) fn sweep(curve: &mut impl Curve, snrs_db: &[f64], stop: StopRule) -> Vec<Standing> {
+/// The state of each SNR, in the order given.
+pub(super) fn sweep(curve: &mut impl Curve, snrs_db: &[f64], stop: StopRule) -> Vec<PointState> {
     let mut rising: Vec<(usize, f64)> = snrs_db.iter().copied().enumerate().collect();
     rising.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let mut frontier: Option<Frontier> = None;
+    let mut error_free: Option<FirstErrorFree> = None;
     // What becomes of the SNRs above one that has ended the curve, or may still end it.
     let mut held_back: Option<Status> = None;
-    let mut standings = Vec::with_capacity(rising.len());
+    let mut states = Vec::with_capacity(rising.len());
     for (index, snr_db) in rising {
         let mut point = Progress { snr_db, rate: Rate::default(), side: Ordering::Equal };
-        let status = point.run(curve, stop, frontier, held_back).unwrap_or_else(Status::from);
+        let status = point.run(curve, stop, error_free, held_back).unwrap_or_else(Status::from);
         let Progress { rate, side, .. } = point;
-        if frontier.is_none() && rate.errors == 0 && status != Status::Failed {
-            frontier = Some(Frontier { snr_db, is_final: status != Status::Running });
+        if error_free.is_none() && rate.errors == 0 && status != Status::Failed {
+            error_free = Some(FirstErrorFree { snr_db, is_final: status != Status::Running });
         }
-        let in_tail = frontier.is_some_and(|frontier| snr_db > frontier.snr_db + EXPECTED_TAIL_DB);
+        let in_tail =
+            error_free.is_some_and(|error_free| snr_db > error_free.snr_db + EXPECTED_TAIL_DB);
         let expected_blocks = if status != Status::Running || (in_tail && rate.errors == 0) {
             0.0
         } else {
@@ -95,10 +96,10 @@ pub(super) fn sweep(curve: &mut impl Curve, snrs_db: &[f64], stop: StopRule) -> 
             (Ordering::Equal, Status::Running) if stop.min_bler.is_some() => Some(Status::Running),
             _ => None,
         });
-        standings.push((index, Standing { status, rate, expected_blocks }));
+        states.push((index, PointState { status, rate, expected_blocks }));
     }
-    standings.sort_by_key(|&(index, _)| index);
-    standings.into_iter().map(|(_, standing)| standing).collect()
+    states.sort_by_key(|&(index, _)| index);
+    states.into_iter().map(|(_, state)| state).collect()
 }
 
 /// What the replay of one SNR has seen so far.
@@ -114,17 +115,17 @@ impl Progress {
         &mut self,
         curve: &mut impl Curve,
         stop: StopRule,
-        frontier: Option<Frontier>,
+        error_free: Option<FirstErrorFree>,
         held_back: Option<Status>,
     ) -> Result<Status, Halt> {
         self.rate = curve.extend(self.snr_db, 1)?;
         if let Some(status) = held_back {
             return Ok(status);
         }
-        if let Some(frontier) =
-            frontier.filter(|_| self.rate.errors == 0 && !stop.is_met(&self.rate))
+        if let Some(error_free) =
+            error_free.filter(|_| self.rate.errors == 0 && !stop.is_met(&self.rate))
         {
-            return Ok(if frontier.is_final { Status::Skipped } else { Status::Running });
+            return Ok(if error_free.is_final { Status::Skipped } else { Status::Running });
         }
         loop {
             self.side = self.side.then_with(|| stop.side(&self.rate));
@@ -165,8 +166,8 @@ mod tests {
             let mut covered = [0; 5];
             for seed in first_seed..first_seed + 1000 {
                 let mut curve = SyntheticCurve::new(shape, seed, STOP.max_blocks);
-                for (index, standing) in sweep(&mut curve, &snrs_db, STOP).iter().enumerate() {
-                    let interval = standing.rate.interval(1.0);
+                for (index, state) in sweep(&mut curve, &snrs_db, STOP).iter().enumerate() {
+                    let interval = state.rate.interval(1.0);
                     let truth = shape.bler(snrs_db[index]);
                     covered[index] += u32::from((interval.low..=interval.high).contains(&truth));
                 }
@@ -179,9 +180,8 @@ mod tests {
     #[test]
     fn points_past_the_waterfall_are_skipped_in_any_order() {
         let snrs_db = [40.0, 0.0, 20.0, 30.0];
-        let standings = sweep(&mut SyntheticCurve::new(Shape::STEEP, 1, 20_000), &snrs_db, STOP);
-        let found: Vec<_> =
-            standings.iter().map(|point| (point.status, point.rate.trials)).collect();
+        let states = sweep(&mut SyntheticCurve::new(Shape::STEEP, 1, 20_000), &snrs_db, STOP);
+        let found: Vec<_> = states.iter().map(|point| (point.status, point.rate.trials)).collect();
         let skipped = (Status::Skipped, 200);
         assert_eq!(
             found,

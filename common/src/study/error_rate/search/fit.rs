@@ -1,7 +1,7 @@
 //! The crossing and its interval, from a cubic through the log-odds near it.
 //!
-//! With most blocks at the crossing, those fix the cubic's height there, and the flanks only its
-//! slope and bend. So a curve that bends, as it does near a floor, does not bias the crossing.
+//! Most blocks run at the crossing and fix the cubic's height there. Those on either side fix only its
+//! slope and curvature. So a curve that bends, as it does near a floor, does not bias the crossing.
 
 use crate::statistics::Interval;
 
@@ -11,11 +11,11 @@ const Z: f64 = 2.0;
 const CENTRE: f64 = 0.5;
 /// How far the fit reaches from the window's centre, in widths.
 const REACH: f64 = 1.5;
-/// The pitch at which the cubic is searched before the last step is halved down, in widths.
-const PITCH: f64 = 0.1;
-/// The prior spread of the third power's coefficient, as a share of the window's rise. Three SNRs
-/// cannot fix it; it is there so that a floor's sharp bend widens the interval, as it should.
-const TWIST_SPREAD: f64 = 0.15;
+/// The step of the coarse scan along the cubic, in widths. Bisection then refines the last step.
+const SCAN_STEP: f64 = 0.1;
+/// The prior standard deviation of the cubic term, as a share of the window's rise. Three SNRs cannot
+/// determine that term. It is in the fit so that a sharp bend near a floor widens the interval.
+const CUBIC_TERM_SPREAD: f64 = 0.15;
 
 /// The effective counts at one SNR.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +39,7 @@ impl Window {
         self.offset(snr_db).abs() <= REACH
     }
 
-    /// About the same centre, as wide as the same slope needs for `rise`.
+    /// A window with the same centre and slope, whose width gives this `rise`.
     pub(super) fn with_rise(self, rise: f64) -> Self {
         Self { width_db: self.width_db * rise / self.rise, rise, ..self }
     }
@@ -64,7 +64,7 @@ pub(super) fn logit(probability: f64) -> f64 {
     libm::log(probability / (1.0 - probability))
 }
 
-/// None until the observations in the window fix a cubic that suits it, and close the interval.
+/// None while the observations in the window give no fit whose interval is closed at both ends.
 pub(super) fn crossing(observations: &[Observation], window: Window, target: f64) -> Option<Fit> {
     let nearby: Vec<Observation> =
         observations.iter().copied().filter(|seen| window.holds(seen.snr_db)).collect();
@@ -98,12 +98,13 @@ struct Cubic {
 impl Cubic {
     /// Logistic regression by Newton's method.
     fn fit(observations: &[Observation], window: Window, target_log_odds: f64) -> Option<Self> {
-        let twist_precision = 1.0 / (TWIST_SPREAD * window.rise * TWIST_SPREAD * window.rise);
+        let prior_precision =
+            1.0 / (CUBIC_TERM_SPREAD * window.rise * CUBIC_TERM_SPREAD * window.rise);
         let mut coefficients = [0.0, -window.rise, 0.0, 0.0];
         for _ in 0..30 {
             let (mut score, mut information) = ([0.0; TERMS], [[0.0; TERMS]; TERMS]);
-            score[3] = -twist_precision * coefficients[3];
-            information[3][3] = twist_precision;
+            score[3] = -prior_precision * coefficients[3];
+            information[3][3] = prior_precision;
             for seen in observations {
                 let terms = powers(window.offset(seen.snr_db));
                 let bler = 1.0 / (1.0 + libm::exp(-target_log_odds - dot(coefficients, terms)));
@@ -128,9 +129,9 @@ impl Cubic {
     fn scan(&self, from: f64, direction: f64, margin: f64) -> Option<f64> {
         let is_past =
             |&offset: &f64| -direction * self.height(offset) > margin * self.standard_error(offset);
-        let offsets = (1..).map(|step: i32| from + direction * PITCH * f64::from(step));
+        let offsets = (1..).map(|step: i32| from + direction * SCAN_STEP * f64::from(step));
         let mut past = offsets.take_while(|offset| offset.abs() <= REACH).find(is_past)?;
-        let mut step = direction * PITCH;
+        let mut step = direction * SCAN_STEP;
         for _ in 0..10 {
             step /= 2.0;
             past = Some(past - step).filter(is_past).unwrap_or(past);

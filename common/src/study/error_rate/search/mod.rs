@@ -26,9 +26,9 @@ const HIGHEST: MilliDb = 70_000;
 const STRIDES: [MilliDb; 5] = [2000, 4000, 4000, 8000, 16_000];
 
 /// The errors after which an SNR that is on neither side counts as near the target.
-const PATIENCE: f64 = 20.0;
+const NEAR_TARGET_ERRORS: f64 = 20.0;
 /// The same at the highest SNR: a floor within about 10% of the target counts as not reached.
-const PATIENCE_AT_FLOOR: f64 = 1000.0;
+const NEAR_TARGET_ERRORS_AT_FLOOR: f64 = 1000.0;
 
 /// The least that a round adds, in errors at the target.
 const MIN_ROUND_ERRORS: f64 = 20.0;
@@ -36,8 +36,8 @@ const MIN_ROUND_ERRORS: f64 = 20.0;
 const MIN_FIT_ERRORS: f64 = 60.0;
 /// What a round adds while there is no fit to say how much is missing, as a share of all so far.
 const BLIND_GROWTH: f64 = 0.3;
-/// The flanks start where the log-odds of an error differ by 1 from the target's. With more errors
-/// than this they move in, since less of a rise then fixes the slope, and a bend matters more.
+/// The two side SNRs start where the log-odds of an error differ by 1 from the target's. With more
+/// errors than this they move closer: the slope is then known well, and curvature matters more.
 const ERRORS_AT_FULL_RISE: f64 = 700.0;
 const MIN_RISE: f64 = 0.4;
 /// Where a round runs, in widths of the window from the crossing, and its share of blocks there.
@@ -76,9 +76,9 @@ pub(super) struct Report {
 }
 
 pub(super) fn search(curve: &mut impl Curve, goal: Goal) -> Report {
-    // Until the fit knows better, assume the slope of a typical fading link: e per dB.
+    // Until the fit knows better, assume a typical fading link, whose BLER falls 2.7 times per dB.
     let typical_errors = (Z_95 / goal.tolerance_db) * (Z_95 / goal.tolerance_db);
-    let expected_total = (typical_errors + 5.0 * PATIENCE) * goal.blocks_per_error;
+    let expected_total = (typical_errors + 5.0 * NEAR_TARGET_ERRORS) * goal.blocks_per_error;
     let mut search =
         Search { curve, goal, rates: BTreeMap::new(), threshold: None, expected_total };
     let finding = search.run();
@@ -120,7 +120,7 @@ impl<C: Curve> Search<'_, C> {
         };
         while in_db(below - above) > self.goal.tolerance_db {
             let middle = above.midpoint(below);
-            match self.side(middle, PATIENCE)? {
+            match self.side(middle, NEAR_TARGET_ERRORS)? {
                 Side::Above => above = middle,
                 Side::Below => below = middle,
                 Side::Near => return self.refine(above, below).map(|()| Finding::Found),
@@ -151,8 +151,9 @@ impl<C: Curve> Search<'_, C> {
         wanted: Side,
     ) -> Result<Option<MilliDb>, Halt> {
         for step in 0.. {
-            let patience = if snr == end { PATIENCE_AT_FLOOR } else { PATIENCE };
-            if self.side(snr, patience)? == wanted {
+            let max_errors =
+                if snr == end { NEAR_TARGET_ERRORS_AT_FLOOR } else { NEAR_TARGET_ERRORS };
+            if self.side(snr, max_errors)? == wanted {
                 return Ok(Some(snr));
             }
             if snr == end || self.is_spent() {
@@ -164,16 +165,16 @@ impl<C: Curve> Search<'_, C> {
         Ok(None)
     }
 
-    /// Runs blocks at `snr` until its side is sure, or `patience` errors have left it open.
-    fn side(&mut self, snr: MilliDb, patience: f64) -> Result<Side, Halt> {
+    /// Runs blocks at `snr` until its side is sure, or `max_errors` errors have left it open.
+    fn side(&mut self, snr: MilliDb, max_errors: f64) -> Result<Side, Halt> {
         let mut rate = self.add(snr, 0.0)?;
         loop {
             let side = self.judge(&rate);
             let expected_errors = self.goal.bler * rate.effective_trials();
-            if side != Side::Near || expected_errors >= patience || self.is_spent() {
+            if side != Side::Near || expected_errors >= max_errors || self.is_spent() {
                 return Ok(side);
             }
-            let enough = if rate.errors == 0 { Rate::ERRORS_TO_BE_SURE } else { patience };
+            let enough = if rate.errors == 0 { Rate::ERRORS_TO_BE_SURE } else { max_errors };
             let growth = (enough / expected_errors).clamp(1.1, 4.0);
             rate = self.add(snr, rate.trials as f64 * (growth - 1.0))?;
         }
@@ -222,12 +223,12 @@ impl<C: Curve> Search<'_, C> {
     fn run_round(&mut self, window: Window, blocks: f64) -> Result<(), Halt> {
         let Window { centre_db, width_db, .. } = window;
         let blocks = blocks.min(self.goal.max_blocks.saturating_sub(self.blocks()) as f64);
-        let pitch = round_down((width_db * 1000.0 / 8.0) as u64) as MilliDb;
+        let grid_step = round_down((width_db * 1000.0 / 8.0) as u64) as MilliDb;
         // Every SNR is asked for, also after one has halted, so that they run side by side. What
         // each asks for must not depend on whether the others have arrived.
         let mut plan: BTreeMap<MilliDb, u64> = BTreeMap::new();
         for (offset, share) in DESIGN {
-            let snr = snap(centre_db + offset * width_db, pitch);
+            let snr = snap(centre_db + offset * width_db, grid_step);
             *plan.entry(snr).or_insert_with(|| self.blocks_at(snr)) +=
                 (share * blocks).ceil() as u64;
         }
@@ -289,8 +290,8 @@ fn in_db(snr: MilliDb) -> f64 {
     f64::from(snr) / 1000.0
 }
 
-/// The nearest multiple of `pitch` within the range of the search.
-fn snap(snr_db: f64, pitch: MilliDb) -> MilliDb {
-    let multiple = (snr_db * 1000.0 / f64::from(pitch)).round() * f64::from(pitch);
+/// The nearest multiple of `grid_step` within the range of the search.
+fn snap(snr_db: f64, grid_step: MilliDb) -> MilliDb {
+    let multiple = (snr_db * 1000.0 / f64::from(grid_step)).round() * f64::from(grid_step);
     (multiple as MilliDb).clamp(LOWEST, HIGHEST)
 }

@@ -23,7 +23,7 @@ struct Pool {
 
 impl Pool {
     fn log_odds(&self) -> f64 {
-        // Half an error keeps the log-odds of an SNR with none finite.
+        // Adding half an error keeps the log-odds finite at an SNR that has had no errors.
         logit((self.errors + 0.5) / (self.trials + 1.0))
     }
 }
