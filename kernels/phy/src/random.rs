@@ -66,6 +66,7 @@ fn chacha8<L: Lanes>(lanes: L, block: &mut [Row<u32>; 16]) {
 }
 
 /// One xoshiro128++ generator in each lane.
+#[derive(Clone)]
 pub struct Generator {
     path: VectorPath,
     state: [Row<u32>; 4],

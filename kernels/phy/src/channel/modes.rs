@@ -13,6 +13,9 @@ use crate::grid::Prbs;
 use crate::linear_algebra::{Eigenpair, dot, gram_eigenpairs};
 use crate::math::phasor;
 
+/// With more functions than this, solving for their eigenvectors takes milliseconds.
+const MANY_FUNCTIONS: usize = 32;
+
 /// The modes of a Jakes process over the symbols of a grid. They are real.
 #[derive(Clone)]
 pub struct TimeModes {
@@ -43,7 +46,12 @@ impl TimeModes {
         let samples: Vec<_> = instants_s.iter().map(|&at_s| sinusoids(&shifts_hz, at_s)).collect();
         let norm = (instants_s.len() as f64).sqrt();
         let function = |index: usize| samples.iter().map(|sample| sample[index] / norm).collect();
-        let mut pairs = gram_eigenpairs(&(0..2 * count).map(function).collect::<Vec<_>>());
+        let functions: Vec<Vec<f64>> = (0..2 * count).map(function).collect();
+        let mut pairs = if functions.len() > instants_s.len().max(MANY_FUNCTIONS) {
+            eigenpairs_by_instants(&functions)
+        } else {
+            gram_eigenpairs(&functions)
+        };
         let mut dropped = 0.0;
         while let Some(weakest) = pairs.pop_if(|pair| dropped + pair.value <= tolerance) {
             dropped += weakest.value;
@@ -74,6 +82,19 @@ impl TimeModes {
         }
         coefficients
     }
+}
+
+/// The eigenpairs of the functions' inner products, from the smaller problem over the instants. A
+/// long gap between symbols needs hundreds of functions.
+fn eigenpairs_by_instants(functions: &[Vec<f64>]) -> Vec<Eigenpair> {
+    const ROUNDING: f64 = 1e-14;
+    let sample = |instant: usize| functions.iter().map(|function| function[instant]).collect();
+    let mut pairs = gram_eigenpairs(&(0..functions[0].len()).map(sample).collect::<Vec<_>>());
+    pairs.retain(|pair| pair.value > ROUNDING);
+    for Eigenpair { value, vector } in &mut pairs {
+        *vector = functions.iter().map(|function| dot(function, vector) / value.sqrt()).collect();
+    }
+    pairs
 }
 
 fn sinusoids(shifts_hz: &[f64], instant_s: f64) -> Vec<f64> {

@@ -1,11 +1,12 @@
 //! From combined symbols to soft bits: log-likelihood ratios (LLRs) in 16-bit fixed point.
 
+mod exact;
 mod joint;
 mod max_log;
 mod quantiser;
 mod soft_demapper;
 mod symbol_canceller;
 
-pub use quantiser::{LLR_LIMIT, hard_decisions};
+pub use quantiser::{LLR_LIMIT, hard_decisions, quantise};
 pub use soft_demapper::SoftDemapper;
 pub use symbol_canceller::SymbolCanceller;

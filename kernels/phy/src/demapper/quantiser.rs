@@ -8,7 +8,7 @@ pub const LLR_LIMIT: i16 = 511;
 
 /// Rounds and clips `magnitude`, and gives it the sign of `sign`.
 #[inline(always)]
-pub(super) fn quantise<L: Lanes>(lanes: L, magnitude: L::Real, sign: L::Real, llrs: &mut LlrRow) {
+pub fn quantise<L: Lanes>(lanes: L, magnitude: L::Real, sign: L::Real, llrs: &mut LlrRow) {
     let limit = lanes.splat(LLR_LIMIT.into());
     lanes.store_llr((magnitude + 0.5).at_most(limit).times_sign_of(sign), llrs);
 }

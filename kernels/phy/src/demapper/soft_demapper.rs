@@ -1,5 +1,6 @@
 //! The demapper of one layer, and its choice of the LLRs' scale.
 
+use super::exact::Exact;
 use super::joint::{JointConstellation, MAX_NATS};
 use super::max_log::MaxLog;
 use super::quantiser::LLR_LIMIT;
@@ -24,13 +25,15 @@ pub struct SoftDemapper {
     neighbour_steps: f32,
     /// Takes the place of `max_log`, if it is there.
     joint: Option<JointConstellation>,
+    /// The same, unless `joint` is there.
+    exact: Option<Exact>,
 }
 
 impl SoftDemapper {
     /// A max-log demapper for a layer that is received alone, or after cancellation.
     pub fn new(path: VectorPath, constellation: Constellation) -> Self {
         let max_log = MaxLog { constellation, interference: 0.0, noise_factor: 1.0 };
-        Self { path, max_log, neighbour_steps: NEIGHBOUR_STEPS, joint: None }
+        Self { path, max_log, neighbour_steps: NEIGHBOUR_STEPS, joint: None, exact: None }
     }
 
     /// Takes another layer of this power, which is still superposed, as Gaussian noise.
@@ -43,6 +46,16 @@ impl SoftDemapper {
     pub fn with_joint_layer(self, other: Constellation, power: f64) -> Self {
         let joint = Some(JointConstellation::new(self.constellation(), other));
         Self { joint, ..self.with_gaussian_layer(power) }
+    }
+
+    /// Sums over all points in place of max-log, which costs a sum-product decoder up to 0.2 dB.
+    /// The LLRs of QPSK and those under a joint layer are exact already.
+    pub fn exact(self) -> Self {
+        let constellation = self.constellation();
+        Self {
+            exact: (constellation.axis_bits() > 1).then(|| Exact(constellation.amplitudes())),
+            ..self
+        }
     }
 
     /// Multiplies the variances that it is given by `factor`, for errors that they leave out.
@@ -90,11 +103,14 @@ impl SoftDemapper {
     /// them, and `scale` is in steps per nat.
     pub fn demap(&self, symbols: &[IqRow], variances: &[Row], scale: &Row, llrs: &mut [LlrRow]) {
         let max_log = self.max_log;
-        match &self.joint {
-            Some(joint) => on_lanes!(self.path, lanes => {
+        match (&self.joint, &self.exact) {
+            (Some(joint), _) => on_lanes!(self.path, lanes => {
                 joint.demap(lanes, symbols, variances, max_log.noise_factor, scale, llrs);
             }),
-            None => {
+            (None, Some(exact)) => on_lanes!(self.path, lanes => {
+                exact.demap(lanes, &max_log, (symbols, variances), scale, llrs);
+            }),
+            (None, None) => {
                 on_lanes!(self.path, lanes => self.max_log.demap(lanes, symbols, variances, scale, llrs))
             }
         }

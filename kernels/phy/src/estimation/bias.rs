@@ -54,12 +54,15 @@ impl BiasMeter {
     }
 
     /// The mean squared error of what `update` writes to `estimate`, which has one antenna.
+    ///
+    /// With several ports it is the sum over them. Port 0 alone is sent, and what leaks from it into
+    /// the others stands for what they would leak into it.
     pub(super) fn measure(
         &self,
         mut estimate: Response,
         update: &mut dyn FnMut(&PilotGains, &mut Response),
     ) -> f64 {
-        let mut sum = 0.0;
+        let (mut sum, ports) = (0.0, estimate.antennas());
         for (truth, gains) in &self.parts {
             update(gains, &mut estimate);
             for symbol in 0..self.symbols {
@@ -69,10 +72,13 @@ impl BiasMeter {
                         let error =
                             estimate.gain(lane, subcarrier, 0) - truth.gain(lane, subcarrier, 0);
                         sum += f64::from(error.norm_sqr());
+                        for port in 1..ports {
+                            sum += f64::from(estimate.gain(lane, subcarrier, port).norm_sqr());
+                        }
                     }
                 }
             }
         }
-        sum / (self.symbols * self.subcarriers.len()) as f64
+        sum * ports as f64 / (self.symbols * self.subcarriers.len()) as f64
     }
 }

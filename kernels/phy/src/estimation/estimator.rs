@@ -27,7 +27,18 @@ enum Method {
 impl Estimator {
     /// Linear interpolation in frequency and then in time. It does not know its own error.
     pub fn linear(pilots: &Pilots, prbs: &Prbs, antennas: usize) -> Self {
-        let interpolator = Interpolator::new(pilots, prbs);
+        Self::linear_within(pilots, prbs, &prbs.windows(prbs.grid().band_prbs), antennas)
+    }
+
+    /// The same within each of `groups`, such as the bundles of a precoder. They cover `prbs` in
+    /// ascending order.
+    pub fn linear_within(
+        pilots: &Pilots,
+        prbs: &Prbs,
+        groups: &[Range<usize>],
+        antennas: usize,
+    ) -> Self {
+        let interpolator = Interpolator::new(pilots, prbs, groups);
         Self {
             estimate: interpolator.response(prbs, antennas),
             method: Method::Linear(interpolator),
@@ -37,7 +48,8 @@ impl Estimator {
     }
 
     /// A Wiener filter over frequency and time. `windows` cover `prbs`, and each is filtered from
-    /// its own pilots alone: [`Prbs::windows`], or the bundles of a precoder.
+    /// its own pilots alone: [`Prbs::windows`], or the bundles of a precoder. The estimate has the
+    /// pilots' [ports](Pilots::with_ports) of one antenna after another.
     pub fn wiener(
         assumed: &WienerAssumptions,
         pilots: &Pilots,

@@ -3,6 +3,8 @@
 //! Beyond the outermost pilots the line is extrapolated. Holding their values would give an error
 //! floor.
 
+use std::ops::Range;
+
 use super::bias::BiasMeter;
 use super::least_squares::PilotGains;
 use crate::channel::{Response, Statistics};
@@ -42,16 +44,17 @@ impl Line {
 }
 
 impl Interpolator {
-    /// No line spans a gap between the resource blocks.
-    pub(super) fn new(pilots: &Pilots, prbs: &Prbs) -> Self {
+    /// `groups` cover `prbs` in ascending order, and no line spans two of them.
+    pub(super) fn new(pilots: &Pilots, prbs: &Prbs, groups: &[Range<usize>]) -> Self {
+        assert_eq!(pilots.ports(), 1, "interpolation cannot part ports that share their pilots");
         let (grid, mut lines) = (prbs.grid(), Vec::new());
-        for group in prbs.windows(grid.band_prbs) {
+        for group in groups {
             let mut by_symbol = vec![Vec::new(); grid.symbols()];
-            for number in pilots.numbers(&group) {
+            for number in pilots.numbers(group) {
                 let (symbol, subcarrier) = pilots.elements()[number];
                 by_symbol[symbol].push((number, grid.bin(subcarrier)));
             }
-            for subcarrier in Prbs::adjacent(grid, group).subcarriers() {
+            for subcarrier in Prbs::adjacent(grid, group.clone()).subcarriers() {
                 let known = pilots.combs().iter().map(|comb| &by_symbol[comb.symbol]);
                 lines.extend(known.map(|known| Line::at(grid.bin(subcarrier), known)));
             }
@@ -72,6 +75,20 @@ impl Interpolator {
     /// Space for an estimate.
     pub(super) fn response(&self, prbs: &Prbs, antennas: usize) -> Response {
         Response::new(prbs, antennas, &self.symbol_weights)
+    }
+
+    /// The mean power of an estimate from pilots that hold nothing but noise of unit power.
+    fn noise_gain(&self) -> f64 {
+        let along = |line: &Line| f64::from(line.along);
+        let power =
+            |line: &Line| (1.0 - along(line)) * (1.0 - along(line)) + along(line) * along(line);
+        let mut sum = 0.0;
+        for lines in self.lines.chunks_exact(self.symbol_weights[0].len()) {
+            for weights in &self.symbol_weights {
+                sum += lines.iter().zip(weights).map(|(line, w)| power(line) * w * w).sum::<f64>();
+            }
+        }
+        sum / (self.subcarriers.len() * self.symbol_weights.len()) as f64
     }
 
     pub(super) fn estimate(&self, path: VectorPath, gains: &PilotGains, estimate: &mut Response) {
@@ -95,9 +112,20 @@ pub fn interpolation_bias(
     window: &Prbs,
     path: VectorPath,
 ) -> f64 {
-    let interpolator = Interpolator::new(pilots, window);
+    let interpolator = Interpolator::new(pilots, window, &[window.span()]);
     BiasMeter::new(truth, pilots, window, path)
         .measure(interpolator.response(window, 1), &mut |gains, estimate| {
             interpolator.estimate(path, gains, estimate)
         })
+}
+
+/// The same with the noise of `truth` on the pilots.
+pub fn interpolation_error(
+    truth: &Statistics,
+    pilots: &Pilots,
+    window: &Prbs,
+    path: VectorPath,
+) -> f64 {
+    let noise_gain = Interpolator::new(pilots, window, &[window.span()]).noise_gain();
+    interpolation_bias(truth, pilots, window, path) + noise_gain * truth.noise_variance
 }

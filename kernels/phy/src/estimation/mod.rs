@@ -10,4 +10,4 @@ mod wiener;
 pub use assumptions::WienerAssumptions;
 pub use estimator::Estimator;
 pub use least_squares::PilotGains;
-pub use linear::interpolation_bias;
+pub use linear::{interpolation_bias, interpolation_error};

@@ -19,6 +19,7 @@ pub struct Pilots {
     elements: Vec<Element>,
     /// The number of each resource block's first pilot, and last the number of pilots.
     prb_starts: Vec<usize>,
+    ports: usize,
 }
 
 impl Pilots {
@@ -33,7 +34,24 @@ impl Pilots {
             }
             prb_starts.push(elements.len());
         }
-        Self { combs: combs.to_vec(), elements, prb_starts }
+        Self { combs: combs.to_vec(), elements, prb_starts, ports: 1 }
+    }
+
+    /// The same pilots, sent by one or two antenna ports at once, each with its [`cover`](Self::cover).
+    /// For two, a resource block must have an even number of pilots in each symbol. Only the Wiener
+    /// filter can part them.
+    pub fn with_ports(self, ports: usize) -> Self {
+        Self { ports, ..self }
+    }
+
+    pub fn ports(&self) -> usize {
+        self.ports
+    }
+
+    /// The orthogonal cover code: the sign with which `port` sends the pilot of this number.
+    #[inline]
+    pub fn cover(port: usize, number: usize) -> f32 {
+        if (port * number).is_multiple_of(2) { 1.0 } else { -1.0 }
     }
 
     pub fn combs(&self) -> &[Comb] {

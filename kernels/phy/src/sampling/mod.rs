@@ -16,5 +16,5 @@ mod sampler;
 pub use energy::Energy;
 pub use pilot_run::PilotRun;
 pub use proposal::LayerMetrics;
-pub use rating::{EffectiveSinr, LayerBudget, Rating, probed_subcarriers};
+pub use rating::{Eesm, EffectiveSinr, LayerBudget, Rating, probed_subcarriers};
 pub use sampler::{MAX_WEIGHT, Sampler, segments};

@@ -46,19 +46,59 @@ pub fn probed_subcarriers(layer: &Prbs, simulated: &Prbs) -> Vec<usize> {
     (0..count).map(|index| probe(index) - simulated.first_subcarrier()).collect()
 }
 
-/// Rates a channel by its exponential effective SINR (EESM) after maximum ratio combining,
-/// `-beta ln(mean(exp(-SINR / beta)))`.
-pub struct EffectiveSinr {
-    path: VectorPath,
-    /// For each probed resource element, what each coefficient of an antenna adds to its gain.
-    probes: Vec<Vec<Complex32>>,
+/// The exponential effective SINR mapping (EESM), `-beta ln(mean(exp(-SINR / beta)))`.
+#[derive(Clone, Copy, Debug)]
+pub struct Eesm {
     /// SINR / beta is `gain / (noise + interference gain)`.
     noise: f32,
     interference: f32,
+    /// For [`Rating::hopeless_gain`].
+    pub hopeless_gain: f64,
+    pub code_rate: f64,
+}
+
+impl Eesm {
+    pub fn new(budget: LayerBudget) -> Self {
+        let LayerBudget { signal, interference, noise, modulation, bits_per_re } = budget;
+        let order = modulation.order();
+        let code_rate = bits_per_re / order as f64;
+        // A rule of thumb: the denser the constellation and the weaker the code, the later a
+        // resource element stops gaining from more SINR.
+        let beta = (0.55 * f64::from(1 << order) * code_rate).max(1.5);
+        Self {
+            noise: (beta * noise / signal) as f32,
+            interference: (beta * interference / signal) as f32,
+            hopeless_gain: (libm::exp2(bits_per_re) - 1.0) * noise / signal / 2.0,
+            code_rate,
+        }
+    }
+
+    /// `exp(-SINR / beta)` of a symbol that has this gain after combining.
+    #[inline(always)]
+    pub fn term<L: Lanes>(&self, lanes: L, gain: L::Real) -> L::Real {
+        let exponent = gain * -LOG2_E / (gain * self.interference + self.noise);
+        exp2(exponent.at_least(lanes.splat(-100.0)))
+    }
+
+    /// The [quality](Rating::quality) of a channel, from the `sum` of so many terms.
+    #[inline(always)]
+    pub fn quality<L: Lanes>(&self, lanes: L, sum: L::Real, terms: usize) -> L::Real {
+        // Keeps rounding from taking a logarithm's argument to zero.
+        const LEAST: f32 = 1e-4;
+        let effective = (-ln(lanes, sum * (1.0 / terms as f32))).at_least(lanes.splat(LEAST));
+        let headroom = (-effective * self.interference + 1.0).at_least(lanes.splat(LEAST));
+        ln(lanes, effective * self.noise / headroom)
+    }
+}
+
+/// Rates a channel by its [`Eesm`] after maximum ratio combining.
+pub struct EffectiveSinr {
+    path: VectorPath,
+    eesm: Eesm,
+    /// For each probed resource element, what each coefficient of an antenna adds to its gain.
+    probes: Vec<Vec<Complex32>>,
     correlation: AntennaCorrelation,
     correlated: Vec<IqRow>,
-    hopeless_gain: f64,
-    code_rate: f64,
 }
 
 impl EffectiveSinr {
@@ -70,41 +110,29 @@ impl EffectiveSinr {
         probes: &[Element],
         path: VectorPath,
     ) -> Self {
-        let LayerBudget { signal, interference, noise, modulation, bits_per_re } = budget;
-        let order = modulation.order();
-        let code_rate = bits_per_re / order as f64;
-        // A rule of thumb: the denser the constellation and the weaker the code, the later a
-        // resource element stops gaining from more SINR.
-        let beta = (0.55 * f64::from(1 << order) * code_rate).max(1.5);
-
         let probe = |&(symbol, subcarrier): &Element| {
             fading.gains(symbol, subcarrier).into_iter().map(to_f32).collect()
         };
         Self {
             path,
+            eesm: Eesm::new(budget),
             probes: probes.iter().map(probe).collect(),
-            noise: (beta * noise / signal) as f32,
-            interference: (beta * interference / signal) as f32,
             correlation,
             correlated: Vec::new(),
-            code_rate,
-            hopeless_gain: (libm::exp2(bits_per_re) - 1.0) * noise / signal / 2.0,
         }
     }
 }
 
 impl Rating for EffectiveSinr {
     fn hopeless_gain(&self) -> f64 {
-        self.hopeless_gain
+        self.eesm.hopeless_gain
     }
 
     fn code_rate(&self) -> f64 {
-        self.code_rate
+        self.eesm.code_rate
     }
 
     fn quality(&mut self, _: &[u8; 32], _: &[u64; LANES], drawn: &[IqRow]) -> Row {
-        // Keeps rounding from taking a logarithm's argument to zero.
-        const LEAST: f32 = 1e-4;
         let (per_antenna, mut coefficients) = (self.probes[0].len(), drawn);
         if !self.correlation.is_independent() {
             coefficients.clone_into(&mut self.correlated);
@@ -124,13 +152,9 @@ impl Rating for EffectiveSinr {
                     }
                     gain += response.norm_sqr();
                 }
-                let exponent = gain * -LOG2_E / (gain * self.interference + self.noise);
-                sum += exp2(exponent.at_least(lanes.splat(-100.0)));
+                sum += self.eesm.term(lanes, gain);
             }
-            let mean = sum * (1.0 / self.probes.len() as f32);
-            let effective = (-ln(lanes, mean)).at_least(lanes.splat(LEAST));
-            let headroom = (-effective * self.interference + 1.0).at_least(lanes.splat(LEAST));
-            lanes.store(ln(lanes, effective * self.noise / headroom), &mut qualities);
+            lanes.store(self.eesm.quality(lanes, sum, self.probes.len()), &mut qualities);
         });
         qualities
     }

@@ -1,4 +1,4 @@
-//! Both demappers against their definitions.
+//! The demappers against their definitions.
 
 use bmust_phy::combiner::Equalised;
 use bmust_phy::demapper::SoftDemapper;
@@ -96,18 +96,48 @@ fn the_joint_demapper_equals_a_sum_over_all_superposed_points() {
                 .with_noise_factor(factor)
         };
         assert_demaps_as(demapper, 6, |bit, symbol, variance| {
-            let log_likelihood = |value| {
-                let with_bit =
-                    own.iter().enumerate().filter(|(label, _)| label >> bit & 1 == value);
-                let sums =
-                    with_bit.flat_map(|(_, point)| others.iter().map(move |other| point + other));
-                let exponents: Vec<f64> =
-                    sums.map(|sum| -(symbol - sum).norm_sqr() / (factor * variance)).collect();
-                let largest = exponents.iter().copied().fold(f64::MIN, f64::max);
-                largest
-                    + exponents.iter().map(|exponent| (exponent - largest).exp()).sum::<f64>().ln()
-            };
-            log_likelihood(0) - log_likelihood(1)
+            summed_ratio(&own, &others, bit, symbol, factor * variance)
         });
     }
+}
+
+#[test]
+fn the_exact_demapper_equals_a_sum_over_all_points() {
+    for modulation in Modulation::ALL {
+        for (alpha, factor) in [(1.0, 1.0), (0.9, 5.0)] {
+            let constellation = Constellation::new(modulation, alpha);
+            let points = points(constellation);
+            let demapper = |path| {
+                let alone = SoftDemapper::new(path, constellation).exact();
+                alone.with_gaussian_layer(1.0 - alpha).with_noise_factor(factor)
+            };
+            assert_demaps_as(demapper, 6, |bit, symbol, variance| {
+                summed_ratio(
+                    &points,
+                    &[Complex64::ZERO],
+                    bit,
+                    symbol,
+                    factor * variance + 1.0 - alpha,
+                )
+            });
+        }
+    }
+}
+
+/// The LLR of a bit of `own`, on which any of `others` is superposed.
+fn summed_ratio(
+    own: &[Complex64],
+    others: &[Complex64],
+    bit: usize,
+    symbol: Complex64,
+    variance: f64,
+) -> f64 {
+    let log_likelihood = |value| {
+        let with_bit = own.iter().enumerate().filter(|(label, _)| label >> bit & 1 == value);
+        let sums = with_bit.flat_map(|(_, point)| others.iter().map(move |other| point + other));
+        let exponents: Vec<f64> = sums.map(|sum| -(symbol - sum).norm_sqr() / variance).collect();
+        let largest = exponents.iter().copied().fold(f64::MIN, f64::max);
+        largest + exponents.iter().map(|exponent| (exponent - largest).exp()).sum::<f64>().ln()
+    };
+    log_likelihood(0) - log_likelihood(1)
 }
