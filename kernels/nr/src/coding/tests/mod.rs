@@ -1,0 +1,3 @@
+mod check_node_rules;
+mod decoding;
+mod vectors;

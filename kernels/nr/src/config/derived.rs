@@ -1,0 +1,159 @@
+//! What follows from a configuration with no simulation.
+
+use std::ops::Range;
+
+use bmust_phy::channel::{Statistics, Waveform};
+use bmust_phy::math::from_db;
+use bmust_phy::modulation::Constellation;
+use bmust_phy::sampling::MAX_WEIGHT;
+
+use super::{
+    Bundle, Cancellation, ChannelProfile, ConfigError, Layer, LinkConfig, Sampling, Scheme,
+};
+use crate::coding::{Segmentation, transport_block_bits};
+use crate::dmrs::PILOTS_PER_PRB;
+use crate::numerology::{self, PRB_SUBCARRIERS, SLOT_SYMBOLS};
+
+/// A layer with no power is sent with this much, so that nothing is divided by zero.
+const LEAST_POWER: f64 = 1e-12;
+/// The PDSCH starts after so many control symbols, unless it needs them.
+const CONTROL_SYMBOLS: usize = 2;
+
+impl Layer {
+    pub(crate) fn other(self) -> Self {
+        match self {
+            Self::Broadcast => Self::Unicast,
+            Self::Unicast => Self::Broadcast,
+        }
+    }
+}
+
+impl Sampling {
+    /// No trial counts for more than this.
+    pub fn max_weight(self) -> f64 {
+        match self {
+            Self::Plain => 1.0,
+            Self::Importance => MAX_WEIGHT,
+        }
+    }
+}
+
+impl LinkConfig {
+    /// The transport block size of the counted layer.
+    pub fn payload_bits(&self) -> Result<usize, ConfigError> {
+        self.validate()?;
+        Ok(self.segmentation(self.layer)?.payload_bits)
+    }
+
+    /// The counted layer's bits per data resource element in a first transmission, over all streams
+    /// and with all CRC bits. Its spectral efficiency is this times its share of the slots.
+    pub fn bits_per_re(&self) -> Result<f64, ConfigError> {
+        self.validate()?;
+        let Segmentation { code_blocks, block_bits, .. } = self.segmentation(self.layer)?;
+        Ok((code_blocks * block_bits) as f64 / self.elements(self.layer) as f64)
+    }
+
+    /// The duration of a slot.
+    pub fn slot_s(&self) -> f64 {
+        numerology::slot_s(self.subcarrier_spacing_khz)
+    }
+
+    /// The power, as a share of the signal's, of the interference that the model leaves out: between
+    /// subcarriers from Doppler, and between symbols from paths beyond the prefix.
+    pub fn neglected_interference(&self) -> f64 {
+        let angle = std::f64::consts::PI * self.statistics().doppler_hz / self.spacing_hz();
+        angle * angle / 6.0 + self.late_path_interference(self.delay_spread_ns)
+    }
+
+    pub(crate) fn segmentation(&self, layer: Layer) -> Result<Segmentation, ConfigError> {
+        let (mcs, prbs) = (self.mcs(layer)?, self.prbs(layer).len());
+        Ok(Segmentation::new(
+            transport_block_bits(mcs, prbs, self.res_per_prb(), self.streams),
+            mcs,
+        ))
+    }
+
+    /// A layer's data resource elements in one slot.
+    pub(crate) fn elements(&self, layer: Layer) -> usize {
+        self.prbs(layer).len() * self.res_per_prb()
+    }
+
+    fn res_per_prb(&self) -> usize {
+        self.symbols * PRB_SUBCARRIERS - self.dmrs_symbols * self.dmrs_cdm_groups * PILOTS_PER_PRB
+    }
+
+    /// Which of a slot's symbols the PDSCH takes.
+    pub(crate) fn symbol_positions(&self) -> Range<usize> {
+        let first = CONTROL_SYMBOLS.min(SLOT_SYMBOLS - self.symbols);
+        first..first + self.symbols
+    }
+
+    pub(crate) fn spacing_hz(&self) -> f64 {
+        f64::from(self.subcarrier_spacing_khz) * 1e3
+    }
+
+    /// Zero for a band that NR lacks.
+    pub(crate) fn band_prbs(&self) -> usize {
+        let mut bands = numerology::bands(self.subcarrier_spacing_khz).iter();
+        bands.find(|&&(mhz, _)| mhz == self.bandwidth_mhz).map_or(0, |&(_, prbs)| prbs)
+    }
+
+    pub(crate) fn prbs(&self, layer: Layer) -> Range<usize> {
+        match layer {
+            Layer::Broadcast => 0..self.band_prbs(),
+            Layer::Unicast => self.first_prb..self.first_prb + self.unicast_prbs,
+        }
+    }
+
+    /// The resource blocks on which the channel is simulated: all that the receiver looks at.
+    pub(crate) fn simulated_prbs(&self) -> Range<usize> {
+        self.prbs(if self.cancels_codeword() { Layer::Broadcast } else { self.layer })
+    }
+
+    /// The simulated resource blocks that share a precoder. One antenna has a single bundle.
+    pub(crate) fn bundles(&self) -> Vec<Range<usize>> {
+        let size = match self.bundle {
+            Bundle::TwoPrbs if self.transmit_antennas > 1 => 2,
+            Bundle::FourPrbs if self.transmit_antennas > 1 => 4,
+            _ => self.band_prbs(),
+        };
+        let Range { start, end } = self.simulated_prbs();
+        let bundle = |index: usize| start.max(index * size)..end.min((index + 1) * size);
+        (start / size..end.div_ceil(size)).map(bundle).collect()
+    }
+
+    /// A layer's share of the power.
+    pub(crate) fn power(&self, layer: Layer) -> f64 {
+        match (self.scheme, layer) {
+            (Scheme::Bmust, Layer::Broadcast) => self.alpha,
+            (Scheme::Bmust, Layer::Unicast) => 1.0 - self.alpha,
+            (Scheme::Om, _) => f64::from(layer == self.layer),
+        }
+    }
+
+    /// A layer's constellation at its share of the power. The precoder splits that between streams.
+    pub(crate) fn constellation(&self, layer: Layer) -> Result<Constellation, ConfigError> {
+        Ok(Constellation::new(self.mcs(layer)?.modulation, self.power(layer).max(LEAST_POWER)))
+    }
+
+    /// How the receiver removes a broadcast layer from the counted one, if there is one on it.
+    pub(crate) fn cancellation_in_use(&self) -> Cancellation {
+        let is_covered = self.layer == Layer::Unicast && self.power(Layer::Broadcast) > 0.0;
+        if is_covered { self.cancellation } else { Cancellation::Off }
+    }
+
+    /// Whether the unicast block needs the broadcast block of its slot to be decoded.
+    pub(crate) fn cancels_codeword(&self) -> bool {
+        self.cancellation_in_use() == Cancellation::Codeword
+    }
+
+    /// Of the link between one transmit and one receive antenna.
+    pub(crate) fn statistics(&self) -> Statistics {
+        Statistics {
+            paths: self.channel.paths(self.delay_spread_ns),
+            doppler_hz: if self.channel == ChannelProfile::Awgn { 0.0 } else { self.doppler_hz },
+            noise_variance: from_db(-self.snr_db),
+            waveform: Waveform::FrequencyDomain,
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! From payloads to the symbols of each stream.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bmust_phy::lanes::IqRow;
+use bmust_phy::modulation::Constellation;
+use bmust_phy::random::Generator;
+use bmust_phy::simd::{BitRow, VectorPath};
+use num_complex::Complex32;
+
+use crate::coding::{
+    Grant, TransportEncoder, TransportFormat, limited_buffer_bits, scrambling_seed,
+};
+use crate::config::{ConfigError, Layer, LinkConfig};
+use crate::dmrs::{self, PILOTS_PER_PRB};
+use crate::slot::{DataRun, Slot};
+
+// The identities only seed sequences. Payloads are random, so no error rate depends on them.
+const SLOT: usize = 1;
+const CELL_ID: u32 = 1;
+const USER_RNTI: u32 = 0x1234;
+const GROUP_RNTI: u32 = 0x4321;
+
+/// One layer's transport blocks of a batch, and their coded bits in one slot.
+pub(crate) struct Codeword {
+    pub(crate) constellation: Constellation,
+    pub(crate) prbs: Range<usize>,
+    pub(crate) format: Arc<TransportFormat>,
+    pub(crate) encoder: TransportEncoder,
+    coded: Vec<BitRow>,
+}
+
+impl Codeword {
+    fn new(config: &LinkConfig, layer: Layer, path: VectorPath) -> Result<Self, ConfigError> {
+        let rnti = if layer == Layer::Broadcast { GROUP_RNTI } else { USER_RNTI };
+        let format = Arc::new(TransportFormat::new(&Grant {
+            mcs: config.mcs(layer)?,
+            payload_bits: config.segmentation(layer)?.payload_bits,
+            elements: config.elements(layer),
+            streams: config.streams,
+            limited_buffer_bits: Some(limited_buffer_bits(
+                config.mcs_table,
+                config.band_prbs(),
+                config.streams,
+            )),
+            transmissions: if layer == config.layer { config.transmissions } else { 1 },
+            scrambling_seed: scrambling_seed(rnti, 0, CELL_ID),
+        }));
+        Ok(Self::with_format(config.constellation(layer)?, config.prbs(layer), format, path))
+    }
+
+    fn with_format(
+        constellation: Constellation,
+        prbs: Range<usize>,
+        format: Arc<TransportFormat>,
+        path: VectorPath,
+    ) -> Self {
+        let (encoder, coded) = (TransportEncoder::new(&format, path), vec![0; format.coded_bits()]);
+        Self { constellation, prbs, format, encoder, coded }
+    }
+
+    /// Another of the same format.
+    pub(crate) fn blank(&self, path: VectorPath) -> Self {
+        Self::with_format(self.constellation, self.prbs.clone(), Arc::clone(&self.format), path)
+    }
+
+    /// Makes the coded bits those of a transmission of the last payload.
+    pub(crate) fn rate_match(&mut self, transmission: usize) {
+        self.encoder.rate_match(transmission, &mut self.coded);
+    }
+
+    /// Where a run's bits stand among the coded bits, if the run carries this codeword.
+    pub(crate) fn places(&self, run: DataRun) -> Option<Range<usize>> {
+        let order = self.constellation.modulation.order();
+        run.place(&self.prbs).map(|symbols| symbols.start * order..symbols.end * order)
+    }
+
+    pub(crate) fn bits(&self, run: DataRun) -> Option<&[BitRow]> {
+        self.places(run).map(|places| &self.coded[places])
+    }
+}
+
+/// The base station. Only the blocks that the receiver decodes are encoded; other users' blocks,
+/// and a layer that is not decoded, are uniformly drawn symbols.
+pub(crate) struct Transmitter {
+    path: VectorPath,
+    /// The block whose errors are counted.
+    pub(crate) counted: Codeword,
+    /// The broadcast block that the receiver must decode first. Each slot has a new one.
+    pub(crate) cancelled: Option<Codeword>,
+    /// The other layer, if it is sent and not decoded.
+    drawn: Option<Constellation>,
+    /// What port 1000 sends, by the pilots' numbers.
+    pub(crate) dmrs: Vec<Complex32>,
+}
+
+impl Transmitter {
+    pub(crate) fn new(
+        config: &LinkConfig,
+        slot: &Slot,
+        path: VectorPath,
+    ) -> Result<Self, ConfigError> {
+        let (other, is_decoded) = (config.layer.other(), config.cancels_codeword());
+        let sequence = |position| dmrs::sequence(SLOT, position, CELL_ID, 0);
+        let mut sequences: Vec<_> = slot
+            .pilots
+            .combs()
+            .iter()
+            .map(|it| sequence(slot.grid.symbol_positions[it.symbol]))
+            .collect();
+        let mut dmrs = Vec::new();
+        for _ in 0..config.simulated_prbs().end {
+            sequences.iter_mut().for_each(|symbol| dmrs.extend(symbol.take(PILOTS_PER_PRB)));
+        }
+        let is_drawn = !is_decoded && config.power(other) > 0.0;
+        Ok(Self {
+            path,
+            counted: Codeword::new(config, config.layer, path)?,
+            cancelled: is_decoded.then(|| Codeword::new(config, other, path)).transpose()?,
+            drawn: is_drawn.then(|| config.constellation(other)).transpose()?,
+            dmrs,
+        })
+    }
+
+    /// Prepares a slot. Transmission 0 draws new payloads for the counted layer.
+    pub(crate) fn encode(&mut self, transmission: usize, source: &mut Generator) {
+        if transmission == 0 {
+            self.counted.encoder.encode(|payload| source.fill_bits(payload));
+        }
+        self.counted.rate_match(transmission);
+        if let Some(codeword) = &mut self.cancelled {
+            codeword.encoder.encode(|payload| source.fill_bits(payload));
+            codeword.rate_match(0);
+        }
+    }
+
+    /// The superposed symbols of a run, by resource element and stream.
+    pub(crate) fn data(&self, run: DataRun, filler: &mut Generator, symbols: &mut [IqRow]) {
+        symbols.fill(IqRow::default());
+        for codeword in [&self.counted].into_iter().chain(&self.cancelled) {
+            match codeword.bits(run) {
+                Some(bits) => codeword.constellation.add(self.path, bits, symbols),
+                None => codeword.constellation.add_random(self.path, filler, symbols),
+            }
+        }
+        if let Some(constellation) = self.drawn {
+            constellation.add_random(self.path, filler, symbols);
+        }
+    }
+}
