@@ -24,6 +24,16 @@ pub const ALL: &[Preset] = &[
         summary: "what LMMSE estimation and joint demapping gain, and what real OFDM costs",
         source: include_str!("receivers.toml"),
     },
+    Preset {
+        name: "nr",
+        summary: "the paper's Figure 8 and Table I on 5G NR, beside LTE",
+        source: include_str!("nr.toml"),
+    },
+    Preset {
+        name: "nr-conformance",
+        summary: "the PDSCH tests of TS 38.101-4: the SNR that each allows, and ours",
+        source: include_str!("nr-conformance.toml"),
+    },
 ];
 
 pub fn find(name: &str) -> Option<&'static Preset> {

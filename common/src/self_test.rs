@@ -5,7 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use bmust_lte::VectorPath;
 
 /// The self-test of each kernel that has vector code. Together they must take under 0.2 s.
-const SELF_TESTS: &[fn(VectorPath) -> bool] = &[bmust_lte::passes_self_test];
+const SELF_TESTS: &[fn(VectorPath) -> bool] =
+    &[bmust_lte::passes_self_test, |path| bmust_nr::passes_self_test(path.into())];
 
 /// A vector path that gave every known answer.
 #[derive(Clone, Debug, PartialEq, Eq)]

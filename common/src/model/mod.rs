@@ -4,10 +4,13 @@ pub(crate) mod cell;
 mod cells;
 mod interface;
 mod lte;
+mod nr;
 mod point;
 pub(crate) mod registry;
 mod snr;
 mod tally;
+#[cfg(test)]
+mod tests;
 pub(crate) mod user;
 
 pub use cells::Cells;

@@ -6,13 +6,18 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use super::interface::Model;
 use super::user::{CODE_CAPABILITY, UserModel};
-use super::{cell, lte};
+use super::{cell, lte, nr};
 
 /// The model of a `bler` or `threshold` study that names none.
 pub const DEFAULT_MODEL: &str = "lte-link";
 
-const BUILT_IN: &[&dyn Model] =
-    &[&lte::LteLink, &cell::MulticastCell, &cell::BROADCAST_CELL, &cell::TRADEOFF_CELL];
+const BUILT_IN: &[&dyn Model] = &[
+    &lte::LteLink,
+    &nr::NrLink,
+    &cell::MulticastCell,
+    &cell::BROADCAST_CELL,
+    &cell::TRADEOFF_CELL,
+];
 
 static REGISTERED: RwLock<Vec<&'static dyn Model>> = RwLock::new(Vec::new());
 

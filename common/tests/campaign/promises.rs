@@ -1,8 +1,9 @@
 //! What a release promises: keys, defaults, columns, and results for a kernel version.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use bmust_common::{Campaign, Role, kernel_version};
+use bmust_common::{Campaign, Role, Study};
 
 use crate::chunks::{Chunks, run};
 
@@ -28,21 +29,22 @@ fn keys_and_defaults_are_as_released() {
 #[test]
 fn columns_are_as_released() {
     let mut listing = String::new();
-    for study in
-        Campaign::parse(PINNED).unwrap().studies.iter().filter(|study| study.name == study.kind())
-    {
+    let is_listed = |study: &&Study| study.name == study.kind() || study.name.starts_with("nr-");
+    for study in Campaign::parse(PINNED).unwrap().studies.iter().filter(is_listed) {
         let names: Vec<String> = study.columns().into_iter().map(|column| column.name).collect();
-        writeln!(listing, "{}\n  {}", study.kind(), names.join("\n  ")).unwrap();
+        writeln!(listing, "{}\n  {}", study.name, names.join("\n  ")).unwrap();
     }
     insta::assert_snapshot!("columns", listing);
 }
 
-/// The snapshot is named after the kernel version. So where results change, raise the version: the
+/// Each model's snapshot is named after its version. So where results change, raise the version: the
 /// old snapshot is deleted, and never updated.
 #[test]
-fn results_change_only_with_the_kernel_version() {
-    let mut listing = String::new();
+fn results_change_only_with_the_models_version() {
+    let mut listings = BTreeMap::<String, String>::new();
     for study in Campaign::parse(PINNED).unwrap().studies {
+        let name = study.model_version().unwrap_or_else(|| study.kind().to_string());
+        let listing = listings.entry(name).or_default();
         writeln!(listing, "{}", study.name).unwrap();
         let columns = study.columns();
         for row in run(&study, &mut Chunks::default()) {
@@ -52,5 +54,7 @@ fn results_change_only_with_the_kernel_version() {
             writeln!(listing, "  {}", cells.join(",")).unwrap();
         }
     }
-    insta::assert_snapshot!(kernel_version(), listing);
+    for (name, listing) in listings {
+        insta::assert_snapshot!(name, listing);
+    }
 }

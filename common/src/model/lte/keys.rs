@@ -1,4 +1,6 @@
 //! The campaign keys of the LTE link, and the kernel's configuration that they stand for.
+//!
+//! The NR link builds on the keys that are visible outside this module.
 
 use bmust_lte::{
     Allocation, Bandwidth, Cancellation, ChannelProfile, Demapper, Estimation, EstimationBand,
@@ -40,14 +42,14 @@ pub(super) const ALL: &[Parameter] = &[
 ];
 
 const IS_SUPERPOSED: Condition = Condition::Is(&SCHEME, &["bmust"]);
-const IS_UNICAST: Condition = Condition::Is(&LAYER, &["unicast"]);
+pub(crate) const IS_UNICAST: Condition = Condition::Is(&LAYER, &["unicast"]);
 const IS_LMMSE: Condition = Condition::Is(&ESTIMATION, &["lmmse"]);
-const FADES: Condition =
+pub(crate) const FADES: Condition =
     Condition::Explained(&Condition::IsNot(&CHANNEL, &["awgn"]), "which does not fade");
 
-const LAYERS: Choices<Layer, 2> =
+pub(crate) const LAYERS: Choices<Layer, 2> =
     Choices { names: ["broadcast", "unicast"], values: [Layer::Broadcast, Layer::Unicast] };
-const LAYER: Parameter = Parameter {
+pub(crate) const LAYER: Parameter = Parameter {
     key: "layer",
     label: "Layer",
     description: "The layer whose block errors are counted: PMCH, or one user's PDSCH.",
@@ -59,9 +61,9 @@ const LAYER: Parameter = Parameter {
     ..LAYERS.parameter()
 };
 
-const SCHEMES: Choices<Scheme, 2> =
+pub(crate) const SCHEMES: Choices<Scheme, 2> =
     Choices { names: ["bmust", "om"], values: [Scheme::Bmust, Scheme::Om] };
-const SCHEME: Parameter = Parameter {
+pub(crate) const SCHEME: Parameter = Parameter {
     key: "scheme",
     label: "Scheme",
     description: "Whether the layers are superposed, or take turns by subframe.",
@@ -85,7 +87,7 @@ const SCHEME: Parameter = Parameter {
     ..SCHEMES.parameter()
 };
 
-const SHARE: Parameter = Parameter {
+pub(crate) const SHARE: Parameter = Parameter {
     key: "share",
     label: "Share of subframes",
     description: "The share of the subframes that carry the counted layer under OM.",
@@ -98,7 +100,7 @@ const SHARE: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const ALPHA: Parameter = Parameter {
+pub(crate) const ALPHA: Parameter = Parameter {
     key: "alpha",
     label: "α",
     description: "The broadcast layer's share of the power under BMUST.",
@@ -125,7 +127,7 @@ const MCS_TABLE: Parameter = Parameter {
 
 const MCS: Domain = Domain::Integer { min: 0, max: 28 };
 
-const BROADCAST_MCS: Parameter = Parameter {
+pub(crate) const BROADCAST_MCS: Parameter = Parameter {
     key: "broadcast_mcs",
     label: "Broadcast MCS",
     description: "The modulation and coding scheme of PMCH.",
@@ -140,7 +142,7 @@ const BROADCAST_MCS: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const UNICAST_MCS: Parameter = Parameter {
+pub(crate) const UNICAST_MCS: Parameter = Parameter {
     key: "unicast_mcs",
     label: "Unicast MCS",
     description: "The modulation and coding scheme of PDSCH.",
@@ -157,7 +159,7 @@ const UNICAST_MCS: Parameter = Parameter {
 
 /// In the order of [`Bandwidth::ALL`].
 const BANDWIDTHS_MHZ: [f64; 6] = [1.4, 3.0, 5.0, 10.0, 15.0, 20.0];
-const BANDWIDTH_MHZ: Parameter = Parameter {
+pub(crate) const BANDWIDTH_MHZ: Parameter = Parameter {
     key: "bandwidth_mhz",
     label: "Bandwidth",
     unit: "MHz",
@@ -169,7 +171,7 @@ const BANDWIDTH_MHZ: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const UNICAST_PRBS: Parameter = Parameter {
+pub(crate) const UNICAST_PRBS: Parameter = Parameter {
     key: "unicast_prbs",
     label: "Unicast PRBs",
     description: "The resource blocks of the unicast user.",
@@ -207,7 +209,7 @@ const WAVEFORM: Parameter = Parameter {
     ..WAVEFORMS.parameter()
 };
 
-const CHANNEL: Parameter = Parameter {
+pub(crate) const CHANNEL: Parameter = Parameter {
     key: "channel",
     label: "Channel",
     description: "A standard power delay profile, or taps of your own.",
@@ -218,7 +220,7 @@ const CHANNEL: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const DELAY_SPREAD_NS: Parameter = Parameter {
+pub(crate) const DELAY_SPREAD_NS: Parameter = Parameter {
     key: "delay_spread_ns",
     label: "Delay spread",
     unit: "ns",
@@ -234,7 +236,7 @@ const DELAY_SPREAD_NS: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const DOPPLER_HZ: Parameter = Parameter {
+pub(crate) const DOPPLER_HZ: Parameter = Parameter {
     key: "doppler_hz",
     label: "Doppler",
     unit: "Hz",
@@ -272,7 +274,7 @@ const DOPPLER_HZ: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const ANTENNAS: Parameter = Parameter {
+pub(crate) const ANTENNAS: Parameter = Parameter {
     key: "antennas",
     label: "Antennas",
     description: "Receive antennas, joined by maximum ratio combining.",
@@ -290,7 +292,7 @@ const ANTENNAS: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const ANTENNA_CORRELATION: Parameter = Parameter {
+pub(crate) const ANTENNA_CORRELATION: Parameter = Parameter {
     key: "antenna_correlation",
     label: "Antenna correlation",
     description: "The correlation of the fading at neighbouring antennas.",
@@ -302,11 +304,11 @@ const ANTENNA_CORRELATION: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const ESTIMATIONS: Choices<Estimation, 3> = Choices {
+pub(crate) const ESTIMATIONS: Choices<Estimation, 3> = Choices {
     names: ["ideal", "linear", "lmmse"],
     values: [Estimation::Ideal, Estimation::Linear, Estimation::Lmmse],
 };
-const ESTIMATION: Parameter = Parameter {
+pub(crate) const ESTIMATION: Parameter = Parameter {
     key: "estimation",
     label: "Estimation",
     description: "The true channel, linear interpolation, or a Wiener filter.",
@@ -331,7 +333,7 @@ const ESTIMATION_BAND: Parameter = Parameter {
     ..ESTIMATION_BANDS.parameter()
 };
 
-const ASSUMED_DELAY_SPREAD_NS: Parameter = Parameter {
+pub(crate) const ASSUMED_DELAY_SPREAD_NS: Parameter = Parameter {
     key: "assumed_delay_spread_ns",
     label: "Assumed delay spread",
     unit: "ns",
@@ -342,7 +344,7 @@ const ASSUMED_DELAY_SPREAD_NS: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const ASSUMED_DOPPLER_HZ: Parameter = Parameter {
+pub(crate) const ASSUMED_DOPPLER_HZ: Parameter = Parameter {
     key: "assumed_doppler_hz",
     label: "Assumed Doppler",
     unit: "Hz",
@@ -353,11 +355,11 @@ const ASSUMED_DOPPLER_HZ: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const CANCELLATIONS: Choices<Cancellation, 3> = Choices {
+pub(crate) const CANCELLATIONS: Choices<Cancellation, 3> = Choices {
     names: ["codeword", "symbol", "off"],
     values: [Cancellation::Codeword, Cancellation::Symbol, Cancellation::Off],
 };
-const CANCELLATION: Parameter = Parameter {
+pub(crate) const CANCELLATION: Parameter = Parameter {
     key: "cancellation",
     label: "Cancellation",
     description: "The unicast user subtracts the decoded broadcast, its likeliest symbols, or nothing.",
@@ -371,9 +373,9 @@ const CANCELLATION: Parameter = Parameter {
     ..CANCELLATIONS.parameter()
 };
 
-const DEMAPPERS: Choices<Demapper, 2> =
+pub(crate) const DEMAPPERS: Choices<Demapper, 2> =
     Choices { names: ["gaussian", "joint"], values: [Demapper::Gaussian, Demapper::Joint] };
-const DEMAPPER: Parameter = Parameter {
+pub(crate) const DEMAPPER: Parameter = Parameter {
     key: "demapper",
     label: "Demapper",
     description: "Takes the other layer as Gaussian noise, or uses the superposed constellation.",
@@ -383,7 +385,7 @@ const DEMAPPER: Parameter = Parameter {
     ..DEMAPPERS.parameter()
 };
 
-const ITERATIONS: Parameter = Parameter {
+pub(crate) const ITERATIONS: Parameter = Parameter {
     key: "iterations",
     label: "Iterations",
     description: "The most full iterations of the turbo decoder.",
@@ -410,9 +412,9 @@ const EXTRINSIC_SCALING: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const SAMPLINGS: Choices<Sampling, 2> =
+pub(crate) const SAMPLINGS: Choices<Sampling, 2> =
     Choices { names: ["plain", "importance"], values: [Sampling::Plain, Sampling::Importance] };
-const SAMPLING: Parameter = Parameter {
+pub(crate) const SAMPLING: Parameter = Parameter {
     key: "sampling",
     label: "Sampling",
     description: "Ordinary subframes, or more deep fades with weights: far faster at a low BLER.",
@@ -461,6 +463,6 @@ pub(super) fn config(settings: &Settings) -> LinkConfig {
 }
 
 /// The share of the subframes that carry the counted layer.
-pub(super) fn share(settings: &Settings) -> f64 {
+pub(crate) fn share(settings: &Settings) -> f64 {
     if settings.meet(&IS_SUPERPOSED) { 1.0 } else { settings.number(&SHARE) }
 }

@@ -1,7 +1,7 @@
 //! The LTE link as a model: its trials, and what each place in its tally holds.
 
 mod channel;
-mod keys;
+pub(super) mod keys;
 #[cfg(test)]
 mod tests;
 
@@ -26,10 +26,10 @@ const BIT_ERROR_SHARES: usize = 2;
 const BIT_ERROR_SHARE_SQUARES: usize = 3;
 
 /// About what the pilot of importance sampling costs, in trials.
-const PILOT_TRIALS: u64 = 1000;
+pub(super) const PILOT_TRIALS: u64 = 1000;
 
 /// How far above Shannon's limit a search starts.
-const START_MARGIN_DB: f64 = 5.0;
+pub(super) const START_MARGIN_DB: f64 = 5.0;
 const SUBFRAME_US: f64 = 1000.0;
 
 pub(super) struct LteLink;

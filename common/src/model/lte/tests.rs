@@ -2,7 +2,8 @@ use bmust_lte::{ChannelProfile, LinkConfig, Tap};
 
 use super::channel;
 use super::keys::{ALL, config};
-use crate::parameter::{Domain, Settings};
+use crate::model::tests::assert_every_value_reaches_the_kernel;
+use crate::parameter::Settings;
 use crate::{Campaign, CampaignError};
 
 /// A study whose `lines` start on line 5.
@@ -17,21 +18,7 @@ fn the_keys_default_to_the_kernels_configuration() {
 
 #[test]
 fn every_value_of_every_key_reaches_the_kernel() {
-    for parameter in ALL.iter().filter(|parameter| parameter.changes_trials) {
-        let values: Vec<crate::Value> = match parameter.domain {
-            Domain::Choice(names) => names.iter().map(|&name| name.into()).collect(),
-            Domain::NumberChoice(numbers) => numbers.iter().map(|&number| number.into()).collect(),
-            Domain::Custom(_) => channel::names().map(Into::into).into(),
-            _ => vec![1.0.into(), 2.0.into()],
-        };
-        let mut configs = Vec::new();
-        for value in values {
-            let mut settings = Settings::default();
-            settings.set(parameter, value);
-            assert!(!configs.contains(&config(&settings)), "{}", parameter.key);
-            configs.push(config(&settings));
-        }
-    }
+    assert_every_value_reaches_the_kernel(ALL, &channel::names(), config);
 }
 
 #[test]

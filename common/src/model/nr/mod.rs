@@ -1,0 +1,193 @@
+//! The NR link as a model.
+
+mod keys;
+mod outcomes;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use bmust_lte::VectorPath;
+use bmust_nr::{KERNEL_VERSION, Layer, Link, LinkConfig, Sampling, Scheme, limits};
+
+use self::outcomes::Outcomes;
+use super::cells::Cells;
+use super::interface::{ErrorModel, Model};
+use super::lte::keys::share;
+use super::lte::{LteLink, PILOT_TRIALS, START_MARGIN_DB};
+use super::tally::Tally;
+use crate::parameter::{Conflict, Parameter, Settings};
+use crate::statistics::{Interval, Rate};
+use crate::{Column, Role};
+
+/// Interference that the model leaves out is worth a warning from this share of the signal, which is
+/// three times that on the paper's channel,
+const DOUBTFUL_INTERFERENCE: f64 = 1e-3;
+/// if it is also this share of the most noise under which any code could carry the layer.
+const DOUBTFUL_SHARE_OF_NOISE: f64 = 0.03;
+
+pub(super) struct NrLink;
+
+impl Model for NrLink {
+    fn name(&self) -> &str {
+        "nr-link"
+    }
+
+    fn version(&self) -> u32 {
+        KERNEL_VERSION
+    }
+
+    fn parameters(&self) -> Vec<Parameter<'_>> {
+        keys::ALL.to_vec()
+    }
+
+    fn check(&self, settings: &Settings) -> Result<(), Conflict> {
+        keys::config(settings).validate().map_err(|error| Conflict {
+            keys: error.keys,
+            reason: error.reason,
+            remedy: error.remedy,
+        })
+    }
+
+    fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
+        let config = keys::config(settings);
+        let interference = config.neglected_interference();
+        let is_doubtful = interference > DOUBTFUL_INTERFERENCE
+            && interference * least_snr(&config) > DOUBTFUL_SHARE_OF_NOISE;
+        Vec::from_iter(is_doubtful.then(|| Conflict {
+            keys: vec!["doppler_hz", "subcarrier_spacing_khz"],
+            reason: format!(
+                "this Doppler shift makes subcarriers interfere at {:.0} dB, which the NR link \
+                 leaves out, so its results are too good",
+                10.0 * libm::log10(interference),
+            ),
+            remedy: "raise `subcarrier_spacing_khz`, or lower `doppler_hz` or the MCS".into(),
+        }))
+    }
+
+    fn seconds_per_trial(&self, settings: &Settings) -> f64 {
+        keys::config(settings).seconds_per_trial()
+    }
+
+    fn set_up_trials(&self, settings: &Settings) -> u64 {
+        if keys::config(settings).sampling == Sampling::Importance { PILOT_TRIALS } else { 0 }
+    }
+
+    fn simulate(
+        &self,
+        settings: &Settings,
+        key: [u8; 32],
+        trials: Range<u64>,
+        path: VectorPath,
+    ) -> Result<Tally, String> {
+        let mut link =
+            Link::new(&keys::config(settings), path.into()).map_err(|error| error.to_string())?;
+        Ok(outcomes::pack(&link.simulate(key, trials)))
+    }
+
+    fn check_tally(&self, settings: &Settings, tally: &Tally) -> Result<(), String> {
+        outcomes::check(tally, keys::config(settings).transmissions, self.max_weight(settings))
+    }
+
+    fn errors(&self) -> Option<&dyn ErrorModel> {
+        Some(self)
+    }
+}
+
+impl ErrorModel for NrLink {
+    fn block_errors(&self, tally: &Tally) -> Rate {
+        Outcomes::of(tally).block_errors()
+    }
+
+    fn throughput_loss(&self) -> Option<fn(&Tally) -> Rate> {
+        Some(|tally| Outcomes::of(tally).throughput_loss())
+    }
+
+    fn max_weight(&self, settings: &Settings) -> f64 {
+        keys::config(settings).sampling.max_weight()
+    }
+
+    fn start_snr_db(&self, settings: &Settings) -> f64 {
+        10.0 * libm::log10(least_snr(&keys::config(settings))) + START_MARGIN_DB
+    }
+
+    fn property_columns(&self) -> Vec<Column> {
+        LteLink.property_columns()
+    }
+
+    fn properties(&self, settings: &Settings) -> Cells {
+        let bits_per_re = keys::config(settings).bits_per_re().unwrap_or(f64::NAN);
+        Cells::default().with("spectral_efficiency", bits_per_re * share(settings))
+    }
+
+    fn estimate_columns(&self) -> Vec<Column> {
+        let detail =
+            |name: &str, label: &str| Column::new(Role::Detail, name, label, "").with_interval();
+        let after =
+            |count| detail(&bler_column(count), &format!("BLER after transmission {count}"));
+        let mut columns = LteLink.estimate_columns();
+        columns.extend(detail("throughput_share", "Share of the peak throughput"));
+        columns.extend(detail("mean_transmissions", "Mean transmissions"));
+        columns.extend((1..=limits::TRANSMISSIONS).flat_map(after));
+        columns
+    }
+
+    fn estimates(&self, settings: &Settings, tally: &Tally) -> Cells {
+        let (config, outcomes) = (keys::config(settings), Outcomes::of(tally));
+        let max_weight = config.sampling.max_weight();
+        // A rate with no errors has only a bound, but what follows from it has a value too.
+        let scaled = |rate: Rate, at_zero: f64, slope: f64| {
+            let Interval { low, high, .. } = rate.interval(max_weight);
+            let [value, from, to] = [rate.value(), low, high].map(|it| at_zero + slope * it);
+            Interval { value, low: from.min(to), high: from.max(to) }
+        };
+        let payload_bits = config.payload_bits().map_or(f64::NAN, |bits| bits as f64);
+        let peak_mbps = payload_bits * share(settings) / (config.slot_s() * 1e6);
+        let (loss, allowed) = (outcomes.throughput_loss(), (config.transmissions - 1) as f64);
+        let cells = Cells::default()
+            .with_interval("ber", outcomes.bit_errors().interval(max_weight))
+            .with_interval("throughput_mbps", scaled(loss, peak_mbps, -peak_mbps))
+            .with_interval("throughput_share", scaled(loss, 1.0, -1.0))
+            .with_interval(
+                "mean_transmissions",
+                scaled(outcomes.retransmissions(allowed.max(1.0)), 1.0, allowed),
+            )
+            .with("effective_blocks", outcomes.block_errors().effective_trials().round() as u64)
+            .with("decoded_blocks", outcomes.decoded());
+        (1..=config.transmissions).fold(cells, |cells, count| {
+            cells.with_interval(
+                &bler_column(count),
+                outcomes.block_errors_after(count).interval(max_weight),
+            )
+        })
+    }
+
+    fn bler_axes(&self) -> &[&str] {
+        LteLink.bler_axes()
+    }
+
+    fn threshold_axes(&self) -> &[&str] {
+        &[
+            "unicast_mcs",
+            "broadcast_mcs",
+            "alpha",
+            "target_bler",
+            "target_throughput",
+            "doppler_hz",
+            "delay_spread_ns",
+            "transmissions",
+        ]
+    }
+}
+
+fn bler_column(transmissions: usize) -> String {
+    format!("bler_{transmissions}")
+}
+
+/// Shannon's limit for one stream of the counted layer, in a first transmission. A unicast layer has
+/// only its share of the power.
+fn least_snr(config: &LinkConfig) -> f64 {
+    let bits = config.bits_per_re().unwrap_or(f64::NAN) / config.streams as f64;
+    let is_under_broadcast = config.scheme == Scheme::Bmust && config.layer == Layer::Unicast;
+    (libm::exp2(bits) - 1.0) / if is_under_broadcast { (1.0 - config.alpha).max(0.01) } else { 1.0 }
+}

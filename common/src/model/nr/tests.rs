@@ -1,0 +1,140 @@
+use bmust_lte::VectorPath;
+use bmust_nr::{LinkConfig, LinkTally};
+
+use super::NrLink;
+use super::keys::{ALL, config};
+use super::outcomes::{Outcomes, check, pack};
+use crate::model::tests::assert_every_value_reaches_the_kernel;
+use crate::model::{Model, Tally};
+use crate::parameter::Settings;
+use crate::{Campaign, CampaignError};
+
+/// A study whose `lines` start on line 6.
+fn parse(lines: &str) -> Result<Campaign, CampaignError> {
+    let head = "name = \"test\"\n[[study]]\nkind = \"bler\"\nmodel = \"nr-link\"\nsnr_db = 3";
+    Campaign::parse(&format!("{head}\n{lines}"))
+}
+
+/// Blocks that were delivered after 1 to 4 transmissions, and those that were lost after 4.
+fn plain(counts: [u64; 5]) -> Tally {
+    let mut link = LinkTally::default();
+    link.trials = counts.iter().sum();
+    for (class, count) in link.delivered.iter_mut().chain(&mut link.lost[3..]).zip(counts) {
+        (class.count, class.sum, class.squares) = (count, count as f64, count as f64);
+    }
+    pack(&link)
+}
+
+#[test]
+fn the_keys_default_to_the_kernels_configuration_and_every_value_reaches_it() {
+    assert_eq!(config(&Settings::default()), LinkConfig::default());
+    assert_every_value_reaches_the_kernel(ALL, &[], config);
+}
+
+#[test]
+fn keys_that_do_not_apply_add_no_points() {
+    let points = |lines| parse(lines).unwrap().studies[0].point_count();
+    assert_eq!(points("transmit_antennas = [1, 2]\nbundle_prbs = [2, 4, \"wideband\"]"), 4);
+    assert_eq!(points("transmissions = [1, 2]\nharq_interval_slots = [1, 8]"), 3);
+    assert_eq!(points("channel = [\"tdla30\", \"tdl-a\"]\ndelay_spread_ns = [30, 300]"), 3);
+    assert_eq!(points("mcs_table = [1, \"1\", 3]"), 2);
+}
+
+#[test]
+fn what_is_not_built_is_refused_at_its_line_with_a_remedy() {
+    for (lines, line, cause, remedy) in [
+        ("subcarrier_spacing_khz = 30", 6, "cyclic prefix of 2.34 µs", "`delay_spread_ns` to 523"),
+        ("bandwidth_mhz = 100", 6, "no band of 100 MHz", "45 or 50"),
+        ("antennas = 2\nstreams = 2", 7, "two antennas", "`transmit_antennas`"),
+        ("transmit_antennas = 2\nstreams = 2\nestimation = \"linear\"", 8, "not built", "`lmmse`"),
+        ("transmit_antennas = 2\nstreams = 2\ndetector = \"ml\"", 8, "not built", "`mmse`"),
+        ("mcs_table = \"1A\"", 6, "1A", "2"),
+        ("waveform = \"time-domain\"", 6, "\"waveform\"", "lte-link"),
+    ] {
+        let error = parse(lines).err().unwrap();
+        assert_eq!(error.line, line, "{error}");
+        assert!(error.message.contains(cause) && error.help.contains(remedy), "{error}");
+    }
+}
+
+#[test]
+fn interference_between_subcarriers_is_a_warning_where_it_would_matter() {
+    let warnings =
+        |lines: &str| parse(&format!("layer = \"unicast\"\n{lines}")).unwrap().warnings().len();
+    assert_eq!(warnings("unicast_mcs = 28"), 0);
+    assert_eq!(warnings("unicast_mcs = 28\ndoppler_hz = 1000"), 1);
+    assert_eq!(warnings("unicast_mcs = 0\ndoppler_hz = 1000"), 0);
+}
+
+#[test]
+fn the_rates_of_harq_follow_from_the_classes() {
+    let outcomes = Outcomes::of(&plain([50, 30, 10, 6, 4]));
+    assert_eq!(
+        [1, 2, 3, 4].map(|count| outcomes.block_errors_after(count).value()),
+        [0.5, 0.2, 0.1, 0.04]
+    );
+    // 180 slots deliver 96 blocks.
+    assert!((outcomes.retransmissions(3.0).value() - 0.8 / 3.0).abs() < 1e-12);
+    assert!((outcomes.throughput_loss().value() - 84.0 / 180.0).abs() < 1e-12);
+    let alike = Outcomes::of(&plain([0, 100, 0, 0, 0])).throughput_loss().interval(1.0);
+    assert!(alike.value == 0.5 && (0.004..0.05).contains(&(alike.high - alike.low)), "{alike:?}");
+}
+
+#[test]
+fn the_intervals_of_throughput_and_transmissions_hold_the_truth() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for chances in
+        [[0.6, 0.3, 0.05, 0.03, 0.02], [0.02, 0.2, 0.4, 0.2, 0.18], [0.98, 0.02, 0.0, 0.0, 0.0]]
+    {
+        let slots: f64 =
+            chances.iter().zip([1.0, 2.0, 3.0, 4.0, 4.0]).map(|(chance, n)| chance * n).sum();
+        let truths = [1.0 - (1.0 - chances[4]) / slots, (slots - 1.0) / 3.0];
+        let mut covered = [0; 2];
+        for _ in 0..500 {
+            let mut counts = [0; 5];
+            for _ in 0..300 {
+                let mut rest = random.f64();
+                counts[chances
+                    .iter()
+                    .take(4)
+                    .take_while(|&it| {
+                        rest -= it;
+                        rest > 0.0
+                    })
+                    .count()] += 1;
+            }
+            let outcomes = Outcomes::of(&plain(counts));
+            for (place, rate) in
+                [outcomes.throughput_loss(), outcomes.retransmissions(3.0)].iter().enumerate()
+            {
+                let interval = rate.interval(1.0);
+                covered[place] +=
+                    u32::from((interval.low..=interval.high).contains(&truths[place]));
+            }
+        }
+        assert!(covered.iter().all(|count| (465..500).contains(count)), "{chances:?}: {covered:?}");
+    }
+}
+
+#[test]
+fn a_tally_that_no_run_could_give_is_refused() {
+    let settings = Settings::default();
+    let real = NrLink.simulate(&settings, [0; 32], 0..20, VectorPath::detect()).unwrap();
+    assert_eq!(NrLink.check_tally(&settings, &real), Ok(()));
+
+    let good = plain([5, 3, 0, 0, 2]);
+    assert_eq!(check(&good, 4, 1.0), Ok(()));
+    assert!(check(&good, 3, 1.0).is_err());
+    let changes: [fn(&mut Tally); 5] = [
+        |it| it.trials -= 1,
+        |it| it.counts = vec![u64::MAX; 8],
+        |it| it.sums[0] = -1.0,
+        |it| it.sums[16] = 3.0,
+        |it| it.sums.truncate(4),
+    ];
+    for change in changes {
+        let mut tally = good.clone();
+        change(&mut tally);
+        assert!(check(&tally, 4, 1.0).is_err() && check(&tally, 4, 32.0).is_err(), "{tally:?}");
+    }
+}
