@@ -3,8 +3,9 @@
 //! An LLR of zero decides for a 1. Otherwise a block of which nothing arrived would decode as all
 //! zeros, and pass every check and its CRC.
 
-use bmust_phy::simd::{BitRow, VectorPath, dispatch};
-use fearless_simd::Level;
+use bmust_phy::simd::{BitRow, VectorPath};
+// This macro keeps SSE4.2 apart from SSE2, which lacks the byte shuffle that box-plus needs.
+use fearless_simd::{Level, dispatch};
 
 use super::graph::{LdpcCode, RowSet};
 use super::plain::PlainLayers;
