@@ -6,12 +6,14 @@
 #[path = "../tests/support/mod.rs"]
 mod support;
 
+use std::collections::HashSet;
 use std::hint::black_box;
 use std::process::{Child, Stdio};
 use std::sync::Mutex;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use bmust_common::wire::WorkerStatus;
 use bmust_common::{Campaign, Evidence, Span, VectorPath};
 use rustix::process::Signal;
 
@@ -145,7 +147,7 @@ fn crowd() {
     println!("limit       alive  open files  probes  failed  median (ms)  slowest (ms)  warned");
     for (limit, setup) in [("soft 1024", "ulimit -Sn 1024"), ("hard 1024", "ulimit -n 1024")] {
         let lab = Lab::with_campaign(&source);
-        let server = Server::spawn(lab.command_after(setup, "serve"));
+        let server = Server::spawn(lab.command_after(setup, "serve --log-level warn"));
         let (mut probes_ms, mut failed) = (Vec::new(), 0);
         let (alive, open_files) = thread::scope(|scope| {
             let load = scope.spawn(|| load_with_crowd(&lab, &server));
@@ -171,12 +173,17 @@ fn load_with_crowd(lab: &Lab, server: &Server) -> (usize, usize) {
     let mut command = lab.command("worker --threads 1");
     command.env("BMUST_SERVER", server.url()).env("BMUST_TOKEN", TOKEN).stderr(Stdio::null());
     let _workers: Vec<_> = (0..CROWD).map(|_| QuietWorker(command.spawn().unwrap())).collect();
+    // A worker whose first call timed out has registered twice.
+    let count = |wanted: fn(&WorkerStatus) -> bool| {
+        let names = server.workers().into_iter().filter(wanted).map(|worker| worker.name);
+        names.collect::<HashSet<_>>().len()
+    };
     wait_until("all have joined", || {
         thread::sleep(Duration::from_secs(1));
-        server.workers().len() == CROWD
+        count(|_| true) == CROWD
     });
     thread::sleep(CROWD_HOLD);
-    let alive = server.workers().iter().filter(|worker| worker.alive).count();
+    let alive = count(|worker| worker.alive);
     let files = std::fs::read_dir(format!("/proc/{}/fd", server.process.pid().as_raw_pid()));
     let open_files = files.expect("this part needs Linux").count();
     server.run_client(lab, "submit campaign.toml --wait").succeeded();
