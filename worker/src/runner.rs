@@ -13,14 +13,14 @@ use crate::code::Launcher;
 
 pub(crate) struct Runner {
     pub(crate) backlog: watch::Sender<Backlog>,
-    pool: rayon::ThreadPool,
+    pool: rayon_core::ThreadPool,
     path: VectorPath,
     launcher: Launcher,
 }
 
 impl Runner {
     pub(crate) fn new(threads: usize, path: VectorPath, launcher: Launcher) -> Result<Self, Error> {
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        let builder = rayon_core::ThreadPoolBuilder::new().num_threads(threads);
         let pool =
             builder.thread_name(|index| format!("kernel-{index}")).build().map_err(|error| {
                 Error::new(ErrorKind::Internal, format!("cannot start {threads} threads: {error}"))
