@@ -10,7 +10,7 @@
 //! |---|---|
 //! | [`simd`], [`lanes`], [`math`], [`linear_algebra`] | Arithmetic |
 //! | [`random`], [`crc`], [`gold`] | Random numbers and sequences |
-//! | [`grid`], [`modulation`] | Resource elements, pilots and QAM |
+//! | [`grid`], [`modulation`], [`superposition`] | Resource elements, pilots and QAM, in one layer or two |
 //! | [`channel`], [`ofdm`], [`propagation`] | From the transmitter's grid to the receiver's |
 //! | [`estimation`], [`combiner`], [`demapper`] | From the antennas to log-likelihood ratios (LLRs) |
 //! | [`trials`], [`sampling`] | Counting errors, by plain or importance sampling |
@@ -64,6 +64,7 @@ pub mod propagation;
 pub mod random;
 pub mod sampling;
 pub mod simd;
+pub mod superposition;
 pub mod trials;
 
 // For `dispatch!`, which expands in other crates.

@@ -1,6 +1,6 @@
 //! What lies between the transmitter's resource grid and the receiver's: fading, OFDM and noise.
 
-use crate::channel::{AntennaCorrelation, Fading, Response, Statistics, Waveform};
+use crate::channel::{AntennaCorrelation, Fading, Response, Revisits, Statistics, Waveform};
 use crate::grid::{MAX_RUN, Prbs, Run};
 use crate::lanes::{IqRow, Lanes, on_lanes};
 use crate::ofdm::Ofdm;
@@ -24,6 +24,8 @@ pub struct Propagation {
     correlation: AntennaCorrelation,
     /// `None` for the frequency-domain waveform.
     ofdm: Option<Ofdm>,
+    /// `None` if a trial sends the grid once.
+    revisits: Option<Revisits>,
 }
 
 impl Propagation {
@@ -34,7 +36,20 @@ impl Propagation {
         correlation: AntennaCorrelation,
         path: VectorPath,
     ) -> Self {
-        let fading = if statistics.paths.longest_delay_s() > prbs.grid().prefix_s {
+        Self::with_visits(statistics, prbs, correlation, &[0.0], path)
+    }
+
+    /// For a trial that sends the grid at each of `starts_s`, while the channel moves on. Each is
+    /// chosen by [`visit`](Self::visit).
+    pub fn with_visits(
+        statistics: &Statistics,
+        prbs: Prbs,
+        correlation: AntennaCorrelation,
+        starts_s: &[f64],
+        path: VectorPath,
+    ) -> Self {
+        let is_revisited = starts_s.len() > 1;
+        let fading = if is_revisited || !statistics.paths.lie_within(prbs.grid().prefix_s) {
             Fading::with_every_frequency_mode(statistics, &prbs)
         } else {
             Fading::new(statistics, &prbs)
@@ -51,6 +66,8 @@ impl Propagation {
             coefficients: vec![IqRow::default(); antennas * fading.coefficients()],
             response: fading.response(&prbs, antennas),
             noise_variance: statistics.noise_variance as f32,
+            revisits: is_revisited
+                .then(|| Revisits::new(&fading, statistics.doppler_hz, starts_s, antennas)),
             correlation,
             ofdm,
             fading,
@@ -60,7 +77,26 @@ impl Propagation {
 
     /// Draws the coefficients: independent Gaussians of unit power.
     pub fn draw(&mut self, source: &mut Generator) {
-        source.fill_gaussian(&mut self.coefficients);
+        source.fill_gaussian(self.drawn_mut());
+    }
+
+    /// The independent coefficients of a whole trial. They start with those of its first visit.
+    pub fn drawn_mut(&mut self) -> &mut [IqRow] {
+        self.revisits.as_mut().map_or(&mut self.coefficients, |revisits| &mut revisits.drawn)
+    }
+
+    /// The length of [`drawn_mut`](Self::drawn_mut).
+    pub fn draws(&self) -> usize {
+        self.revisits.as_ref().map_or(&self.coefficients, |revisits| &revisits.drawn).len()
+    }
+
+    /// Makes the response that of one of the trial's visits. They may be taken in any order.
+    pub fn visit(&mut self, visit: usize) {
+        if let Some(revisits) = &self.revisits {
+            revisits.mix(self.path, visit, &mut self.coefficients);
+            self.fading.start_at(revisits.starts_s[visit]);
+        }
+        self.fade();
     }
 
     /// Turns the drawn coefficients into the response.

@@ -9,7 +9,7 @@ use super::response::Response;
 use super::statistics::{LINE_OF_SIGHT_SHIFT, Statistics, Waveform};
 use crate::grid::{Grid, Prbs};
 use crate::lanes::{Iq, IqRow, Lanes, on_lanes};
-use crate::math::to_f32;
+use crate::math::{phasor, to_f32};
 use crate::simd::VectorPath;
 
 /// The weakest modes are left out, up to this share of the channel's power.
@@ -31,6 +31,11 @@ pub struct Fading {
     symbol_weights: Vec<Vec<f64>>,
     /// The mean gain, by time mode.
     line_of_sight: Vec<Complex32>,
+    /// The same for a grid that starts at time zero.
+    first_line_of_sight: Vec<Complex64>,
+    line_of_sight_shift_hz: f64,
+    /// For each subcarrier from the set's first, its mirror pair and whether it is the upper one.
+    places: Vec<Option<(usize, bool)>>,
     /// The frequency modes' values in single precision, by mirror pair and mode.
     basis: Vec<Complex32>,
 }
@@ -41,8 +46,8 @@ impl Fading {
         Self::build(statistics, prbs, false)
     }
 
-    /// For paths beyond the prefix: a mode that no subcarrier sees can still carry interference
-    /// between symbols.
+    /// For paths outside the prefix, where a mode that no subcarrier sees can still carry
+    /// interference between symbols, and for a channel that is visited again.
     pub fn with_every_frequency_mode(statistics: &Statistics, prbs: &Prbs) -> Self {
         Self::build(statistics, prbs, true)
     }
@@ -54,7 +59,7 @@ impl Fading {
         // modes the other half.
         let tolerance = DROPPED_SHARE_OF_SIGNAL.min(DROPPED_SHARE_OF_NOISE * noise_variance) / 2.0;
         let by_symbol: Vec<_> =
-            (0..grid.symbols()).map(|at| instants_s(grid, *waveform, at)).collect();
+            (0..grid.symbols()).map(|at| instants_s(grid, *waveform, *doppler_hz, at)).collect();
         let end_s = grid.window_start_s(grid.symbols() - 1) + grid.window_s();
         let time = TimeModes::new(*doppler_hz, by_symbol.concat(), end_s, tolerance);
         let frequency = FrequencyModes::new(&paths.scattered, prbs);
@@ -73,14 +78,35 @@ impl Fading {
             let sum = |mode: usize| samples.iter().map(|sample| sample[mode]).sum::<f64>();
             (0..time.count()).map(|mode| sum(mode) / samples.len() as f64).collect()
         };
-        let tone = time.tone(LINE_OF_SIGHT_SHIFT * doppler_hz);
+        let line_of_sight_shift_hz = LINE_OF_SIGHT_SHIFT * doppler_hz;
+        let tone = time.tone(line_of_sight_shift_hz).into_iter();
+        let line_of_sight: Vec<_> = tone.map(|c| c * paths.line_of_sight.sqrt()).collect();
+        let mut places = vec![None; prbs.subcarrier_end() - prbs.first_subcarrier()];
+        for (index, pair) in frequency.pairs.iter().enumerate() {
+            for (subcarrier, is_upper) in [(pair.lower, false), (pair.upper, true)] {
+                if let Some(subcarrier) = subcarrier {
+                    places[subcarrier] = Some((index, is_upper));
+                }
+            }
+        }
         Self {
             spans: counts.into_iter().scan(0, span).collect(),
             symbol_weights: by_symbol.iter().map(mean_weights).collect(),
-            line_of_sight: tone.iter().map(|c| to_f32(c * paths.line_of_sight.sqrt())).collect(),
+            line_of_sight: line_of_sight.iter().copied().map(to_f32).collect(),
+            first_line_of_sight: line_of_sight,
+            line_of_sight_shift_hz,
+            places,
             basis: frequency.values.iter().flatten().copied().map(to_f32).collect(),
             time,
             frequency,
+        }
+    }
+
+    /// Gives the line of sight the phase that it has if the grid starts at `start_s`.
+    pub(crate) fn start_at(&mut self, start_s: f64) {
+        let turn = phasor(self.line_of_sight_shift_hz * start_s);
+        for (mean, first) in self.line_of_sight.iter_mut().zip(&self.first_line_of_sight) {
+            *mean = to_f32(first * turn);
         }
     }
 
@@ -102,14 +128,13 @@ impl Fading {
 
     /// The value of each frequency mode at a subcarrier of the set, counted from its first.
     pub fn subcarrier_weights(&self, subcarrier: usize) -> Vec<Complex64> {
-        for (pair, values) in self.frequency.pairs.iter().zip(&self.frequency.values) {
-            if pair.upper == Some(subcarrier) {
-                return values.clone();
-            } else if pair.lower == Some(subcarrier) {
-                return values.iter().map(Complex64::conj).collect();
+        match self.places.get(subcarrier).copied().flatten() {
+            Some((pair, true)) => self.frequency.values[pair].clone(),
+            Some((pair, false)) => {
+                self.frequency.values[pair].iter().map(Complex64::conj).collect()
             }
+            None => Vec::new(),
         }
-        Vec::new()
     }
 
     /// What each coefficient adds to the gain of one resource element.
@@ -140,23 +165,42 @@ impl Fading {
         first_subcarrier: usize,
         response: &mut Response,
     ) {
-        on_lanes!(path, lanes => self.sum_modes(lanes, coefficients, first_subcarrier, response));
+        let sum = |modes: ModeSums<'_>, response: &mut Response| {
+            on_lanes!(path, lanes => self.sum_modes(lanes, modes, first_subcarrier, response));
+        };
+        let Some(symbol) = response.only_symbol else {
+            let (spans, means) = (&self.spans[..], &self.line_of_sight[..]);
+            return sum(ModeSums { coefficients, spans, means }, response);
+        };
+        let (count, antennas) = (self.frequency.eigenpairs.len(), response.antennas());
+        let (mut merged, mut mean) = (vec![IqRow::default(); antennas * count], Complex32::ZERO);
+        let modes = self.spans.iter().zip(&self.line_of_sight).zip(&self.symbol_weights[symbol]);
+        for ((span, line_of_sight), &weight) in modes {
+            mean += line_of_sight * weight as f32;
+            for antenna in 0..antennas {
+                let terms = &coefficients[antenna * self.coefficients()..][span.clone()];
+                add_scaled(path, &mut merged[antenna * count..], terms, weight as f32);
+            }
+        }
+        let all = 0..count;
+        sum(ModeSums { coefficients: &merged, spans: &[all], means: &[mean] }, response);
     }
 
     #[inline(always)]
     fn sum_modes<L: Lanes>(
         &self,
         lanes: L,
-        coefficients: &[IqRow],
+        ModeSums { coefficients, spans, means }: ModeSums<'_>,
         first_subcarrier: usize,
         response: &mut Response,
     ) {
-        let (modes, per_antenna) = (self.frequency.eigenpairs.len(), self.coefficients());
+        let (modes, per_antenna) =
+            (self.frequency.eigenpairs.len(), spans.last().map_or(0, |span| span.end));
         for (index, pair) in self.frequency.pairs.iter().enumerate() {
             let basis = &self.basis[index * modes..][..modes];
             for antenna in 0..response.antennas() {
                 let coefficients = &coefficients[antenna * per_antenna..];
-                for (mode, (span, mean)) in self.spans.iter().zip(&self.line_of_sight).enumerate() {
+                for (mode, (span, mean)) in spans.iter().zip(means).enumerate() {
                     let mut even = Iq { re: lanes.splat(mean.re), im: lanes.splat(mean.im) };
                     let mut odd = lanes.zero_iq();
                     for (coefficient, value) in coefficients[span.clone()].iter().zip(basis) {
@@ -177,6 +221,22 @@ impl Fading {
     }
 }
 
+/// What each time mode of a response is summed from.
+#[derive(Clone, Copy)]
+struct ModeSums<'a> {
+    /// One antenna after another.
+    coefficients: &'a [IqRow],
+    spans: &'a [Range<usize>],
+    means: &'a [Complex32],
+}
+
+/// Adds `weight` times each of `terms` to its sum.
+pub(super) fn add_scaled(path: VectorPath, sums: &mut [IqRow], terms: &[IqRow], weight: f32) {
+    on_lanes!(path, lanes => for (sum, term) in sums.iter_mut().zip(terms) {
+        lanes.store_iq(lanes.load_iq(sum) + lanes.load_iq(term).scale(weight), sum);
+    });
+}
+
 /// How many frequency modes each time mode keeps when the weakest products are left out.
 fn kept_modes(time_powers: &[f64], frequency_powers: &[f64], mut tolerance: f64) -> Vec<usize> {
     let mut counts = vec![frequency_powers.len(); time_powers.len()];
@@ -194,9 +254,12 @@ fn kept_modes(time_powers: &[f64], frequency_powers: &[f64], mut tolerance: f64)
 }
 
 /// The instants over which the channel is averaged to give one symbol's gain.
-fn instants_s(grid: &Grid, waveform: Waveform, symbol: usize) -> Vec<f64> {
+fn instants_s(grid: &Grid, waveform: Waveform, doppler_hz: f64, symbol: usize) -> Vec<f64> {
+    /// Beyond this share of the subcarrier spacing, a symbol alone needs five modes or more.
+    const FAST_FADING: f64 = 0.25;
     let count = match waveform {
         Waveform::FrequencyDomain => 1,
+        Waveform::TimeDomain { .. } if doppler_hz > FAST_FADING * grid.spacing_hz => 32,
         Waveform::TimeDomain { .. } => 8,
     };
     let share = |index| (f64::from(index) + 0.5) / f64::from(count);

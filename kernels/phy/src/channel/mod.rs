@@ -8,6 +8,7 @@ mod fading;
 mod modes;
 mod profile;
 mod response;
+mod revisits;
 mod statistics;
 mod tdl;
 
@@ -16,5 +17,6 @@ pub use fading::Fading;
 pub use modes::TimeModes;
 pub use profile::{Path, Paths};
 pub use response::{Response, SymbolResponse};
+pub(crate) use revisits::Revisits;
 pub use statistics::{LINE_OF_SIGHT_SHIFT, Statistics, Waveform};
 pub use tdl::{TDL_A, TDL_B, TDL_C, TDL_D, TDL_E, Tdl};

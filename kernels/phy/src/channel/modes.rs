@@ -37,11 +37,8 @@ impl TimeModes {
         longest_lag_s: f64,
         tolerance: f64,
     ) -> Self {
-        // J0(x) is the mean of cos(x cos a) over a quarter circle of angles a. The midpoint rule on
-        // n angles is off by 2 J_4n(x), which is below 1e-9 with this many.
-        let count = (TAU * doppler_hz * longest_lag_s / 3.0).ceil() as usize + 4;
-        let angles = (0..count).map(|index| FRAC_PI_2 * (index as f64 + 0.5) / count as f64);
-        let shifts_hz: Vec<f64> = angles.map(|angle| doppler_hz * libm::cos(angle)).collect();
+        let shifts_hz = jakes_shifts_hz(doppler_hz, longest_lag_s);
+        let count = shifts_hz.len();
 
         let samples: Vec<_> = instants_s.iter().map(|&at_s| sinusoids(&shifts_hz, at_s)).collect();
         let norm = (instants_s.len() as f64).sqrt();
@@ -63,6 +60,10 @@ impl TimeModes {
     /// The number of modes.
     pub fn count(&self) -> usize {
         self.powers.len()
+    }
+
+    pub(super) fn last_instant_s(&self) -> f64 {
+        self.instants_s.last().copied().unwrap_or(0.0)
     }
 
     /// The value of each mode.
@@ -101,6 +102,16 @@ fn sinusoids(shifts_hz: &[f64], instant_s: f64) -> Vec<f64> {
     let norm = (shifts_hz.len() as f64).sqrt();
     let phasors = shifts_hz.iter().map(|shift_hz| phasor(shift_hz * instant_s) / norm);
     phasors.flat_map(|phasor| [phasor.re, phasor.im]).collect()
+}
+
+/// The shifts of equally strong sinusoids whose sum has the Jakes spectrum's correlation, up to
+/// `longest_lag_s`.
+pub(super) fn jakes_shifts_hz(doppler_hz: f64, longest_lag_s: f64) -> Vec<f64> {
+    // J0(x) is the mean of cos(x cos a) over a quarter circle of angles a. The midpoint rule on
+    // n angles is off by 2 J_4n(x), which is below 1e-9 with this many.
+    let count = (TAU * doppler_hz * longest_lag_s / 3.0).ceil() as usize + 4;
+    let angles = (0..count).map(|index| FRAC_PI_2 * (index as f64 + 0.5) / count as f64);
+    angles.map(|angle| doppler_hz * libm::cos(angle)).collect()
 }
 
 /// Two subcarriers at the same distance from the centre of a set, counted from the set's first.

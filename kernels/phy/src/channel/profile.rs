@@ -52,6 +52,11 @@ impl Paths {
         Self { line_of_sight: 0.0, ..self }
     }
 
+    /// Whether every path arrives within a cyclic prefix of this length.
+    pub fn lie_within(&self, prefix_s: f64) -> bool {
+        self.scattered.iter().all(|path| (0.0..=prefix_s).contains(&path.delay_s))
+    }
+
     pub fn longest_delay_s(&self) -> f64 {
         self.scattered.iter().map(|path| path.delay_s).fold(0.0, f64::max)
     }

@@ -14,6 +14,8 @@ pub struct Response {
     rows: Vec<IqRow>,
     /// By symbol and mode.
     weights: Vec<f32>,
+    /// The symbol of the channel's grid that this response holds as its symbol 0, if it has no other.
+    pub(super) only_symbol: Option<usize>,
 }
 
 impl Response {
@@ -25,7 +27,14 @@ impl Response {
             modes,
             rows: vec![IqRow::default(); prbs.subcarrier_end() * antennas * modes],
             weights: weights.iter().flatten().map(|&weight| weight as f32).collect(),
+            only_symbol: None,
         }
+    }
+
+    /// For one symbol of a grid, which becomes symbol 0. It needs one row in place of one for each
+    /// time mode.
+    pub fn of_one_symbol(prbs: &Prbs, antennas: usize, symbol: usize) -> Self {
+        Self { only_symbol: Some(symbol), ..Self::new(prbs, antennas, &[vec![1.0]]) }
     }
 
     #[inline(always)]

@@ -6,6 +6,7 @@ use super::quantiser::quantise;
 use crate::lanes::{IqRow, Lanes, Real, Row, exp2, ln};
 use crate::modulation::Constellation;
 use crate::simd::LlrRow;
+use crate::superposition::Superposition;
 
 /// The most levels on one axis: 256QAM's.
 const MAX_LEVELS: usize = 16;
@@ -21,9 +22,17 @@ pub(super) struct JointConstellation {
 }
 
 impl JointConstellation {
-    pub(super) fn new(wanted: Constellation, other: Constellation) -> Self {
+    /// `superposition` says how `other` mirrors the wanted layer.
+    pub(super) fn new(
+        wanted: Constellation,
+        other: Constellation,
+        superposition: Superposition,
+    ) -> Self {
         let others = other.amplitudes();
-        let sums = |own: f32| others.iter().map(move |other| own + other);
+        let sum = |own: f32, label: usize| {
+            others[label] + if superposition.mirrors(other, label) { -own } else { own }
+        };
+        let sums = |own: f32| (0..others.len()).map(move |label| sum(own, label));
         let points = wanted.amplitudes().into_iter().flat_map(sums).collect();
         Self { axis_bits: wanted.axis_bits(), points }
     }

@@ -9,6 +9,7 @@ use crate::grid::Element;
 use crate::lanes::{IqRow, Lanes, Real, Row, on_lanes};
 use crate::modulation::Constellation;
 use crate::simd::{LlrRow, VectorPath};
+use crate::superposition::Superposition;
 
 /// The finest scale of LLRs, in steps per nat.
 const MAX_SCALE: f32 = 16.0;
@@ -44,7 +45,18 @@ impl SoftDemapper {
 
     /// Gives exact LLRs over the sum of this layer's constellation and `other`, of this power.
     pub fn with_joint_layer(self, other: Constellation, power: f64) -> Self {
-        let joint = Some(JointConstellation::new(self.constellation(), other));
+        self.with_joint_far_layer(other, power, Superposition::Sum)
+    }
+
+    /// The same for a near layer, which `far` may mirror. A far layer has no need of this, since
+    /// mirroring only renames the near layer's points.
+    pub fn with_joint_far_layer(
+        self,
+        far: Constellation,
+        power: f64,
+        superposition: Superposition,
+    ) -> Self {
+        let joint = Some(JointConstellation::new(self.constellation(), far, superposition));
         Self { joint, ..self.with_gaussian_layer(power) }
     }
 

@@ -7,17 +7,24 @@ use crate::grid::{MAX_RUN, Run};
 use crate::lanes::Row;
 use crate::modulation::Modulation;
 use crate::simd::{LANES, LlrRow, VectorPath};
+use crate::superposition::Superposition;
 
 /// Subtracts the symbols of a demapper's hard decisions.
 pub struct SymbolCanceller {
     path: VectorPath,
     demapper: SoftDemapper,
+    superposition: Superposition,
 }
 
 impl SymbolCanceller {
     /// `demapper` is that of the layer to remove.
     pub fn new(path: VectorPath, demapper: SoftDemapper) -> Self {
-        Self { path, demapper }
+        Self { path, demapper, superposition: Superposition::Sum }
+    }
+
+    /// For layers that are not simply summed.
+    pub fn with_superposition(self, superposition: Superposition) -> Self {
+        Self { superposition, ..self }
     }
 
     pub fn cancel(&self, run: Run, equalised: &mut Equalised) {
@@ -32,6 +39,6 @@ impl SymbolCanceller {
         for (bits, llrs) in bits.iter_mut().zip(&llrs[..count]) {
             *bits = hard_decisions(llrs);
         }
-        constellation.subtract(self.path, &bits[..count], symbols);
+        self.superposition.remove(self.path, constellation, &bits[..count], symbols);
     }
 }

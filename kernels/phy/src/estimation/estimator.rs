@@ -67,6 +67,26 @@ impl Estimator {
         }
     }
 
+    /// A Wiener filter that reads the pilots of the whole grid, but estimates only its last symbol,
+    /// which it calls symbol 0.
+    pub fn wiener_of_last_symbol(
+        assumed: &WienerAssumptions,
+        pilots: &Pilots,
+        prbs: &Prbs,
+        windows: &[Range<usize>],
+        antennas: usize,
+    ) -> Self {
+        let filter = WienerFilter::new(&assumed.statistics, pilots, prbs.grid(), windows, antennas);
+        let last = prbs.grid().symbols() - 1;
+        let predicted = filter.error_variances(prbs).into_iter().skip(last).step_by(last + 1);
+        Self {
+            estimate: Response::of_one_symbol(prbs, antennas, last),
+            method: Method::Wiener(filter),
+            symbols: 1,
+            error_variances: predicted.map(|it| (it + assumed.unmodelled_power) as f32).collect(),
+        }
+    }
+
     /// Estimates a new batch's channel.
     pub fn update(&mut self, path: VectorPath, gains: &PilotGains) {
         match &mut self.method {

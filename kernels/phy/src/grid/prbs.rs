@@ -29,6 +29,11 @@ impl Prbs {
         Self { prbs: (0..count).map(middle).collect(), grid: grid.clone() }
     }
 
+    /// The same resource blocks of another grid.
+    pub fn on(&self, grid: &Arc<Grid>) -> Self {
+        Self { prbs: self.prbs.clone(), grid: grid.clone() }
+    }
+
     #[inline]
     pub fn grid(&self) -> &Arc<Grid> {
         &self.grid

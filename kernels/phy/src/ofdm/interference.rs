@@ -1,20 +1,37 @@
 //! The mean power that OFDM loses to interference between subcarriers and between symbols.
 
 use std::f64::consts::{FRAC_PI_2, PI};
+use std::ops::Range;
 
-use crate::channel::{LINE_OF_SIGHT_SHIFT, Statistics, Waveform};
+use super::timing::share_in_window;
+use crate::channel::{LINE_OF_SIGHT_SHIFT, Path, Paths, Statistics, Waveform};
 use crate::grid::Grid;
 
-/// How many samples of a window a path fills from the symbol before.
-pub(super) fn late_samples(grid: &Grid, delay_s: f64, fft_size: usize) -> usize {
-    let share = (delay_s - grid.prefix_s) / grid.window_s();
-    ((share * fft_size as f64).ceil() as usize).min(fft_size)
+/// The samples of a window that a path fills from another symbol: the first ones if it lies beyond
+/// the prefix, and the last ones if its delay is negative.
+pub(super) fn stray_samples(grid: &Grid, delay_s: f64, fft_size: usize) -> Range<usize> {
+    let sample = |share: f64| ((share * fft_size as f64).ceil() as usize).min(fft_size);
+    if delay_s < 0.0 {
+        sample(1.0 + delay_s / grid.window_s())..fft_size
+    } else {
+        0..sample((delay_s - grid.prefix_s) / grid.window_s())
+    }
+}
+
+/// The share of the power that stays on its own resource element, in a wide band. The rest is
+/// interference. It is far quicker than an [`EffectiveChannel`], and needs no sampling rate.
+pub fn coherent_power(paths: &Paths, doppler_hz: f64, grid: &Grid) -> f64 {
+    let cycles = doppler_hz * grid.window_s();
+    let share = |path: &Path| share_in_window(grid, path.delay_s);
+    let scattered: f64 = paths.scattered.iter().map(|it| it.power * share(it) * share(it)).sum();
+    paths.line_of_sight * sinc_squared(LINE_OF_SIGHT_SHIFT * cycles)
+        + scattered * jakes_coherence(cycles)
 }
 
 /// A channel as one resource element sees it: `y = Hx + interference + noise`.
 #[derive(Clone, Debug)]
 pub struct EffectiveChannel {
-    /// The distribution of `H`. A path beyond the prefix is weaker than it was sent, a line of sight is one
+    /// The distribution of `H`. A path outside the prefix is weaker than it was sent, a line of sight is one
     /// more fading path, and the noise includes the interference.
     pub statistics: Statistics,
     /// The noise without the interference.
@@ -35,10 +52,10 @@ impl EffectiveChannel {
             interference =
                 truth.paths.line_of_sight * (1.0 - sinc_squared(LINE_OF_SIGHT_SHIFT * cycles));
             for path in &mut statistics.paths.scattered {
-                let samples = late_samples(grid, path.delay_s, fft_size);
+                let samples = stray_samples(grid, path.delay_s, fft_size).len();
                 let late = samples as f64 / fft_size as f64;
                 let useful = (1.0 - late) * (1.0 - late);
-                // The late samples both lack their own symbol and carry the one before. Of what they
+                // The late samples both lack their own symbol and carry another. Of what they
                 // lack, `late^2` only weakens the subcarrier itself.
                 let between_symbols = 2.0 * burst_power(grid, samples, fft_size) - late * late;
                 let from_doppler = useful * (1.0 - jakes_coherence((1.0 - late) * cycles));

@@ -3,7 +3,9 @@
 mod fft;
 mod interference;
 mod quad;
+mod timing;
 mod waveform;
 
-pub use interference::EffectiveChannel;
+pub use interference::{EffectiveChannel, coherent_power};
+pub use timing::synchronised;
 pub use waveform::Ofdm;

@@ -114,10 +114,10 @@ mod tests {
 
     use super::TWIDDLE_STEP;
 
-    /// Every allowed size up to 32,768 divides one of these, and so has no other twiddles.
+    /// Every allowed size up to 65,536 divides one of these, and so has no other twiddles.
     #[test]
     fn no_twiddle_depends_on_the_last_bits_of_the_platforms_sine() {
-        for size in [32_768, 24_576] {
+        for size in [65_536, 24_576] {
             for index in 0..size {
                 let (sine, cosine) = libm::sincos(TAU * f64::from(index) / f64::from(size));
                 for value in [sine, cosine] {

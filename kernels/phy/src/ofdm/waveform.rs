@@ -4,13 +4,14 @@
 //! for any fractional delays `d_p`. Within the prefix a delay is a phase ramp over the subcarriers,
 //! so all paths together take one inverse transform for each time mode of their gains `a_p`. A path
 //! beyond the prefix starts the window with the tail of the symbol before, and takes one more.
+//! So does a path with a negative delay, which ends the window with the start of the next symbol.
 
 use std::ops::Range;
 
 use num_complex::Complex32;
 
 use super::fft::{Sample, Transform};
-use super::interference::late_samples;
+use super::interference::stray_samples;
 use super::quad::{QUAD_LANES, Quad};
 use crate::channel::{Fading, Path, Paths, Response};
 use crate::grid::{Prbs, Run};
@@ -25,9 +26,11 @@ pub struct Ofdm {
     envelopes: Vec<Vec<Vec<f32>>>,
     /// For each time mode, its coefficients.
     spans: Vec<Range<usize>>,
-    late_paths: Vec<LatePath>,
+    stray_paths: Vec<StrayPath>,
     /// By symbol and subcarrier, from the symbol before the grid on.
     sent: Vec<Vec<IqRow>>,
+    /// The symbol after the grid. It is empty unless a path comes early.
+    following: Vec<IqRow>,
     /// By antenna, symbol and subcarrier.
     received: Vec<Vec<Vec<IqRow>>>,
     // The rest is for the four lanes that are being transformed.
@@ -35,31 +38,36 @@ pub struct Ofdm {
     modes: Vec<Vec<Vec<Sample>>>,
     before: Vec<Sample>,
     present: Vec<Sample>,
+    after: Vec<Sample>,
     /// For each antenna, the window that is being received.
     windows: Vec<Vec<Sample>>,
     signal: Vec<Sample>,
 }
 
-/// A path beyond the prefix.
-struct LatePath {
-    /// How many samples of a window it fills from the symbol before.
-    samples: usize,
+/// A path outside the prefix.
+struct StrayPath {
+    /// Whether it brings in the next symbol, and not the one before.
+    is_early: bool,
+    /// The samples of a window that it fills from that neighbour.
+    samples: Range<usize>,
     /// Its gain, from the coefficients of the frequency modes.
     weights: Vec<f32>,
-    /// For each subcarrier, the phase that the delay gives the symbol before, and the present one.
+    /// For each subcarrier, the phase that the delay gives the neighbour, and the present symbol.
     ramps: Vec<[Complex32; 2]>,
 }
 
-impl LatePath {
+impl StrayPath {
     fn new(path: &Path, mode_weights: &[f64], band: &Prbs, fft_size: usize) -> Self {
-        let grid = band.grid();
+        let (grid, is_early) = (band.grid(), path.delay_s < 0.0);
+        let period_s = grid.prefix_s + grid.window_s();
         let ramp = |subcarrier| {
             let frequency_hz = f64::from(grid.bin(subcarrier)) * grid.spacing_hz;
-            let lead_s = [grid.prefix_s + grid.window_s(), 0.0];
+            let lead_s = [if is_early { -period_s } else { period_s }, 0.0];
             lead_s.map(|lead_s| to_f32(phasor(frequency_hz * (lead_s - path.delay_s))))
         };
         Self {
-            samples: late_samples(grid, path.delay_s, fft_size),
+            is_early,
+            samples: stray_samples(grid, path.delay_s, fft_size),
             weights: mode_weights
                 .iter()
                 .map(|weight| (weight * path.power.sqrt()) as f32)
@@ -94,17 +102,21 @@ impl Ofdm {
                 |mode: usize| values.iter().map(|at| (at[mode] / size as f64) as f32).collect();
             (0..fading.time.count()).map(envelope).collect()
         };
-        let late =
-            paths.scattered.iter().enumerate().filter(|(_, path)| path.delay_s > grid.prefix_s);
-        let late =
-            late.map(|(index, path)| LatePath::new(path, &fading.path_weights(index), band, size));
+        let stray_paths: Vec<_> = (paths.scattered.iter().enumerate())
+            .filter(|(_, path)| !(0.0..=grid.prefix_s).contains(&path.delay_s))
+            .map(|(index, path)| StrayPath::new(path, &fading.path_weights(index), band, size))
+            .collect();
+        let has_early_path = stray_paths.iter().any(|path| path.is_early);
+        let following = if has_early_path { band.subcarrier_end() } else { 0 };
         let subcarriers = vec![IqRow::default(); band.subcarrier_end()];
         let parts = vec![Sample::default(); band.subcarrier_end()];
         Self {
             transform: Transform::new(band, size),
             envelopes: (0..grid.symbols()).map(envelopes).collect(),
             spans: fading.spans().to_vec(),
-            late_paths: late.collect(),
+            stray_paths,
+            following: vec![IqRow::default(); following],
+            after: vec![Sample::default(); following],
             sent: vec![subcarriers.clone(); 1 + grid.symbols()],
             received: vec![vec![subcarriers; grid.symbols()]; antennas],
             modes: vec![vec![parts.clone(); fading.time.count()]; antennas],
@@ -118,6 +130,16 @@ impl Ofdm {
     /// The subcarriers of the symbol before the grid's first, which late paths carry into it.
     pub fn preceding_symbol_mut(&mut self) -> &mut [IqRow] {
         &mut self.sent[0]
+    }
+
+    /// The subcarriers of the symbol after the grid's last. There are none unless a path comes early.
+    pub fn following_symbol_mut(&mut self) -> &mut [IqRow] {
+        &mut self.following
+    }
+
+    /// The subcarriers of one of the grid's symbols.
+    pub fn symbol_mut(&mut self, symbol: usize) -> &mut [IqRow] {
+        &mut self.sent[1 + symbol]
     }
 
     /// Puts a run's symbols on the transmitter's grid.
@@ -135,8 +157,9 @@ impl Ofdm {
             for symbol in 0..self.envelopes.len() {
                 std::mem::swap(&mut self.before, &mut self.present);
                 gather(&self.sent[1 + symbol], quad, &mut self.present);
+                gather(self.sent.get(2 + symbol).unwrap_or(&self.following), quad, &mut self.after);
                 self.add_cyclic_paths(symbol);
-                self.correct_late_paths(symbol, quad, coefficients);
+                self.correct_stray_paths(symbol, quad, coefficients);
                 for (window, grid) in self.windows.iter_mut().zip(&mut self.received) {
                     for (row, value) in
                         grid[symbol].iter_mut().zip(self.transform.demodulate(window))
@@ -173,14 +196,15 @@ impl Ofdm {
         }
     }
 
-    /// Where a late path still carries the symbol before, puts that in place of the present one.
-    fn correct_late_paths(&mut self, symbol: usize, quad: usize, coefficients: &[IqRow]) {
+    /// Where a path carries a neighbouring symbol, puts that in place of the present one.
+    fn correct_stray_paths(&mut self, symbol: usize, quad: usize, coefficients: &[IqRow]) {
         let per_antenna = coefficients.len() / self.windows.len();
         let splat = |phase: Complex32| Sample::new(Quad::splat(phase.re), Quad::splat(phase.im));
-        for path in &self.late_paths {
-            let symbols = self.before.iter().zip(&self.present).zip(&path.ramps);
-            let difference = symbols.map(|((&before, &present), &[early, ramp])| {
-                before * splat(early) - present * splat(ramp)
+        for path in &self.stray_paths {
+            let neighbour = if path.is_early { &self.after } else { &self.before };
+            let symbols = neighbour.iter().zip(&self.present).zip(&path.ramps);
+            let difference = symbols.map(|((&neighbour, &present), &[shifted, ramp])| {
+                neighbour * splat(shifted) - present * splat(ramp)
             });
             self.transform.modulate(difference, &mut self.signal);
             for (window, coefficients) in
@@ -190,8 +214,9 @@ impl Ofdm {
                     let terms = coefficients[span.clone()].iter().zip(&path.weights);
                     let gain: Sample =
                         terms.map(|(row, &w)| part(row, quad).scale(Quad::splat(w))).sum();
-                    let samples = self.signal[..path.samples].iter().zip(envelope);
-                    for (sum, (sample, &weight)) in window.iter_mut().zip(samples) {
+                    let stray = || path.samples.clone();
+                    let samples = self.signal[stray()].iter().zip(&envelope[stray()]);
+                    for (sum, (sample, &weight)) in window[stray()].iter_mut().zip(samples) {
                         *sum = *sum + (sample * gain).scale(Quad::splat(weight));
                     }
                 }

@@ -169,3 +169,46 @@ fn awgn_has_a_gain_of_one() {
     channel.fade();
     assert!((channel.response.lane_gain(3, (7, 555), 1) - 1.0).norm_sqr() < 1e-13);
 }
+
+/// A draw of 1 in each lane shows what one coefficient adds, so the covariance is summed exactly.
+#[test]
+fn visits_correlate_as_one_long_process() {
+    let (grid, path) = (grid_15_khz(1), VectorPath::detect());
+    let starts_s = [0.0, -1e-3, 4e-3, 32e-3, 480e-3];
+    for (line_of_sight_db, doppler_hz) in
+        [(None, 0.0), (None, 0.3), (None, 50.0), (Some(0.0), 700.0)]
+    {
+        let paths = Paths::from_taps(line_of_sight_db, &[(0.0, 0.0), (3000.0, -3.0)]);
+        let (statistics, antennas) =
+            (statistics(paths, doppler_hz, 40.0), AntennaCorrelation::exponential(2, 0.0));
+        let mut channel =
+            Propagation::with_visits(&statistics, Prbs::all(&grid), antennas, &starts_s, path);
+        let places: Vec<(usize, usize)> =
+            (0..starts_s.len()).flat_map(|visit| [(visit, 0), (visit, 7)]).collect();
+        let mut gains = |draw: Option<usize>| -> Vec<Complex64> {
+            channel.drawn_mut().fill(Default::default());
+            draw.into_iter().for_each(|draw| channel.drawn_mut()[draw].re.0[0] = 1.0);
+            let gain = |&(visit, symbol): &(usize, usize)| {
+                channel.visit(visit);
+                channel.response.lane_gain(0, (symbol, 5), 1)
+            };
+            places.iter().map(gain).collect()
+        };
+        let means = gains(None);
+        let draws = 2
+            * starts_s.len()
+            * Fading::with_every_frequency_mode(&statistics, &Prbs::all(&grid)).coefficients();
+        let shares: Vec<_> = (0..draws).map(|draw| gains(Some(draw))).collect();
+        let instant_s =
+            |place: usize| starts_s[places[place].0] + grid.window_start_s(places[place].1);
+        for (a, b) in (0..places.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+            let scattered: Complex64 =
+                shares.iter().map(|it| (it[a] - means[a]) * (it[b] - means[b]).conj()).sum();
+            let (cycles, direct) =
+                (doppler_hz * (instant_s(a) - instant_s(b)), statistics.paths.line_of_sight);
+            let expected = phasor(0.7 * cycles) * direct + (1.0 - direct) * libm::j0(TAU * cycles);
+            let error = scattered + means[a] * means[b].conj() - expected;
+            assert!(error.norm_sqr() < 1e-8, "{doppler_hz} Hz, places {a} and {b}: {error}");
+        }
+    }
+}

@@ -8,6 +8,7 @@ mod modulation;
 mod ofdm;
 mod sampling;
 mod sequences;
+mod superposition;
 
 use std::sync::Arc;
 

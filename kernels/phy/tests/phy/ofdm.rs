@@ -23,12 +23,13 @@ fn time_domain(paths: Paths, doppler_hz: f64, fft_size: usize) -> Statistics {
     }
 }
 
-/// Sends random QPSK through a batch's channel. Returns it, from the symbol before the grid on.
+/// Sends random QPSK through a batch's channel. Returns it, from the symbol before the grid to the
+/// one after it.
 fn send(channel: &mut Propagation, batch: u64) -> Vec<Vec<IqRow>> {
     let mut streams = fade(channel, batch);
     let mut sent = vec![
         vec![IqRow::default(); channel.prbs.subcarrier_end()];
-        1 + channel.prbs.grid().symbols()
+        2 + channel.prbs.grid().symbols()
     ];
     for symbol in &mut sent {
         Constellation::new(Modulation::Qpsk, 1.0).add_random(
@@ -39,7 +40,9 @@ fn send(channel: &mut Propagation, batch: u64) -> Vec<Vec<IqRow>> {
     }
     channel.send(|ofdm| {
         ofdm.preceding_symbol_mut().copy_from_slice(&sent[0]);
-        for (symbol, subcarriers) in sent[1..].iter().enumerate() {
+        let (last, following) = (sent.len() - 1, ofdm.following_symbol_mut());
+        following.copy_from_slice(&sent[last][..following.len()]);
+        for (symbol, subcarriers) in sent[1..last].iter().enumerate() {
             for (index, run) in subcarriers.chunks(12).enumerate() {
                 ofdm.map(Run::new(symbol, 12 * index, 0xfff), run);
             }
@@ -51,7 +54,7 @@ fn send(channel: &mut Propagation, batch: u64) -> Vec<Vec<IqRow>> {
 /// For each resource element, the squared distance of what OFDM gives from `y = Hx`.
 fn departures(channel: &Propagation, model: &Propagation, sent: &[Vec<IqRow>]) -> Vec<f64> {
     let mut squares = Vec::new();
-    for (symbol, subcarriers) in sent[1..].iter().enumerate() {
+    for (symbol, subcarriers) in sent[1..sent.len() - 1].iter().enumerate() {
         for (subcarrier, sent) in subcarriers.iter().enumerate() {
             for (antenna, lane) in
                 (0..2).flat_map(|antenna| (0..LANES).map(move |lane| (antenna, lane)))
@@ -128,12 +131,19 @@ fn an_echo_beyond_the_prefix_disturbs_as_much_as_the_receiver_expects() {
 }
 
 #[test]
-fn paths_beyond_the_prefix_give_the_samples_of_the_continuous_signal() {
+fn paths_outside_the_prefix_give_the_samples_of_the_continuous_signal() {
     const LANE: usize = 6;
     let grid = grid_15_khz(6);
     let (window_s, period_s) = (grid.window_s(), grid.prefix_s + grid.window_s());
-    // The third is one window behind the first, so no subcarrier can tell the two apart.
-    let taps = [(310.7, 0.0), (21_432.1, -2.0), (310.7 + 1e9 * window_s, -4.0), (83_333.0, -6.0)];
+    // The third is one window behind the first, so no subcarrier can tell the two apart. The last
+    // comes early.
+    let taps = [
+        (310.7, 0.0),
+        (21_432.1, -2.0),
+        (310.7 + 1e9 * window_s, -4.0),
+        (83_333.0, -6.0),
+        (-23_456.7, -3.0),
+    ];
     let statistics = time_domain(Paths::from_taps(None, &taps), 800.0, 128);
     let mut channel = propagation(&statistics, &Prbs::all(&grid), 2);
     let symbols = send(&mut channel, 0);
