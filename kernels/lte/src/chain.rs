@@ -58,7 +58,7 @@ impl Chain for LteChain {
     }
 
     fn coefficients(&self) -> usize {
-        self.front_end.channel.coefficients.len()
+        self.front_end.channel.draws()
     }
 
     fn send(
@@ -70,7 +70,7 @@ impl Chain for LteChain {
     ) {
         let mut streams = Streams::new(self.path, key, &batch.trials);
         let demapped = self.front_end.run(&mut streams, batch.lanes, coefficients);
-        let FrontEnd { transmitter, receiver, .. } = &self.front_end;
+        let transmitter = &self.front_end.transmitter;
 
         // With no PMCH to cancel, the user can only guess its bits.
         let wrong_bits = transmitter.counted.payload.len() as u32 / 2;
@@ -82,7 +82,7 @@ impl Chain for LteChain {
             payload.clone_from(&transmitter.counted.payload);
             self.decoder.push(
                 Sent { trials: batch.trials, payload },
-                &receiver.demapper.llrs,
+                self.front_end.llrs(),
                 demapped,
             );
             self.collect(lost);

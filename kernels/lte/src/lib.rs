@@ -1,16 +1,19 @@
 //! LTE link simulation of superposed broadcast and unicast.
 //!
 //! Describe an operating point with a [`LinkConfig`], and run its trials with a [`Link`]. A trial is
-//! one subframe, bit-true from payload to turbo decoder, and gives the same result on every machine.
+//! one transport block, bit-true from payload to turbo decoder, and gives the same result on every
+//! machine.
 //!
-//! This crate holds what the LTE standard defines: the coding, the subframe and its reference
-//! signals. The channel, the receiver's parts and the sampling come from [`bmust_phy`].
+//! This crate holds what the LTE standard defines: the coding, the MBSFN subframes and their
+//! reference signals. The channel, the receiver's parts and the sampling come from [`bmust_phy`].
 
 mod chain;
 mod coding;
 mod config;
 mod front_end;
+mod interleaver;
 mod link;
+mod numerology;
 mod receiver;
 mod reference_signal;
 mod sampling;
@@ -22,10 +25,12 @@ mod tests;
 mod transmitter;
 mod wrappers;
 
+pub use bmust_phy::superposition::Superposition;
 pub use coding::McsTable;
 pub use config::{
-    Allocation, Bandwidth, Cancellation, ChannelProfile, ConfigError, Demapper, Estimation,
-    EstimationBand, Layer, LinkConfig, Sampling, Scheme, Tap, Waveform, limits,
+    Allocation, Bandwidth, BroadcastBandwidth, Cancellation, ChannelProfile, ConfigError, Demapper,
+    Estimation, EstimationBand, Layer, LinkConfig, PilotPattern, Sampling, Scheme,
+    SubcarrierSpacing, Tap, Waveform, limits,
 };
 pub use link::Link;
 pub use self_test::passes_self_test;

@@ -10,7 +10,7 @@ use crate::config::{ConfigError, LinkConfig, Sampling};
 use crate::sampling::sampler;
 use crate::wrappers::{LinkTally, VectorPath};
 
-/// A link that is ready to run trials. A trial is one subframe, from payload to decoded payload.
+/// A link that is ready to run trials. A trial is one block, from payload to decoded payload.
 ///
 /// ```
 /// use bmust_lte::{Layer, Link, LinkConfig, Scheme, VectorPath};

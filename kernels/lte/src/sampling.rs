@@ -10,8 +10,8 @@ use bmust_phy::trials::Chain;
 use crate::chain::LteChain;
 use crate::config::{Estimation, Layer, LinkConfig, Waveform};
 
-/// The symbols that the rating's probes visit in turn.
-const PROBED_SYMBOLS: [usize; 3] = [1, 8, 5];
+/// The rating's probes visit the symbols at these tenths of the subframe in turn.
+const PROBED_TENTHS: [usize; 3] = [1, 8, 5];
 /// About the error of interpolation, or the interference between subcarriers, on the paper's channel.
 const RECEIVER_FLOOR_DB: f64 = -35.0;
 
@@ -21,14 +21,18 @@ pub(crate) fn sampler(
     chain: &mut LteChain,
     path: VectorPath,
 ) -> Option<Sampler> {
-    // Tilting the scattered paths cannot fade a line of sight.
-    if config.statistics().paths.line_of_sight > 0.0 {
+    // Tilting the scattered paths cannot fade a line of sight, and tilting one subframe cannot fade
+    // a block that is spread over several.
+    if config.paths().line_of_sight > 0.0 || config.parts(config.layer) > 1 {
         return None;
     }
     let broadcast = || {
-        let config = config
-            .cancels_codeword()
-            .then(|| LinkConfig { layer: Layer::Broadcast, ..config.clone() })?;
+        let config = config.cancels_codeword().then(|| LinkConfig {
+            layer: Layer::Broadcast,
+            interleaving_parts: 1,
+            frequency_interleaving: None,
+            ..config.clone()
+        })?;
         pilot_run(&config, &mut LteChain::new(&config, path).ok()?, path)
     };
     Sampler::new(pilot_run(config, chain, path)?, broadcast, chain.coefficients(), path)
@@ -50,8 +54,8 @@ fn pilot_run(config: &LinkConfig, chain: &mut LteChain, path: VectorPath) -> Opt
         bits_per_re: config.bits_per_re().ok()?,
     };
     let subcarriers = probed_subcarriers(&config.prbs(config.layer), &config.simulated_prbs());
-    let probes: Vec<_> =
-        PROBED_SYMBOLS.into_iter().cycle().zip(subcarriers.iter().copied()).collect();
+    let symbols = PROBED_TENTHS.map(|tenths| tenths * config.numerology().symbols / 10);
+    let probes: Vec<_> = symbols.into_iter().cycle().zip(subcarriers.iter().copied()).collect();
     let (fading, correlation) = (chain.fading(), config.correlation());
     let metrics = LayerMetrics {
         energy: Energy::new(fading, &correlation.eigenmodes(), &subcarriers, path),

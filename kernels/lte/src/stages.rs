@@ -9,7 +9,6 @@ use crate::coding::noise_decoder;
 use crate::config::{ConfigError, LinkConfig};
 use crate::front_end::FrontEnd;
 use crate::receiver::{Subframes, combiner};
-use crate::subframe::data_runs;
 use crate::wrappers::VectorPath;
 
 /// Is given a stage's name, and a closure that runs it on one batch.
@@ -31,18 +30,18 @@ pub fn visit_stages(
     let path = path.into();
     let mut front_end = FrontEnd::new(config, path)?;
     let streams = &mut Streams::for_batch(path, 0);
-    let FrontEnd { transmitter, channel, receiver } = &mut front_end;
+    let FrontEnd { transmitter, channel, receiver, .. } = &mut front_end;
     visit("encoder", &mut || transmitter.encode(&mut streams.payload));
     visit("channel", &mut || {
         channel.draw(&mut streams.fading);
-        channel.fade();
+        channel.visit(0);
         channel.send(|ofdm| transmitter.map(&mut streams.filler, ofdm));
     });
     visit("estimator", &mut || receiver.estimate(&mut Subframes { transmitter, channel, streams }));
 
     let combiner = combiner(path, channel, receiver.estimator.as_ref());
     let (mut equalised, mut noise) = (Equalised::default(), Samples::default());
-    let runs = || data_runs(&transmitter.counted.prbs);
+    let runs = || transmitter.counted.map.runs.iter().copied();
     visit("mapper", &mut || {
         runs().for_each(|run| {
             transmitter.data(run, &mut streams.filler, &mut equalised.symbols[..run.len()])

@@ -1,127 +1,131 @@
-//! The resource grid of an MBSFN subframe: TS 36.211 6.2 and 6.10.2.
+//! Where a transport block's symbols lie in an MBSFN subframe: TS 36.211 6.3.5.
 //!
 //! Subcarriers count from the lowest frequency and skip DC. Symbols count from the first after the
-//! control region, so symbol 0 here is symbol 2 of the subframe.
+//! control region.
 
 use std::ops::Range;
-use std::sync::Arc;
 
-use bmust_phy::grid::{Comb, Grid, Pilots, Prbs, Run};
+use bmust_phy::grid::{MAX_RUN, Prbs, Run};
 
-const SUBCARRIER_SPACING_HZ: f64 = 15e3;
-/// The extended cyclic prefix: a quarter of the FFT's window.
-pub(crate) const PREFIX_S: f64 = 1.0 / SUBCARRIER_SPACING_HZ / 4.0;
+use crate::numerology::Numerology;
 
-pub(crate) const CONTROL_SYMBOLS: usize = 2;
-pub(crate) const SYMBOLS: usize = 10;
-pub(crate) const PRB_SUBCARRIERS: usize = 12;
+/// Every run starts at a multiple of so many subcarriers, since every resource block's width is one.
+const RUN_ALIGNMENT: usize = 6;
 
-/// The reference signals, or pilots, fill every other subcarrier of three symbols.
-pub(crate) const PILOT_COMBS: [Comb; 3] = [
-    Comb { symbol: 0, offset: 0, step: 2 },
-    Comb { symbol: 4, offset: 1, step: 2 },
-    Comb { symbol: 8, offset: 0, step: 2 },
-];
-/// In one resource block and one pilot symbol.
-pub(crate) const PRB_PILOTS: usize = PRB_SUBCARRIERS / 2;
-pub(crate) const DATA_RES_PER_PRB: usize =
-    SYMBOLS * PRB_SUBCARRIERS - PILOT_COMBS.len() * PRB_PILOTS;
+/// The data resource elements of some resource blocks, in runs.
+pub(crate) struct DataMap {
+    pub(crate) prbs: Prbs,
+    /// Up the band, and symbol by symbol at each place, so that the channel's response there is read
+    /// from cache.
+    pub(crate) runs: Vec<Run>,
+    /// The data resource elements of each symbol.
+    pub(crate) symbol_lengths: Vec<usize>,
+    /// By a run's start and symbol.
+    places: Vec<Option<Place>>,
+}
 
-/// Masks of a resource block's subcarriers.
-const ALL_SUBCARRIERS: u16 = 0xfff;
-const EVEN_SUBCARRIERS: u16 = 0x555;
+#[derive(Clone, Copy)]
+struct Place {
+    /// In [`DataMap::runs`].
+    position: u32,
+    /// Among the block's modulation symbols.
+    first: u32,
+}
 
-/// The data of the first resource block, by symbol.
-const DATA_RUNS: [Run; SYMBOLS] = {
-    let (mut runs, mut symbol, mut comb) = ([Run::new(0, 0, 0); SYMBOLS], 0, 0);
-    while symbol < SYMBOLS {
-        let mut mask = ALL_SUBCARRIERS;
-        if comb < PILOT_COMBS.len() && PILOT_COMBS[comb].symbol == symbol {
-            mask ^= EVEN_SUBCARRIERS << PILOT_COMBS[comb].offset;
-            comb += 1;
+impl DataMap {
+    pub(crate) fn new(numerology: &Numerology, prbs: Prbs) -> Self {
+        let (symbols, width) = (numerology.symbols, numerology.prb_subcarriers);
+        let mut combs = vec![None; symbols];
+        for comb in numerology.combs(numerology.own_subframe()) {
+            combs[comb.symbol] = Some(comb);
         }
-        runs[symbol] = Run::new(symbol, 0, mask);
-        symbol += 1;
+        let mut runs = Vec::new();
+        for end in prbs.iter().map(|prb| (prb + 1) * width) {
+            for start in (end - width..end).step_by(MAX_RUN) {
+                let length = (end - start).min(MAX_RUN);
+                runs.extend(combs.iter().enumerate().map(|(symbol, comb)| {
+                    let is_data =
+                        |at: &usize| comb.is_none_or(|it| (start + at) % it.step != it.offset);
+                    let mask = (0..length).filter(is_data).fold(0, |mask, at| mask | 1 << at);
+                    Run::new(symbol, start, mask)
+                }));
+            }
+        }
+        let mut map = Self {
+            places: vec![None; prbs.subcarrier_end() / RUN_ALIGNMENT * symbols],
+            symbol_lengths: vec![0; symbols],
+            runs: Vec::new(),
+            prbs,
+        };
+        // Modulation symbols fill frequency first, then time.
+        let mut first = 0;
+        for symbol in 0..symbols {
+            for (position, &run) in runs.iter().enumerate().skip(symbol).step_by(symbols) {
+                let index = map.index(run);
+                map.places[index] = Some(Place { position: position as u32, first });
+                map.symbol_lengths[symbol] += run.len();
+                first += run.len() as u32;
+            }
+        }
+        Self { runs, ..map }
     }
-    runs
-};
 
-/// The symbols after the control region, on a band of so many resource blocks.
-pub(crate) fn grid(band_prbs: usize) -> Arc<Grid> {
-    Arc::new(Grid {
-        spacing_hz: SUBCARRIER_SPACING_HZ,
-        prefix_s: PREFIX_S,
-        prb_subcarriers: PRB_SUBCARRIERS,
-        band_prbs,
-        skips_dc: true,
-        symbol_positions: (0..SYMBOLS).collect(),
-    })
-}
+    /// The data resource elements.
+    pub(crate) fn len(&self) -> usize {
+        self.symbol_lengths.iter().sum()
+    }
 
-pub(crate) fn pilots(grid: &Grid) -> Pilots {
-    Pilots::new(grid, &PILOT_COMBS)
-}
+    /// Where a data run of the subframe stands in [`runs`](Self::runs), if it is one of them.
+    pub(crate) fn position(&self, run: Run) -> Option<usize> {
+        self.place(run).map(|place| place.position as usize)
+    }
 
-/// A resource block's pilots of `PILOT_COMBS[comb]`.
-pub(crate) fn pilot_run(prb: usize, comb: usize) -> Run {
-    let Comb { symbol, offset, .. } = PILOT_COMBS[comb];
-    Run::new(symbol, prb * PRB_SUBCARRIERS, EVEN_SUBCARRIERS << offset)
-}
+    /// Where a data run's symbols stand among those of the block, if it lies here.
+    pub(crate) fn symbol_indices(&self, run: Run) -> Option<Range<usize>> {
+        self.place(run).map(|place| place.first as usize..place.first as usize + run.len())
+    }
 
-/// A resource block's data in one symbol.
-pub(crate) fn data_run(prb: usize, symbol: usize) -> Run {
-    DATA_RUNS[symbol].shifted(prb * PRB_SUBCARRIERS)
-}
+    fn place(&self, run: Run) -> Option<Place> {
+        *self.places.get(self.index(run))?
+    }
 
-/// One resource block after another, so that its part of the channel's response is read from cache.
-pub(crate) fn data_runs(prbs: &Prbs) -> impl Iterator<Item = Run> {
-    prbs.iter().flat_map(|prb| (0..SYMBOLS).map(move |symbol| data_run(prb, symbol)))
-}
-
-/// The resource block of a run.
-pub(crate) fn prb_of(run: Run) -> usize {
-    run.start / PRB_SUBCARRIERS
-}
-
-/// Where a data run's symbols stand among those of a transport block on `prbs`, if it lies there.
-/// Symbols fill frequency first, then time (6.3.5).
-pub(crate) fn symbol_indices(prbs: &Prbs, run: Run) -> Option<Range<usize>> {
-    let pilot_symbols_before = PILOT_COMBS.iter().filter(|comb| comb.symbol < run.symbol).count();
-    let before = run.symbol * PRB_SUBCARRIERS - pilot_symbols_before * PRB_PILOTS;
-    let first = before * prbs.len() + prbs.position(prb_of(run))? * run.len();
-    Some(first..first + run.len())
+    fn index(&self, run: Run) -> usize {
+        run.start / RUN_ALIGNMENT * self.symbol_lengths.len() + run.symbol
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use bmust_phy::grid::Pilots;
+
     use super::*;
+    use crate::numerology;
 
     #[test]
     fn data_fills_frequency_first_and_avoids_the_pilots() {
-        let prbs = Prbs::distributed(&grid(50), 5);
-        assert!(prbs.iter().eq([5, 15, 25, 35, 45]));
-        let (mut next, mut used) = (0, Vec::new());
-        for symbol in 0..SYMBOLS {
-            for run in prbs.iter().map(|prb| data_run(prb, symbol)) {
-                assert_eq!(symbol_indices(&prbs, run), Some(next..next + run.len()));
-                next += run.len();
-                used.extend(run.subcarriers().map(|subcarrier| (symbol, subcarrier)));
+        for numerology in numerology::ALL {
+            let grid = numerology.grid(50, 1);
+            let map = DataMap::new(numerology, Prbs::distributed(&grid, 5));
+            assert!(map.prbs.iter().eq([5, 15, 25, 35, 45]));
+            let mut elements = vec![(0, 0); map.len()];
+            for &run in &map.runs {
+                for (index, subcarrier) in map.symbol_indices(run).unwrap().zip(run.subcarriers()) {
+                    elements[index] = (run.symbol, subcarrier);
+                }
             }
-        }
-        assert_eq!(next, 510);
-        for run in prbs.iter().flat_map(|prb| (0..3).map(move |comb| pilot_run(prb, comb))) {
-            used.extend(run.subcarriers().map(|subcarrier| (run.symbol, subcarrier)));
-        }
-        used.sort_unstable();
-        used.dedup();
-        assert_eq!(used.len(), 5 * SYMBOLS * PRB_SUBCARRIERS);
-    }
+            assert!(elements.is_sorted_by(|a, b| a < b));
 
-    #[test]
-    fn dc_is_unused() {
-        assert_eq!(
-            [0, 299, 300, 599].map(|subcarrier| grid(50).bin(subcarrier)),
-            [-300, -1, 1, 300]
-        );
+            let combs: Vec<_> = numerology.combs(numerology.own_subframe()).collect();
+            let pilots = Pilots::new(&grid, &combs);
+            for prb in map.prbs.iter() {
+                elements.extend(&pilots.elements()[pilots.numbers(&(prb..prb + 1))]);
+            }
+            let all = 5 * numerology.symbols * numerology.prb_subcarriers;
+            assert_eq!(elements.len(), all);
+            elements.sort_unstable();
+            elements.dedup();
+            assert_eq!(elements.len(), all);
+            assert_eq!(map.position(Run::new(0, 0, 1)), None);
+        }
     }
 }

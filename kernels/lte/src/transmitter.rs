@@ -1,25 +1,30 @@
 //! From payloads to the symbols of the resource grid.
 
-use crate::coding::{
-    TransportEncoder, TransportFormat, pdsch_scrambling_seed, pmch_scrambling_seed,
-};
-use crate::config::{ConfigError, Layer, LinkConfig};
-use crate::reference_signal::ReferenceSignal;
-use crate::subframe::{
-    DATA_RES_PER_PRB, PILOT_COMBS, SYMBOLS, data_run, pilot_run, symbol_indices,
-};
-use bmust_phy::grid::{MAX_RUN, Prbs, Run};
+use std::ops::Range;
+use std::sync::Arc;
+
+use bmust_phy::grid::{MAX_RUN, Run};
 use bmust_phy::lanes::{Iq, IqRow, Row};
 use bmust_phy::modulation::{Constellation, Modulation};
 use bmust_phy::ofdm::Ofdm;
 use bmust_phy::random::Generator;
 use bmust_phy::simd::{BitRow, LANES, VectorPath};
+use bmust_phy::superposition::Superposition;
+
+use crate::coding::{
+    TransportEncoder, TransportFormat, pdsch_scrambling_seed, pmch_scrambling_seed,
+};
+use crate::config::{ConfigError, Layer, LinkConfig, Waveform};
+use crate::interleaver::Interleaver;
+use crate::reference_signal::{PilotRun, ReferenceSignal};
+use crate::subframe::DataMap;
 
 // The identities only seed sequences. Payloads are random, so no error rate depends on them.
-const SUBFRAME: u32 = 1;
 const MBSFN_AREA_ID: u32 = 1;
 const CELL_ID: u32 = 1;
 const RNTI: u32 = 0x1234;
+
+const FRAME_SUBFRAMES: usize = 10;
 
 /// A layer with no power is sent with this much, so that nothing is divided by zero.
 const LEAST_POWER: f64 = 1e-12;
@@ -35,11 +40,14 @@ pub(crate) fn constellation(
 /// One layer's transport blocks of a batch, and their coded bits.
 pub(crate) struct Codeword {
     pub(crate) constellation: Constellation,
-    pub(crate) prbs: Prbs,
+    pub(crate) map: Arc<DataMap>,
     pub(crate) format: TransportFormat,
     pub(crate) payload: Vec<BitRow>,
     encoder: TransportEncoder,
-    coded: Vec<BitRow>,
+    /// The bits of the present subframe, in the order of its resource elements.
+    sent: Vec<BitRow>,
+    /// If the block is interleaved, also the coded bits of all its parts.
+    interleaved: Option<(Interleaver, Vec<BitRow>)>,
 }
 
 impl Codeword {
@@ -48,36 +56,61 @@ impl Codeword {
         layer: Layer,
         path: VectorPath,
     ) -> Result<Self, ConfigError> {
-        let ((mcs, payload_bits), prbs) = (config.transport_block(layer)?, config.prbs(layer));
-        let c_init = match layer {
-            Layer::Broadcast => pmch_scrambling_seed(SUBFRAME, MBSFN_AREA_ID),
-            Layer::Unicast => pdsch_scrambling_seed(RNTI, SUBFRAME, CELL_ID),
+        let (mcs, payload_bits) = config.transport_block(layer)?;
+        let (numerology, parts, order) =
+            (config.numerology(), config.parts(layer), mcs.modulation().order());
+        let map = DataMap::new(numerology, config.prbs(layer));
+        let c_init = |part: usize| {
+            let subframe =
+                (numerology.own_subframe() + part * config.interleaving_gap) % FRAME_SUBFRAMES;
+            match layer {
+                Layer::Broadcast => pmch_scrambling_seed(subframe as u32, MBSFN_AREA_ID),
+                Layer::Unicast => pdsch_scrambling_seed(RNTI, subframe as u32, CELL_ID),
+            }
         };
-        let symbols = prbs.len() * DATA_RES_PER_PRB;
-        let format = TransportFormat::new(payload_bits, symbols, mcs.modulation(), c_init);
+        let seeds: Vec<u32> = (0..parts).map(c_init).collect();
+        let format = TransportFormat::in_parts(payload_bits, map.len(), mcs.modulation(), &seeds);
+        let interleaver = if config.interleaves_frequency(layer) {
+            Some(Interleaver::over_frequency(order, &map.symbol_lengths, format.code_blocks()))
+        } else {
+            (parts > 1).then(|| Interleaver::straight(order, map.len()))
+        };
         Ok(Self {
             constellation: constellation(config, layer)?,
-            prbs,
             payload: vec![0; payload_bits],
             encoder: TransportEncoder::new(&format, path),
-            coded: vec![0; format.coded_bits()],
+            sent: vec![0; map.len() * order],
+            interleaved: interleaver.map(|it| (it, vec![0; format.coded_bits()])),
+            map: Arc::new(map),
             format,
         })
     }
 
-    /// Makes the coded bits those of the payload.
-    pub(crate) fn encode(&mut self) {
-        self.encoder.encode(&self.payload, &mut self.coded);
+    pub(crate) fn interleaver(&self) -> Option<&Interleaver> {
+        self.interleaved.as_ref().map(|(interleaver, _)| interleaver)
     }
 
-    /// Where a data run's bits stand among the coded bits, if the run carries this codeword.
-    pub(crate) fn bit_indices(&self, run: Run) -> Option<std::ops::Range<usize>> {
+    /// Makes the coded bits those of the payload.
+    pub(crate) fn encode(&mut self) {
+        let coded = self.interleaved.as_mut().map_or(&mut self.sent, |(_, coded)| coded);
+        self.encoder.encode(&self.payload, coded);
+    }
+
+    /// Makes the present subframe that of one part of an interleaved block.
+    pub(crate) fn select(&mut self, part: usize) {
+        if let Some((interleaver, coded)) = &self.interleaved {
+            interleaver.interleave(part, coded, &mut self.sent);
+        }
+    }
+
+    /// Where a data run's bits stand among those of the subframe, if the run carries this codeword.
+    pub(crate) fn bit_indices(&self, run: Run) -> Option<Range<usize>> {
         let order = self.constellation.modulation.order();
-        symbol_indices(&self.prbs, run).map(|indices| indices.start * order..indices.end * order)
+        self.map.symbol_indices(run).map(|indices| indices.start * order..indices.end * order)
     }
 
     pub(crate) fn bits(&self, run: Run) -> Option<&[BitRow]> {
-        self.bit_indices(run).map(|indices| &self.coded[indices])
+        self.bit_indices(run).map(|indices| &self.sent[indices])
     }
 }
 
@@ -88,7 +121,11 @@ pub(crate) struct Transmitter {
     /// The block whose errors are counted.
     pub(crate) counted: Codeword,
     other_layer: OtherLayer,
+    /// How the other layer is put on the counted one.
+    superposition: Superposition,
     pub(crate) reference_signal: ReferenceSignal,
+    /// The data of the whole band. Only the time-domain waveform needs it.
+    band_runs: Vec<Run>,
 }
 
 enum OtherLayer {
@@ -99,7 +136,7 @@ enum OtherLayer {
 
 impl Transmitter {
     pub(crate) fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
-        let other = config.layer.other();
+        let (other, numerology) = (config.layer.other(), config.numerology());
         let other_layer = if config.cancels_codeword() {
             OtherLayer::Encoded(Box::new(Codeword::new(config, other, path)?))
         } else if config.power(other) > 0.0 {
@@ -107,15 +144,23 @@ impl Transmitter {
         } else {
             OtherLayer::Absent
         };
+        let band_runs = match config.waveform {
+            Waveform::FrequencyDomain => Vec::new(),
+            Waveform::TimeDomain => DataMap::new(numerology, config.prbs(Layer::Broadcast)).runs,
+        };
         Ok(Self {
             path,
             counted: Codeword::new(config, config.layer, path)?,
             other_layer,
+            superposition: config.mirroring(config.layer),
             reference_signal: ReferenceSignal::new(
-                config.bandwidth.prbs(),
-                SUBFRAME,
+                numerology,
+                &config.simulated_prbs(),
+                numerology.own_subframe(),
+                config.earlier_subframes(),
                 MBSFN_AREA_ID,
             ),
+            band_runs,
         })
     }
 
@@ -129,42 +174,64 @@ impl Transmitter {
         }
     }
 
-    /// Fills the whole grid of the time-domain waveform. The control region is drawn as QPSK.
+    /// Fills the whole grid of the time-domain waveform.
     pub(crate) fn map(&self, filler: &mut Generator, ofdm: &mut Ofdm) {
-        let control = ofdm.preceding_symbol_mut();
-        control.fill(IqRow::default());
-        Constellation::new(Modulation::Qpsk, 1.0).add_random(self.path, filler, control);
+        self.map_neighbours(filler, ofdm);
         let mut symbols = [IqRow::default(); MAX_RUN];
-        for prb in 0..self.counted.prbs.grid().band_prbs {
-            for run in (0..SYMBOLS).map(|symbol| data_run(prb, symbol)) {
-                self.data(run, filler, &mut symbols[..run.len()]);
-                ofdm.map(run, &symbols);
-            }
-            for comb in 0..PILOT_COMBS.len() {
-                self.pilots(prb, comb, &mut symbols);
-                ofdm.map(pilot_run(prb, comb), &symbols);
-            }
+        for &run in &self.band_runs {
+            self.data(run, filler, &mut symbols[..run.len()]);
+            ofdm.map(run, &symbols);
+        }
+        self.map_pilots(0, ofdm);
+    }
+
+    /// The same for the subframe that lies `age` before the block's, of which only the pilots are
+    /// read. Such a subframe has one symbol.
+    pub(crate) fn map_earlier(&self, age: usize, filler: &mut Generator, ofdm: &mut Ofdm) {
+        self.map_neighbours(filler, ofdm);
+        self.draw_qpsk(filler, ofdm.symbol_mut(0));
+        self.map_pilots(age, ofdm);
+    }
+
+    /// The symbols on both sides of the grid, which paths outside the prefix carry into it.
+    fn map_neighbours(&self, filler: &mut Generator, ofdm: &mut Ofdm) {
+        self.draw_qpsk(filler, ofdm.preceding_symbol_mut());
+        self.draw_qpsk(filler, ofdm.following_symbol_mut());
+    }
+
+    fn draw_qpsk(&self, filler: &mut Generator, symbols: &mut [IqRow]) {
+        symbols.fill(IqRow::default());
+        Constellation::new(Modulation::Qpsk, 1.0).add_random(self.path, filler, symbols);
+    }
+
+    fn map_pilots(&self, age: usize, ofdm: &mut Ofdm) {
+        let mut symbols = [IqRow::default(); MAX_RUN];
+        for &pilots in self.reference_signal.runs(age) {
+            self.pilots(pilots, &mut symbols);
+            ofdm.map(pilots.run, &symbols);
         }
     }
 
     /// The superposed symbols of a data run.
     pub(crate) fn data(&self, run: Run, filler: &mut Generator, symbols: &mut [IqRow]) {
         symbols.fill(IqRow::default());
-        let mut add = |constellation: Constellation, bits| match bits {
-            Some(bits) => constellation.add(self.path, bits, symbols),
-            None => constellation.add_random(self.path, filler, symbols),
+        let mut add = |how: Superposition, constellation: Constellation, bits| match bits {
+            Some(bits) => how.add(self.path, constellation, bits, symbols),
+            None => how.add_random(self.path, constellation, filler, symbols),
         };
-        add(self.counted.constellation, self.counted.bits(run));
+        add(Superposition::Sum, self.counted.constellation, self.counted.bits(run));
         match &self.other_layer {
             OtherLayer::Absent => {}
-            OtherLayer::Drawn(constellation) => add(*constellation, None),
-            OtherLayer::Encoded(codeword) => add(codeword.constellation, codeword.bits(run)),
+            OtherLayer::Drawn(constellation) => add(self.superposition, *constellation, None),
+            OtherLayer::Encoded(other) => {
+                add(self.superposition, other.constellation, other.bits(run))
+            }
         }
     }
 
-    /// The symbols of [`pilot_run(prb, comb)`](pilot_run). Nothing is superposed on them.
-    pub(crate) fn pilots(&self, prb: usize, comb: usize, symbols: &mut [IqRow]) {
-        for (symbol, value) in symbols.iter_mut().zip(self.reference_signal.values(prb, comb)) {
+    /// The symbols of a run of pilots. Nothing is superposed on them.
+    pub(crate) fn pilots(&self, pilots: PilotRun, symbols: &mut [IqRow]) {
+        for (symbol, value) in symbols.iter_mut().zip(self.reference_signal.values(pilots)) {
             *symbol = Iq { re: Row([value.re; LANES]), im: Row([value.im; LANES]) };
         }
     }

@@ -45,8 +45,8 @@ impl TransportEncoder {
             turbo::encode(block, &code.interleaver, codeword);
 
             let codeword = codeword.as_flattened();
-            for lap in coded[place.coded.clone()].chunks_mut(code.transmit_order.len()) {
-                for (row, &bit) in lap.iter_mut().zip(&code.transmit_order) {
+            for (piece, bits) in format.pieces(place) {
+                for (row, &bit) in coded[piece].iter_mut().zip(bits) {
                     *row = codeword[usize::from(bit)];
                 }
             }

@@ -1,4 +1,4 @@
-//! Modulation and coding schemes: TS 36.213 7.1.7.
+//! Modulation and coding schemes: TS 36.213 7.1.7 and 11.1.
 
 use super::tbs;
 use bmust_phy::modulation::Modulation;
@@ -23,6 +23,22 @@ impl McsTable {
             (Self::Table1A, 5..=10) => (Modulation::Qam16, index + 5),
             (Self::Table1A, 11..=19) => (Modulation::Qam64, index + 5),
             (Self::Table1A, 20) => (Modulation::Qam256, 25),
+            (Self::Table1A, 21..=27) => (Modulation::Qam256, index + 6),
+            _ => return None,
+        };
+        Some(Mcs { modulation, tbs_index })
+    }
+
+    /// The same at 0.37 kHz with pilots of type 1, which leave more room for data. Table 11.1-1
+    /// stands in for table 1, and 11.1-2 for 1A.
+    pub(crate) fn mcs_with_sparse_pilots(self, index: u8) -> Option<Mcs> {
+        let (modulation, tbs_index) = match (self, index) {
+            (Self::Table1, 0..=10) => (Modulation::Qpsk, index),
+            (Self::Table1, 11..=20) => (Modulation::Qam16, index - 1),
+            (Self::Table1, 21..=28) => (Modulation::Qam64, index - 2),
+            (Self::Table1A, 0..=5) => (Modulation::Qpsk, 2 * index),
+            (Self::Table1A, 6..=14) => (Modulation::Qam16, index + 5),
+            (Self::Table1A, 15..=20) => (Modulation::Qam64, index + 5),
             (Self::Table1A, 21..=27) => (Modulation::Qam256, index + 6),
             _ => return None,
         };

@@ -1,17 +1,20 @@
 //! What follows from a configuration with no simulation.
 
-use bmust_phy::channel::{self, AntennaCorrelation, Statistics};
+use bmust_phy::channel::{self, AntennaCorrelation, Paths, Statistics};
 use bmust_phy::grid::Prbs;
 use bmust_phy::math::from_db;
+use bmust_phy::ofdm::synchronised;
+use bmust_phy::superposition::Superposition;
 
-use super::channel::ChannelProfile;
+use super::broadcast::{PilotPattern, SubcarrierSpacing};
+use super::channel::{ChannelProfile, own_paths};
 use super::error::ConfigError;
 use super::fields::{
-    Allocation, Cancellation, Demapper, Estimation, EstimationBand, Layer, LinkConfig, Scheme,
+    Allocation, Bandwidth, Cancellation, Estimation, EstimationBand, Layer, LinkConfig, Scheme,
     Waveform,
 };
-use crate::coding::{DecoderSettings, Mcs, crc_bits};
-use crate::subframe::{DATA_RES_PER_PRB, PREFIX_S, grid};
+use crate::coding::{DecoderSettings, Mcs, crc_bits, interleaved_bits, long_slot_bits};
+use crate::numerology::Numerology;
 
 impl Layer {
     pub(crate) fn other(self) -> Self {
@@ -33,48 +36,55 @@ impl LinkConfig {
     pub fn bits_per_re(&self) -> Result<f64, ConfigError> {
         let payload_bits = self.payload_bits()?;
         let bits = payload_bits + crc_bits(payload_bits);
-        Ok(bits as f64 / (self.prb_count(self.layer) * DATA_RES_PER_PRB) as f64)
+        Ok(bits as f64 / (self.parts(self.layer) as f64 * self.data_res()))
     }
 
-    /// A rough CPU time of one trial on the vector path, near a BLER of 1e-3. It is the same on
-    /// every machine. Where most blocks are lost, a trial takes up to four times as long.
-    pub fn seconds_per_trial(&self) -> f64 {
-        const CODING_NS_PER_BIT: f64 = 4.0;
-        const CHANNEL_NS_PER_GAIN: f64 = 0.4;
-        const RUN_NS_PER_RE: f64 = 3.5;
-        const JOINT_NS_PER_POINT: f64 = 0.5;
-        const OFDM_NS_PER_GAIN: f64 = 28.0;
-        const LATE_PATH_NS_PER_GAIN: f64 = 6.0;
-        let res = |prbs: usize| (prbs * DATA_RES_PER_PRB) as f64;
-        let layer_ns = |layer| {
-            let bits = self.transport_block(layer).map_or(0, |(_, bits)| bits);
-            res(self.prb_count(layer)) * RUN_NS_PER_RE + bits as f64 * CODING_NS_PER_BIT
-        };
-        let first = if self.cancels_codeword() { Layer::Broadcast } else { self.layer };
-        let mut total_ns =
-            layer_ns(first) + if first == self.layer { 0.0 } else { layer_ns(self.layer) };
+    /// The coded bits of the counted layer in one subframe, or one slot of 3 ms. Where staggered
+    /// pilots make them vary, it is their mean.
+    pub fn channel_bits(&self) -> Result<f64, ConfigError> {
+        Ok(self.mcs(self.layer)?.modulation().order() as f64 * self.data_res())
+    }
 
-        if self.is_superposed() && self.demapper == Demapper::Joint {
-            let levels =
-                |layer| self.mcs(layer).map_or(0, |mcs| 1 << (mcs.modulation().order() / 2));
-            let points = f64::from(2 * levels(Layer::Broadcast) * levels(Layer::Unicast));
-            total_ns += res(self.prb_count(first)) * points * JOINT_NS_PER_POINT;
-        }
-        let estimation_ns = match self.estimation {
-            Estimation::Ideal => 0.0,
-            Estimation::Linear => 1.0,
-            Estimation::Lmmse => 2.5,
-        };
-        let ofdm_ns = match self.waveform {
-            Waveform::FrequencyDomain => 0.0,
-            Waveform::TimeDomain => {
-                let paths = self.channel.paths(self.delay_spread_ns).scattered;
-                let late_paths = paths.iter().filter(|path| path.delay_s > PREFIX_S).count();
-                OFDM_NS_PER_GAIN + late_paths as f64 * LATE_PATH_NS_PER_GAIN
-            }
-        };
-        let gains = res(self.prb_count(self.widest_layer())) * self.antennas as f64;
-        (total_ns + gains * (CHANNEL_NS_PER_GAIN + estimation_ns + ofdm_ns)) * 1e-9
+    /// The carrier's time that one block of the counted layer takes, in microseconds.
+    pub fn block_us(&self) -> f64 {
+        self.parts(self.layer) as f64 * self.numerology().period_us
+    }
+
+    /// The resource blocks of the counted layer.
+    pub fn layer_prbs(&self) -> usize {
+        self.prb_count(self.layer)
+    }
+
+    fn data_res(&self) -> f64 {
+        self.layer_prbs() as f64 * self.numerology().data_res_per_prb()
+    }
+
+    pub(crate) fn numerology(&self) -> &'static Numerology {
+        self.subcarrier_spacing.numerology(self.pilot_pattern)
+    }
+
+    pub(crate) fn band_prbs(&self) -> usize {
+        self.broadcast_bandwidth.map_or(self.bandwidth.prbs(), |bandwidth| bandwidth.prbs())
+    }
+
+    /// The subframes that one block of a layer is sent in. Only a counted PMCH is interleaved.
+    pub(crate) fn parts(&self, layer: Layer) -> usize {
+        if self.is_counted_pmch(layer) { self.interleaving_parts } else { 1 }
+    }
+
+    pub(crate) fn interleaves_frequency(&self, layer: Layer) -> bool {
+        self.is_counted_pmch(layer)
+            && self.frequency_interleaving.unwrap_or(self.interleaving_parts > 1)
+    }
+
+    fn is_counted_pmch(&self, layer: Layer) -> bool {
+        layer == Layer::Broadcast && self.layer == layer
+    }
+
+    /// How the other layer is put on this one. The broadcast layer is never mirrored, and the
+    /// unicast symbols on it are just as uniform whether they are mirrored or not.
+    pub(crate) fn mirroring(&self, layer: Layer) -> Superposition {
+        if layer == Layer::Unicast { self.superposition } else { Superposition::Sum }
     }
 
     pub(crate) fn mcs(&self, layer: Layer) -> Result<Mcs, ConfigError> {
@@ -82,7 +92,13 @@ impl LinkConfig {
             Layer::Broadcast => ("broadcast_mcs", self.broadcast_mcs),
             Layer::Unicast => ("unicast_mcs", self.unicast_mcs),
         };
-        self.mcs_table.mcs(index).ok_or_else(|| ConfigError {
+        let mcs = match (self.subcarrier_spacing, self.pilot_pattern) {
+            (SubcarrierSpacing::Khz0_37, PilotPattern::Type1) => {
+                self.mcs_table.mcs_with_sparse_pilots(index)
+            }
+            _ => self.mcs_table.mcs(index),
+        };
+        mcs.ok_or_else(|| ConfigError {
             keys: vec![key, "mcs_table"],
             reason: format!("`{key}` cannot be {index} with this `mcs_table`"),
             remedy: "allowed: 0 to 27 in table \"1A\", and 0 to 28 in table \"1\"".into(),
@@ -91,27 +107,68 @@ impl LinkConfig {
 
     /// A layer's scheme and its transport block size.
     pub(crate) fn transport_block(&self, layer: Layer) -> Result<(Mcs, usize), ConfigError> {
-        let (mcs, prbs, band_prbs) =
-            (self.mcs(layer)?, self.prb_count(layer), self.bandwidth.prbs());
+        let (mcs, prbs, band_prbs) = (self.mcs(layer)?, self.prb_count(layer), self.band_prbs());
         let bits = mcs.transport_block_bits(prbs).filter(|_| prbs <= band_prbs);
-        bits.map(|bits| (mcs, bits)).ok_or_else(|| ConfigError {
+        let scaled = |bits: usize| match (self.subcarrier_spacing, self.parts(layer)) {
+            (SubcarrierSpacing::Khz0_37, _) => long_slot_bits(bits, self.mcs_table),
+            (_, 1) => bits,
+            (_, parts) => interleaved_bits(bits, parts),
+        };
+        bits.map(|bits| (mcs, scaled(bits))).ok_or_else(|| ConfigError {
             keys: vec!["unicast_prbs", "bandwidth_mhz"],
             reason: format!("an allocation of {prbs} PRBs does not fit a band of {band_prbs}"),
             remedy: format!("set `unicast_prbs` to 1 to {band_prbs}, or raise `bandwidth_mhz`"),
         })
     }
 
+    /// The channel's paths as they were given.
+    pub(crate) fn paths(&self) -> Paths {
+        let of_profile = || self.channel.paths(self.delay_spread_ns, self.subcarrier_spacing);
+        self.taps.as_deref().map_or_else(of_profile, own_paths)
+    }
+
+    /// The same from the receiver's timing. At 15 kHz that is the paper's: a delay of zero.
+    pub(super) fn received_paths(&self) -> Paths {
+        match self.subcarrier_spacing {
+            SubcarrierSpacing::Khz15 => self.paths(),
+            _ => synchronised(self.paths(), &self.numerology().grid(self.band_prbs(), 1)),
+        }
+    }
+
+    pub(super) fn fades(&self) -> bool {
+        self.taps.is_some() || self.channel != ChannelProfile::Awgn
+    }
+
+    pub(super) fn true_doppler_hz(&self) -> f64 {
+        if self.fades() { self.doppler_hz } else { 0.0 }
+    }
+
+    /// At 15 kHz the sampling rate is the usual one. Below, it is the lowest that holds the band and
+    /// has a quick transform: a power of two, or 24 times a power of four.
+    fn fft_size(&self) -> usize {
+        let subcarriers = self.band_prbs() * self.numerology().prb_subcarriers;
+        match (self.subcarrier_spacing, self.broadcast_bandwidth) {
+            (SubcarrierSpacing::Khz15, None) => self.bandwidth.fft_size(),
+            (SubcarrierSpacing::Khz15, Some(_)) => Bandwidth::Mhz10.fft_size(),
+            _ => {
+                let mut size = 24;
+                while size <= subcarriers {
+                    size *= 4;
+                }
+                size.min((subcarriers + 1).next_power_of_two())
+            }
+        }
+    }
+
     /// The distribution of the true channel.
     pub(crate) fn statistics(&self) -> Statistics {
         Statistics {
-            paths: self.channel.paths(self.delay_spread_ns),
-            doppler_hz: if self.channel == ChannelProfile::Awgn { 0.0 } else { self.doppler_hz },
+            paths: self.received_paths(),
+            doppler_hz: self.true_doppler_hz(),
             noise_variance: from_db(-self.snr_db),
             waveform: match self.waveform {
                 Waveform::FrequencyDomain => channel::Waveform::FrequencyDomain,
-                Waveform::TimeDomain => {
-                    channel::Waveform::TimeDomain { fft_size: self.bandwidth.fft_size() }
-                }
+                Waveform::TimeDomain => channel::Waveform::TimeDomain { fft_size: self.fft_size() },
             },
         }
     }
@@ -148,7 +205,7 @@ impl LinkConfig {
     }
 
     pub(crate) fn prbs(&self, layer: Layer) -> Prbs {
-        let grid = grid(self.bandwidth.prbs());
+        let grid = self.numerology().grid(self.band_prbs(), 1);
         match (layer, self.allocation) {
             (Layer::Broadcast, _) => Prbs::all(&grid),
             (Layer::Unicast, Allocation::Adjacent) => Prbs::adjacent(&grid, 0..self.unicast_prbs),
@@ -163,7 +220,7 @@ impl LinkConfig {
         self.prbs(self.widest_layer())
     }
 
-    fn widest_layer(&self) -> Layer {
+    pub(super) fn widest_layer(&self) -> Layer {
         let reads_all_pilots =
             self.estimation != Estimation::Ideal && self.estimation_band == EstimationBand::Full;
         if reads_all_pilots || self.cancels_codeword() || self.waveform == Waveform::TimeDomain {
@@ -173,9 +230,9 @@ impl LinkConfig {
         }
     }
 
-    fn prb_count(&self, layer: Layer) -> usize {
+    pub(super) fn prb_count(&self, layer: Layer) -> usize {
         match layer {
-            Layer::Broadcast => self.bandwidth.prbs(),
+            Layer::Broadcast => self.band_prbs(),
             Layer::Unicast => self.unicast_prbs,
         }
     }

@@ -1,6 +1,6 @@
 //! The refusal of a configuration.
 
-/// Why a [`LinkConfig`](crate::LinkConfig) cannot be simulated.
+/// Why a [`LinkConfig`](crate::LinkConfig) cannot be simulated, or why its results may mislead.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{reason}; {remedy}")]
 #[non_exhaustive]

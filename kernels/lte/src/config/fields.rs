@@ -1,6 +1,9 @@
 //! A link's configuration, and the choices of each field.
 
-use super::channel::ChannelProfile;
+use bmust_phy::superposition::Superposition;
+
+use super::broadcast::{BroadcastBandwidth, PilotPattern, SubcarrierSpacing};
+use super::channel::{ChannelProfile, Tap};
 use crate::coding::McsTable;
 
 /// One operating point of the link. The default is the paper's, at 10 dB.
@@ -16,6 +19,7 @@ pub struct LinkConfig {
     pub scheme: Scheme,
     /// The broadcast layer's share of the power under [`Scheme::Bmust`].
     pub alpha: f64,
+    pub superposition: Superposition,
     /// The table of both MCS indices.
     pub mcs_table: McsTable,
     /// The MCS of PMCH.
@@ -26,12 +30,24 @@ pub struct LinkConfig {
     pub snr_db: f64,
 
     pub bandwidth: Bandwidth,
+    /// If given, it takes the place of `bandwidth`.
+    pub broadcast_bandwidth: Option<BroadcastBandwidth>,
+    pub subcarrier_spacing: SubcarrierSpacing,
+    pub pilot_pattern: PilotPattern,
+    /// N: the subframes over which a counted PMCH block is spread.
+    pub interleaving_parts: usize,
+    /// M: the subframes from one part to the next.
+    pub interleaving_gap: usize,
+    /// Whether a counted PMCH is interleaved in frequency. With `None` it is if it has several parts.
+    pub frequency_interleaving: Option<bool>,
     /// The resource blocks of the unicast user.
     pub unicast_prbs: usize,
     pub allocation: Allocation,
     pub waveform: Waveform,
 
     pub channel: ChannelProfile,
+    /// If given, these paths take the place of `channel`.
+    pub taps: Option<Vec<Tap>>,
     /// The RMS delay spread to which a TDL profile is scaled.
     pub delay_spread_ns: f64,
     /// The highest Doppler shift of the Jakes spectrum.
@@ -64,15 +80,23 @@ impl Default for LinkConfig {
             layer: Layer::Broadcast,
             scheme: Scheme::Bmust,
             alpha: 0.75,
+            superposition: Superposition::Sum,
             mcs_table: McsTable::Table1A,
             broadcast_mcs: 3,
             unicast_mcs: 12,
             snr_db: 10.0,
             bandwidth: Bandwidth::Mhz10,
+            broadcast_bandwidth: None,
+            subcarrier_spacing: SubcarrierSpacing::Khz15,
+            pilot_pattern: PilotPattern::Type1,
+            interleaving_parts: 1,
+            interleaving_gap: 4,
+            frequency_interleaving: None,
             unicast_prbs: 5,
             allocation: Allocation::Adjacent,
             waveform: Waveform::FrequencyDomain,
             channel: ChannelProfile::TdlB,
+            taps: None,
             delay_spread_ns: 1000.0,
             doppler_hz: 220.0,
             antennas: 2,
@@ -136,7 +160,7 @@ impl Bandwidth {
         }
     }
 
-    /// The samples in a symbol's window, at the usual LTE sampling rate.
+    /// The samples in a symbol's window at 15 kHz, at the usual LTE sampling rate.
     pub(crate) fn fft_size(self) -> usize {
         match self {
             Self::Mhz1_4 => 128,
@@ -163,7 +187,7 @@ pub enum Allocation {
 pub enum Waveform {
     /// `y = Hx + n` on each resource element; the channel is constant within a symbol.
     FrequencyDomain,
-    /// OFDM with the extended prefix, through a channel that changes from sample to sample.
+    /// OFDM with its cyclic prefix, through a channel that changes from sample to sample.
     TimeDomain,
 }
 

@@ -3,11 +3,11 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use super::channel::ChannelProfile;
+use super::broadcast::SubcarrierSpacing;
+use super::channel::{ChannelProfile, Tap};
 use super::error::ConfigError;
-use super::fields::{Estimation, LinkConfig, Waveform};
+use super::fields::{Estimation, Layer, LinkConfig, Waveform};
 use super::limits;
-use crate::subframe::PREFIX_S;
 
 impl LinkConfig {
     /// Checks every field that applies, and their combination.
@@ -19,7 +19,8 @@ impl LinkConfig {
         self.validate_channel()?;
         if self.estimation == Estimation::Lmmse {
             if let Some(spread_ns) = self.assumed_delay_spread_ns {
-                within("assumed_delay_spread_ns", spread_ns, limits::ASSUMED_DELAY_SPREAD_NS)?;
+                let most_ns = (0.3 * self.numerology().prefix_s * 1e9).round();
+                within("assumed_delay_spread_ns", spread_ns, 0.0..=most_ns)?;
             }
             if let Some(doppler_hz) = self.assumed_doppler_hz {
                 within("assumed_doppler_hz", doppler_hz, limits::DOPPLER_HZ)?;
@@ -29,10 +30,33 @@ impl LinkConfig {
     }
 
     fn validate_transmission(&self) -> Result<(), ConfigError> {
+        if self.layer == Layer::Broadcast {
+            self.validate_interleaving()?;
+        }
         self.transport_block(self.layer)?;
         if self.is_superposed() {
             within("alpha", self.alpha, 0.0..=1.0)?;
             self.mcs(self.layer.other())?;
+        }
+        Ok(())
+    }
+
+    fn validate_interleaving(&self) -> Result<(), ConfigError> {
+        let (parts, gap) = (self.interleaving_parts, self.interleaving_gap);
+        if !limits::INTERLEAVING_PARTS.contains(&parts) {
+            return Err(out_of_range("interleaving_parts", parts, "1, 2, 4, 8 or 16".into()));
+        }
+        if parts > 1 && !limits::INTERLEAVING_GAPS.contains(&gap) {
+            return Err(out_of_range("interleaving_gap", gap, "4, 8, 16 or 32".into()));
+        }
+        if parts > 1 && self.subcarrier_spacing == SubcarrierSpacing::Khz0_37 {
+            return Err(ConfigError {
+                keys: vec!["interleaving_parts", "subcarrier_spacing_khz"],
+                reason:
+                    "time interleaving counts subframes of 1 ms, and 0.37 kHz has slots of 3 ms"
+                        .into(),
+                remedy: "set `interleaving_parts` to 1, or take a wider spacing".into(),
+            });
         }
         Ok(())
     }
@@ -44,41 +68,59 @@ impl LinkConfig {
         within("antenna_correlation", self.antenna_correlation, 0.0..=1.0)?;
         within("doppler_hz", self.doppler_hz, limits::DOPPLER_HZ)?;
         within("delay_spread_ns", self.delay_spread_ns, limits::DELAY_SPREAD_NS)?;
-        if let ChannelProfile::Taps(taps) = &self.channel {
-            if !(1..=limits::TAPS).contains(&taps.len()) {
-                return Err(ConfigError {
-                    keys: vec!["channel"],
-                    reason: format!("the channel has {} taps", taps.len()),
-                    remedy: format!("give it 1 to {}", limits::TAPS),
-                });
+        match (&self.taps, &self.channel) {
+            (Some(taps), _) => validate_taps(taps, ["taps", "delay_ns", "power_db"])?,
+            (None, ChannelProfile::Taps(taps)) => {
+                validate_taps(taps, ["channel", "delays_ns", "powers_db"])?;
             }
-            for tap in taps {
-                within("delays_ns", tap.delay_ns, limits::DELAY_NS)?;
-                within("powers_db", tap.power_db, limits::TAP_POWER_DB)?;
-            }
+            _ => {}
         }
+        self.validate_doppler()?;
         self.validate_longest_delay()
+    }
+
+    fn validate_doppler(&self) -> Result<(), ConfigError> {
+        let spacing_hz = self.numerology().spacing_hz.floor();
+        let assumed = self.assumed_doppler_hz.filter(|_| self.estimation == Estimation::Lmmse);
+        let shifts = [
+            ("doppler_hz", self.true_doppler_hz()),
+            ("assumed_doppler_hz", assumed.unwrap_or(0.0)),
+        ];
+        match shifts.into_iter().find(|&(_, hz)| hz > spacing_hz) {
+            Some((key, hz)) if self.waveform == Waveform::TimeDomain => Err(ConfigError {
+                keys: vec![key, "subcarrier_spacing_khz"],
+                reason: format!("a Doppler shift of {hz} Hz exceeds the subcarrier spacing"),
+                remedy: format!("lower `{key}` to {spacing_hz}, or take a wider spacing"),
+            }),
+            _ => Ok(()),
+        }
     }
 
     fn validate_longest_delay(&self) -> Result<(), ConfigError> {
         const ROUNDING_NS: f64 = 1e-6;
-        let longest_ns = self.channel.paths(self.delay_spread_ns).longest_delay_s() * 1e9;
+        let (numerology, longest_ns) = (self.numerology(), self.paths().longest_delay_s() * 1e9);
+        // The channels of broadcast networks have echoes beyond the prefix by design, so those get
+        // a caution that weighs the echoes.
+        let is_network = self.subcarrier_spacing != SubcarrierSpacing::Khz15
+            || self.taps.is_some()
+            || self.channel == ChannelProfile::Mbsfn;
         let (limit_ns, limit, other_remedy) = match self.waveform {
-            Waveform::FrequencyDomain => (
-                PREFIX_S * 1e9,
+            Waveform::FrequencyDomain if !is_network => (
+                numerology.prefix_s * 1e9,
                 "the cyclic prefix, which the frequency-domain waveform cannot model",
                 ", or set `waveform = \"time-domain\"`",
             ),
-            Waveform::TimeDomain => (*limits::DELAY_NS.end(), "a whole OFDM symbol", ""),
+            _ => ((numerology.symbol_s() * 1e9 + ROUNDING_NS).floor(), "a whole OFDM symbol", ""),
         };
         if longest_ns <= limit_ns + ROUNDING_NS {
             return Ok(());
         }
-        let (keys, remedy) = if self.channel.takes_delay_spread() {
+        let (keys, remedy) = if self.taps.is_none() && self.channel.takes_delay_spread() {
             let most_ns = (self.delay_spread_ns * limit_ns / longest_ns).floor();
             (vec!["delay_spread_ns", "channel"], format!("lower `delay_spread_ns` to {most_ns}"))
         } else {
-            (vec!["channel"], format!("keep the delays within {} ns", limit_ns.floor()))
+            let keys = if self.taps.is_some() { vec!["taps", "channel"] } else { vec!["channel"] };
+            (keys, format!("keep the delays within {} ns", limit_ns.floor()))
         };
         Err(ConfigError {
             keys,
@@ -90,6 +132,21 @@ impl LinkConfig {
             remedy: remedy + other_remedy,
         })
     }
+}
+
+/// `keys` name the table, its delays and its powers.
+fn validate_taps(taps: &[Tap], keys: [&'static str; 3]) -> Result<(), ConfigError> {
+    if !(1..=limits::TAPS).contains(&taps.len()) {
+        return Err(ConfigError {
+            keys: vec![keys[0]],
+            reason: format!("the channel has {} taps", taps.len()),
+            remedy: format!("give it 1 to {}", limits::TAPS),
+        });
+    }
+    taps.iter().try_for_each(|tap| {
+        within(keys[1], tap.delay_ns, limits::DELAY_NS)?;
+        within(keys[2], tap.power_db, limits::TAP_POWER_DB)
+    })
 }
 
 fn within<T: PartialOrd + Display>(

@@ -7,7 +7,7 @@ use bmust_phy::propagation::{Propagation, Samples};
 use bmust_phy::random::Streams;
 use bmust_phy::simd::VectorPath;
 
-use crate::subframe::pilot_run;
+use crate::reference_signal::PilotRun;
 use crate::transmitter::Transmitter;
 
 /// A batch as the receiver meets it.
@@ -37,16 +37,15 @@ impl Antennas {
         Self { samples: vec![Samples::default(); count], scratch: Samples::default() }
     }
 
-    /// Each antenna's samples of `pilot_run(prb, comb)`.
+    /// Each antenna's samples of a run of pilots.
     pub(super) fn receive_pilots(
         &mut self,
-        prb: usize,
-        comb: usize,
+        pilots: PilotRun,
         subframes: &mut Subframes<'_>,
     ) -> &[Samples] {
         let Subframes { transmitter, channel, streams } = subframes;
-        transmitter.pilots(prb, comb, &mut self.scratch);
-        channel.receive(pilot_run(prb, comb), &self.scratch, &mut streams.noise, &mut self.samples);
+        transmitter.pilots(pilots, &mut self.scratch);
+        channel.receive(pilots.run, &self.scratch, &mut streams.noise, &mut self.samples);
         &self.samples
     }
 

@@ -4,19 +4,20 @@
 //! the estimated gain at each antenna.
 
 use bmust_phy::combiner::{Combiner, Equalised};
-use bmust_phy::grid::Prbs;
 use bmust_phy::simd::{LaneMask, VectorPath};
+use bmust_phy::superposition::Superposition;
 
 use super::antennas::{Antennas, Subframes};
 use super::demapping::{CodewordDemapper, superposed_demapper};
 use crate::coding::TransportDecoder;
 use crate::config::{ConfigError, Layer, LinkConfig};
-use crate::subframe::{SYMBOLS, data_runs, prb_of};
+use crate::subframe::DataMap;
 use crate::transmitter::Codeword;
 
 /// Decodes PMCH on the whole band, encodes it again and subtracts it.
 pub(super) struct CodewordCanceller {
     path: VectorPath,
+    superposition: Superposition,
     demapper: CodewordDemapper,
     decoder: TransportDecoder<()>,
     /// What the receiver decoded.
@@ -26,16 +27,22 @@ pub(super) struct CodewordCanceller {
 }
 
 impl CodewordCanceller {
-    pub(super) fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
+    /// `own` is where the user's block lies.
+    pub(super) fn new(
+        config: &LinkConfig,
+        own: &DataMap,
+        path: VectorPath,
+    ) -> Result<Self, ConfigError> {
         let rebuilt = Codeword::new(config, Layer::Broadcast, path)?;
         Ok(Self {
             path,
+            superposition: config.superposition,
             demapper: CodewordDemapper::new(
                 superposed_demapper(config, Layer::Broadcast, path)?,
                 &rebuilt,
             ),
             decoder: TransportDecoder::new(&rebuilt.format, config.decoder_settings(), path),
-            held: vec![Equalised::default(); config.unicast_prbs * SYMBOLS],
+            held: vec![Equalised::default(); own.runs.len()],
             rebuilt,
         })
     }
@@ -48,12 +55,11 @@ impl CodewordCanceller {
         combiner: Combiner<'_>,
         own_combiner: Option<Combiner<'_>>,
     ) {
-        let own_prbs = &subframes.transmitter.counted.prbs;
+        let own = &subframes.transmitter.counted.map;
         self.demapper.choose_scale(combiner);
         let mut equalised = Equalised::default();
-        for run in data_runs(&self.rebuilt.prbs) {
-            let held =
-                own_prbs.position(prb_of(run)).map(|at| &mut self.held[at * SYMBOLS + run.symbol]);
+        for &run in &self.rebuilt.map.runs {
+            let held = own.position(run).map(|position| &mut self.held[position]);
             let for_broadcast = match (held, own_combiner) {
                 (Some(held), Some(own_combiner)) => {
                     let samples = antennas.receive_data(run, subframes);
@@ -74,7 +80,7 @@ impl CodewordCanceller {
     /// Decodes PMCH and demaps the user's runs without it. Returns the lanes that passed the CRC.
     pub(super) fn cancel(
         &mut self,
-        own_prbs: &Prbs,
+        own: &DataMap,
         lanes: LaneMask,
         own_demapper: &mut CodewordDemapper,
     ) -> LaneMask {
@@ -87,9 +93,14 @@ impl CodewordCanceller {
             passed = decoded.crc_passed & decoded.payload.iter().fold(0, |any, row| any | row);
         }
         self.rebuilt.encode();
-        for (run, held) in data_runs(own_prbs).zip(&mut self.held) {
+        for (&run, held) in own.runs.iter().zip(&mut self.held) {
             let bits = self.rebuilt.bits(run).unwrap_or_default();
-            self.rebuilt.constellation.subtract(self.path, bits, &mut held.symbols);
+            self.superposition.remove(
+                self.path,
+                self.rebuilt.constellation,
+                bits,
+                &mut held.symbols,
+            );
             own_demapper.demap(run, held);
         }
         passed

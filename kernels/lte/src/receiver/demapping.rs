@@ -1,15 +1,17 @@
 //! The demappers that a configuration asks for, and the LLRs of a codeword.
 
+use std::sync::Arc;
+
 use bmust_phy::combiner::{Combiner, Equalised};
 use bmust_phy::demapper::SoftDemapper;
-use bmust_phy::grid::{Element, Prbs, Run};
+use bmust_phy::grid::{Element, Run};
 use bmust_phy::lanes::Row;
 use bmust_phy::math::from_db;
 use bmust_phy::simd::{LlrRow, VectorPath};
 
 use super::estimation::unreported_disturbance;
 use crate::config::{ConfigError, Demapper, Estimation, Layer, LinkConfig};
-use crate::subframe::{PRB_SUBCARRIERS, symbol_indices};
+use crate::subframe::DataMap;
 use crate::transmitter::{Codeword, constellation};
 
 /// For a layer that is received alone, or after cancellation.
@@ -42,32 +44,38 @@ pub(super) fn superposed_demapper(
     let demapper = demapper.with_noise_factor(factor);
     Ok(match config.demapper {
         Demapper::Gaussian => demapper.with_gaussian_layer(power),
-        Demapper::Joint => demapper.with_joint_layer(constellation(config, layer.other())?, power),
+        Demapper::Joint => {
+            let other = constellation(config, layer.other())?;
+            demapper.with_joint_far_layer(other, power, config.mirroring(layer))
+        }
     })
 }
 
 /// Collects the LLRs of one codeword, run by run.
 pub(crate) struct CodewordDemapper {
     demapper: SoftDemapper,
-    prbs: Prbs,
+    map: Arc<DataMap>,
     /// The resource elements whose SINR sets the scale.
     probes: Vec<Element>,
     /// The steps per nat of each subframe's LLRs.
-    scale: Row,
-    /// Still scrambled, and in transmit order.
+    pub(crate) scale: Row,
+    /// Of one subframe, still scrambled, and in transmit order.
     pub(crate) llrs: Vec<LlrRow>,
 }
 
 impl CodewordDemapper {
     pub(super) fn new(demapper: SoftDemapper, codeword: &Codeword) -> Self {
-        let probes =
-            |prb| [(2, 3), (7, 9)].map(|(symbol, offset)| (symbol, prb * PRB_SUBCARRIERS + offset));
+        let map = &codeword.map;
+        let (symbols, width) = (map.prbs.grid().symbols(), map.prbs.grid().prb_subcarriers);
+        // Early in the lower half of each resource block, and late in its upper half.
+        let places = [(symbols * 2 / 10, width / 4), (symbols * 7 / 10, width * 3 / 4)];
+        let probes = |prb| places.map(|(symbol, offset)| (symbol, prb * width + offset));
         Self {
             demapper,
-            prbs: codeword.prbs.clone(),
-            probes: codeword.prbs.iter().flat_map(probes).collect(),
+            map: Arc::clone(map),
+            probes: map.prbs.iter().flat_map(probes).collect(),
             scale: Row::default(),
-            llrs: vec![LlrRow::default(); codeword.format.coded_bits()],
+            llrs: vec![LlrRow::default(); map.len() * codeword.constellation.modulation.order()],
         }
     }
 
@@ -78,7 +86,7 @@ impl CodewordDemapper {
 
     pub(crate) fn demap(&mut self, run: Run, equalised: &Equalised) {
         let order = self.demapper.constellation().modulation.order();
-        let indices = symbol_indices(&self.prbs, run).unwrap_or_default();
+        let indices = self.map.symbol_indices(run).unwrap_or_default();
         let llrs = &mut self.llrs[indices.start * order..indices.end * order];
         self.demapper.demap(&equalised.symbols, &equalised.variances, &self.scale, llrs);
     }

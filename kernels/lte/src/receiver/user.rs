@@ -3,7 +3,7 @@
 use bmust_phy::combiner::Equalised;
 use bmust_phy::demapper::SymbolCanceller;
 use bmust_phy::estimation::{Estimator, PilotGains};
-use bmust_phy::grid::{Pilots, Prbs};
+use bmust_phy::grid::Prbs;
 use bmust_phy::simd::{LaneMask, VectorPath};
 
 use super::antennas::{Antennas, Subframes, combiner};
@@ -11,13 +11,11 @@ use super::cancellation::CodewordCanceller;
 use super::demapping::{CodewordDemapper, lone_demapper, superposed_demapper};
 use super::estimation::estimator;
 use crate::config::{Cancellation, ConfigError, EstimationBand, Layer, LinkConfig};
-use crate::subframe::{PILOT_COMBS, PRB_PILOTS, data_runs, pilots};
 use crate::transmitter::Transmitter;
 
 pub(crate) struct Receiver {
     path: VectorPath,
     antennas: Antennas,
-    pilots: Pilots,
     pilot_gains: PilotGains,
     /// For the first layer that is demapped. `None` if the channel is known.
     pub(crate) estimator: Option<Estimator>,
@@ -40,16 +38,17 @@ impl Receiver {
         transmitter: &Transmitter,
         path: VectorPath,
     ) -> Result<Self, ConfigError> {
-        let counted = &transmitter.counted;
+        let (counted, pilots) = (&transmitter.counted, &transmitter.reference_signal.pilots);
         let has_broadcast_on_it =
             config.layer == Layer::Unicast && config.power(Layer::Broadcast) > 0.0;
         let canceller = match config.cancellation {
             Cancellation::Codeword if has_broadcast_on_it => {
-                Canceller::Codeword(Box::new(CodewordCanceller::new(config, path)?))
+                Canceller::Codeword(Box::new(CodewordCanceller::new(config, &counted.map, path)?))
             }
             Cancellation::Symbol if has_broadcast_on_it => {
                 let demapper = superposed_demapper(config, Layer::Broadcast, path)?;
-                Canceller::Symbol(SymbolCanceller::new(path, demapper))
+                let canceller = SymbolCanceller::new(path, demapper);
+                Canceller::Symbol(canceller.with_superposition(config.superposition))
             }
             _ => Canceller::None,
         };
@@ -57,23 +56,23 @@ impl Receiver {
             Canceller::None => superposed_demapper(config, config.layer, path)?,
             _ => lone_demapper(config, config.layer, path)?,
         };
-        let all = Prbs::all(counted.prbs.grid());
-        let own = if config.estimation_band == EstimationBand::Full { &all } else { &counted.prbs };
+        let all = Prbs::all(counted.map.prbs.grid());
+        let own =
+            if config.estimation_band == EstimationBand::Full { &all } else { &counted.map.prbs };
+        let estimator = |prbs| estimator(config, pilots, prbs, path);
         let (estimator, own_estimator) = if config.cancels_codeword() && own.len() < all.len() {
-            (estimator(config, &all, path), estimator(config, own, path))
+            (estimator(&all), estimator(own))
         } else {
-            (estimator(config, own, path), None)
+            (estimator(own), None)
         };
-        let pilots = pilots(all.grid());
         Ok(Self {
             path,
             antennas: Antennas::new(config.antennas),
             pilot_gains: PilotGains::new(
-                &pilots,
+                pilots,
                 config.simulated_prbs().span().end,
                 config.antennas,
             ),
-            pilots,
             estimator,
             own_estimator,
             canceller,
@@ -85,7 +84,7 @@ impl Receiver {
     /// must be decoded first and fails.
     pub(crate) fn receive(&mut self, mut subframes: Subframes<'_>, lanes: LaneMask) -> LaneMask {
         self.estimate(&mut subframes);
-        let (channel, prbs) = (subframes.channel, &subframes.transmitter.counted.prbs);
+        let (channel, map) = (subframes.channel, &subframes.transmitter.counted.map);
         let own_combiner =
             self.own_estimator.as_ref().map(|own| combiner(self.path, channel, Some(own)));
         let combiner = combiner(self.path, channel, self.estimator.as_ref());
@@ -93,10 +92,10 @@ impl Receiver {
 
         if let Canceller::Codeword(canceller) = &mut self.canceller {
             canceller.demap_broadcast(&mut self.antennas, &mut subframes, combiner, own_combiner);
-            return canceller.cancel(prbs, lanes, &mut self.demapper);
+            return canceller.cancel(map, lanes, &mut self.demapper);
         }
         let mut equalised = Equalised::default();
-        for run in data_runs(prbs) {
+        for &run in &map.runs {
             self.antennas.equalise(run, &mut subframes, combiner, &mut equalised);
             if let Canceller::Symbol(canceller) = &self.canceller {
                 canceller.cancel(run, &mut equalised);
@@ -111,17 +110,23 @@ impl Receiver {
         if self.estimator.is_none() {
             return;
         }
-        let reference_signal = &subframes.transmitter.reference_signal;
-        for prb in subframes.channel.prbs.iter() {
-            let first = self.pilots.numbers(&(prb..prb + 1)).start;
-            for comb in 0..PILOT_COMBS.len() {
-                let received = self.antennas.receive_pilots(prb, comb, subframes);
-                let sent = reference_signal.values(prb, comb);
-                self.pilot_gains.record(self.path, first + comb * PRB_PILOTS, sent, received);
-            }
-        }
+        self.receive_pilots(0, subframes);
         for estimator in self.estimator.iter_mut().chain(&mut self.own_estimator) {
             estimator.update(self.path, &self.pilot_gains);
+        }
+    }
+
+    /// Notes the channel at the pilots of the subframe that lies `age` before the block's.
+    pub(crate) fn receive_pilots(&mut self, age: usize, subframes: &mut Subframes<'_>) {
+        let reference_signal = &subframes.transmitter.reference_signal;
+        for &pilots in reference_signal.runs(age) {
+            let received = self.antennas.receive_pilots(pilots, subframes);
+            self.pilot_gains.record(
+                self.path,
+                pilots.first,
+                reference_signal.values(pilots),
+                received,
+            );
         }
     }
 }

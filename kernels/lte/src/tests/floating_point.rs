@@ -5,7 +5,7 @@ use std::array;
 use crate::coding::TransportFormat;
 use crate::coding::turbo::{STATES, STREAMS, branch, stream_bits};
 use crate::front_end::FrontEnd;
-use crate::subframe::{PRB_SUBCARRIERS, data_runs};
+use bmust_phy::grid::MAX_RUN;
 use bmust_phy::lanes::IqRow;
 use bmust_phy::modulation::Constellation;
 use bmust_phy::random::Streams;
@@ -18,8 +18,8 @@ pub(super) fn demap(front_end: &FrontEnd, streams: &mut Streams) -> [Vec<f64>; L
     let codeword = &transmitter.counted;
     let mut ratios = array::from_fn(|_| vec![0.0; codeword.format.coded_bits()]);
     let levels = codeword.constellation.amplitudes();
-    let [mut sent, mut noise] = [[IqRow::default(); PRB_SUBCARRIERS]; 2];
-    for run in data_runs(&codeword.prbs) {
+    let [mut sent, mut noise] = [[IqRow::default(); MAX_RUN]; 2];
+    for &run in &codeword.map.runs {
         transmitter.data(run, &mut streams.filler, &mut sent[..run.len()]);
         streams.noise.fill_gaussian(&mut noise[..run.len()]);
         for (lane, ratios) in ratios.iter_mut().enumerate() {

@@ -2,4 +2,5 @@
 
 mod accuracy;
 mod floating_point;
+mod interference;
 mod receiver;

@@ -7,10 +7,10 @@ use bmust_phy::modulation::Constellation;
 use bmust_phy::simd::{LANES, LlrRow};
 
 use crate::config::{
-    Allocation, Bandwidth, ChannelProfile, Estimation, Layer, LinkConfig, Scheme, Waveform,
+    Allocation, Bandwidth, ChannelProfile, Estimation, Layer, LinkConfig, PilotPattern, Scheme,
+    SubcarrierSpacing, Tap, Waveform,
 };
 use crate::front_end::FrontEnd;
-use crate::subframe::data_runs;
 use crate::transmitter::constellation;
 
 /// The lowest MCS of each modulation in table 1A.
@@ -27,7 +27,7 @@ fn uncoded_error_rate(config: &LinkConfig, batches: u64) -> (f64, f64) {
         front_end.run_test_batch(batch);
         let (codeword, llrs) = (&front_end.transmitter.counted, &front_end.receiver.demapper.llrs);
         let mut half_errors = 0;
-        for run in data_runs(&codeword.prbs) {
+        for &run in &codeword.map.runs {
             for (&sent, llrs) in
                 codeword.bits(run).unwrap().iter().zip(&llrs[codeword.bit_indices(run).unwrap()])
             {
@@ -132,7 +132,7 @@ fn estimation_error_db(config: &LinkConfig, batches: u64) -> (f64, f64) {
         front_end.run_test_batch(batch);
         let (truth, estimator) =
             (&front_end.channel.response, front_end.receiver.estimator.as_ref().unwrap());
-        for run in data_runs(&front_end.transmitter.counted.prbs) {
+        for &run in &front_end.transmitter.counted.map.runs {
             for (subcarrier, lane) in
                 run.subcarriers().flat_map(|at| (0..LANES).map(move |lane| (at, lane)))
             {
@@ -175,6 +175,49 @@ fn the_wiener_filter_makes_the_error_that_its_theory_gives() {
             config.layer, config.snr_db
         );
         assert!((measured_db - theory_db).abs() < 0.15);
+    }
+}
+
+/// Each echo lies where one symbol's pilots cannot tell it from the first path.
+#[test]
+fn the_wiener_filter_parts_aliased_echoes_at_every_spacing() {
+    use SubcarrierSpacing::*;
+    for (subcarrier_spacing, pilot_pattern, delay_ns) in [
+        (Khz7_5, PilotPattern::Type1, 1e9 / 30e3),
+        (Khz2_5, PilotPattern::Type1, 100e3),
+        (Khz1_25, PilotPattern::Type1, 1e9 / 7500.0),
+        (Khz0_37, PilotPattern::Type1, 225e3),
+        (Khz0_37, PilotPattern::Type2, 450e3),
+    ] {
+        let matched = LinkConfig {
+            subcarrier_spacing,
+            pilot_pattern,
+            taps: Some([0.0, delay_ns].map(|delay_ns| Tap { delay_ns, power_db: 0.0 }).into()),
+            bandwidth: Bandwidth::Mhz1_4,
+            doppler_hz: 10.0,
+            estimation: Estimation::Lmmse,
+            snr_db: 15.0,
+            ..om_unicast()
+        };
+        let (measured_db, theory_db) = estimation_error_db(&matched, 30);
+        println!("{subcarrier_spacing:?}: {measured_db:.2} dB, in theory {theory_db:.2} dB");
+        assert!((measured_db - theory_db).abs() < 0.4 && measured_db < -22.0);
+
+        // A filter that knows only the prefix makes about as much error as there is noise.
+        let prefix_ns = matched.numerology().prefix_s * 1e9;
+        let blind = LinkConfig {
+            taps: Some(
+                [0.0, 0.75 * prefix_ns]
+                    .map(|delay_ns| Tap { delay_ns, power_db: -delay_ns / prefix_ns * 10.0 })
+                    .into(),
+            ),
+            assumed_delay_spread_ns: Some(0.29 * prefix_ns),
+            unicast_prbs: 1,
+            ..matched
+        };
+        let blind_db = estimation_error_db(&blind, 4).0;
+        println!("without the taps: {blind_db:.2} dB");
+        assert!(blind_db < -13.0);
     }
 }
 

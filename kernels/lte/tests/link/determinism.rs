@@ -4,10 +4,11 @@ use bmust_lte::Layer::{Broadcast, Unicast};
 use bmust_lte::Scheme::{Bmust, Om};
 use bmust_lte::{
     Allocation, Bandwidth, Cancellation, ChannelProfile, Demapper, Estimation, EstimationBand,
-    KERNEL_VERSION, Link, LinkConfig, LinkTally, McsTable, VectorPath, Waveform,
+    KERNEL_VERSION, Link, LinkConfig, LinkTally, McsTable, SubcarrierSpacing, Superposition,
+    VectorPath, Waveform,
 };
 
-use crate::{KEY, link, simulate};
+use crate::{KEY, echo, link, simulate};
 
 /// Between them they reach every stage, each within its waterfall.
 fn varied_links() -> Vec<LinkConfig> {
@@ -44,6 +45,27 @@ fn varied_links() -> Vec<LinkConfig> {
         link(Unicast, Om, 12.0, |c| {
             (c.waveform, c.bandwidth) = (Waveform::TimeDomain, Bandwidth::Mhz15)
         }),
+        link(Unicast, Bmust, 9.0, |c| {
+            (c.subcarrier_spacing, c.bandwidth) = (SubcarrierSpacing::Khz7_5, Bandwidth::Mhz1_4);
+            (c.superposition, c.unicast_mcs, c.channel) =
+                (Superposition::Gray, 4, ChannelProfile::Mbsfn);
+        }),
+        link(Unicast, Bmust, 9.0, |c| {
+            (c.subcarrier_spacing, c.bandwidth) = (SubcarrierSpacing::Khz2_5, Bandwidth::Mhz1_4);
+            (c.superposition, c.unicast_mcs) = (Superposition::Gray, 4);
+            (c.cancellation, c.demapper) = (Cancellation::Off, Demapper::Joint);
+        }),
+        link(Broadcast, Om, 15.0, |c| {
+            (c.subcarrier_spacing, c.bandwidth) = (SubcarrierSpacing::Khz1_25, Bandwidth::Mhz1_4);
+            (c.interleaving_parts, c.broadcast_mcs, c.doppler_hz) = (4, 17, 20.0);
+            (c.estimation, c.taps) = (Estimation::Lmmse, echo(133e3));
+        }),
+        link(Broadcast, Om, 5.0, |c| {
+            (c.subcarrier_spacing, c.bandwidth) = (SubcarrierSpacing::Khz0_37, Bandwidth::Mhz1_4);
+            (c.waveform, c.channel, c.doppler_hz) =
+                (Waveform::TimeDomain, ChannelProfile::Mbsfn, 10.0);
+            (c.estimation, c.antennas, c.broadcast_mcs) = (Estimation::Lmmse, 1, 5);
+        }),
     ]
 }
 
@@ -70,6 +92,7 @@ fn results_change_only_with_the_kernel_version() {
             (46, 5172),
             (56, 13267),
             (21, 5555),
+            (0, 0), // PINS
         ],
     );
     let count = |config: &LinkConfig| counts(config, simulate(config, 64));

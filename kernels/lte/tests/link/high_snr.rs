@@ -8,7 +8,7 @@ use bmust_lte::{
 };
 use fastrand::Rng;
 
-use crate::{link, pick, simulate};
+use crate::{link, pick, simulate, vary_broadcast};
 
 fn at_snr(config: &LinkConfig, snr_db: f64, trials: u64) -> LinkTally {
     let mut config = config.clone();
@@ -95,7 +95,14 @@ fn any_link(random: &mut Rng) -> LinkConfig {
 fn no_link_loses_more_blocks_at_90_db_than_at_a_working_snr() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let mut random = Rng::with_seed(setting("BMUST_TEST_SEED", 11));
-    let links = (0..setting("BMUST_TEST_LINKS", 120)).map(|_| any_link(&mut random));
+    let count = setting("BMUST_TEST_LINKS", 120);
+    let links = (0..count + count / 5).map(|index| {
+        let mut config = any_link(&mut random);
+        if index >= count {
+            vary_broadcast(&mut random, &mut config);
+        }
+        config
+    });
     let faults = links.filter_map(|config| better_snr(&config, setting("BMUST_TEST_TRIALS", 96)));
     assert_eq!(faults.inspect(|fault| println!("{fault}")).count(), 0);
 }

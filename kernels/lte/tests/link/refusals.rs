@@ -7,7 +7,7 @@ use bmust_lte::{
     EstimationBand, Link, LinkConfig, McsTable, Tap, VectorPath, Waveform,
 };
 
-use crate::{KEY, link, pick};
+use crate::{KEY, link, pick, vary_broadcast};
 
 fn refusal(change: impl FnOnce(&mut LinkConfig)) -> ConfigError {
     Link::new(&link(Unicast, Bmust, 10.0, change), VectorPath::PLAIN).err().unwrap()
@@ -51,6 +51,8 @@ fn an_allocation_must_fit_the_band() {
 #[test]
 fn a_value_out_of_range_names_its_key() {
     let key = |change: fn(&mut LinkConfig)| refusal(change).keys[0];
+    assert_eq!(key(|c| (c.layer, c.interleaving_parts) = (Broadcast, 0)), "interleaving_parts");
+    assert_eq!(key(|c| c.taps = Some(Vec::new())), "taps");
     assert_eq!(key(|c| c.alpha = 1.2), "alpha");
     assert_eq!(key(|c| c.snr_db = f64::NAN), "snr_db");
     assert_eq!(key(|c| c.broadcast_mcs = 28), "broadcast_mcs");
@@ -98,7 +100,11 @@ fn any_link(random: &mut fastrand::Rng) -> LinkConfig {
 fn any_valid_link_runs_and_agrees_between_paths() {
     let cases = std::env::var("BMUST_TEST_LINKS").map_or(100, |cases| cases.parse().unwrap());
     let mut random = fastrand::Rng::with_seed(7);
-    for config in (0..cases).map(|_| any_link(&mut random)) {
+    for case in 0..cases + cases / 2 {
+        let mut config = any_link(&mut random);
+        if case >= cases {
+            vary_broadcast(&mut random, &mut config);
+        }
         let tally = |path| Link::new(&config, path).unwrap().simulate(KEY, 0..3);
         let fast = tally(VectorPath::detect());
         assert_eq!(fast, tally(VectorPath::PLAIN), "{config:?}");

@@ -1,5 +1,6 @@
 //! Joins the decoded code blocks of a transport block, and checks its CRC.
 
+use super::combining::SoftBuffer;
 use super::dematching::Dematcher;
 use super::regrouping::{DecoderSettings, Finished, Regrouper};
 use crate::coding::format::TransportFormat;
@@ -25,8 +26,10 @@ pub(crate) struct Decoded<'a, Tag> {
 /// order. No lane's outcome depends on the blocks in the other lanes.
 pub(crate) struct TransportDecoder<Tag> {
     format: TransportFormat,
-    /// One for each code block.
+    /// One for each code block, unless the transport block comes in parts.
     dematchers: Vec<Dematcher>,
+    /// Takes their place if it does.
+    soft_buffer: SoftBuffer,
     /// One for each of the format's codes.
     regroupers: Vec<Regrouper>,
     batches: Vec<Batch<Tag>>,
@@ -52,9 +55,11 @@ impl<Tag> TransportDecoder<Tag> {
         path: VectorPath,
     ) -> Self {
         let regrouper = |code| Regrouper::new(code, format.block_crc(), settings, path);
+        let whole_blocks = format.blocks.iter().filter(|_| !format.is_in_parts());
         Self {
             format: format.clone(),
-            dematchers: format.blocks.iter().map(|it| Dematcher::new(format, it, path)).collect(),
+            dematchers: whole_blocks.map(|it| Dematcher::new(format, it, path)).collect(),
+            soft_buffer: SoftBuffer::default(),
             regroupers: format.codes.iter().map(regrouper).collect(),
             batches: Vec::new(),
             divider: CrcDivider::new(path),
@@ -65,10 +70,14 @@ impl<Tag> TransportDecoder<Tag> {
     pub(crate) fn push(&mut self, tag: Tag, llrs: &[LlrRow], lanes: LaneMask) {
         assert_eq!(llrs.len(), self.format.coded_bits());
         let batch = self.admit(tag, lanes);
-        let Self { format, dematchers, regroupers, batches, .. } = self;
+        let Self { format, dematchers, soft_buffer, regroupers, batches, .. } = self;
         for (block, place) in format.blocks.iter().enumerate() {
             let regrouper = &mut regroupers[place.code];
-            dematchers[block].load(regrouper.admit(batch, block, lanes), llrs);
+            let state = regrouper.admit(batch, block, lanes);
+            match dematchers.get(block) {
+                Some(dematcher) => dematcher.load(state, llrs),
+                None => soft_buffer.load(format, place, llrs, state),
+            }
             regrouper.run(&mut |finished| batches[finished.batch].record(format, &finished));
         }
     }

@@ -2,9 +2,11 @@
 
 use serde_json::Value;
 
+use crate::coding::rate_matching::circular_buffer;
 use crate::coding::segmentation::Segmentation;
 use crate::coding::*;
 use bmust_phy::gold::gold_sequence;
+use bmust_phy::modulation::Modulation;
 use bmust_phy::simd::{BitRow, VectorPath};
 
 fn cases(name: &str) -> Vec<Value> {
@@ -118,5 +120,21 @@ fn tables_end_where_the_standard_does() {
             [0, 110, 111].map(|prb| top.transport_block_bits(prb)),
             [None, Some(largest_bits), None]
         );
+    }
+}
+
+/// TS 36.212 5.1.4.1.2, step by step.
+#[test]
+fn each_part_starts_one_share_further_round_the_circular_buffer() {
+    // Two code blocks of 3136 bits, whose shares of 1001 symbols differ.
+    let (parts, least_bits) = (8, 4 * 500);
+    let format = TransportFormat::in_parts(6200, 1001, Modulation::Qam16, &vec![0; parts]);
+    let buffer = circular_buffer(3136, 0);
+    for (place, share) in format.blocks.iter().zip([2000, 2004]) {
+        let part = |rv: usize| buffer.iter().cycle().skip(rv * least_bits).flatten().take(share);
+        let sent = format.pieces(place).flat_map(|(_, bits)| bits);
+        assert!(sent.eq((0..parts).flat_map(part)));
+        let places = (0..parts).flat_map(|rv| place.coded.clone().map(move |at| rv * 4004 + at));
+        assert!(format.pieces(place).flat_map(|(coded, _)| coded).eq(places));
     }
 }
