@@ -25,6 +25,16 @@ pub const ALL: &[Preset] = &[
         source: include_str!("receivers.toml"),
     },
     Preset {
+        name: "conformance",
+        summary: "every PMCH test of TS 36.101: the required SNR beside ours",
+        source: include_str!("conformance.toml"),
+    },
+    Preset {
+        name: "broadcast",
+        summary: "5G Broadcast against speed and echoes, time interleaving, and MUST's mapping",
+        source: include_str!("broadcast.toml"),
+    },
+    Preset {
         name: "nr",
         summary: "the paper's Figure 8 and Table I on 5G NR, beside LTE",
         source: include_str!("nr.toml"),

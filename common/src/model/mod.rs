@@ -9,6 +9,7 @@ mod point;
 pub(crate) mod registry;
 mod snr;
 mod tally;
+mod taps;
 #[cfg(test)]
 mod tests;
 pub(crate) mod user;

@@ -97,6 +97,7 @@ pub enum Condition {
     /// The key has none of these choices.
     IsNot(&'static Parameter<'static>, &'static [&'static str]),
     Above(&'static Parameter<'static>, f64),
+    Equals(&'static Parameter<'static>, f64),
     /// The file leaves out this key, which has no default.
     Unset(&'static Parameter<'static>),
     All(&'static [Condition]),

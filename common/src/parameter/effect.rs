@@ -16,9 +16,10 @@ pub(crate) fn obstacle(
         format!("`{}` is `{}`{origin}", other.key, settings.value(other))
     };
     match condition {
-        Condition::Is(other, _) | Condition::IsNot(other, _) | Condition::Above(other, _) => {
-            state(other)
-        }
+        Condition::Is(other, _)
+        | Condition::IsNot(other, _)
+        | Condition::Above(other, _)
+        | Condition::Equals(other, _) => state(other),
         Condition::Unset(other) => format!("`{}` is set", other.key),
         Condition::All(parts) | Condition::Any(parts) => {
             join_failing(parts, settings, " and ", |part| obstacle(part, settings, is_set))
@@ -42,6 +43,7 @@ pub(crate) fn remedy(condition: &Condition, settings: &Settings) -> String {
             _ => set(other, format!("anything but {}", either(excluded))),
         },
         Condition::Above(other, least) => set(other, format!("more than {least}")),
+        Condition::Equals(other, number) => set(other, number.to_string()),
         Condition::Unset(other) => format!("remove `{}`", other.key),
         Condition::All(parts) => join_failing(parts, settings, " and ", |p| remedy(p, settings)),
         Condition::Any(parts) => join_failing(parts, settings, " or ", |p| remedy(p, settings)),

@@ -58,6 +58,7 @@ impl Settings {
             Condition::Is(key, choices) => choices.iter().any(|choice| self.is(key, choice)),
             Condition::IsNot(key, choices) => !choices.iter().any(|choice| self.is(key, choice)),
             Condition::Above(key, least) => self.number(key) > *least,
+            Condition::Equals(key, number) => self.number(key) == *number,
             Condition::Unset(key) => self.list(key).is_empty(),
             Condition::All(parts) => parts.iter().all(|part| self.meet(part)),
             Condition::Any(parts) => parts.iter().any(|part| self.meet(part)),

@@ -71,6 +71,43 @@ fn a_value_in_a_likely_wrong_unit_is_doubted() {
 }
 
 #[test]
+fn what_the_link_hides_or_the_standard_lacks_is_named() {
+    let om = "scheme = \"om\"";
+    for (lines, message, help) in [
+        (
+            format!("doppler_hz = 100\nsubcarrier_spacing_khz = 1.25\nsnr_db = [0, 10]\n{om}"),
+            "Doppler between",
+            "time-domain",
+        ),
+        ("doppler_hz = 1500\nsnr_db = 10".into(), "0.7 dB at an SNR of 10 dB", "time-domain"),
+        ("channel = \"mbsfn\"\nsnr_db = 20".into(), "echoes beyond", "time-domain"),
+        (
+            "taps = { delay_ns = [0, 3e4], power_db = [0, -3] }".into(),
+            "echoes beyond",
+            "time-domain",
+        ),
+        ("echo_delay_us = 30\nchannel = \"echo\"".into(), "echoes beyond", "time-domain"),
+        ("subcarrier_spacing_khz = 7.5".into(), "beyond the standard", "`scheme = \"om\"`"),
+        (
+            "cancellation = \"off\"\nsuperposition = \"gray\"\nlayer = \"unicast\"".into(),
+            "signs",
+            "joint",
+        ),
+        ("interleaving_parts = 16\nbroadcast_mcs = 27".into(), "largest transport block", "lower"),
+        ("pilot_pattern = 2".into(), "`subcarrier_spacing_khz` is `15.0`", "to 0.37"),
+        (
+            "channel = \"eva\"\ntaps = { delay_ns = 0, power_db = 0 }".into(),
+            "`taps` is set",
+            "remove",
+        ),
+    ] {
+        assert_warns(&lines, message, help);
+    }
+    let search = file("threshold", &format!("subcarrier_spacing_khz = 0.37\n{om}"));
+    assert!(Campaign::parse(&search).unwrap().warnings()[0].help.contains("time-domain"));
+}
+
+#[test]
 fn sound_files_get_no_warning() {
     for lines in [
         "scheme = [\"om\", \"bmust\"]\nalpha = 0.9\nshare = 0.3",

@@ -34,15 +34,12 @@ impl FrontEnd {
         };
         let starts_s: Vec<f64> = (0..parts * (earlier_subframes + 1)).map(start_s).collect();
         let interleaver = transmitter.counted.interleaver();
+        let (prbs, correlation) = (config.simulated_prbs(), config.correlation());
+        let channel =
+            Propagation::with_visits(&config.statistics(), prbs, correlation, &starts_s, path);
         Ok(Self {
             receiver: Receiver::new(config, &transmitter, path)?,
-            channel: Propagation::with_visits(
-                &config.statistics(),
-                config.simulated_prbs(),
-                config.correlation(),
-                &starts_s,
-                path,
-            ),
+            channel: if config.has_steady_paths() { channel.with_steady_paths() } else { channel },
             deinterleaver: interleaver.map(|it| Deinterleaver::new(it.clone(), parts)),
             transmitter,
             parts,

@@ -21,9 +21,12 @@ pub(crate) fn sampler(
     chain: &mut LteChain,
     path: VectorPath,
 ) -> Option<Sampler> {
-    // Tilting the scattered paths cannot fade a line of sight, and tilting one subframe cannot fade
-    // a block that is spread over several.
-    if config.paths().line_of_sight > 0.0 || config.parts(config.layer) > 1 {
+    // Tilting one subframe's scattered paths cannot fade a line of sight, a static channel, or a
+    // block that is spread over several subframes.
+    if config.paths().line_of_sight > 0.0
+        || config.has_steady_paths()
+        || config.parts(config.layer) > 1
+    {
         return None;
     }
     let broadcast = || {

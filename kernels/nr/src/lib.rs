@@ -24,6 +24,7 @@ mod transmitter;
 mod uncoded_tests;
 
 pub use bmust_phy::simd::VectorPath;
+pub use bmust_phy::superposition::Superposition;
 pub use coding::{McsTable, decode_noise};
 pub use config::{
     Bundle, Cancellation, ChannelProfile, ConfigError, Demapper, Detector, Estimation, Layer,

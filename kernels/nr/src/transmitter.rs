@@ -7,6 +7,7 @@ use bmust_phy::lanes::IqRow;
 use bmust_phy::modulation::Constellation;
 use bmust_phy::random::Generator;
 use bmust_phy::simd::{BitRow, VectorPath};
+use bmust_phy::superposition::Superposition;
 use num_complex::Complex32;
 
 use crate::coding::{
@@ -91,6 +92,8 @@ pub(crate) struct Transmitter {
     pub(crate) cancelled: Option<Codeword>,
     /// The other layer, if it is sent and not decoded.
     drawn: Option<Constellation>,
+    /// How the other layer is put on the counted one.
+    superposition: Superposition,
     /// What port 1000 sends, by the pilots' numbers.
     pub(crate) dmrs: Vec<Complex32>,
 }
@@ -119,6 +122,7 @@ impl Transmitter {
             counted: Codeword::new(config, config.layer, path)?,
             cancelled: is_decoded.then(|| Codeword::new(config, other, path)).transpose()?,
             drawn: is_drawn.then(|| config.constellation(other)).transpose()?,
+            superposition: config.mirroring(config.layer),
             dmrs,
         })
     }
@@ -138,14 +142,16 @@ impl Transmitter {
     /// The superposed symbols of a run, by resource element and stream.
     pub(crate) fn data(&self, run: DataRun, filler: &mut Generator, symbols: &mut [IqRow]) {
         symbols.fill(IqRow::default());
-        for codeword in [&self.counted].into_iter().chain(&self.cancelled) {
-            match codeword.bits(run) {
-                Some(bits) => codeword.constellation.add(self.path, bits, symbols),
-                None => codeword.constellation.add_random(self.path, filler, symbols),
-            }
+        let mut add = |how: Superposition, constellation: Constellation, bits| match bits {
+            Some(bits) => how.add(self.path, constellation, bits, symbols),
+            None => how.add_random(self.path, constellation, filler, symbols),
+        };
+        add(Superposition::Sum, self.counted.constellation, self.counted.bits(run));
+        if let Some(codeword) = &self.cancelled {
+            add(self.superposition, codeword.constellation, codeword.bits(run));
         }
         if let Some(constellation) = self.drawn {
-            constellation.add_random(self.path, filler, symbols);
+            add(self.superposition, constellation, None);
         }
     }
 }

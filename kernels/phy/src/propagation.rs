@@ -26,6 +26,8 @@ pub struct Propagation {
     ofdm: Option<Ofdm>,
     /// `None` if a trial sends the grid once.
     revisits: Option<Revisits>,
+    /// Whether each path keeps its mean power.
+    has_steady_paths: bool,
 }
 
 impl Propagation {
@@ -68,11 +70,23 @@ impl Propagation {
             noise_variance: statistics.noise_variance as f32,
             revisits: is_revisited
                 .then(|| Revisits::new(&fading, statistics.doppler_hz, starts_s, antennas)),
+            has_steady_paths: false,
             correlation,
             ofdm,
             fading,
             prbs,
         }
+    }
+
+    /// Makes the channel static: each path has exactly its mean power, and only its phase is drawn.
+    ///
+    /// # Panics
+    /// Unless the Doppler shift is zero, and a path lies outside the prefix. Then there is one
+    /// coefficient for each path.
+    pub fn with_steady_paths(self) -> Self {
+        assert_eq!(self.fading.coefficients(), self.fading.path_weights(0).len());
+        assert_eq!(self.fading.time.count(), 1);
+        Self { has_steady_paths: true, ..self }
     }
 
     /// Draws the coefficients: independent Gaussians of unit power.
@@ -103,6 +117,11 @@ impl Propagation {
     pub fn fade(&mut self) {
         let Self { path, fading, coefficients, .. } = self;
         self.correlation.apply(*path, fading.coefficients(), coefficients);
+        if self.has_steady_paths {
+            coefficients
+                .chunks_mut(fading.coefficients())
+                .for_each(|antenna| fading.keep_phases(antenna));
+        }
         fading.synthesise(*path, coefficients, self.prbs.first_subcarrier(), &mut self.response);
     }
 

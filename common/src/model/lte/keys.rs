@@ -1,45 +1,17 @@
-//! The campaign keys of the LTE link, and the kernel's configuration that they stand for.
+//! The campaign keys of the LTE link.
 //!
-//! The NR link builds on the keys that are visible outside this module.
+//! The NR link builds on the keys that are visible to the whole crate.
 
 use bmust_lte::{
-    Allocation, Bandwidth, Cancellation, ChannelProfile, Demapper, Estimation, EstimationBand,
-    Layer, LinkConfig, McsTable, Sampling, Scheme, Waveform, limits,
+    Allocation, Cancellation, Demapper, Estimation, EstimationBand, Layer, McsTable, Sampling,
+    Scheme, Superposition, Waveform, limits,
 };
 
 use super::channel;
-use crate::model::snr::SNR_DB;
-use crate::parameter::{Choices, Condition, Domain, Fallback, Parameter, Settings, units};
-
-/// Every key, in the order of the columns.
-pub(super) const ALL: &[Parameter] = &[
-    LAYER,
-    SCHEME,
-    SHARE,
-    ALPHA,
-    MCS_TABLE,
-    BROADCAST_MCS,
-    UNICAST_MCS,
-    BANDWIDTH_MHZ,
-    UNICAST_PRBS,
-    ALLOCATION,
-    WAVEFORM,
-    CHANNEL,
-    DELAY_SPREAD_NS,
-    DOPPLER_HZ,
-    ANTENNAS,
-    ANTENNA_CORRELATION,
-    ESTIMATION,
-    ESTIMATION_BAND,
-    ASSUMED_DELAY_SPREAD_NS,
-    ASSUMED_DOPPLER_HZ,
-    CANCELLATION,
-    DEMAPPER,
-    ITERATIONS,
-    EXTRINSIC_SCALING,
-    SAMPLING,
-    Parameter { domain: Domain::numbers(limits::SNR_DB), ..SNR_DB },
-];
+use crate::model::taps::TAPS;
+use crate::parameter::{
+    Choices, Condition, Conflict, Domain, Fallback, Parameter, Settings, units,
+};
 
 const IS_SUPERPOSED: Condition = Condition::Is(&SCHEME, &["bmust"]);
 pub(crate) const IS_UNICAST: Condition = Condition::Is(&LAYER, &["unicast"]);
@@ -116,9 +88,21 @@ pub(crate) const ALPHA: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const MCS_TABLES: Choices<McsTable, 2> =
+pub(crate) const SUPERPOSITIONS: Choices<Superposition, 2> =
+    Choices { names: ["sum", "gray"], values: [Superposition::Sum, Superposition::Gray] };
+pub(crate) const SUPERPOSITION: Parameter = Parameter {
+    key: "superposition",
+    label: "Superposition",
+    description: "The plain sum of the two layers, or MUST's mapping with Gray labels.",
+    applies: IS_SUPERPOSED,
+    synonyms: &["mapping", "must_category"],
+    value_synonyms: &[("sum", &["linear", "ldm", "non-gray"]), ("gray", &["grey", "must"])],
+    ..SUPERPOSITIONS.parameter()
+};
+
+pub(super) const MCS_TABLES: Choices<McsTable, 2> =
     Choices { names: ["1A", "1"], values: [McsTable::Table1A, McsTable::Table1] };
-const MCS_TABLE: Parameter = Parameter {
+pub(super) const MCS_TABLE: Parameter = Parameter {
     key: "mcs_table",
     label: "MCS table",
     description: "TS 36.213 table 7.1.7.1-1A (MCS 0 to 27, to 256QAM) or -1 (0 to 28, to 64QAM).",
@@ -157,14 +141,12 @@ pub(crate) const UNICAST_MCS: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-/// In the order of [`Bandwidth::ALL`].
-const BANDWIDTHS_MHZ: [f64; 6] = [1.4, 3.0, 5.0, 10.0, 15.0, 20.0];
 pub(crate) const BANDWIDTH_MHZ: Parameter = Parameter {
     key: "bandwidth_mhz",
     label: "Bandwidth",
     unit: "MHz",
-    description: "The LTE channel bandwidth: 6, 15, 25, 50, 75 or 100 resource blocks.",
-    domain: Domain::NumberChoice(&BANDWIDTHS_MHZ),
+    description: "The channel bandwidth: 6 resource blocks in 1.4 MHz, and otherwise 5 for each MHz.",
+    domain: Domain::NumberChoice(&[1.4, 3.0, 5.0, 6.0, 7.0, 8.0, 10.0, 15.0, 20.0]),
     default: Fallback::Number(10.0),
     synonyms: &["bw", "bw_mhz"],
     conversions: &[(&["ndlrb"], "give the bandwidth in MHz, such as 10 for 50 resource blocks")],
@@ -182,11 +164,11 @@ pub(crate) const UNICAST_PRBS: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const ALLOCATIONS: Choices<Allocation, 2> = Choices {
+pub(super) const ALLOCATIONS: Choices<Allocation, 2> = Choices {
     names: ["adjacent", "distributed"],
     values: [Allocation::Adjacent, Allocation::Distributed],
 };
-const ALLOCATION: Parameter = Parameter {
+pub(super) const ALLOCATION: Parameter = Parameter {
     key: "allocation",
     label: "Allocation",
     description: "Whether the user's resource blocks lie side by side, or spread over the band.",
@@ -198,11 +180,11 @@ const ALLOCATION: Parameter = Parameter {
     ..ALLOCATIONS.parameter()
 };
 
-const WAVEFORMS: Choices<Waveform, 2> = Choices {
+pub(super) const WAVEFORMS: Choices<Waveform, 2> = Choices {
     names: ["frequency-domain", "time-domain"],
     values: [Waveform::FrequencyDomain, Waveform::TimeDomain],
 };
-const WAVEFORM: Parameter = Parameter {
+pub(super) const WAVEFORM: Parameter = Parameter {
     key: "waveform",
     label: "Waveform",
     description: "One channel gain per resource element, or OFDM sample by sample.",
@@ -215,8 +197,9 @@ pub(crate) const CHANNEL: Parameter = Parameter {
     description: "A standard power delay profile, or taps of your own.",
     domain: Domain::Custom(&channel::Channels),
     default: Fallback::Text("tdl-b"),
+    applies: Condition::Unset(&TAPS),
     synonyms: &["channel_model", "delay_profile", "profile", "pdp", "fading"],
-    doubt: channel::doubt,
+    doubt: |values| channel::TABLE.doubt(values),
     ..Parameter::AXIS
 };
 
@@ -227,10 +210,13 @@ pub(crate) const DELAY_SPREAD_NS: Parameter = Parameter {
     description: "The RMS delay spread to which a TDL profile is scaled.",
     domain: Domain::numbers(limits::DELAY_SPREAD_NS),
     default: Fallback::Number(1000.0),
-    applies: Condition::Explained(
-        &Condition::Is(&CHANNEL, &["tdl-a", "tdl-b", "tdl-c", "tdl-d", "tdl-e"]),
-        "which has fixed delays",
-    ),
+    applies: Condition::All(&[
+        Condition::Unset(&TAPS),
+        Condition::Explained(
+            &Condition::Is(&CHANNEL, &["tdl-a", "tdl-b", "tdl-c", "tdl-d", "tdl-e"]),
+            "which has fixed delays",
+        ),
+    ]),
     synonyms: &["ds", "rms_delay_spread", "tau_rms"],
     doubt: units::nanoseconds,
     ..Parameter::AXIS
@@ -321,11 +307,11 @@ pub(crate) const ESTIMATION: Parameter = Parameter {
     ..ESTIMATIONS.parameter()
 };
 
-const ESTIMATION_BANDS: Choices<EstimationBand, 2> = Choices {
+pub(super) const ESTIMATION_BANDS: Choices<EstimationBand, 2> = Choices {
     names: ["allocation", "full"],
     values: [EstimationBand::Allocation, EstimationBand::Full],
 };
-const ESTIMATION_BAND: Parameter = Parameter {
+pub(super) const ESTIMATION_BAND: Parameter = Parameter {
     key: "estimation_band",
     label: "Estimation band",
     description: "Whether the unicast user estimates from its own resource blocks, or from all.",
@@ -402,7 +388,7 @@ pub(crate) const ITERATIONS: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const EXTRINSIC_SCALING: Parameter = Parameter {
+pub(super) const EXTRINSIC_SCALING: Parameter = Parameter {
     key: "extrinsic_scaling",
     label: "Extrinsic scaling",
     description: "The factor on the turbo decoder's extrinsic information; 0.75 is usual.",
@@ -426,43 +412,25 @@ pub(crate) const SAMPLING: Parameter = Parameter {
     ..SAMPLINGS.parameter()
 };
 
-fn profile(settings: &Settings) -> ChannelProfile {
-    channel::profile(settings.value(&CHANNEL).as_str().unwrap_or_default())
-}
-
-/// The kernel's configuration. Its SNR is the first of `settings`, if they have any.
-pub(super) fn config(settings: &Settings) -> LinkConfig {
-    let mut config = LinkConfig::default();
-    config.layer = LAYERS.chosen(settings, &LAYER);
-    config.scheme = SCHEMES.chosen(settings, &SCHEME);
-    config.alpha = settings.number(&ALPHA);
-    config.mcs_table = MCS_TABLES.chosen(settings, &MCS_TABLE);
-    config.broadcast_mcs = settings.count(&BROADCAST_MCS) as u8;
-    config.unicast_mcs = settings.count(&UNICAST_MCS) as u8;
-    config.snr_db = settings.value(&SNR_DB).as_f64().unwrap_or(config.snr_db);
-    let bandwidth = BANDWIDTHS_MHZ.iter().position(|&mhz| mhz == settings.number(&BANDWIDTH_MHZ));
-    config.bandwidth = bandwidth.map_or(config.bandwidth, |position| Bandwidth::ALL[position]);
-    config.unicast_prbs = settings.count(&UNICAST_PRBS) as usize;
-    config.allocation = ALLOCATIONS.chosen(settings, &ALLOCATION);
-    config.waveform = WAVEFORMS.chosen(settings, &WAVEFORM);
-    config.channel = profile(settings);
-    config.delay_spread_ns = settings.number(&DELAY_SPREAD_NS);
-    config.doppler_hz = settings.number(&DOPPLER_HZ);
-    config.antennas = settings.count(&ANTENNAS) as usize;
-    config.antenna_correlation = settings.number(&ANTENNA_CORRELATION);
-    config.estimation = ESTIMATIONS.chosen(settings, &ESTIMATION);
-    config.estimation_band = ESTIMATION_BANDS.chosen(settings, &ESTIMATION_BAND);
-    config.assumed_delay_spread_ns = settings.value(&ASSUMED_DELAY_SPREAD_NS).as_f64();
-    config.assumed_doppler_hz = settings.value(&ASSUMED_DOPPLER_HZ).as_f64();
-    config.cancellation = CANCELLATIONS.chosen(settings, &CANCELLATION);
-    config.demapper = DEMAPPERS.chosen(settings, &DEMAPPER);
-    config.iterations = settings.count(&ITERATIONS) as u8;
-    config.extrinsic_scaling = settings.number(&EXTRINSIC_SCALING);
-    config.sampling = SAMPLINGS.chosen(settings, &SAMPLING);
-    config
-}
-
 /// The share of the subframes that carry the counted layer.
 pub(crate) fn share(settings: &Settings) -> f64 {
     if settings.meet(&IS_SUPERPOSED) { 1.0 } else { settings.number(&SHARE) }
+}
+
+/// The warning for a unicast user who can read no sign bit.
+pub(crate) fn mirrored_signs(settings: &Settings) -> Option<Conflict> {
+    let is_blind = settings.meet(&Condition::All(&[
+        CANCELLATION.applies,
+        Condition::Above(&ALPHA, 0.0),
+        Condition::Is(&SUPERPOSITION, &["gray"]),
+        Condition::Is(&CANCELLATION, &["off"]),
+        Condition::Is(&DEMAPPER, &["gaussian"]),
+    ]));
+    is_blind.then(|| Conflict {
+        keys: vec![CANCELLATION.key],
+        reason: "`gray` mirrors the unicast symbols, so a receiver that takes the broadcast layer \
+                 as noise cannot read their signs"
+            .into(),
+        remedy: "set `demapper = \"joint\"`, or cancel the broadcast layer".into(),
+    })
 }

@@ -1,16 +1,20 @@
 //! The LTE link as a model: its trials, and what each place in its tally holds.
 
+mod broadcast_keys;
 mod channel;
+mod config;
 pub(super) mod keys;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
 
-use bmust_lte::{KERNEL_VERSION, Link, Sampling, VectorPath};
+use bmust_lte::{ConfigError, KERNEL_VERSION, Link, Sampling, VectorPath};
 
+use self::config::config;
 use super::cells::Cells;
 use super::interface::{ErrorModel, Model};
+use super::snr::SNR_DB;
 use super::tally::Tally;
 use crate::parameter::{Conflict, Parameter, Settings};
 use crate::statistics::{Interval, Rate};
@@ -30,7 +34,7 @@ pub(super) const PILOT_TRIALS: u64 = 1000;
 
 /// How far above Shannon's limit a search starts.
 pub(super) const START_MARGIN_DB: f64 = 5.0;
-const SUBFRAME_US: f64 = 1000.0;
+const PRB_MHZ: f64 = 0.18;
 
 pub(super) struct LteLink;
 
@@ -44,23 +48,25 @@ impl Model for LteLink {
     }
 
     fn parameters(&self) -> Vec<Parameter<'_>> {
-        keys::ALL.to_vec()
+        config::ALL.to_vec()
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
-        keys::config(settings).validate().map_err(|error| Conflict {
-            keys: error.keys,
-            reason: error.reason,
-            remedy: error.remedy,
-        })
+        config(settings).validate().map_err(conflict)
+    }
+
+    fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
+        let highest_snr_db = settings.numbers(&SNR_DB).into_iter().reduce(f64::max);
+        let cautions = config(settings).cautions(highest_snr_db).into_iter().map(conflict);
+        cautions.chain(keys::mirrored_signs(settings)).collect()
     }
 
     fn seconds_per_trial(&self, settings: &Settings) -> f64 {
-        keys::config(settings).seconds_per_trial()
+        config(settings).seconds_per_trial()
     }
 
     fn set_up_trials(&self, settings: &Settings) -> u64 {
-        match keys::config(settings).sampling {
+        match config(settings).sampling {
             Sampling::Importance => PILOT_TRIALS,
             _ => 0,
         }
@@ -73,8 +79,7 @@ impl Model for LteLink {
         trials: Range<u64>,
         path: VectorPath,
     ) -> Result<Tally, String> {
-        let mut link =
-            Link::new(&keys::config(settings), path).map_err(|error| error.to_string())?;
+        let mut link = Link::new(&config(settings), path).map_err(|error| error.to_string())?;
         let tally = link.simulate(key, trials);
         Ok(Tally {
             trials: tally.trials,
@@ -123,7 +128,7 @@ impl ErrorModel for LteLink {
     }
 
     fn max_weight(&self, settings: &Settings) -> f64 {
-        keys::config(settings).sampling.max_weight()
+        config(settings).sampling.max_weight()
     }
 
     fn start_snr_db(&self, settings: &Settings) -> f64 {
@@ -131,11 +136,21 @@ impl ErrorModel for LteLink {
     }
 
     fn property_columns(&self) -> Vec<Column> {
-        vec![Column::new(Role::Result, "spectral_efficiency", "Spectral efficiency", "bits/RE")]
+        vec![
+            spectral_efficiency_column(),
+            Column::new(Role::Detail, "net_efficiency", "Net efficiency", "b/s/Hz"),
+            Column::new(Role::Detail, "payload_bits", "Payload", "bits"),
+            Column::new(Role::Detail, "channel_bits", "Channel bits", "bits"),
+        ]
     }
 
     fn properties(&self, settings: &Settings) -> Cells {
-        Cells::default().with("spectral_efficiency", bits_per_re(settings) * keys::share(settings))
+        let config = config(settings);
+        Cells::default()
+            .with("spectral_efficiency", bits_per_re(settings) * keys::share(settings))
+            .with("net_efficiency", peak_mbps(settings) / (config.layer_prbs() as f64 * PRB_MHZ))
+            .with("payload_bits", config.payload_bits().unwrap_or(0) as u64)
+            .with("channel_bits", config.channel_bits().unwrap_or(0.0).round() as u64)
     }
 
     fn estimate_columns(&self) -> Vec<Column> {
@@ -158,9 +173,7 @@ impl ErrorModel for LteLink {
             weight_squares: tally.sum(BIT_ERROR_SHARE_SQUARES),
             ..blocks
         };
-        let payload_bits =
-            keys::config(settings).payload_bits().map_or(f64::NAN, |bits| bits as f64);
-        let peak_mbps = payload_bits * keys::share(settings) / SUBFRAME_US;
+        let peak_mbps = peak_mbps(settings);
         let bler = blocks.interval(max_weight);
         let [value, low, high] =
             [blocks.value(), bler.high, bler.low].map(|lost| peak_mbps * (1.0 - lost));
@@ -176,11 +189,39 @@ impl ErrorModel for LteLink {
     }
 
     fn threshold_axes(&self) -> &[&str] {
-        &["unicast_mcs", "broadcast_mcs", "alpha", "target_bler", "doppler_hz", "delay_spread_ns"]
+        &[
+            "unicast_mcs",
+            "broadcast_mcs",
+            "alpha",
+            "target_bler",
+            "doppler_hz",
+            "delay_spread_ns",
+            "echo_delay_us",
+            "interleaving_parts",
+        ]
     }
+}
+
+pub(super) fn spectral_efficiency_column() -> Column {
+    Column::new(Role::Result, "spectral_efficiency", "Spectral efficiency", "bits/RE")
+}
+
+/// The kernel knows an echo only as taps.
+fn conflict(ConfigError { mut keys, reason, remedy, .. }: ConfigError) -> Conflict {
+    if let Some(place) = keys.iter().position(|&key| key == "taps") {
+        keys.insert(place, broadcast_keys::ECHO_DELAY_US.key);
+    }
+    Conflict { keys, reason, remedy }
+}
+
+/// The throughput when no block is lost.
+fn peak_mbps(settings: &Settings) -> f64 {
+    let config = config(settings);
+    let payload_bits = config.payload_bits().map_or(f64::NAN, |bits| bits as f64);
+    payload_bits * keys::share(settings) / config.block_us()
 }
 
 /// Bits per data resource element, CRCs included, in a subframe that carries the layer.
 fn bits_per_re(settings: &Settings) -> f64 {
-    keys::config(settings).bits_per_re().unwrap_or(f64::NAN)
+    config(settings).bits_per_re().unwrap_or(f64::NAN)
 }

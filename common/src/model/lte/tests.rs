@@ -1,10 +1,10 @@
 use bmust_lte::{ChannelProfile, LinkConfig, Tap};
 
-use super::channel;
-use super::keys::{ALL, config};
+use super::config::{ALL, config};
+use super::{broadcast_keys, channel, keys, peak_mbps};
 use crate::model::tests::assert_every_value_reaches_the_kernel;
 use crate::parameter::Settings;
-use crate::{Campaign, CampaignError};
+use crate::{Campaign, CampaignError, Value};
 
 /// A study whose `lines` start on line 5.
 fn parse(lines: &str) -> Result<Campaign, CampaignError> {
@@ -61,10 +61,39 @@ fn what_the_model_cannot_serve_is_refused_at_its_line_with_a_remedy() {
         ("channel = { delays_ns = [], powers_db = [] }", 5, "an empty list", "1 to 128"),
         ("layer = \"unicast\"\nunicast_prbs = 51", 6, "band of 50", "raise `bandwidth_mhz`"),
         ("broadcast_mcs = 28", 5, "cannot be 28", "0 to 27"),
-        ("bandwidth_mhz = 7", 5, "cannot be 7", "1.4, 3, 5"),
+        ("bandwidth_mhz = 9", 5, "cannot be 9", "1.4, 3, 5"),
+        ("taps = { delay_ns = 9e4, power_db = 0 }", 5, "whole OFDM symbol", "within 83333 ns"),
+        ("taps = [0, 300]", 5, "cannot be 0", "delay_ns = [0, 300]"),
+        ("channel = \"echo\"\necho_delay_us = 90", 6, "whole OFDM symbol", "within 83333 ns"),
+        ("subcarrier_spacing_khz = 0.37\ninterleaving_parts = 2", 6, "3 ms", "wider spacing"),
+        (
+            "subcarrier_spacing_khz = 0.37\ndoppler_hz = 400\nwaveform = \"time-domain\"",
+            6,
+            "exceeds",
+            "to 370",
+        ),
     ] {
         let error = parse(lines).err().unwrap();
         assert_eq!(error.line, line, "{error}");
         assert!(error.message.contains(cause) && error.help.contains(remedy), "{error}");
+    }
+}
+
+#[test]
+fn efficiency_and_throughput_count_each_spacings_overhead() {
+    // The payloads of R.38, R.107, R.108-1 and R.106-1. The last has 13 slots in 40 ms.
+    for (khz, mhz, mcs, parts, mbps) in [
+        (15.0, 10.0, 12, 1, 9.912),
+        (2.5, 10.0, 12, 1, 9.912),
+        (1.25, 8.0, 12, 4, 31.704 / 4.0),
+        (0.37, 10.0, 21, 1, 63.776 * 13.0 / 40.0),
+    ] {
+        let mut settings = Settings::default();
+        settings.set(&keys::MCS_TABLE, "1");
+        settings.set(&keys::BROADCAST_MCS, Value::Integer(mcs));
+        settings.set(&keys::BANDWIDTH_MHZ, mhz);
+        settings.set(&broadcast_keys::SUBCARRIER_SPACING_KHZ, khz);
+        settings.set(&broadcast_keys::INTERLEAVING_PARTS, Value::Integer(parts));
+        assert!((peak_mbps(&settings) - mbps).abs() < 1e-9, "{khz} kHz");
     }
 }

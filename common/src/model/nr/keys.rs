@@ -9,8 +9,10 @@ use bmust_nr::{
 
 use crate::model::lte::keys::{
     self as lte, ALPHA, ANTENNA_CORRELATION, CANCELLATION, ESTIMATION, FADES, IS_UNICAST, SAMPLING,
+    SUPERPOSITION, SUPERPOSITIONS,
 };
 use crate::model::snr::SNR_DB;
+use crate::model::taps::{self, TAPS};
 use crate::parameter::{Choices, Condition, Domain, Fallback, Parameter, Settings};
 
 /// Every key, in the order of the columns.
@@ -19,6 +21,7 @@ pub(super) const ALL: &[Parameter] = &[
     SCHEME,
     SHARE,
     ALPHA,
+    SUPERPOSITION,
     MCS_TABLE,
     BROADCAST_MCS,
     UNICAST_MCS,
@@ -29,6 +32,7 @@ pub(super) const ALL: &[Parameter] = &[
     SYMBOLS,
     DMRS_SYMBOLS,
     DMRS_CDM_GROUPS,
+    TAPS,
     CHANNEL,
     DELAY_SPREAD_NS,
     DOPPLER_HZ,
@@ -309,6 +313,7 @@ pub(super) fn config(settings: &Settings) -> LinkConfig {
     config.layer = LAYERS.chosen(settings, &LAYER);
     config.scheme = SCHEMES.chosen(settings, &SCHEME);
     config.alpha = settings.number(&ALPHA);
+    config.superposition = SUPERPOSITIONS.chosen(settings, &SUPERPOSITION);
     config.mcs_table = MCS_TABLES.chosen(settings, &MCS_TABLE);
     config.broadcast_mcs = count(&BROADCAST_MCS) as u8;
     config.unicast_mcs = count(&UNICAST_MCS) as u8;
@@ -320,7 +325,8 @@ pub(super) fn config(settings: &Settings) -> LinkConfig {
     config.symbols = count(&SYMBOLS);
     config.dmrs_symbols = count(&DMRS_SYMBOLS);
     config.dmrs_cdm_groups = count(&DMRS_CDM_GROUPS);
-    config.channel = CHANNELS.chosen(settings, &CHANNEL);
+    config.channel = taps::given(settings)
+        .map_or_else(|| CHANNELS.chosen(settings, &CHANNEL), ChannelProfile::Taps);
     config.delay_spread_ns = settings.number(&DELAY_SPREAD_NS);
     config.doppler_hz = settings.number(&DOPPLER_HZ);
     config.transmit_antennas = count(&TRANSMIT_ANTENNAS);

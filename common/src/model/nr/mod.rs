@@ -13,8 +13,8 @@ use bmust_nr::{KERNEL_VERSION, Layer, Link, LinkConfig, Sampling, Scheme, limits
 use self::outcomes::Outcomes;
 use super::cells::Cells;
 use super::interface::{ErrorModel, Model};
-use super::lte::keys::share;
-use super::lte::{LteLink, PILOT_TRIALS, START_MARGIN_DB};
+use super::lte::keys::{mirrored_signs, share};
+use super::lte::{LteLink, PILOT_TRIALS, START_MARGIN_DB, spectral_efficiency_column};
 use super::tally::Tally;
 use crate::parameter::{Conflict, Parameter, Settings};
 use crate::statistics::{Interval, Rate};
@@ -54,7 +54,7 @@ impl Model for NrLink {
         let interference = config.neglected_interference();
         let is_doubtful = interference > DOUBTFUL_INTERFERENCE
             && interference * least_snr(&config) > DOUBTFUL_SHARE_OF_NOISE;
-        Vec::from_iter(is_doubtful.then(|| Conflict {
+        let doppler = is_doubtful.then(|| Conflict {
             keys: vec!["doppler_hz", "subcarrier_spacing_khz"],
             reason: format!(
                 "this Doppler shift makes subcarriers interfere at {:.0} dB, which the NR link \
@@ -62,7 +62,8 @@ impl Model for NrLink {
                 10.0 * libm::log10(interference),
             ),
             remedy: "raise `subcarrier_spacing_khz`, or lower `doppler_hz` or the MCS".into(),
-        }))
+        });
+        doppler.into_iter().chain(mirrored_signs(settings)).collect()
     }
 
     fn seconds_per_trial(&self, settings: &Settings) -> f64 {
@@ -112,7 +113,7 @@ impl ErrorModel for NrLink {
     }
 
     fn property_columns(&self) -> Vec<Column> {
-        LteLink.property_columns()
+        vec![spectral_efficiency_column()]
     }
 
     fn properties(&self, settings: &Settings) -> Cells {

@@ -2,11 +2,10 @@
 
 use bmust_phy::math::from_db;
 use bmust_phy::ofdm::coherent_power;
-use bmust_phy::superposition::Superposition;
 
 use super::broadcast::SubcarrierSpacing;
 use super::error::ConfigError;
-use super::fields::{Cancellation, Demapper, Layer, LinkConfig, Waveform};
+use super::fields::{Layer, LinkConfig, Waveform};
 
 /// The frequency-domain waveform may hide this much without a caution.
 const MAX_HIDDEN_DB: f64 = 0.2;
@@ -22,7 +21,6 @@ impl LinkConfig {
         let cautions = [
             self.hidden_interference(noise),
             self.unicast_beyond_the_standard(),
-            self.mirrored_signs(),
             self.oversized_block(),
         ];
         cautions.into_iter().flatten().collect()
@@ -87,20 +85,6 @@ impl LinkConfig {
                 "say so with the results, or set `scheme = \"om\"` and `layer = \"broadcast\"` \
                      for the standard's PMCH"
                     .into(),
-        })
-    }
-
-    fn mirrored_signs(&self) -> Option<ConfigError> {
-        let is_blind = self.mirroring(self.layer) == Superposition::Gray
-            && self.power(Layer::Broadcast) > 0.0
-            && self.cancellation == Cancellation::Off
-            && self.demapper == Demapper::Gaussian;
-        is_blind.then(|| ConfigError {
-            keys: vec!["cancellation", "superposition"],
-            reason: "`gray` mirrors the unicast symbols, so a receiver that takes the broadcast \
-                     layer as noise cannot read their signs"
-                .into(),
-            remedy: "set `demapper = \"joint\"`, or cancel the broadcast layer".into(),
         })
     }
 

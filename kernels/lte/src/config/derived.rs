@@ -139,6 +139,15 @@ impl LinkConfig {
         self.taps.is_some() || self.channel != ChannelProfile::Awgn
     }
 
+    /// The standard's rooftop channel has a Doppler shift of zero: it is static, and its paths have
+    /// the powers of its table in every block.
+    pub(crate) fn has_steady_paths(&self) -> bool {
+        self.taps.is_none()
+            && self.channel == ChannelProfile::Mbsfn
+            && self.subcarrier_spacing == SubcarrierSpacing::Khz0_37
+            && self.doppler_hz == 0.0
+    }
+
     pub(super) fn true_doppler_hz(&self) -> f64 {
         if self.fades() { self.doppler_hz } else { 0.0 }
     }

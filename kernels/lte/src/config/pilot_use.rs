@@ -39,11 +39,11 @@ impl LinkConfig {
     }
 
     fn has_aliased_paths(&self) -> bool {
-        let prbs = match self.estimation_band {
-            EstimationBand::Allocation => self.prbs(self.layer),
-            EstimationBand::Full => self.simulated_prbs(),
-        };
-        let narrowest = self.windows(&prbs).iter().map(Range::len).min().unwrap_or(1);
+        let mut windows = self.windows(&self.simulated_prbs());
+        if self.estimation_band == EstimationBand::Allocation {
+            windows.extend(self.windows(&self.prbs(self.layer)));
+        }
+        let narrowest = windows.iter().map(Range::len).min().unwrap_or(1);
         let (resolution_s, alias_s) =
             (1.0 / (narrowest as f64 * PRB_HZ), self.numerology().alias_delay_s());
         let mut paths = self.received_paths().all_fading().scattered;

@@ -3,14 +3,13 @@
 use std::f64::consts::PI;
 
 use bmust_phy::lanes::IqRow;
-use bmust_phy::math::to_f32;
 use bmust_phy::modulation::{Constellation, Modulation};
+use bmust_phy::propagation::Propagation;
 use bmust_phy::random::Streams;
-use bmust_phy::simd::{LANES, LaneMask, VectorPath};
+use bmust_phy::simd::{LANES, VectorPath};
 
 use crate::config::SubcarrierSpacing::{self, Khz0_37, Khz1_25, Khz2_5, Khz7_5, Khz15};
 use crate::config::{Bandwidth, ChannelProfile, LinkConfig, Scheme, Tap, Waveform};
-use crate::front_end::FrontEnd;
 
 const MAX_ERROR_DB: f64 = 0.2;
 
@@ -18,8 +17,8 @@ const MAX_ERROR_DB: f64 = 0.2;
 const SPACINGS: [(SubcarrierSpacing, f64, f64, Bandwidth); 5] = [
     (Khz15, 15e3, 16.667, Bandwidth::Mhz10),
     (Khz7_5, 7500.0, 33.333, Bandwidth::Mhz5),
-    (Khz2_5, 2500.0, 100.0, Bandwidth::Mhz1_4),
-    (Khz1_25, 1250.0, 200.0, Bandwidth::Mhz1_4),
+    (Khz2_5, 2500.0, 100.0, Bandwidth::Mhz5),
+    (Khz1_25, 1250.0, 200.0, Bandwidth::Mhz3),
     (Khz0_37, 370.37, 300.0, Bandwidth::Mhz1_4),
 ];
 
@@ -30,38 +29,52 @@ fn link(subcarrier_spacing: SubcarrierSpacing, bandwidth: Bandwidth) -> LinkConf
         scheme: Scheme::Om,
         waveform: Waveform::TimeDomain,
         snr_db: 40.0,
+        antennas: 1,
         ..LinkConfig::default()
     }
 }
 
-/// The mean squared distance of the received pilots from `y = Hx`, over `theory`, in dB.
+/// The mean squared distance of what is received from `y = Hx`, over `theory`, in dB.
 ///
-/// The channel's coefficients are QPSK. That has the covariance of Gaussian ones, and a constant
-/// power, so a few batches are enough.
+/// The channel is linear in its independent coefficients. So each lane gets one of them alone, and
+/// their sum is the exact mean over all channels.
 fn excess_db(config: &LinkConfig, theory: f64) -> f64 {
-    let (mut front_end, path) = (FrontEnd::for_test(config), VectorPath::detect());
-    let (mut sum, mut count) = (0.0, 0.0);
-    for batch in 0..6 {
-        let mut streams = Streams::for_batch(path, batch);
-        let mut drawn = vec![IqRow::default(); front_end.channel.draws()];
-        Constellation::new(Modulation::Qpsk, 1.0).add_random(path, &mut streams.fading, &mut drawn);
-        front_end.run(&mut streams, LaneMask::MAX, Some(&drawn));
-        let (channel, signal) = (&front_end.channel, &front_end.transmitter.reference_signal);
-        for &pilots in signal.runs(0) {
-            for (subcarrier, sent) in pilots.run.subcarriers().zip(signal.values(pilots)) {
-                for (antenna, lane) in (0..2 * LANES).map(|both| (both % 2, both / 2)) {
-                    let received =
-                        channel.ofdm().unwrap().received(pilots.run.symbol, subcarrier, antenna);
-                    let gain =
-                        channel.response.lane_gain(lane, (pilots.run.symbol, subcarrier), antenna);
-                    sum +=
-                        f64::from((to_f32(received.lane(lane)) - to_f32(gain) * sent).norm_sqr());
-                    count += 1.0;
-                }
+    const BATCHES: u64 = 12;
+    let (band, path) = (config.simulated_prbs(), VectorPath::detect());
+    let (symbols, subcarriers) = (band.grid().symbols(), band.subcarrier_end());
+    let mut channel = Propagation::new(&config.statistics(), band, config.correlation(), path);
+    let copies = LANES / channel.draws();
+    for (index, coefficient) in channel.drawn_mut().iter_mut().enumerate() {
+        coefficient.re.0[index * copies..][..copies].fill(1.0);
+    }
+    channel.fade();
+    let mut sum = 0.0;
+    for batch in 0..BATCHES {
+        let mut sent = vec![vec![IqRow::default(); subcarriers]; symbols + 2];
+        let mut source = Streams::for_batch(path, batch).filler;
+        for symbol in &mut sent {
+            Constellation::new(Modulation::Qpsk, 1.0).add_random(path, &mut source, symbol);
+        }
+        channel.send(|ofdm| {
+            (0..symbols).for_each(|symbol| ofdm.symbol_mut(symbol).copy_from_slice(&sent[symbol]));
+            ofdm.preceding_symbol_mut().copy_from_slice(&sent[symbols]);
+            ofdm.following_symbol_mut()
+                .iter_mut()
+                .zip(&sent[symbols + 1])
+                .for_each(|(to, from)| *to = *from);
+        });
+        for (symbol, subcarrier) in
+            (0..symbols * subcarriers).map(|at| (at % symbols, at / symbols))
+        {
+            let received = channel.ofdm().unwrap().received(symbol, subcarrier, 0);
+            for lane in 0..LANES {
+                let gain = channel.response.lane_gain(lane, (symbol, subcarrier), 0);
+                sum +=
+                    (received.lane(lane) - gain * sent[symbol][subcarrier].lane(lane)).norm_sqr();
             }
         }
     }
-    10.0 * (sum / count / theory).log10()
+    10.0 * (sum / (BATCHES as usize * copies * symbols * subcarriers) as f64 / theory).log10()
 }
 
 #[test]

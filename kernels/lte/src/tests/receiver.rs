@@ -178,6 +178,23 @@ fn the_wiener_filter_makes_the_error_that_its_theory_gives() {
     }
 }
 
+#[test]
+fn the_rooftop_channel_keeps_its_power_only_while_it_stands_still() {
+    for (doppler_hz, is_steady) in [(0.0, true), (0.1, false)] {
+        let mut front_end = FrontEnd::for_test(&LinkConfig {
+            subcarrier_spacing: SubcarrierSpacing::Khz0_37,
+            channel: ChannelProfile::Mbsfn,
+            doppler_hz,
+            ..om_unicast()
+        });
+        front_end.run_test_batch(0);
+        let gain = |lane, at| front_end.channel.response.lane_gain(lane, (0, at), 1);
+        let power = |lane| (0..2430).map(|at| gain(lane, at).norm_sqr()).sum::<f64>() / 2430.0;
+        assert_eq!((0..LANES).all(|lane| (power(lane) - 1.0).abs() < 0.02), is_steady);
+        assert_ne!(gain(0, 0), gain(1, 0));
+    }
+}
+
 /// Each echo lies where one symbol's pilots cannot tell it from the first path.
 #[test]
 fn the_wiener_filter_parts_aliased_echoes_at_every_spacing() {

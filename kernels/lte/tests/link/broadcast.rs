@@ -71,12 +71,12 @@ fn every_spacing_and_depth_has_its_waterfall_just_above_shannons_limit() {
 #[test]
 fn time_interleaving_gains_only_where_the_channel_moves() {
     let errors = |parts, gap, doppler_hz| {
-        let config = link(Broadcast, Om, 10.0, |c| {
+        let config = link(Broadcast, Om, 15.0, |c| {
             (c.subcarrier_spacing, c.bandwidth, c.antennas) = (Khz1_25, Bandwidth::Mhz1_4, 1);
             (c.channel, c.doppler_hz) = (ChannelProfile::Rayleigh, doppler_hz);
             (c.interleaving_parts, c.interleaving_gap) = (parts, gap);
         });
-        simulate(&config, 1500).errors
+        simulate(&config, 5000).errors
     };
     let [none, standing, near, far] =
         [errors(1, 4, 10.0), errors(4, 32, 0.0), errors(4, 4, 10.0), errors(4, 32, 10.0)];

@@ -92,7 +92,10 @@ fn results_change_only_with_the_kernel_version() {
             (46, 5172),
             (56, 13267),
             (21, 5555),
-            (0, 0), // PINS
+            (4, 503),
+            (14, 1366),
+            (22, 29316),
+            (28, 16614),
         ],
     );
     let count = |config: &LinkConfig| counts(config, simulate(config, 64));

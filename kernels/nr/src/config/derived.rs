@@ -6,6 +6,7 @@ use bmust_phy::channel::{Statistics, Waveform};
 use bmust_phy::math::from_db;
 use bmust_phy::modulation::Constellation;
 use bmust_phy::sampling::MAX_WEIGHT;
+use bmust_phy::superposition::Superposition;
 
 use super::{
     Bundle, Cancellation, ChannelProfile, ConfigError, Layer, LinkConfig, Sampling, Scheme,
@@ -103,6 +104,11 @@ impl LinkConfig {
             Layer::Broadcast => 0..self.band_prbs(),
             Layer::Unicast => self.first_prb..self.first_prb + self.unicast_prbs,
         }
+    }
+
+    /// How the other layer is put on this one. Only the unicast layer is ever mirrored.
+    pub(crate) fn mirroring(&self, layer: Layer) -> Superposition {
+        if layer == Layer::Unicast { self.superposition } else { Superposition::Sum }
     }
 
     /// The resource blocks on which the channel is simulated: all that the receiver looks at.

@@ -20,3 +20,9 @@ pub const TRANSMISSIONS: usize = 4;
 pub const HARQ_INTERVAL_SLOTS: RangeInclusive<usize> = 1..=16;
 /// Iterations of the LDPC decoder.
 pub const ITERATIONS: RangeInclusive<u8> = 1..=100;
+/// The number of the user's own taps.
+pub const TAPS: RangeInclusive<usize> = 1..=128;
+/// The delay of one of them: up to a symbol at 15 kHz. The cyclic prefix limits all but the faintest.
+pub const TAP_DELAY_NS: RangeInclusive<f64> = 0.0..=71_000.0;
+/// Its power, relative to the others.
+pub const TAP_POWER_DB: RangeInclusive<f64> = -200.0..=200.0;

@@ -9,6 +9,8 @@ mod validation;
 pub use profile::ChannelProfile;
 pub use validation::ConfigError;
 
+use bmust_phy::superposition::Superposition;
+
 use crate::coding::McsTable;
 
 /// One operating point of the link. The default is the paper's LTE setting carried over, at 10 dB.
@@ -24,6 +26,7 @@ pub struct LinkConfig {
     pub scheme: Scheme,
     /// The broadcast layer's share of the power under [`Scheme::Bmust`].
     pub alpha: f64,
+    pub superposition: Superposition,
     /// The table of both MCS indices.
     pub mcs_table: McsTable,
     /// The MCS of the group-common PDSCH.
@@ -90,6 +93,7 @@ impl Default for LinkConfig {
             layer: Layer::Broadcast,
             scheme: Scheme::Bmust,
             alpha: 0.75,
+            superposition: Superposition::Sum,
             mcs_table: McsTable::Table1,
             broadcast_mcs: 3,
             unicast_mcs: 12,

@@ -19,6 +19,8 @@ pub enum ChannelProfile {
     Tdlb100,
     Tdlc300,
     Tdld30,
+    /// Rayleigh paths of the user's own, as (delay in ns, power in dB).
+    Taps(Vec<(f64, f64)>),
 }
 
 // The test channels of TS 38.101-4 B.2.1.1, as (delay in ns, power in dB).
@@ -68,6 +70,7 @@ impl ChannelProfile {
             Self::Tdlb100 => Paths::from_taps(None, TDLB100),
             Self::Tdlc300 => Paths::from_taps(None, TDLC300),
             Self::Tdld30 => Paths::from_taps(Some(TDLD30_LINE_OF_SIGHT_DB), TDLD30),
+            Self::Taps(taps) => Paths::from_taps(None, taps),
             _ => self.tdl().map_or(Paths::AWGN, |tdl| tdl.paths(delay_spread_ns)),
         }
     }

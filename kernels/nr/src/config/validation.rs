@@ -126,6 +126,9 @@ impl LinkConfig {
     fn validate_channel(&self) -> Result<(), ConfigError> {
         within("doppler_hz", self.doppler_hz, limits::DOPPLER_HZ)?;
         within("delay_spread_ns", self.delay_spread_ns, limits::DELAY_SPREAD_NS)?;
+        if let ChannelProfile::Taps(taps) = &self.channel {
+            validate_taps(taps).map_err(|error| ConfigError { keys: vec!["taps"], ..error })?;
+        }
         let fits =
             |spread_ns: f64| self.late_path_interference(spread_ns) <= MAX_NEGLECTED_INTERFERENCE;
         if fits(self.delay_spread_ns) {
@@ -138,7 +141,7 @@ impl LinkConfig {
         );
         if !self.channel.takes_delay_spread() {
             let remedy = "lower `subcarrier_spacing_khz`, or take a shorter channel";
-            return Err(refusal(&["channel", "subcarrier_spacing_khz"], reason, remedy));
+            return Err(refusal(&["taps", "channel", "subcarrier_spacing_khz"], reason, remedy));
         }
         let spreads_ns: Vec<f64> = (0..=self.delay_spread_ns as u32).map(f64::from).collect();
         let most_ns = spreads_ns.partition_point(|&spread_ns| fits(spread_ns)) - 1;
@@ -197,6 +200,14 @@ impl LinkConfig {
             )
         })
     }
+}
+
+fn validate_taps(taps: &[(f64, f64)]) -> Result<(), ConfigError> {
+    within("taps", taps.len(), limits::TAPS)?;
+    taps.iter().try_for_each(|&(delay_ns, power_db)| {
+        within("delay_ns", delay_ns, limits::TAP_DELAY_NS)?;
+        within("power_db", power_db, limits::TAP_POWER_DB)
+    })
 }
 
 fn within<T: PartialOrd + Display>(

@@ -86,7 +86,8 @@ impl Receiver {
                 (0.0, _) => alone(layer)?,
                 (power, Demapper::Gaussian) => alone(layer)?.with_gaussian_layer(power),
                 (power, Demapper::Joint) => {
-                    alone(layer)?.with_joint_layer(config.constellation(layer.other())?, power)
+                    let other = config.constellation(layer.other())?;
+                    alone(layer)?.with_joint_far_layer(other, power, config.mirroring(layer))
                 }
             })
         };
@@ -109,7 +110,12 @@ impl Receiver {
             path,
             noise_variance: noise_variance as f32,
             estimator,
-            detector: RunDetector::new(config.streams, config.power(Layer::Unicast), path),
+            detector: RunDetector::new(
+                config.streams,
+                config.power(Layer::Unicast),
+                config.superposition,
+                path,
+            ),
             demapper: match canceller {
                 Canceller::None => superposed(config.layer)?,
                 _ => alone(config.layer)?,

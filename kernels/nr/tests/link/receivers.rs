@@ -131,3 +131,47 @@ fn a_retransmission_adds_to_the_first_and_gains_more_when_the_channel_has_moved(
     let still = twice.errors().sum / TRIALS as f64;
     assert!(still - moving > margin(still, TRIALS), "{moving} and {still}");
 }
+
+#[test]
+fn gray_costs_nothing_with_cancellation_and_helps_without() {
+    use bmust_nr::Superposition::{Gray, Sum};
+    let one = config!(
+        superposed(),
+        alpha = 0.7,
+        broadcast_mcs = 0,
+        unicast_mcs = 6,
+        demapper = Demapper::Joint,
+        snr_db = 9.0
+    );
+    let two = config!(one, streams = 2, transmit_antennas = 2, antennas = 4, snr_db = 8.0);
+    for base in [one, two] {
+        let both = |cancellation| {
+            [Sum, Gray].map(|it| {
+                bler(&config!(base, superposition = it, cancellation = cancellation), 640)
+            })
+        };
+        let [codeword, symbol, off] =
+            [Cancellation::Codeword, Cancellation::Symbol, Cancellation::Off].map(both);
+        println!("sum and gray: {codeword:?} by codeword, {symbol:?} by symbol, {off:?} without");
+        assert!(
+            (codeword[0] - codeword[1]).abs() < 0.02
+                && symbol[1] < symbol[0]
+                && off[1] < 0.8 * off[0]
+        );
+    }
+}
+
+#[test]
+fn own_taps_are_the_profile_that_they_spell() {
+    use bmust_nr::ChannelProfile::{Rayleigh, Taps};
+    let errors = |channel| bler(&config!(unicast(), channel = channel, snr_db = 8.0), 640);
+    let flat = errors(Rayleigh);
+    assert_eq!(errors(Taps(vec![(0.0, -7.0)])), flat);
+    assert!(errors(Taps(vec![(0.0, 0.0), (2000.0, 0.0), (4000.0, 0.0)])) < 0.7 * flat);
+    for taps in [vec![], vec![(0.0, f64::NAN)], vec![(0.0, 0.0), (9000.0, 0.0)]] {
+        assert_eq!(
+            config!(unicast(), channel = Taps(taps)).validate().unwrap_err().keys[0],
+            "taps"
+        );
+    }
+}

@@ -10,7 +10,7 @@ use super::statistics::{LINE_OF_SIGHT_SHIFT, Statistics, Waveform};
 use crate::grid::{Grid, Prbs};
 use crate::lanes::{Iq, IqRow, Lanes, on_lanes};
 use crate::math::{phasor, to_f32};
-use crate::simd::VectorPath;
+use crate::simd::{LANES, VectorPath};
 
 /// The weakest modes are left out, up to this share of the channel's power.
 const DROPPED_SHARE_OF_SIGNAL: f64 = 1e-4;
@@ -149,6 +149,20 @@ impl Fading {
     /// The share of each frequency mode in one scattered path, taken at unit power.
     pub fn path_weights(&self, path: usize) -> Vec<f64> {
         self.frequency.eigenpairs.iter().map(|mode| mode.vector[path]).collect()
+    }
+
+    /// Takes one draw for each path, and gives the coefficients of paths that have the phases of
+    /// these draws and exactly their mean powers.
+    pub(crate) fn keep_phases(&self, coefficients: &mut [IqRow]) {
+        for lane in 0..LANES {
+            let unit = |draw: Complex64| draw / draw.norm_sqr().sqrt().max(f64::MIN_POSITIVE);
+            let gains: Vec<Complex64> =
+                coefficients.iter().map(|row| unit(row.lane(lane))).collect();
+            for (row, mode) in coefficients.iter_mut().zip(&self.frequency.eigenpairs) {
+                let share = to_f32(gains.iter().zip(&mode.vector).map(|(gain, w)| gain * w).sum());
+                (row.re.0[lane], row.im.0[lane]) = (share.re, share.im);
+            }
+        }
     }
 
     /// An empty response with this channel's time modes.

@@ -180,7 +180,7 @@ fn visits_correlate_as_one_long_process() {
     {
         let paths = Paths::from_taps(line_of_sight_db, &[(0.0, 0.0), (3000.0, -3.0)]);
         let (statistics, antennas) =
-            (statistics(paths, doppler_hz, 40.0), AntennaCorrelation::exponential(2, 0.0));
+            (statistics(paths, doppler_hz, 60.0), AntennaCorrelation::exponential(2, 0.0));
         let mut channel =
             Propagation::with_visits(&statistics, Prbs::all(&grid), antennas, &starts_s, path);
         let places: Vec<(usize, usize)> =
