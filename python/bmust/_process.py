@@ -105,7 +105,7 @@ def _follow(lines: Iterable[str], progress: bool) -> str:
         for line in lines:
             if line.startswith('{"') and not warning:
                 status = json.loads(line)
-                bar.desc, bar.postfix = status["name"], status["summary"]
+                bar.desc, bar.postfix = status["name"], status["summary"].split("%, ", 1)[-1]
                 bar.update(status["progress"] - bar.n)
             elif line.startswith("warning: ") or (warning and line.strip()):
                 warning.append(line.removeprefix("warning: "))

@@ -56,6 +56,10 @@ impl Client {
         let proxy = proxy::for_server(&url);
         if proxy.is_none() {
             builder = builder.no_proxy();
+        } else if url.scheme() == "http" {
+            // Some proxies close a connection after each reply and do not say so. A request that
+            // is sent on it at that moment would fail.
+            builder = builder.pool_max_idle_per_host(0);
         }
         let uses_tls = [Some(&base_url), proxy.as_ref()]
             .into_iter()
