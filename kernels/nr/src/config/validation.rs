@@ -141,7 +141,9 @@ impl LinkConfig {
         );
         if !self.channel.takes_delay_spread() {
             let remedy = "lower `subcarrier_spacing_khz`, or take a shorter channel";
-            return Err(refusal(&["taps", "channel", "subcarrier_spacing_khz"], reason, remedy));
+            let key =
+                if matches!(self.channel, ChannelProfile::Taps(_)) { "taps" } else { "channel" };
+            return Err(refusal(&[key, "subcarrier_spacing_khz"], reason, remedy));
         }
         let spreads_ns: Vec<f64> = (0..=self.delay_spread_ns as u32).map(f64::from).collect();
         let most_ns = spreads_ns.partition_point(|&spread_ns| fits(spread_ns)) - 1;
