@@ -60,7 +60,10 @@ def test_warnings_errors_and_failed_points_reach_the_caller():
 
 def test_an_interrupt_loses_nothing():
     campaign = own(snr_db=20, stop={"max_blocks": 10**11})
-    script = subprocess.Popen([sys.executable, "-c", f"import bmust; bmust.run({campaign})"])
+    # A job that a shell starts in the background inherits an ignored SIGINT.
+    code = "import signal, bmust; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    command = [sys.executable, "-c", f"{code}bmust.run({campaign})"]
+    script = subprocess.Popen(command, start_new_session=True)
 
     def chunks():
         status = subprocess.run(["bmust", "status", "--json"], capture_output=True, text=True)
@@ -74,7 +77,8 @@ def test_an_interrupt_loses_nothing():
         script.send_signal(signal.SIGINT)
         assert script.wait(60) == -signal.SIGINT
     finally:
-        script.kill()
+        if script.poll() is None:
+            os.killpg(script.pid, signal.SIGKILL)
     after = chunks()
     time.sleep(0.5)
     assert before <= after == chunks()
