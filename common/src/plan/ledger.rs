@@ -1,6 +1,6 @@
 //! How a study reads trials: from the evidence if they are there, and else by asking for them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::chunking::Chunking;
 use super::span::{Evidence, Outcome, Span, SpanId};
@@ -33,6 +33,15 @@ pub(crate) struct Sample {
     chunking: Chunking,
 }
 
+/// One call of [`Ledger::foresee`].
+struct Forecast {
+    point: Point,
+    id: PointId,
+    chunking: Chunking,
+    trials: u64,
+    limit: u64,
+}
+
 /// One replay of a task.
 pub(crate) struct Ledger<'a> {
     seed: u64,
@@ -41,6 +50,8 @@ pub(crate) struct Ledger<'a> {
     pub(crate) wanted: Vec<Span>,
     /// The study adds its guess at the work that is left.
     pub(crate) remaining_cpu_seconds: f64,
+    /// None in an ordinary replay, which should not pay for them.
+    forecasts: Option<Vec<Forecast>>,
 }
 
 impl<'a> Ledger<'a> {
@@ -51,7 +62,49 @@ impl<'a> Ledger<'a> {
             asked: HashSet::new(),
             wanted: Vec::new(),
             remaining_cpu_seconds: 0.0,
+            forecasts: None,
         }
+    }
+
+    /// For a replay that looks for work to give to idle workers.
+    pub(crate) fn foreseeing(seed: u64, evidence: &'a Evidence) -> Self {
+        Self { forecasts: Some(Vec::new()), ..Self::new(seed, evidence) }
+    }
+
+    /// Whether [`Self::foresee`] has an effect. If not, a study can skip a costly guess.
+    pub(crate) fn is_foreseeing(&self) -> bool {
+        self.forecasts.is_some()
+    }
+
+    /// Says that this point's chunks up to `trials` will probably be needed, so that idle workers
+    /// can run them early. Earlier calls are the more likely. It changes no result.
+    ///
+    /// The point need not have been asked for. `limit` is the one that [`Self::extend`] will get.
+    pub(crate) fn foresee(&mut self, sample: &Sample, trials: u64, limit: u64) {
+        if let Some(forecasts) = &mut self.forecasts {
+            let (point, id, chunking) = (sample.point.clone(), sample.id.clone(), sample.chunking);
+            forecasts.push(Forecast { point, id, chunking, trials, limit });
+        }
+    }
+
+    /// The trials that were foreseen and are neither known nor wanted, the most likely first.
+    pub(crate) fn into_foreseen(self) -> Vec<Span> {
+        let mut reached: HashMap<PointId, u64> = HashMap::new();
+        for span in self.evidence.keys().chain(&self.asked) {
+            let end = reached.entry(span.point.clone()).or_default();
+            *end = span.trials.end.max(*end);
+        }
+        let (mut spans, mut room) = (Vec::new(), Span::MAX_CHUNKS);
+        for Forecast { point, id, chunking, trials, limit } in self.forecasts.unwrap_or_default() {
+            let start = reached.entry(id).or_default();
+            let end = chunking.reach(*start, trials, limit, room);
+            if end > *start {
+                room -= chunking.chunks(*start, end).count();
+                spans.push(Span { point, trials: *start..end });
+                *start = end;
+            }
+        }
+        spans
     }
 
     /// A point, with no trials yet.
@@ -94,6 +147,7 @@ impl<'a> Ledger<'a> {
             Ok(()) => Status::Complete,
             Err(Halt::Failed) => Status::Failed,
             Err(Halt::Pending) => {
+                self.foresee(sample, trials, trials);
                 self.remaining_cpu_seconds +=
                     sample.point.cpu_seconds(trials - sample.tally.trials);
                 Status::Running

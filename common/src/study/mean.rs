@@ -15,6 +15,8 @@ use crate::{Column, Role, Status};
 const MAX_GROWTH: f64 = 8.0;
 /// No step multiplies them by less: a rule that looks very often stops on a lucky variance.
 const MIN_GROWTH: f64 = 1.1;
+/// A step that aims at the needed trials falls short half of the time, and two more may follow.
+const FORESEEN_MARGIN: f64 = MIN_GROWTH * MIN_GROWTH;
 
 const STOP_TOLERANCE: Parameter = Parameter {
     key: "stop.tolerance",
@@ -119,6 +121,10 @@ impl Mean {
             let needed = self.trials_needed(&sample.tally, tolerance).min(limit as f64);
             if step == Err(Halt::Pending) {
                 ledger.remaining_cpu_seconds += sample.point.cpu_seconds((needed - done) as u64);
+                // Before the first look, nothing tells how many trials are needed.
+                if ledger.is_foreseeing() && done > 0.0 {
+                    ledger.foresee(sample, (FORESEEN_MARGIN * needed) as u64, limit);
+                }
             }
             step?;
             if done >= needed {

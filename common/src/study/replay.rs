@@ -27,6 +27,15 @@ impl Task {
         Step { rows: self.lay_out(&design, results), remaining_cpu_seconds, wanted: ledger.wanted }
     }
 
+    /// The spans that the task will probably want after those that it wants now, the most likely
+    /// first. Running their chunks early changes no result.
+    pub fn foresee(&self, evidence: &Evidence) -> Vec<Span> {
+        let Ok(design) = Design::new(self.subject.clone()) else { return Vec::new() };
+        let mut ledger = Ledger::foreseeing(self.seed, evidence);
+        design.kind.advance(&self.settings, &mut ledger);
+        if ledger.wanted.is_empty() { Vec::new() } else { ledger.into_foreseen() }
+    }
+
     /// Puts each result's cells, and the task's own parameters, under their columns.
     fn lay_out(&self, design: &Design, results: Vec<Cells>) -> Vec<Row> {
         let columns = design.columns();
