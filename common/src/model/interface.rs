@@ -106,6 +106,11 @@ pub trait ErrorModel {
         None
     }
 
+    /// How to find Eb/N0 minus the SNR. A model that gives this gets the column `ebn0_db`.
+    fn ebn0_offset_db(&self) -> Option<fn(&Settings) -> f64> {
+        None
+    }
+
     /// The keys that suit the horizontal axis of a `bler` figure, the best first.
     fn bler_axes(&self) -> &[&str] {
         &[]

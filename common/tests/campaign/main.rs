@@ -2,6 +2,7 @@
 
 mod cases;
 mod chunks;
+mod ebn0;
 mod grid;
 mod habits;
 mod manual;

@@ -37,8 +37,9 @@ fn columns_are_as_released() {
     insta::assert_snapshot!("columns", listing);
 }
 
-/// Columns that came after the results were pinned. They follow from the keys with no trial.
-const LATER_COLUMNS: [&str; 3] = ["net_efficiency", "payload_bits", "channel_bits"];
+/// Columns that came after the results were pinned. They follow from the keys and the other columns.
+const LATER_COLUMNS: &[&str] =
+    &["net_efficiency", "payload_bits", "channel_bits", "ebn0_db", "ebn0_low_db", "ebn0_high_db"];
 
 /// Each model's snapshot is named after its version. So where results change, raise the version: the
 /// old snapshot is deleted, and never updated.

@@ -417,6 +417,15 @@ pub(crate) fn share(settings: &Settings) -> f64 {
     if settings.meet(&IS_SUPERPOSED) { 1.0 } else { settings.number(&SHARE) }
 }
 
+/// The counted layer's share of the power, in a resource element that carries it.
+pub(crate) fn power_share(settings: &Settings) -> f64 {
+    match (settings.meet(&IS_SUPERPOSED), settings.meet(&IS_UNICAST)) {
+        (false, _) => 1.0,
+        (true, false) => settings.number(&ALPHA),
+        (true, true) => 1.0 - settings.number(&ALPHA),
+    }
+}
+
 /// The warning for a unicast user who can read no sign bit.
 pub(crate) fn mirrored_signs(settings: &Settings) -> Option<Conflict> {
     let is_blind = settings.meet(&Condition::All(&[

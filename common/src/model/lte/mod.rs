@@ -184,6 +184,13 @@ impl ErrorModel for LteLink {
             .with("decoded_blocks", tally.count(DECODED))
     }
 
+    fn ebn0_offset_db(&self) -> Option<fn(&Settings) -> f64> {
+        Some(|settings| {
+            let bits_per_re = config(settings).payload_bits_per_re().unwrap_or(f64::NAN);
+            10.0 * libm::log10(keys::power_share(settings) / bits_per_re)
+        })
+    }
+
     fn bler_axes(&self) -> &[&str] {
         &["snr_db", "alpha", "unicast_mcs", "broadcast_mcs"]
     }

@@ -13,7 +13,7 @@ use bmust_nr::{KERNEL_VERSION, Layer, Link, LinkConfig, Sampling, Scheme, limits
 use self::outcomes::Outcomes;
 use super::cells::Cells;
 use super::interface::{ErrorModel, Model};
-use super::lte::keys::{mirrored_signs, share};
+use super::lte::keys::{mirrored_signs, power_share, share};
 use super::lte::{LteLink, PILOT_TRIALS, START_MARGIN_DB, spectral_efficiency_column};
 use super::tally::Tally;
 use crate::parameter::{Conflict, Parameter, Settings};
@@ -160,6 +160,13 @@ impl ErrorModel for NrLink {
                 &bler_column(count),
                 outcomes.block_errors_after(count).interval(max_weight),
             )
+        })
+    }
+
+    fn ebn0_offset_db(&self) -> Option<fn(&Settings) -> f64> {
+        Some(|settings| {
+            let bits_per_re = keys::config(settings).payload_bits_per_re().unwrap_or(f64::NAN);
+            10.0 * libm::log10(power_share(settings) / bits_per_re)
         })
     }
 

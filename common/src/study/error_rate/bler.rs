@@ -1,6 +1,7 @@
 //! The study `bler`: block error rate against SNR.
 
 use super::curve::{Link, LinkCurve};
+use super::ebn0::{self, Ebn0};
 use super::sweep::{PointState, StopRule, sweep};
 use crate::limits::MAX_TRIALS;
 use crate::model::{Cells, ModelRef, SNR_DB};
@@ -84,6 +85,7 @@ impl Kind for Bler {
             &properties.map(|column| Column { role: Role::Detail, ..column }).collect::<Vec<_>>(),
             &[Column::new(Role::Result, "status", "Status", "")],
             &self.0.errors().estimate_columns(),
+            &ebn0::exact_columns(self.0.errors()),
             &outputs::columns(&*self.0.0, Role::Result),
         ]
         .concat()
@@ -129,13 +131,14 @@ impl Kind for Bler {
         curve.expect(states.iter().map(|state| state.expected_blocks).sum());
 
         let properties = link.properties(settings);
+        let ebn0 = Ebn0::of(link, settings);
         let row = |(snr_db, state): (f64, PointState)| {
             let mut cells = (properties.clone())
                 .with("blocks", state.rate.trials)
                 .with("errors", state.rate.errors)
                 .with("status", state.status);
             if !snr_db.is_nan() {
-                cells = cells.with(SNR_DB.key, snr_db);
+                cells = cells.with(SNR_DB.key, snr_db).and(ebn0.exact(snr_db));
             }
             let Some(tally) = curve.tally(snr_db) else { return cells };
             cells

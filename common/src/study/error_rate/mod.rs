@@ -2,6 +2,7 @@
 
 mod bler;
 mod curve;
+mod ebn0;
 mod search;
 mod sweep;
 #[cfg(test)]

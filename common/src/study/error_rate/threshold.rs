@@ -2,6 +2,7 @@
 
 use super::bler;
 use super::curve::{Link, LinkCurve};
+use super::ebn0::{self, Ebn0};
 use super::search::{Finding, Goal, search};
 use crate::limits::MAX_TRIALS;
 use crate::model::{Cells, ModelRef, SNR_DB, Tally};
@@ -105,6 +106,7 @@ impl Kind for Threshold {
                 Column::new(Role::Detail, "errors", "Errors", ""),
             ],
             &Column::new(Role::Detail, "floor_bler", "BLER floor", "").with_interval(),
+            &ebn0::required_columns(self.0.errors()),
             if self.has_outputs() { &outputs_snr } else { &[] },
             &outputs::columns(&*self.0.0, Role::Detail),
         ]
@@ -153,10 +155,11 @@ impl Kind for Threshold {
 
         let mut cells =
             link.properties(settings).with("blocks", report.blocks).with("errors", report.errors);
+        let ebn0 = Ebn0::of(link, settings);
         let status = match report.finding {
             Ok(Finding::Found) => Status::Found,
             Ok(Finding::NotReached { highest_tried_db, highest_miss_db }) => {
-                cells = cells.with("snr_low_db", highest_miss_db);
+                cells = cells.with("snr_low_db", highest_miss_db).and(ebn0.above(highest_miss_db));
                 if let Some(tally) = curve.tally(highest_tried_db) {
                     cells = cells
                         .with_interval("floor_bler", link.block_errors(tally).interval(max_weight));
@@ -166,7 +169,8 @@ impl Kind for Threshold {
             Err(halt) => halt.into(),
         };
         if let Some(threshold) = report.threshold.filter(|_| status != Status::Failed) {
-            cells = cells.with_interval("snr_db", to_milli_db(threshold));
+            let rounded = to_milli_db(threshold);
+            cells = cells.with_interval("snr_db", rounded).and(ebn0.required(rounded));
             if let Some((snr_db, tally)) = nearest(&curve, threshold).filter(|_| self.has_outputs())
             {
                 cells = cells.with(OUTPUTS_SNR_DB, snr_db).and(outputs::cells(&*self.0.0, tally));

@@ -39,6 +39,11 @@ impl LinkConfig {
         Ok(bits as f64 / (self.parts(self.layer) as f64 * self.data_res()))
     }
 
+    /// The same without the CRC bits.
+    pub fn payload_bits_per_re(&self) -> Result<f64, ConfigError> {
+        Ok(self.payload_bits()? as f64 / (self.parts(self.layer) as f64 * self.data_res()))
+    }
+
     /// The coded bits of the counted layer in one subframe, or one slot of 3 ms. Where staggered
     /// pilots make them vary, it is their mean.
     pub fn channel_bits(&self) -> Result<f64, ConfigError> {

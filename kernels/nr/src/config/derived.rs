@@ -54,6 +54,11 @@ impl LinkConfig {
         Ok((code_blocks * block_bits) as f64 / self.elements(self.layer) as f64)
     }
 
+    /// The same without the CRC bits.
+    pub fn payload_bits_per_re(&self) -> Result<f64, ConfigError> {
+        Ok(self.payload_bits()? as f64 / self.elements(self.layer) as f64)
+    }
+
     /// The duration of a slot.
     pub fn slot_s(&self) -> f64 {
         numerology::slot_s(self.subcarrier_spacing_khz)
