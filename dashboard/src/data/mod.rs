@@ -108,6 +108,18 @@ pub(crate) fn distinguishing<'a>(
     if swept == varying || kinds_of_row(&swept) == kinds_of_row(&varying) { swept } else { varying }
 }
 
+/// Those of `columns` that tell rows apart within one of the `campaigns`. The rest are either equal
+/// in all rows or are what was changed between the campaigns, so rows that agree in these are pairs.
+pub(crate) fn swept_within_any<'a>(
+    campaigns: impl Iterator<Item = &'a [Record<'a>]>,
+    columns: &[usize],
+) -> Vec<usize> {
+    let swept: HashSet<usize> = campaigns
+        .flat_map(|all| distinguishing(all.iter().map(|it| it.row), columns.iter().copied()))
+        .collect();
+    columns.iter().copied().filter(|column| swept.contains(column)).collect()
+}
+
 /// Describes the number that a query gives, as if it were a column.
 pub(crate) fn quantity(query: &Query) -> Column {
     let y = &query.columns[query.y];

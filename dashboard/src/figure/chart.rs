@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use bmust_common::presentation::{AxisSpec, FigureSpec};
 use bmust_common::{Column, Role, StudyResults, Value};
 
-use super::style::{MAX_VARIANTS, Style};
+use super::palette::Palette;
+use super::style::Style;
 use super::view::View;
 use crate::conditions::Conditions;
 use crate::data::estimate::{Estimate, EstimateReader, Interval, NoValue};
-use crate::data::key::{Key, Numbering, group};
+use crate::data::key::{Key, group};
 use crate::data::{self, Record, Rows};
 use crate::display;
 
@@ -38,6 +39,8 @@ pub(super) struct Axis {
 pub(super) struct Series {
     /// Empty if nothing varies.
     pub(super) label: String,
+    /// The label that it has in the figure with no viewer's filter, which no such filter changes.
+    pub(super) key: String,
     pub(super) style: Style,
     pub(super) is_hidden: bool,
     /// From left to right. No coordinate is absent.
@@ -84,13 +87,23 @@ impl Chart {
             .into_iter()
             .map(|(name, results)| (name, Rows::new(&spec.query, results)))
             .collect();
-        let selections: Vec<(&str, Vec<Record>)> = (sources.iter())
-            .map(|(name, rows)| (*name, data::select(&spec.query, rows, &view.filter)))
-            .collect();
-        let rows: Vec<&[Value]> =
-            selections.iter().flat_map(|(_, records)| records).map(|record| record.row).collect();
+        let select = |filter| -> Vec<(&str, Vec<Record>)> {
+            let sources = sources.iter();
+            sources.map(|(name, rows)| (*name, data::select(&spec.query, rows, filter))).collect()
+        };
+        let selections = select(&view.filter);
+        let rows = rows_of(&selections);
         let varying = data::distinguishing(rows.iter().copied(), data::parameters(&spec.query));
         let identity = series_columns(spec, &rows, &varying);
+        let (mut palette, full_identity) = if view.filter.is_empty() {
+            (Palette::new(&selections, &identity), identity.clone())
+        } else {
+            let unfiltered = select(&[]);
+            let rows = rows_of(&unfiltered);
+            let varying = data::distinguishing(rows.iter().copied(), data::parameters(&spec.query));
+            let identity = series_columns(spec, &rows, &varying);
+            (Palette::new(&unfiltered, &identity), identity)
+        };
 
         let mut conditions = Conditions::default();
         let records = selections.iter().flat_map(|(_, records)| records);
@@ -99,20 +112,27 @@ impl Chart {
         notes.extend(display::reading(&spec.query).map(|place| format!("Read {place}.")));
         notes.extend(display::baseline(&spec.query).map(|values| format!("Baseline: {values}.")));
         let mut curves = split(selections, &identity, &mut notes);
-        let labels: Vec<String> = curves.iter().map(|curve| curve.label(spec, &identity)).collect();
-        let styles = styles(&curves, &identity, view.overlay.is_some());
-        let hidden: Vec<bool> = labels.iter().map(|label| view.hidden.contains(label)).collect();
-        for (curve, _) in curves.iter_mut().zip(&hidden).filter(|(_, is_hidden)| **is_hidden) {
-            curve.records.clear();
+        let mut series: Vec<Series> = Vec::new();
+        for curve in &mut curves {
+            let (label, mut key) = (curve.label(spec, &identity), curve.label(spec, &full_identity));
+            // A filter can split a curve, if it leaves another parameter to run along it.
+            if series.iter().any(|other| other.key == key) {
+                key.clone_from(&label);
+            }
+            let style = palette.take(curve.campaign, curve.records[0].row);
+            let is_hidden = view.hidden.contains(&key) || view.hidden.contains(&label);
+            if is_hidden {
+                curve.records.clear();
+            }
+            series.push(Series { label, key, style, is_hidden, points: Vec::new() });
         }
 
         let along: Vec<usize> =
             varying.into_iter().filter(|c| *c != spec.x && !identity.contains(c)).collect();
         let plotter = Plotter::new(spec, &rows, along);
-        let points = plotter.points(&curves, &mut notes);
-        let series = (labels.into_iter().zip(styles).zip(hidden).zip(points))
-            .map(|(((label, style), is_hidden), points)| Series { label, style, is_hidden, points })
-            .collect();
+        for (series, points) in series.iter_mut().zip(plotter.points(&curves, &mut notes)) {
+            series.points = points;
+        }
         let x = match plotter.categories.as_slice() {
             [] => Axis::new(&spec.x_axis, &spec.query.columns[spec.x]),
             _ => {
@@ -134,6 +154,10 @@ impl Axis {
         let label = spec.label.clone().unwrap_or_else(|| display::heading(column));
         Self { label, is_log: spec.is_log, range: spec.range }
     }
+}
+
+fn rows_of<'a>(selections: &[(&str, Vec<Record<'a>>)]) -> Vec<&'a [Value]> {
+    selections.iter().flat_map(|(_, records)| records).map(|record| record.row).collect()
 }
 
 /// The parameters whose values tell one series from another.
@@ -178,28 +202,6 @@ fn split<'a>(
     curves
 }
 
-/// The campaign, or else the last parameter if it has few values, sets the dash; the others set
-/// the colour. So the curves that a reader compares share a colour.
-fn styles(curves: &[Curve], identity: &[usize], is_overlay: bool) -> Vec<Style> {
-    let (coloured, dashed) = match identity.split_last() {
-        Some((&last, others)) if !is_overlay && !others.is_empty() => {
-            let values = group(curves, |curve| Key::of(curve.value(last))).len();
-            if values <= MAX_VARIANTS { (others, Some(last)) } else { (identity, None) }
-        }
-        _ => (identity, None),
-    };
-    let (mut families, mut variants) = (Numbering::default(), Numbering::default());
-    let styles = curves.iter().map(|curve| {
-        let family = families.number(Key::of_cells(curve.records[0].row, coloured));
-        let variant = match dashed {
-            Some(column) => Some(variants.number(Key::of(curve.value(column)))),
-            None => is_overlay.then(|| variants.number(Key::Text(curve.campaign))),
-        };
-        Style::new(family, variant)
-    });
-    styles.collect()
-}
-
 fn category_name(value: &Value) -> String {
     if *value == Value::Missing { "n/a".into() } else { display::exact_value(value) }
 }
@@ -233,20 +235,32 @@ impl<'a> Plotter<'a> {
 
     fn points(&self, curves: &[Curve], notes: &mut Vec<String>) -> Vec<Vec<Point>> {
         let mut left_out = BTreeMap::new();
-        let placed: Vec<_> = curves.iter().map(|curve| self.place(curve, &mut left_out)).collect();
+        let mut placed: Vec<_> =
+            curves.iter().map(|curve| self.place(curve, &mut left_out)).collect();
+        let total: usize = placed.iter().map(Vec::len).sum();
+        // Where points must be left out, those off the axis go first, so that zooming shows more.
+        if let Some([low, high]) = self.spec.x_axis.range.filter(|_| total > MAX_POINTS) {
+            for points in &mut placed {
+                let before = |end| points.partition_point(|(x, _)| x.known().is_some_and(|x| x.value < end));
+                let (first, end) = (before(low).saturating_sub(1), before(high) + 1);
+                points.truncate(end);
+                points.drain(..first);
+            }
+        }
         for (why, count) in left_out {
             let points = if count == 1 { "point" } else { "points" };
             notes.push(format!("Not shown: {count} {points} ({why})."));
         }
-        let total: usize = placed.iter().map(Vec::len).sum();
         let drawn = placed.iter().filter(|points| !points.is_empty()).count();
-        let allowed = if total > MAX_POINTS { MAX_POINTS / drawn } else { total };
+        let is_crowded = placed.iter().map(Vec::len).sum::<usize>() > MAX_POINTS;
+        let allowed = if is_crowded { MAX_POINTS / drawn } else { total };
         let points: Vec<Vec<Point>> = (placed.iter())
             .map(|all| spread(all, allowed).map(|&(x, record)| self.point(x, record)).collect())
             .collect();
         let shown: usize = points.iter().map(Vec::len).sum();
         if shown < total {
-            notes.push(format!("Shown: {shown} of {total} points, evenly spread."));
+            let which = if is_crowded { "evenly spread" } else { "those near the axis's range" };
+            notes.push(format!("Shown: {shown} of {total} points, {which}."));
         }
         points
     }

@@ -30,7 +30,7 @@ pub(super) fn draw(chart: &Chart, title: &str, medium: Medium) -> String {
     let y_label = canvas.wrap(&chart.y.label, LABEL_SIZE, FRAME_HEIGHT, MAX_LINES);
     let frame = place_frame(&canvas, chart, y_label.len());
 
-    draw_grid(&mut canvas, &frame);
+    draw_grid(&mut canvas, chart, &frame);
     draw_y_labels(&mut canvas, &frame, &y_label);
     let mut bottom = draw_x_labels(&mut canvas, &frame, &chart.x.label);
     let off_axes = marks::draw(&mut canvas, chart, &frame);
@@ -91,7 +91,7 @@ fn tick_width(canvas: &Canvas, tick: &Tick) -> f64 {
     canvas.width(&tick.label, TICK_SIZE) + canvas.width(&tick.exponent, EXPONENT_SIZE)
 }
 
-fn draw_grid(canvas: &mut Canvas, frame: &Frame) {
+fn draw_grid(canvas: &mut Canvas, chart: &Chart, frame: &Frame) {
     let Frame { left, right, top, bottom, .. } = *frame;
     let mut tick_marks = String::new();
     for (is_major, line_width, length) in [(false, 0.3, 2.0), (true, 0.7, 4.0)] {
@@ -122,7 +122,24 @@ fn draw_grid(canvas: &mut Canvas, frame: &Frame) {
         tick_marks += &format!("M{left} {:.2}H{right}", frame.place(1, 1.0));
     }
     write!(canvas, r#"<path class="frame" fill="none" stroke="black" stroke-width="0.8" "#);
+    if canvas.medium == Medium::Page {
+        write!(canvas, "{}", axis_attributes(chart, frame));
+    }
     write!(canvas, r#"d="M{left} {top}H{right}V{bottom}H{left}Z{tick_marks}"/>"#);
+}
+
+/// Tells the page's script which values lie where, for zooming.
+fn axis_attributes(chart: &Chart, frame: &Frame) -> String {
+    let mut attributes = String::new();
+    for (index, (name, axis)) in [("x", &chart.x), ("y", &chart.y)].into_iter().enumerate() {
+        let scale = &frame.scales[index];
+        if !scale.ticks.is_empty() && (index == 1 || chart.categories.is_empty()) {
+            let ([from, to], [low, high]) = ([0.0, 1.0].map(|at| frame.place(index, at)), scale.ends());
+            let kind = if axis.is_log { "log" } else { "linear" };
+            attributes += &format!(r#"data-{name}="{from} {to} {low:e} {high:e} {kind}" "#);
+        }
+    }
+    attributes
 }
 
 /// Draws a tick's label; `style` aligns the label and its exponent together.

@@ -6,6 +6,7 @@ mod convert;
 mod font;
 mod layout;
 mod marks;
+mod palette;
 mod scale;
 mod style;
 mod view;
@@ -80,7 +81,9 @@ impl Figure {
 
     /// An `<svg>` element for a page. It has no ids and no styles. CSS can recolour the classes
     /// `background`, `frame`, `grid`, `ink` and `hollow`. Each `series` and `legend-entry` has
-    /// `data-series` and `color`, and each `point` has its values in `data-tip`.
+    /// `data-series` and `color`, and each `point` has its values in `data-tip`. The `frame` has
+    /// `data-x` and `data-y` for an axis of numbers: the places of its ends, their values, and
+    /// `log` or `linear`.
     pub fn inline_svg(&self) -> String {
         self.draw(Medium::Page)
     }
@@ -94,9 +97,9 @@ impl Figure {
         file.map_err(|e| RenderError { title: self.title.clone(), format, reason: e.to_string() })
     }
 
-    /// Each series' label, and whether the view hides it.
-    pub(crate) fn series(&self) -> impl Iterator<Item = (&str, bool)> {
-        self.chart.series.iter().map(|series| (series.label.as_str(), series.is_hidden))
+    /// Each series' label, the key by which a view hides it, and whether the view does.
+    pub(crate) fn series(&self) -> impl Iterator<Item = (&str, &str, bool)> {
+        self.chart.series.iter().map(|it| (it.label.as_str(), it.key.as_str(), it.is_hidden))
     }
 
     fn draw(&self, medium: Medium) -> String {

@@ -7,6 +7,8 @@ use crate::display::exact_number;
 /// About how many labelled ticks a linear axis gets.
 const LINEAR_TICKS: f64 = 7.0;
 const MAX_LABELLED_DECADES: f64 = 9.0;
+/// A log axis that is shorter than this gets the ticks of a linear one.
+const MIN_DECADES: f64 = 0.5;
 /// Keeps the arithmetic finite whatever the rows hold.
 const LARGEST: f64 = 1e100;
 
@@ -65,8 +67,17 @@ impl Scale {
             false => 0.0,
         };
         let mut scale = Self { low: low - margin, high: high + margin, is_log, ticks: Vec::new() };
-        scale.ticks = if is_log { scale.log_ticks() } else { scale.linear_ticks(are_whole) };
+        // A narrow range may hold no whole number, and no round multiple of a power of ten.
+        scale.ticks = match (is_log, scale.high - scale.low) {
+            (true, decades) if decades >= MIN_DECADES => scale.log_ticks(),
+            (_, width) => scale.linear_ticks(are_whole && (axis.range.is_none() || width >= 2.0) && !is_log),
+        };
         scale
+    }
+
+    /// The values at the two ends.
+    pub(super) fn ends(&self) -> [f64; 2] {
+        [self.low, self.high].map(|end| if self.is_log { libm::exp10(end) } else { end })
     }
 
     /// A scale with the places 0, 1, ... and a name at each.
@@ -89,7 +100,8 @@ impl Scale {
     }
 
     fn linear_ticks(&self, are_whole: bool) -> Vec<Tick> {
-        let rough = ((self.high - self.low) / LINEAR_TICKS).max(if are_whole { 1.0 } else { 0.0 });
+        let [low, high] = self.ends();
+        let rough = ((high - low) / LINEAR_TICKS).max(if are_whole { 1.0 } else { 0.0 });
         let exponent = libm::log10(rough).floor() as i32;
         let leading = rough / decimal(1, exponent);
         let multiple =
@@ -97,7 +109,7 @@ impl Scale {
         let multiple = multiple.map_or(10, |(_, multiple)| multiple);
         let step = decimal(multiple, exponent);
         let steps =
-            (self.low / step - 1e-9).ceil() as i64..=(self.high / step + 1e-9).floor() as i64;
+            (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
         let ticks = steps.map(|count| decimal(count * multiple, exponent)).map(|value| {
             let label = match (-3..0).contains(&exponent) && value.abs() < 1e9 {
                 true => format!("{value:.*}", -exponent as usize - usize::from(multiple == 10)),
@@ -160,6 +172,17 @@ mod tests {
         assert_eq!(labels(&[1.0, 3.0], false), "1 2 3");
         assert_eq!(labels(&[12.0], false), "11 12 13");
         assert_eq!(labels(&[2e-3, 1.0], true), "10−3 10−2 10−1 100");
+    }
+
+    #[test]
+    fn a_narrow_range_has_ticks_too() {
+        let labels = |range, is_log| {
+            let axis = Axis { label: String::new(), is_log, range: Some(range) };
+            let ticks = Scale::fit(&axis, [Interval::exact(1.0).into()].into_iter()).ticks;
+            ticks.into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
+        };
+        assert_eq!(labels([1.2, 1.8], false), "1.2 1.3 1.4 1.5 1.6 1.7 1.8");
+        assert_eq!(labels([0.011, 0.015], true).split(' ').next_back(), Some("0.015"));
     }
 
     #[test]

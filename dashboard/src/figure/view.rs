@@ -7,12 +7,13 @@ use bmust_common::StudyResults;
 pub struct View<'a> {
     /// Columns by name, each with the values that it may have, as a CSV file spells them.
     pub filter: Vec<(String, Vec<String>)>,
-    /// The labels of series to leave out.
+    /// The labels of series to leave out, as they are with or without the filter.
     pub hidden: Vec<String>,
     pub overlay: Option<Overlay<'a>>,
 }
 
-/// A second campaign, whose studies of the same names are drawn dashed.
+/// A second campaign, whose studies of the same names are drawn dashed, each series in the
+/// colour of its counterpart.
 #[derive(Clone, Copy, Debug)]
 pub struct Overlay<'a> {
     /// The names of the first campaign and of the second, for the legend.

@@ -159,6 +159,50 @@ fn a_view_filters_hides_and_overlays() {
     assert_eq!(drawn.series, ["new: α = 1", "new: α = 0.9", "<old>: α = 0.9"]);
 }
 
+/// The colour and dash of each series.
+fn looks(figure: &Figure) -> Vec<(String, String)> {
+    let text = figure.inline_svg();
+    let svg = Document::parse(&text).unwrap();
+    let look = |series: Node| {
+        let dash = series.descendants().find_map(|node| node.attribute("stroke-dasharray"));
+        (series.attribute("color").unwrap().to_owned(), dash.unwrap().to_owned())
+    };
+    of_class(&svg, "series").map(look).collect()
+}
+
+#[test]
+fn a_series_keeps_its_look_and_stays_hidden_when_others_are_filtered_away() {
+    let keys = format!("{SWEEP}\nalpha = [1, 0.9, 0.8]\nbroadcast_mcs = [0, 2]");
+    let run = Run::new(&curves(&keys), waterfall);
+    let all = looks(&run.figure(&View::default()));
+    let only = |key: &str, value: &str| View {
+        filter: vec![(key.into(), vec![value.into()])],
+        ..View::default()
+    };
+    assert_eq!(looks(&run.figure(&only("alpha", "0.8"))), all[4..]);
+    assert_eq!(looks(&run.figure(&only("broadcast_mcs", "2"))), [1, 3, 5].map(|n| all[n].clone()));
+    let hidden = vec!["α = 0.8, broadcast MCS = 0".into()];
+    assert_eq!(looks(&run.figure(&View { hidden, ..only("alpha", "0.8") })), all[5..]);
+}
+
+#[test]
+fn two_campaigns_pair_by_colour_whatever_was_changed_between_them() {
+    let run = |keys| Run::new(&curves(&format!("{SWEEP}\n{keys}")), waterfall);
+    let (ours, theirs) = (run("alpha = [1, 0.9]"), run("alpha = [0.8, 0.9]\nbroadcast_mcs = 2"));
+    let overlay = Some(Overlay { names: ["a", "b"], results: &theirs.borrowed() });
+    let looks = looks(&ours.figure(&View { overlay, ..View::default() }));
+    assert!(looks[1].0 == looks[3].0 && looks[1].1 != looks[3].1, "{looks:?}");
+    assert_eq!(looks.iter().map(|look| &look.0).collect::<HashSet<_>>().len(), 3);
+}
+
+#[test]
+fn a_range_brings_back_the_points_that_a_crowded_figure_leaves_out() {
+    let keys = "scheme = 'bmust'\nalpha = [1, 0.9, 0.8]\nsnr_db = { from = 0, to = 9, step = 0.01 }\n\
+                [[figure]]\nname = 'f'\nx_range = [1, 2]";
+    let drawn = inspect(&Run::new(&curves(keys), waterfall).figure(&View::default()));
+    assert_eq!(drawn.tips.len(), 3 * 101);
+}
+
 #[test]
 fn choices_become_categories_and_a_range_says_what_it_cuts() {
     let by_scheme = "[[figure]]\nname = 'f'\nx = 'scheme'\ny_range = [0, 20]";

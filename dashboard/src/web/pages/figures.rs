@@ -68,7 +68,7 @@ impl Drawing {
         let rows = Rows::new(query, &self.results.borrowed());
         let records = data::select(query, &rows, &[]);
         let parameters = data::parameters(query).filter(|&column| column != self.spec.x);
-        let series: Vec<_> = figure.series().filter(|(label, _)| !label.is_empty()).collect();
+        let series: Vec<_> = figure.series().filter(|(label, ..)| !label.is_empty()).collect();
         html! { form.detail data-view {
             (hidden_fields(&address.retaining(|key| matches!(key, "campaign" | "figure"))))
             figure.card.stack.tight {
@@ -91,7 +91,7 @@ impl Drawing {
                 }
                 @if !series.is_empty() { div.stack.tight {
                     h2 { "Series" }
-                    div.toggles { @for (label, is_hidden) in series {
+                    div.toggles { @for (label, _, is_hidden) in series {
                         label.choice { input type="checkbox" data-unchecked="hide" value=(label) checked[!is_hidden]; (label) }
                     } }
                 } }
