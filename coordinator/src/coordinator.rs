@@ -12,7 +12,7 @@ use crate::access::TokenCache;
 use crate::db::{Access, Database, Location};
 use crate::services::WorkerServices;
 use crate::shared::Shared;
-use crate::store::{campaigns, results, tokens, upgrade};
+use crate::store::{campaigns, results, revisions, tokens, upgrade};
 use crate::upkeep;
 
 const LEASE_SECONDS: std::ops::RangeInclusive<f64> = 0.1..=86_400.0;
@@ -136,6 +136,13 @@ impl Coordinator {
         let mut tx = self.shared.db.begin(Access::Read).await?;
         let current = campaigns::named(&mut tx, campaign).await?;
         tx.commit_with(current.source).await
+    }
+
+    /// The text of a campaign's file in one revision.
+    pub async fn revision_source(&self, campaign: &str, number: u64) -> Result<String, Error> {
+        let mut tx = self.shared.db.begin(Access::Read).await?;
+        let source = revisions::source(&mut tx, campaign, number).await?;
+        tx.commit_with(source).await
     }
 
     /// A campaign's studies with no rows. Their columns are those of the stored rows, which another

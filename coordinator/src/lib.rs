@@ -30,7 +30,9 @@ mod coordinator;
 
 mod control;
 mod merge;
+mod notes;
 mod queue;
+mod search;
 
 mod api;
 

@@ -121,6 +121,15 @@ CREATE INDEX failed_attempts_by_chunk ON failed_attempts (chunk_id);
 ALTER TABLE workers ADD COLUMN was_readmitted BIGINT NOT NULL DEFAULT 0;
 CREATE INDEX workers_without_results ON workers (alive_until_ms) WHERE chunks_done = 0;
 
+-- What people write about a campaign. An edit keeps `written_ms` and takes a new id.
+CREATE TABLE notes (
+    campaign_id BIGINT NOT NULL,
+    id BIGINT NOT NULL,
+    written_ms BIGINT NOT NULL,
+    content TEXT NOT NULL,
+    PRIMARY KEY (campaign_id, id)
+);
+
 -- The files of a user's simulator, under their SHA-256, as pieces of Base64.
 CREATE TABLE archives (
     hash TEXT NOT NULL,

@@ -75,6 +75,18 @@ impl Study {
         self.values.get(key).map_or(&[], Vec::as_slice)
     }
 
+    /// The keys that leave the random draws as they are, such as a search's target. Rows that
+    /// differ only in these rest on the same trials.
+    pub fn keys_that_share_draws(&self) -> Vec<String> {
+        let model = self.design.kind.model();
+        let of_model = model.as_ref().map(|model| model.parameters()).unwrap_or_default();
+        let changes_draws = |key: &str| {
+            key == "seed" || of_model.iter().any(|it| it.changes_trials && it.key == key)
+        };
+        let keys = self.design.kind.parameters().into_iter().map(|it| it.key.to_string());
+        keys.filter(|key| !changes_draws(key)).collect()
+    }
+
     /// The combinations of the study's parameters.
     pub fn point_count(&self) -> usize {
         self.point_count

@@ -5,6 +5,7 @@
 
 mod control;
 mod error;
+mod notes;
 mod queue;
 mod revision;
 pub mod routes;
@@ -15,6 +16,7 @@ pub use control::{
     TaskRows, Token, WorkerStatus,
 };
 pub use error::{Error, ErrorKind};
+pub use notes::{MAX_NOTE_CHARS, NewNote, Note, SearchHit};
 pub use queue::{
     ChunkId, ChunkOutcome, ChunkResult, Grant, Heartbeat, HeartbeatReply, Hello, Lease,
     LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt, Report, Software, Welcome,

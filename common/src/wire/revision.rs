@@ -42,28 +42,7 @@ impl Revision {
 
     /// When it was submitted, as in `2026-03-01 14:05`.
     pub fn submitted_utc(&self) -> String {
-        let (mut day, minute) =
-            (self.submitted_unix_seconds / 86_400, self.submitted_unix_seconds % 86_400 / 60);
-        // The calendar repeats every 400 years, which keeps the loop short for any input.
-        let (mut year, mut month) = (1970 + 400 * (day / 146_097), 1);
-        day %= 146_097;
-        loop {
-            let is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-            let days = match month {
-                2 => 28 + u64::from(is_leap),
-                4 | 6 | 9 | 11 => 30,
-                _ => 31,
-            };
-            if day < days {
-                return format!(
-                    "{year}-{month:02}-{:02} {:02}:{:02}",
-                    day + 1,
-                    minute / 60,
-                    minute % 60
-                );
-            }
-            (day, year, month) = (day - days, year + month / 12, month % 12 + 1);
-        }
+        utc(self.submitted_unix_seconds)
     }
 
     /// What to tell a user who reads its rows, if they are in doubt.
@@ -73,6 +52,31 @@ impl Revision {
             self.number,
             self.quarantined_worker.as_ref()?
         ))
+    }
+}
+
+/// As in `2026-03-01 14:05`.
+pub(super) fn utc(unix_seconds: u64) -> String {
+    let (mut day, minute) = (unix_seconds / 86_400, unix_seconds % 86_400 / 60);
+    // The calendar repeats every 400 years, which keeps the loop short for any input.
+    let (mut year, mut month) = (1970 + 400 * (day / 146_097), 1);
+    day %= 146_097;
+    loop {
+        let is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+        let days = match month {
+            2 => 28 + u64::from(is_leap),
+            4 | 6 | 9 | 11 => 30,
+            _ => 31,
+        };
+        if day < days {
+            return format!(
+                "{year}-{month:02}-{:02} {:02}:{:02}",
+                day + 1,
+                minute / 60,
+                minute % 60
+            );
+        }
+        (day, year, month) = (day - days, year + month / 12, month % 12 + 1);
     }
 }
 

@@ -39,6 +39,11 @@ pub const REVISIONS: &str = "/api/v1/campaign/revisions";
 /// `GET ?name=&number=` the `CampaignResults` of one revision; `DELETE ?name=&number=`, for no
 /// content.
 pub const REVISION: &str = "/api/v1/campaign/revision";
+/// `GET ?name=` a list of `Note`s; `POST ?name=` a `NewNote`, for a `Note`; `DELETE ?name=&id=`,
+/// for no content.
+pub const NOTES: &str = "/api/v1/campaign/notes";
+/// `GET ?words=` a list of `SearchHit`s.
+pub const SEARCH: &str = "/api/v1/campaigns/search";
 
 /// `GET` a list of `WorkerStatus`.
 pub const WORKERS: &str = "/api/v1/workers";

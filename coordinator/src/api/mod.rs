@@ -5,6 +5,7 @@ mod archives;
 mod campaigns;
 mod exchange;
 mod guard;
+mod notes;
 mod operations;
 mod work;
 
@@ -58,6 +59,8 @@ fn groups() -> [(Option<Role>, OpenApiRouter<Coordinator>); 4] {
         .routes(routes!(campaigns::notices))
         .routes(routes!(campaigns::revisions))
         .routes(routes!(campaigns::revision_results))
+        .routes(routes!(notes::list_notes))
+        .routes(routes!(notes::search))
         .routes(routes!(admin::list_workers))
         .routes(routes!(operations::metrics));
     let admin = OpenApiRouter::new()
@@ -66,6 +69,8 @@ fn groups() -> [(Option<Role>, OpenApiRouter<Coordinator>); 4] {
         .routes(routes!(campaigns::act))
         .routes(routes!(campaigns::delete))
         .routes(routes!(campaigns::delete_revision))
+        .routes(routes!(notes::write_note))
+        .routes(routes!(notes::delete_note))
         .routes(routes!(admin::readmit))
         .routes(routes!(admin::list_tokens))
         .routes(routes!(admin::create_token))

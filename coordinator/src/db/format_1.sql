@@ -11,6 +11,8 @@ revisions AS NOT MATERIALIZED (
     FROM campaigns JOIN sources ON campaign_id = id CROSS JOIN bmust),
 revision_studies AS NOT MATERIALIZED (
     SELECT 0 AS campaign_id, 0 AS number, '' AS model WHERE false),
+notes AS NOT MATERIALIZED (
+    SELECT 0 AS campaign_id, 0 AS id, 0 AS written_ms, '' AS content WHERE false),
 archives AS NOT MATERIALIZED (
     SELECT '' AS hash, 0 AS piece, '' AS content WHERE false),
 tasks AS NOT MATERIALIZED (

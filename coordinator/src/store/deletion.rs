@@ -22,6 +22,7 @@ pub(crate) async fn delete_campaign(tx: &mut Transaction, name: &str) -> Result<
          WHERE rows_id IN (SELECT rows_id FROM revision_studies WHERE campaign_id = $1)",
         "DELETE FROM revision_studies WHERE campaign_id = $1",
         "DELETE FROM revisions WHERE campaign_id = $1",
+        "DELETE FROM notes WHERE campaign_id = $1",
         "DELETE FROM campaigns WHERE id = $1",
     ] {
         tx.sql(statement).bind(key).run().await?;

@@ -13,6 +13,7 @@ mod totals;
 pub(crate) mod archives;
 mod campaign_chunks;
 pub(crate) mod campaigns;
+pub(crate) mod notes;
 pub(crate) mod tokens;
 pub(crate) mod workers;
 

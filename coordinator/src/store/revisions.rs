@@ -201,6 +201,13 @@ pub(crate) async fn results(
     Ok(CampaignResults { status, source, version, kernel_version, studies })
 }
 
+/// The file of one revision.
+pub(crate) async fn source(tx: &mut Transaction, name: &str, number: u64) -> Result<String, Error> {
+    let campaign = campaigns::find(tx, name).await?;
+    let query = tx.sql("SELECT source FROM revisions WHERE campaign_id = $1 AND number = $2");
+    query.bind(campaign).bind(number).column().await?.pop().ok_or_else(|| missing(name, number))
+}
+
 pub(super) fn missing(name: &str, number: u64) -> Error {
     let message = format!(
         "the campaign {name:?} has no revision {number}; `bmust status` with its name lists them"

@@ -10,6 +10,7 @@ mod faults;
 mod invariants;
 mod merge;
 mod models;
+mod notes;
 #[path = "../support/postgres.rs"]
 mod postgres;
 mod released;

@@ -63,6 +63,8 @@ async fn the_first_format_is_read_and_copied_unchanged(database: &Database) {
     let file = std::fs::read(&database.location).ok();
     let reader = Coordinator::open_read_only(&database.location).await.unwrap();
     let results = reader.results("released").await.unwrap();
+    assert_eq!(reader.notes("released").await, Ok(Vec::new()));
+    assert_eq!(reader.search("released").await.unwrap().len(), 1);
     let row_counts: Vec<usize> = results.studies.iter().map(|study| study.rows.len()).collect();
     assert_eq!((&*results.version, &row_counts[..]), ("0.1.0", &[3, 1, 9][..]));
     assert_eq!(

@@ -114,7 +114,8 @@ impl Chart {
         let mut curves = split(selections, &identity, &mut notes);
         let mut series: Vec<Series> = Vec::new();
         for curve in &mut curves {
-            let (label, mut key) = (curve.label(spec, &identity), curve.label(spec, &full_identity));
+            let (label, mut key) =
+                (curve.label(spec, &identity), curve.label(spec, &full_identity));
             // A filter can split a curve, if it leaves another parameter to run along it.
             if series.iter().any(|other| other.key == key) {
                 key.clone_from(&label);
@@ -241,7 +242,8 @@ impl<'a> Plotter<'a> {
         // Where points must be left out, those off the axis go first, so that zooming shows more.
         if let Some([low, high]) = self.spec.x_axis.range.filter(|_| total > MAX_POINTS) {
             for points in &mut placed {
-                let before = |end| points.partition_point(|(x, _)| x.known().is_some_and(|x| x.value < end));
+                let before =
+                    |end| points.partition_point(|(x, _)| x.known().is_some_and(|x| x.value < end));
                 let (first, end) = (before(low).saturating_sub(1), before(high) + 1);
                 points.truncate(end);
                 points.drain(..first);

@@ -134,7 +134,8 @@ fn axis_attributes(chart: &Chart, frame: &Frame) -> String {
     for (index, (name, axis)) in [("x", &chart.x), ("y", &chart.y)].into_iter().enumerate() {
         let scale = &frame.scales[index];
         if !scale.ticks.is_empty() && (index == 1 || chart.categories.is_empty()) {
-            let ([from, to], [low, high]) = ([0.0, 1.0].map(|at| frame.place(index, at)), scale.ends());
+            let ([from, to], [low, high]) =
+                ([0.0, 1.0].map(|at| frame.place(index, at)), scale.ends());
             let kind = if axis.is_log { "log" } else { "linear" };
             attributes += &format!(r#"data-{name}="{from} {to} {low:e} {high:e} {kind}" "#);
         }

@@ -70,7 +70,9 @@ impl Scale {
         // A narrow range may hold no whole number, and no round multiple of a power of ten.
         scale.ticks = match (is_log, scale.high - scale.low) {
             (true, decades) if decades >= MIN_DECADES => scale.log_ticks(),
-            (_, width) => scale.linear_ticks(are_whole && (axis.range.is_none() || width >= 2.0) && !is_log),
+            (_, width) => {
+                scale.linear_ticks(are_whole && (axis.range.is_none() || width >= 2.0) && !is_log)
+            }
         };
         scale
     }
@@ -108,8 +110,7 @@ impl Scale {
             [(1.2, 1), (2.5, 2), (6.0, 5)].into_iter().find(|(most, _)| leading <= *most);
         let multiple = multiple.map_or(10, |(_, multiple)| multiple);
         let step = decimal(multiple, exponent);
-        let steps =
-            (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
+        let steps = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
         let ticks = steps.map(|count| decimal(count * multiple, exponent)).map(|value| {
             let label = match (-3..0).contains(&exponent) && value.abs() < 1e9 {
                 true => format!("{value:.*}", -exponent as usize - usize::from(multiple == 10)),

@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::db::{Json, Transaction};
 use crate::ids::CampaignKey;
 use crate::store::campaigns::{self, Current};
-use crate::store::{revisions, studies, totals};
+use crate::store::{notes, revisions, studies, totals};
 
 const ROWS_PER_STATEMENT: usize = 2000;
 /// Two databases may add up the same work in different orders.
@@ -60,6 +60,7 @@ pub(crate) async fn import(
         };
         destination.numbers.insert(revision.number, number);
     }
+    notes::import(from, source_key, tx, key).await?;
     Ok(Imported { destination, revisions_added })
 }
 
