@@ -1,5 +1,7 @@
 //! Limits on the size of a campaign file. Each is well above real use.
 
+use std::time::Duration;
+
 /// The size of a campaign file.
 pub const MAX_FILE_BYTES: usize = 1 << 20;
 /// How deep lists and tables may lie within each other.
@@ -10,6 +12,8 @@ pub(crate) const MAX_STUDIES: usize = 1000;
 pub const MAX_POINTS: usize = 100_000;
 /// The values that all lists and ranges of one campaign hold together.
 pub(crate) const MAX_VALUES: usize = 2 * MAX_POINTS;
+/// The seeds of one campaign.
+pub(crate) const MAX_SEEDS: usize = 1000;
 /// The trials of one point.
 pub const MAX_TRIALS: u64 = 1_000_000_000_000;
 /// The characters of a name.
@@ -27,3 +31,5 @@ pub const MAX_BATCH: u64 = 10_000_000;
 /// The files of a simulator, and their bytes together.
 pub const MAX_ARCHIVE_FILES: usize = 2000;
 pub const MAX_ARCHIVE_BYTES: usize = 32 << 20;
+/// The time limit of a campaign.
+pub const MAX_TIME_LIMIT: Duration = Duration::from_secs(366 * 86_400);

@@ -28,11 +28,13 @@ pub(super) fn count(
     study: &Node,
     parameters: &[Parameter],
     cases: &[Case],
+    seeds: usize,
     points_left: &mut usize,
 ) -> Result<(), Fault> {
     for Case { grid, .. } in cases {
         let walk = grid.visit(parameters, |settings| {
-            let left = points_left.checked_sub(settings.point_count(parameters));
+            let left =
+                points_left.checked_sub(settings.point_count(parameters).saturating_mul(seeds));
             left.map_or(ControlFlow::Break(()), |left| {
                 *points_left = left;
                 ControlFlow::Continue(())
@@ -43,8 +45,8 @@ pub(super) fn count(
                 .iter()
                 .zip(&grid.0)
                 .map(|(parameter, values)| (parameter.key, values.len()));
-            let swept =
-                [("cases", cases.len())].into_iter().chain(axes).filter(|(_, size)| *size > 1);
+            let swept = [("cases", cases.len())].into_iter().chain(axes).chain([("seeds", seeds)]);
+            let swept = swept.filter(|(_, size)| *size > 1);
             let sizes: Vec<String> = swept.map(|(key, size)| format!("{size} {key}")).collect();
             return Err(Fault::new(
                 &study.span,

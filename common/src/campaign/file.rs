@@ -10,20 +10,23 @@ use super::study_table::{self, Allowance};
 use super::top_keys::{PRIORITY, SEED};
 use super::{key_advice, schema};
 use crate::Value;
-use crate::document::{CampaignError, Fault, Node, Warning, misread_value, quoted};
-use crate::limits::{MAX_FILE_BYTES, MAX_STUDIES};
+use crate::document::{CampaignError, Data, Fault, Node, Warning, misread_value, quoted};
+use crate::limits::{MAX_FILE_BYTES, MAX_SEEDS, MAX_STUDIES, MAX_VALUES};
 use crate::model::kernel_version;
-use crate::parameter::{Parameter, Settings};
+use crate::parameter::{Parameter, Settings, axis};
 use crate::presentation::{self, Presentation};
-use crate::study::{MODEL_KEY, Study};
+use crate::study::{MODEL_KEY, Seeds, Study};
 
 /// No one reads more, and each takes a pass over the file to find its line.
 const MAX_WARNINGS: usize = 50;
+/// Ranges, figures and spreadsheets hold numbers as doubles, which cannot tell larger ones apart.
+const MAX_LISTED_SEED: i64 = (1 << 53) - 1;
 
 /// A campaign file that has passed every check.
 #[derive(Clone, Debug)]
 pub struct Campaign {
     pub name: String,
+    /// The first, if the file gives a list; see [`Self::seeds`].
     pub seed: u64,
     /// The weight of this campaign when several share the workers: 1 to 1000, by default 10.
     pub priority: u32,
@@ -65,6 +68,12 @@ impl Campaign {
         faults.into_iter().map(|fault| fault.locate_warning(&self.source)).collect()
     }
 
+    /// The seeds, if `seed` is a list or a range. Each study with trials is repeated for each.
+    pub fn seeds(&self) -> Option<Vec<u64>> {
+        let seeds = read_seeds(&Node::parse(&self.source).ok()?).ok()?;
+        seeds.is_list.then(|| seeds.values.to_vec())
+    }
+
     /// The hash of the files of each simulator of the user's own, by the model's name.
     pub fn archives(&self) -> BTreeMap<String, String> {
         let models = self.studies.iter().filter_map(Study::user_model);
@@ -100,11 +109,11 @@ impl Campaign {
         lock: &Lock,
     ) -> Result<Self, Fault> {
         let name = root.require("name", "\"my-campaign\"")?.name()?.to_owned();
-        let seed = read_whole_number(root, &SEED)?;
+        let seeds = read_seeds(root)?;
         let priority = read_whole_number(root, &PRIORITY)? as u32;
-        let studies = read_studies(root, seed, models, lock)?;
+        let studies = read_studies(root, &seeds, models, lock)?;
         let (source, presentation) = (source.to_owned(), Presentation::default());
-        Ok(Self { name, seed, priority, source, studies, presentation })
+        Ok(Self { name, seed: seeds.values[0], priority, source, studies, presentation })
     }
 }
 
@@ -138,9 +147,28 @@ fn read_whole_number(root: &Node, parameter: &Parameter) -> Result<u64, Fault> {
     }
 }
 
+fn read_seeds(root: &Node) -> Result<Seeds, Fault> {
+    let is_list = |node: &&Node| matches!(node.data, Data::List(_) | Data::Table(_));
+    let Some(list) = root.get(SEED.key).filter(is_list) else {
+        return Ok(Seeds { values: [read_whole_number(root, &SEED)?].into(), is_list: false });
+    };
+    let values = axis::read(&SEED, list, &mut { MAX_VALUES })?;
+    if values.len() > MAX_SEEDS {
+        let help = format!(
+            "the limit is {MAX_SEEDS}; for a narrower interval, ask for more trials with `stop`"
+        );
+        return Err(Fault::new(&list.span, "`seed` lists too many seeds", help));
+    }
+    let whole = |value: &Value| match value {
+        Value::Integer(seed @ ..=MAX_LISTED_SEED) => Ok(seed.unsigned_abs()),
+        _ => Err(list.refuse(format!("in a list, whole numbers up to {MAX_LISTED_SEED}"))),
+    };
+    Ok(Seeds { values: values.iter().map(whole).collect::<Result<_, _>>()?, is_list: true })
+}
+
 fn read_studies(
     root: &Node,
-    seed: u64,
+    seeds: &Seeds,
     models: &[ModelDeclaration],
     lock: &Lock,
 ) -> Result<Vec<Study>, Fault> {
@@ -156,7 +184,7 @@ fn read_studies(
     let mut allowance = Allowance::default();
     let mut studies: Vec<Study> = Vec::new();
     for table in tables {
-        let study = study_table::read(table, seed, models, lock, &mut allowance)?;
+        let study = study_table::read(table, seeds, models, lock, &mut allowance)?;
         if studies.iter().any(|earlier| earlier.name == study.name) {
             return Err(Fault::new(
                 &table.get("name").unwrap_or(table).span,

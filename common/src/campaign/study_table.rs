@@ -11,7 +11,7 @@ use crate::Value;
 use crate::document::{Data, Fault, Node};
 use crate::limits::{MAX_CASES, MAX_POINTS, MAX_VALUES};
 use crate::parameter::{Fallback, Grid, Parameter, axis};
-use crate::study::{Design, Study};
+use crate::study::{Design, SEED_KEY, Seeds, Study};
 
 /// What the studies read so far have left of the campaign's limits.
 pub(super) struct Allowance {
@@ -27,7 +27,7 @@ impl Default for Allowance {
 
 pub(super) fn read(
     table: &Node,
-    seed: u64,
+    seeds: &Seeds,
     models: &[ModelDeclaration],
     lock: &Lock,
     allowance: &mut Allowance,
@@ -63,11 +63,18 @@ pub(super) fn read(
         cases.push(Case { tables: vec![table], grid: shared });
     }
     cases.iter().try_for_each(|case| check_required(case, &parameters))?;
-    combinations::count(table, &parameters, &cases, &mut allowance.points)?;
+    let seeds = seeds.of(&design);
+    if seeds.is_list && design.columns().iter().any(|column| column.name == SEED_KEY) {
+        let place = tables.iter().find_map(|table| table.get(SEED_KEY)).unwrap_or(table);
+        let message = "a list of seeds adds the column `seed`, which this study has already";
+        let help = "give the simulator's argument or output another name";
+        return Err(Fault::new(&place.span, message, help));
+    }
+    combinations::count(table, &parameters, &cases, seeds.values.len(), &mut allowance.points)?;
     warnings.extend(combinations::check(table, &design, &cases)?);
 
     let grids = cases.into_iter().map(|case| case.grid).collect();
-    let mut study = Study::new(name, design.clone(), seed, grids);
+    let mut study = Study::new(name, design.clone(), seeds, grids);
     study.warnings = warnings;
     Ok(study)
 }

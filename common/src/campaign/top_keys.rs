@@ -1,14 +1,15 @@
 //! The keys at the top of a campaign file.
 
 use crate::parameter::{Domain, Fallback, Parameter, Usage};
+use crate::study::SEED_KEY;
 
 pub(super) const SEED: Parameter = Parameter {
-    key: "seed",
-    description: "Keys every random draw. Campaigns with the same seed share their points.",
+    key: SEED_KEY,
+    description: "Keys every random draw. Campaigns with the same seed share their points. A list \
+        repeats each study for each seed, and adds the column `seed`.",
     domain: Domain::Integer { min: 0, max: i64::MAX },
     default: Fallback::Number(1.0),
-    usage: Usage::Control,
-    synonyms: &["rng", "random_seed", "random_state", "rng_seed"],
+    synonyms: &["seeds", "rng", "random_seed", "random_state", "rng_seed"],
     ..Parameter::AXIS
 };
 

@@ -52,6 +52,8 @@ pub(crate) struct Ledger<'a> {
     pub(crate) remaining_cpu_seconds: f64,
     /// None in an ordinary replay, which should not pay for them.
     forecasts: Option<Vec<Forecast>>,
+    /// For provisional rows: the tallies of the first trials of spans that are not yet whole.
+    pub(crate) beginnings: Option<&'a HashMap<SpanId, Tally>>,
 }
 
 impl<'a> Ledger<'a> {
@@ -63,6 +65,7 @@ impl<'a> Ledger<'a> {
             wanted: Vec::new(),
             remaining_cpu_seconds: 0.0,
             forecasts: None,
+            beginnings: None,
         }
     }
 
@@ -115,6 +118,9 @@ impl<'a> Ledger<'a> {
 
     /// Extends `sample` to the first chunk boundary at or after `trials`, or to `limit` if that
     /// comes first. A sample keeps the same `limit` throughout.
+    ///
+    /// In a replay for provisional rows it may succeed with fewer trials. The next call for more is
+    /// then pending.
     pub(crate) fn extend(
         &mut self,
         sample: &mut Sample,
@@ -131,6 +137,10 @@ impl<'a> Ledger<'a> {
                 }
                 Some(_) => return Err(Halt::Failed),
                 None => {
+                    if let Some(tally) = self.beginnings.and_then(|tallies| tallies.get(&id)) {
+                        sample.tally.merge(tally);
+                        return Ok(());
+                    }
                     if self.asked.insert(id) {
                         self.wanted.push(Span { point: sample.point.clone(), trials: start..end });
                     }

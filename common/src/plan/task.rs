@@ -32,6 +32,9 @@ pub(crate) struct Subject {
     /// The output that a `mean` is about.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) of: Option<String>,
+    /// The campaign gives a list of seeds, so each row names its own.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) shows_seed: bool,
 }
 
 /// Where a task stands.

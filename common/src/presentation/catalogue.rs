@@ -192,13 +192,17 @@ impl Entry<'_> {
     fn in_rows(&self) -> &Spellings {
         self.in_rows.get_or_init(|| {
             let mut spellings = vec![HashMap::new(); self.columns.len()];
-            for row in self.study.tasks().iter().flat_map(|t| t.advance(&Evidence::new()).rows) {
-                for ((known, column), value) in spellings.iter_mut().zip(&*self.columns).zip(row) {
-                    if is_parameter(column) && value != Value::Missing {
-                        known.insert(loose_spelling(&value), value);
+            self.study.for_each_task(|task| {
+                for row in task.advance(&Evidence::new()).rows {
+                    for ((known, column), value) in
+                        spellings.iter_mut().zip(&*self.columns).zip(row)
+                    {
+                        if is_parameter(column) && value != Value::Missing {
+                            known.insert(loose_spelling(&value), value);
+                        }
                     }
                 }
-            }
+            });
             self.columns.iter().map(|column| column.name.clone()).zip(spellings).collect()
         })
     }

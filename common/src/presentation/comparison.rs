@@ -1,13 +1,17 @@
 //! The declaration `[[comparison]]`: published values, and how to take ours from the run.
 
-use super::catalogue::{Catalogue, is_parameter};
+use super::catalogue::{Catalogue, Scope, is_parameter};
 use super::heading::{MAX_LABEL_CHARS, read_prose};
 use super::keys;
 use super::query::{Query, read_values};
+use crate::Value;
 use crate::document::{Data, Fault, Node};
+use crate::study::SEED_KEY;
 
 /// The published values of one comparison.
 const MAX_CLAIMS: usize = 500;
+/// Its rows, when each published value gets one for each seed.
+const MAX_ROWS: usize = 2000;
 /// The values in the filter of a claim with `each`, which gets a copy for each published value.
 const MAX_SHARED_FILTER_VALUES: usize = 100;
 
@@ -41,15 +45,38 @@ impl Claim {
     pub fn is_absolute(&self, column: &str) -> bool {
         self.query.baseline.is_none() && self.query.columns[self.query.y].name == column
     }
+
+    /// A claim has one value of ours, so with a list of seeds it becomes one claim for each.
+    fn for_each_seed(self, scope: &Scope) -> Vec<Self> {
+        let Some(column) = self.query.seed_column(scope) else { return vec![self] };
+        let listed = self.query.filter.get(&column).map(Vec::as_slice);
+        let of_seed = |seed: &Value| {
+            let mut claim = Self { label: format!("{}, seed {seed}", self.label), ..self.clone() };
+            claim.query.filter.insert(column, vec![seed.clone()]);
+            claim
+        };
+        listed.unwrap_or(scope.first().values(SEED_KEY)).iter().map(of_seed).collect()
+    }
 }
 
 impl Comparison {
     pub(super) fn read(node: &Node, catalogue: &Catalogue) -> Result<Self, Fault> {
         keys::check(node, keys::COMPARISON)?;
-        let mut claims = Vec::new();
+        let (mut claims, mut room) = (Vec::new(), MAX_CLAIMS);
         for table in node.get("claim").map_or(&[][..], Node::items) {
-            let room = MAX_CLAIMS - claims.len();
-            claims.extend(read_claims(table, catalogue, room)?);
+            let stated = read_claims(table, catalogue, room)?;
+            room = room.saturating_sub(stated.len());
+            let scope = catalogue.read_scope(table)?;
+            for claim in stated {
+                claims.extend(claim.for_each_seed(&scope));
+                if claims.len() > MAX_ROWS {
+                    let message = "with a row for each seed, this comparison is too long";
+                    let help = format!(
+                        "the limit is {MAX_ROWS} rows; list fewer seeds, or add `seed` to each `filter`"
+                    );
+                    return Err(Fault::new(&table.span, message, help));
+                }
+            }
         }
         if claims.is_empty() {
             let help = "add a `[[comparison.claim]]` table with a `label` and a `published` value";

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::catalogue::{Scope, is_measured, is_parameter};
 use crate::document::{Fault, Node};
+use crate::study::SEED_KEY;
 use crate::{Column, Value};
 
 /// Selects rows of some studies, and takes one number from each.
@@ -84,6 +85,14 @@ impl Query {
             baseline: read_baseline(node, scope)?,
             ..Self::plain(scope, y)
         })
+    }
+
+    /// The column of the seed, if the query's numbers come one for each of a list of seeds.
+    pub(super) fn seed_column(&self, scope: &Scope) -> Option<usize> {
+        let column = scope.find(SEED_KEY)?;
+        let is_pinned = self.filter.get(&column).is_some_and(|seeds| seeds.len() == 1);
+        (scope.first().has_seed_list() && !is_pinned && self.keeps(&self.columns[column]))
+            .then_some(column)
     }
 
     /// Whether a column still has a value in each row, once curves have been read `at` a place.

@@ -55,9 +55,16 @@ impl TableSpec {
             keys::check(node, keys::TABLE)?;
             let scope = catalogue.read_scope(node)?;
             let query = Query::read(node, &scope)?;
-            let columns = scope.read_columns(node.get("columns"), |column| {
+            let mut columns = scope.read_columns(node.get("columns"), |column| {
                 column.role != Role::Bound && query.keeps(column)
             })?;
+            // Without it, the rows of several seeds would look like repeats.
+            let seed = query.seed_column(&scope).filter(|seed| !columns.contains(seed));
+            if let Some(seed) = seed.filter(|_| !columns.is_empty()) {
+                let is_parameter =
+                    |column: &&usize| query.columns[**column].role == Role::Parameter;
+                columns.insert(columns.iter().take_while(is_parameter).count(), seed);
+            }
             TableBody::Listing { query, columns }
         };
         let [name, title, caption] = read_heading(node)?;

@@ -7,6 +7,8 @@ use crate::plan::Ledger;
 
 /// The key and the column that name a study's model.
 pub(crate) const MODEL_KEY: &str = "model";
+/// The key, and with a list of seeds the column, that gives the seed.
+pub(crate) const SEED_KEY: &str = "seed";
 
 /// Decides which trials of one model to run, and turns their tallies into rows.
 pub(crate) trait Kind: Send + Sync {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::capacity::{BuCapacity, BuTradeoff, MuCapacity, Utility};
 use super::error_rate::{Bler, Threshold};
-use super::kind::{Kind, MODEL_KEY};
+use super::kind::{Kind, MODEL_KEY, SEED_KEY};
 use super::mean::Mean;
 use crate::model::{DEFAULT_MODEL, ModelRef, registry};
 use crate::parameter::{Conflict, Usage};
@@ -140,8 +140,8 @@ impl Design {
         subjects.filter_map(|subject| Self::new(subject).ok()).collect()
     }
 
-    /// The model unless it is the default, the parameters under their keys' names, then the kind's
-    /// own columns.
+    /// The model unless it is the default, the parameters under their keys' names, the seed if there
+    /// is a list of them, then the kind's own columns.
     pub(crate) fn columns(&self) -> Vec<Column> {
         let own = self.kind.columns();
         let model = self
@@ -159,6 +159,8 @@ impl Design {
                 Column::new(Role::Parameter, parameter.key, parameter.label, parameter.unit)
             })
             .collect();
-        model.into_iter().chain(parameters).chain(own).collect()
+        let seed =
+            self.subject.shows_seed.then(|| Column::new(Role::Parameter, SEED_KEY, "Seed", ""));
+        model.into_iter().chain(parameters).chain(seed).chain(own).collect()
     }
 }

@@ -1,11 +1,13 @@
 //! Replays a task: its kind reads the evidence, and gives rows and the spans that it wants next.
 
-use super::kind::MODEL_KEY;
+use std::collections::HashMap;
+
+use super::kind::{MODEL_KEY, SEED_KEY};
 use super::registry::Design;
 use crate::model::Cells;
 use crate::parameter::Usage;
-use crate::plan::{Evidence, Ledger, Span, Step, Task};
-use crate::{Row, Value};
+use crate::plan::{Evidence, Ledger, Span, SpanId, Step, Task};
+use crate::{Row, Status, Tally, Value};
 
 impl Task {
     /// Why this binary cannot plan the task, if it cannot. Such a task gives no rows.
@@ -36,12 +38,39 @@ impl Task {
         if ledger.wanted.is_empty() { Vec::new() } else { ledger.into_foreseen() }
     }
 
+    /// The rows of [`Self::advance`], with more trials in those that are still running.
+    /// `beginnings` has tallies of the first trials of wanted spans.
+    ///
+    /// A stop rule may be met by such a part and not by the whole span, so these rows stay running.
+    pub fn provisional_rows(
+        &self,
+        evidence: &Evidence,
+        beginnings: &HashMap<SpanId, Tally>,
+    ) -> Vec<Row> {
+        let mut rows = self.advance(evidence).rows;
+        let Ok(design) = Design::new(self.subject.clone()) else { return rows };
+        let status = design.columns().iter().position(|column| column.name == "status");
+        let Some(status) = status.filter(|_| !beginnings.is_empty()) else { return rows };
+        let mut ledger = Ledger::new(self.seed, evidence);
+        ledger.beginnings = Some(beginnings);
+        let fuller = self.lay_out(&design, design.kind.advance(&self.settings, &mut ledger));
+        let running = Value::from(Status::Running);
+        for (row, fuller) in rows.iter_mut().zip(fuller).filter(|(row, _)| row[status] == running) {
+            *row = fuller;
+            row[status] = running.clone();
+        }
+        rows
+    }
+
     /// Puts each result's cells, and the task's own parameters, under their columns.
     fn lay_out(&self, design: &Design, results: Vec<Cells>) -> Vec<Row> {
         let columns = design.columns();
         let mut own = Cells::default();
         if let Some(model) = &self.subject.model {
             own = own.with(MODEL_KEY, model.as_str());
+        }
+        if self.subject.shows_seed {
+            own = own.with(SEED_KEY, self.seed);
         }
         for parameter in design.kind.parameters() {
             if parameter.usage == Usage::Axis && self.settings.meet(&parameter.applies) {

@@ -6,7 +6,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::kind::{MODEL_KEY, Plot};
+use super::kind::{MODEL_KEY, Plot, SEED_KEY};
 use super::registry::Design;
 use crate::document::Fault;
 use crate::model::DEFAULT_MODEL;
@@ -15,12 +15,32 @@ use crate::parameter::{Grid, Settings};
 use crate::plan::{Evidence, Task};
 use crate::{Column, Row, StudyResults, Value};
 
+/// The campaign's `seed`.
+#[derive(Clone, Debug)]
+pub(crate) struct Seeds {
+    /// At least one.
+    pub(crate) values: Arc<[u64]>,
+    /// Written as a list or a range. A list of one seed gets the column too, so that a script need
+    /// not change with the list's length.
+    pub(crate) is_list: bool,
+}
+
+impl Seeds {
+    /// Those that a study uses. Without trials it would give the same rows for each.
+    pub(crate) fn of(&self, design: &Design) -> Self {
+        match design.kind.model() {
+            Some(_) => self.clone(),
+            None => Self { values: self.values[..1].into(), is_list: false },
+        }
+    }
+}
+
 /// A `[[study]]` of a campaign file.
 #[derive(Clone)]
 pub struct Study {
     pub name: String,
     design: Design,
-    seed: u64,
+    seeds: Arc<[u64]>,
     /// One for each of its `cases`, or one in all.
     grids: Vec<Grid>,
     values: BTreeMap<String, Vec<Value>>,
@@ -29,7 +49,8 @@ pub struct Study {
 }
 
 impl Study {
-    pub(crate) fn new(name: &str, design: Design, seed: u64, grids: Vec<Grid>) -> Self {
+    pub(crate) fn new(name: &str, mut design: Design, seeds: Seeds, grids: Vec<Grid>) -> Self {
+        design.subject.shows_seed = seeds.is_list;
         let parameters = design.kind.parameters();
         let axes = parameters.iter().enumerate();
         let mut values: BTreeMap<String, Vec<Value>> =
@@ -38,11 +59,15 @@ impl Study {
             let model = design.subject.model.as_deref().unwrap_or(DEFAULT_MODEL);
             values.insert(MODEL_KEY.into(), vec![model.into()]);
         }
+        if seeds.is_list {
+            values.insert(SEED_KEY.into(), seeds.values.iter().map(|&seed| seed.into()).collect());
+        }
         let (name, design, warnings) = (name.to_owned(), design.clone(), Vec::new());
-        let study = Self { name, design, seed, grids, values, point_count: 0, warnings };
+        let study =
+            Self { name, design, seeds: seeds.values, grids, values, point_count: 0, warnings };
         let mut point_count = 0;
         study.visit(|settings| point_count += settings.point_count(&parameters));
-        Self { point_count, ..study }
+        Self { point_count: point_count * study.seeds.len(), ..study }
     }
 
     /// The value of the key `kind`.
@@ -63,6 +88,10 @@ impl Study {
 
     pub fn columns(&self) -> Vec<Column> {
         self.design.columns()
+    }
+
+    pub(crate) fn has_seed_list(&self) -> bool {
+        self.design.subject.shows_seed
     }
 
     /// What to draw when the file declares no figure.
@@ -87,26 +116,35 @@ impl Study {
         keys.filter(|key| !changes_draws(key)).collect()
     }
 
-    /// The combinations of the study's parameters.
+    /// The combinations of the study's parameters and seeds.
     pub fn point_count(&self) -> usize {
         self.point_count
     }
 
     /// The tasks, in the order of their rows.
     pub fn tasks(&self) -> Vec<Task> {
-        let (parameters, mut tasks) = (self.design.kind.parameters(), Vec::new());
-        self.visit(|settings| {
-            let (subject, settings) =
-                (self.design.subject.clone(), settings.canonical(&parameters));
-            tasks.push(Task { subject, seed: self.seed, settings });
-        });
+        let mut tasks = Vec::new();
+        self.for_each_task(|task| tasks.push(task));
         tasks
+    }
+
+    /// Visits the tasks of [`Self::tasks`] without holding them all in memory.
+    pub fn for_each_task(&self, mut visitor: impl FnMut(Task)) {
+        let parameters = self.design.kind.parameters();
+        self.visit(|settings| {
+            let settings = settings.canonical(&parameters);
+            for &seed in self.seeds.iter() {
+                let (subject, settings) = (self.design.subject.clone(), settings.clone());
+                visitor(Task { subject, seed, settings });
+            }
+        });
     }
 
     /// A guess, made before any trial has run.
     pub fn estimated_cpu_seconds(&self) -> f64 {
-        let nothing = Evidence::new();
-        self.tasks().iter().map(|task| task.advance(&nothing).remaining_cpu_seconds).sum()
+        let (nothing, mut seconds) = (Evidence::new(), 0.0);
+        self.for_each_task(|task| seconds += task.advance(&nothing).remaining_cpu_seconds);
+        seconds
     }
 
     /// This study's table, given its tasks' rows in order.

@@ -99,7 +99,7 @@ impl<'a> Contents<'a> {
         json!({
             "campaign": results.status.name,
             "state": results.status.state,
-            "seed": self.campaign.as_ref().ok().map(|campaign| campaign.seed),
+            "seed": self.campaign.as_ref().ok().map(seed),
             "version": results.version,
             "kernel_version": results.kernel_version,
             "cpu_seconds": results.status.cpu_seconds,
@@ -111,4 +111,9 @@ impl<'a> Contents<'a> {
             "source": results.source,
         })
     }
+}
+
+/// A number or a list, as the file has it.
+pub(super) fn seed(campaign: &Campaign) -> Json {
+    campaign.seeds().map_or(campaign.seed.into(), Json::from)
 }

@@ -3,7 +3,7 @@
 use bmust_common::wire::CampaignState;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::contents::Contents;
+use super::contents::{Contents, seed};
 use crate::display::format_value;
 use crate::figure::Figure;
 use crate::table::Table;
@@ -66,7 +66,7 @@ fn provenance(contents: &Contents) -> Markup {
     html! {
         p.note {
             "bmust " (results.version) ", kernels " (results.kernel_version)
-            @if let Ok(campaign) = &contents.campaign { ", seed " (campaign.seed) }
+            @if let Ok(campaign) = &contents.campaign { ", seed " (seed(campaign)) }
             ", " (format_value(&status.cpu_seconds.into())) " s of CPU time."
         }
         @match status.state {

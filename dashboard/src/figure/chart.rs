@@ -163,6 +163,15 @@ fn rows_of<'a>(selections: &[(&str, Vec<Record<'a>>)]) -> Vec<&'a [Value]> {
 
 /// The parameters whose values tell one series from another.
 fn series_columns(spec: &FigureSpec, rows: &[&[Value]], varying: &[usize]) -> Vec<usize> {
+    // Each seed repeats the whole study, so no curve may run from one seed to another.
+    let is_seed = |column: &usize| *column != spec.x && spec.query.columns[*column].name == "seed";
+    let (seed, varying): (Vec<usize>, Vec<usize>) = varying.iter().copied().partition(is_seed);
+    let mut columns = series_of_one_seed(spec, rows, &varying);
+    columns.extend(seed.first().filter(|seed| !columns.contains(seed)));
+    columns
+}
+
+fn series_of_one_seed(spec: &FigureSpec, rows: &[&[Value]], varying: &[usize]) -> Vec<usize> {
     let declared = data::varying(rows.iter().copied(), spec.series.iter().copied());
     let others = varying.iter().copied().filter(|c| *c != spec.x && !spec.series.contains(c));
     if spec.query.columns[spec.x].role == Role::Parameter {
