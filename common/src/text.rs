@@ -1,4 +1,4 @@
-//! Turns the bytes of a file, however it was saved, into text.
+//! Text for people: files however they were saved, and lengths of time.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -38,6 +38,17 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         (true, false) => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
+    }
+}
+
+/// A length of time, in the unit that suits it.
+pub fn duration(seconds: f64) -> String {
+    match seconds {
+        ..9.95 => format!("{seconds:.1} s"),
+        ..90.0 => format!("{seconds:.0} s"),
+        ..5400.0 => format!("{:.1} min", seconds / 60.0),
+        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
+        _ => format!("{:.1} days", seconds / 86_400.0),
     }
 }
 

@@ -1,8 +1,11 @@
 //! The user's side of the coordinator.
 
+use std::time::Duration;
+
+use bmust_common::limits::MAX_TIME_LIMIT;
 use bmust_common::wire::{
-    Action, CampaignResults, CampaignState, CampaignStatus, Control, Error, Failure, IssuedToken,
-    NewToken, Notice, Queue, Revision, Token, WorkerId, WorkerStatus,
+    Action, CampaignResults, CampaignState, CampaignStatus, Control, Error, ErrorKind, Failure,
+    IssuedToken, NewToken, Notice, Queue, Revision, Token, WorkerId, WorkerStatus,
 };
 
 use crate::coordinator::Coordinator;
@@ -11,7 +14,7 @@ use crate::ids::CampaignKey;
 use crate::shared::plan_slice;
 use crate::store::submission::{self, Submission};
 use crate::store::{
-    archives, campaigns, deletion, notices, results, revisions, status, tokens, workers,
+    archives, campaigns, deletion, notices, results, revisions, status, time_limit, tokens, workers,
 };
 
 impl Coordinator {
@@ -69,6 +72,17 @@ impl Control for Coordinator {
         let status = self.commit_and_plan(tx, key, name).await?;
         tracing::info!(campaign = name, ?action, state = %status.state, "changed a campaign");
         Ok(status)
+    }
+
+    async fn limit_time(&self, name: &str, limit: Duration) -> Result<CampaignStatus, Error> {
+        if limit > MAX_TIME_LIMIT {
+            return Err(Error::new(ErrorKind::Invalid, "a time limit is at most a year"));
+        }
+        let mut tx = self.shared.db.begin(Access::Write).await?;
+        let key = campaigns::find(&mut tx, name).await?;
+        time_limit::set(&mut tx, key, limit).await?;
+        let status = status::one(&mut tx, name).await?;
+        tx.commit_with(status).await
     }
 
     async fn delete(&self, name: &str) -> Result<(), Error> {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use bmust_common::StudyResults;
@@ -80,6 +81,8 @@ impl Coordinator {
             db,
             lease_ms: options.lease.as_millis() as i64,
             audit_share: options.audit_share,
+            runs_ahead: true.into(),
+            reports: Default::default(),
             tokens: TokenCache::new(options.admin_token.as_deref()),
             files: Default::default(),
             counters: Default::default(),
@@ -95,6 +98,19 @@ impl Coordinator {
         }
         let _upkeep_guard = Arc::new(stop_upkeep.clone().drop_guard());
         Self { services: WorkerServices::new(&shared), shared, stop_upkeep, _upkeep_guard }
+    }
+
+    /// Whether idle workers of a large pool get chunks that will probably be needed. By default
+    /// they do. It changes no result.
+    pub fn set_run_ahead(&self, is_allowed: bool) {
+        self.shared.runs_ahead.store(is_allowed, Ordering::Relaxed);
+    }
+
+    /// Stops the clock at this many milliseconds since 1970, for a simulation of a cluster. It may
+    /// change in any release.
+    #[doc(hidden)]
+    pub fn set_simulated_clock(&self, now_ms: i64) {
+        self.shared.db.simulated_ms.store(now_ms, Ordering::Relaxed);
     }
 
     /// The database's path, or its URL with no user or password.

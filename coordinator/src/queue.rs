@@ -46,8 +46,9 @@ impl Queue for Coordinator {
         let mut news = self.shared.db.news();
         let mut was_busy = false;
         loop {
-            // This comes before the call, so that a commit during the call is not missed.
+            // These come before the call, so that a commit during the call is not missed.
             news.mark_unchanged();
+            let own_report = self.shared.reports.of(request.worker).notified();
             let grant = self.services.leasing.call(request).await?;
             let has_ended = was_busy && grant.idle;
             let is_over = Instant::now() >= deadline || self.shared.stop_waiting.is_cancelled();
@@ -58,6 +59,7 @@ impl Queue for Coordinator {
             was_busy = !grant.idle;
             tokio::select! {
                 _ = news.changed() => {}
+                () = own_report => {}
                 () = self.shared.stop_waiting.cancelled() => return Ok(grant),
                 () = tokio::time::sleep_until(deadline.min(Instant::now() + RECHECK)) => {}
             }
@@ -72,7 +74,9 @@ impl Queue for Coordinator {
 
     async fn report(&self, report: Report) -> Result<Vec<Receipt>, Error> {
         check_size(report.results.len())?;
+        let worker = report.worker;
         let receipts = self.services.reporting.call(report).await?;
+        self.shared.reports.of(worker).notify_waiters();
         let counters = &self.shared.counters;
         for receipt in &receipts {
             match receipt {

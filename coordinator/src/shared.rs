@@ -1,9 +1,10 @@
 //! What a coordinator's handles and its background tasks share.
 
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use bmust_common::wire::{Error, WorkerId};
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, Notify};
 use tokio_util::sync::CancellationToken;
 
 use crate::access::TokenCache;
@@ -17,12 +18,15 @@ use crate::store::planning;
 const PLANNING_SLICE: Duration = Duration::from_millis(100);
 /// SQLite keeps no queue of writers, so another process gets its turn only in a pause.
 const PAUSE_BETWEEN_SLICES: Duration = Duration::from_millis(25);
+const REPORT_SIGNALS: usize = 4096;
 
 #[derive(Debug)]
 pub(crate) struct Shared {
     pub(crate) db: Database,
     pub(crate) lease_ms: i64,
     pub(crate) audit_share: f64,
+    pub(crate) runs_ahead: AtomicBool,
+    pub(crate) reports: ReportSignals,
     pub(crate) tokens: TokenCache,
     pub(crate) files: FileCache,
     pub(crate) counters: Counters,
@@ -31,6 +35,23 @@ pub(crate) struct Shared {
     /// Held for one slice of planning and the pause after it.
     pub(crate) planning_turn: Mutex<()>,
     pub(crate) stop_waiting: CancellationToken,
+}
+
+/// Wakes a worker's waiting lease request when that worker reports, since a thread of it is then
+/// idle. Workers that share a signal only look for work once too often.
+#[derive(Debug)]
+pub(crate) struct ReportSignals(Vec<Notify>);
+
+impl Default for ReportSignals {
+    fn default() -> Self {
+        Self(std::iter::repeat_with(Notify::new).take(REPORT_SIGNALS).collect())
+    }
+}
+
+impl ReportSignals {
+    pub(crate) fn of(&self, worker: WorkerId) -> &Notify {
+        &self.0[worker.0.unsigned_abs() as usize % REPORT_SIGNALS]
+    }
 }
 
 impl Shared {

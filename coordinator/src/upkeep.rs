@@ -1,5 +1,5 @@
-//! A coordinator's background work: it expires leases, finishes planning that was interrupted,
-//! and runs the chunks that need its own result.
+//! A coordinator's background work: it expires leases, enforces time limits, finishes planning that
+//! was interrupted, and runs the chunks that need its own result.
 
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
@@ -9,7 +9,7 @@ use bmust_common::{VectorPath, check_vector_path};
 
 use crate::db::{Access, Transaction};
 use crate::shared::Shared;
-use crate::store::{attempts, audits, heartbeats, planning, quarantine, workers};
+use crate::store::{attempts, audits, heartbeats, planning, quarantine, time_limit, workers};
 
 const MAX_INTERVAL: Duration = Duration::from_secs(1);
 /// Under load every commit is a reason to look for checks, so looks are at least this far apart.
@@ -57,6 +57,7 @@ async fn keep_sweeping(shared: &Shared, interval: Duration) {
 }
 
 async fn sweep(shared: &Shared, mut tx: Transaction, may_expire: bool) -> Result<(), Error> {
+    time_limit::enforce(&mut tx).await?;
     let mut expired = 0;
     if may_expire {
         expired = heartbeats::expire(&mut tx, shared.lease_ms).await?;

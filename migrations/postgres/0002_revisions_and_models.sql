@@ -24,6 +24,8 @@ DROP TABLE sources;
 ALTER TABLE campaigns ADD COLUMN revision BIGINT NOT NULL DEFAULT 1;
 -- The highest number given out, so that none is used again after a deletion.
 ALTER TABLE campaigns ADD COLUMN highest_revision BIGINT NOT NULL DEFAULT 1;
+-- When its time limit pauses it. 0 if it has none.
+ALTER TABLE campaigns ADD COLUMN deadline_ms BIGINT NOT NULL DEFAULT 0;
 
 -- The studies of earlier revisions. Those with equal rows share one `rows_id`.
 CREATE TABLE revision_studies (
@@ -113,6 +115,9 @@ FROM (SELECT campaign_id, COUNT(tally) AS chunk_count, SUM(cpu_seconds) AS secon
     FROM campaign_chunks JOIN chunks ON chunks.id = chunk_id
     WHERE last_revision IS NOT NULL GROUP BY campaign_id) AS unused
 WHERE unused.campaign_id = campaigns.id;
+
+-- `last_revision` is 0 for a chunk that idle workers ran ahead, until a revision needs it.
+CREATE INDEX chunks_run_ahead ON campaign_chunks (campaign_id) WHERE last_revision = 0;
 
 ALTER TABLE mishaps RENAME TO failed_attempts;
 DROP INDEX mishaps_by_chunk;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -28,6 +29,17 @@ pub trait Control: Send + Sync {
         name: &str,
         action: Action,
     ) -> impl Future<Output = Result<CampaignStatus, Error>> + Send;
+
+    /// Has a running campaign pause once `limit` has passed, with its finished trials in its rows.
+    /// Submitting, resuming or pausing it ends the limit.
+    fn limit_time(
+        &self,
+        name: &str,
+        limit: Duration,
+    ) -> impl Future<Output = Result<CampaignStatus, Error>> + Send {
+        let _ = (name, limit);
+        async { Err(Error::new(ErrorKind::NotFound, "this coordinator has no time limits")) }
+    }
 
     /// Removes a campaign, and the chunks that no other campaign uses.
     fn delete(&self, name: &str) -> impl Future<Output = Result<(), Error>> + Send;

@@ -26,6 +26,8 @@ pub const CAMPAIGNS: &str = "/api/v1/campaigns";
 pub const CAMPAIGN: &str = "/api/v1/campaign";
 /// `POST ?name=&action=`, for a `CampaignStatus`.
 pub const ACTION: &str = "/api/v1/campaign/action";
+/// `POST ?name=&seconds=`, for a `CampaignStatus`.
+pub const TIME_LIMIT: &str = "/api/v1/campaign/time-limit";
 /// `GET ?name=` the `CampaignResults`.
 pub const RESULTS: &str = "/api/v1/campaign/results";
 /// `GET ?name=&study=&since=` a page of `StudyRows`.

@@ -102,7 +102,20 @@ pub enum NoticeKind {
     NotReproducible,
     /// Which interpreter and libraries ran the user's own simulator. Nothing is wrong.
     Software,
+    /// The CPU time of chunks that idle workers ran ahead and no row needed. Nothing is wrong.
+    RunAhead,
+    /// When its time limit will pause it. Nothing is wrong.
+    TimeLimit,
+    /// Its time limit has paused it.
+    OutOfTime,
     /// Any kind that a later version adds.
     #[serde(other)]
     Other,
+}
+
+impl NoticeKind {
+    /// Whether it only informs, and calls for no action.
+    pub fn is_information(self) -> bool {
+        matches!(self, Self::Software | Self::RunAhead | Self::TimeLimit)
+    }
 }

@@ -1,11 +1,13 @@
 //! The routes of campaigns.
 
+use std::time::Duration;
+
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
 use bmust_common::wire::{
-    Action, CampaignResults, CampaignStatus, Control, Failure, Notice, Revision, StudyRows,
-    Submission, routes,
+    Action, CampaignResults, CampaignStatus, Control, Error, ErrorKind, Failure, Notice, Revision,
+    StudyRows, Submission, routes,
 };
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -28,6 +30,15 @@ pub(super) struct ActionQuery {
     /// The campaign's name.
     name: String,
     action: Action,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct TimeLimitQuery {
+    /// The campaign's name.
+    name: String,
+    /// From now; at most a year.
+    seconds: f64,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -93,6 +104,18 @@ pub(super) async fn act(
     Parameters(query): Parameters<ActionQuery>,
 ) -> Reply<CampaignStatus> {
     Ok(Json(coordinator.act(&query.name, query.action).await?))
+}
+
+/// Have a running campaign pause after a time, with its finished trials in its rows
+#[utoipa::path(post, path = routes::TIME_LIMIT, tag = "campaigns", params(TimeLimitQuery),
+    responses((status = OK, description = "Its status", body = CampaignStatus)))]
+pub(super) async fn limit_time(
+    coordinator: State<Coordinator>,
+    Parameters(query): Parameters<TimeLimitQuery>,
+) -> Reply<CampaignStatus> {
+    let limit = Duration::try_from_secs_f64(query.seconds)
+        .map_err(|_| Error::new(ErrorKind::Invalid, "a time limit is from 0 seconds to a year"))?;
+    Ok(Json(coordinator.limit_time(&query.name, limit).await?))
 }
 
 /// Delete a campaign, and the chunks that no other uses

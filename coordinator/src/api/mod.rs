@@ -67,6 +67,7 @@ fn groups() -> [(Option<Role>, OpenApiRouter<Coordinator>); 4] {
         .routes(routes!(campaigns::submit))
         .routes(routes!(archives::store_archive))
         .routes(routes!(campaigns::act))
+        .routes(routes!(campaigns::limit_time))
         .routes(routes!(campaigns::delete))
         .routes(routes!(campaigns::delete_revision))
         .routes(routes!(notes::write_note))

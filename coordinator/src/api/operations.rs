@@ -60,6 +60,7 @@ impl Page {
     fn counters(&mut self, counters: &Counters) {
         for (name, help, counter) in [
             ("leases_granted_total", "Chunks leased.", &counters.leases_granted),
+            ("leases_ahead_total", "Those of them that ran ahead.", &counters.leases_ahead),
             ("leases_expired_total", "Leases that ran out.", &counters.leases_expired),
             ("quarantines_total", "Workers found to be wrong.", &counters.quarantines),
             (

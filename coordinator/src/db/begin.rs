@@ -1,5 +1,7 @@
 //! Begins transactions, and sees to it that only one version of bmust writes a database.
 
+use std::sync::atomic::Ordering;
+
 use bmust_common::wire::{Error, ErrorKind};
 use bmust_migrations::MIGRATIONS;
 
@@ -29,6 +31,9 @@ impl Database {
                 tx.stored_build, self.location, self.build
             );
             return Err(Error::new(ErrorKind::Unavailable, message));
+        }
+        if let simulated_ms @ 1.. = self.simulated_ms.load(Ordering::Relaxed) {
+            tx.now_ms = simulated_ms;
         }
         tx.views = schema::views(version, tx.engine);
         Ok(tx)

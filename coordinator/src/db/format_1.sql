@@ -3,7 +3,7 @@
 -- OLD. marks a stored table that has a view's name, and JSON_SPEC is a point's spec as JSON.
 -- Each new migration that changes what readers use must change these views too.
 campaigns AS NOT MATERIALIZED (
-    SELECT *, 1 AS revision, 1 AS highest_revision FROM OLD.campaigns),
+    SELECT *, 1 AS revision, 1 AS highest_revision, 0 AS deadline_ms FROM OLD.campaigns),
 revisions AS NOT MATERIALIZED (
     SELECT id AS campaign_id, 1 AS number, created_ms AS submitted_ms, '0.1.0' AS version,
         REPLACE(build, '0.1.0, kernels ', '') AS kernel_version,

@@ -17,6 +17,7 @@ mod sqlite_url;
 mod transaction;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicI64;
 use std::time::Duration;
 
 use bmust_common::wire::Error;
@@ -44,6 +45,8 @@ pub(crate) struct Database {
     readers: Pool,
     /// Fires after a commit that a waiting worker should know of.
     news: watch::Sender<()>,
+    /// Unless it is 0, this stands in for the database's clock.
+    pub(crate) simulated_ms: AtomicI64,
 }
 
 impl Database {
@@ -86,6 +89,7 @@ impl Database {
             writers,
             readers,
             news: watch::Sender::new(()),
+            simulated_ms: AtomicI64::new(0),
         })
     }
 

@@ -47,8 +47,8 @@ impl Request {
         count < MAX_CHUNKS_PER_CALL && (count < self.chunks || self.seconds_left > 0.0)
     }
 
-    fn has_idle_thread(&self) -> bool {
-        self.held + (self.assigned.len() as u64) < self.worker.threads
+    fn idle_threads(&self) -> u64 {
+        self.worker.threads.saturating_sub(self.held + self.assigned.len() as u64)
     }
 
     fn can_take(&self, candidate: &Candidate, lease_ms: i64) -> bool {
@@ -98,7 +98,18 @@ impl Assigner {
     /// From now on, only a thread that would otherwise stand idle gets a chunk.
     pub(crate) fn serve_idle_threads_only(&mut self) {
         self.is_for_idle_threads = true;
-        self.waiting.retain(|&index| self.requests[index].has_idle_thread());
+        self.waiting.retain(|&index| self.requests[index].idle_threads() > 0);
+    }
+
+    /// From now on, only these workers get a chunk.
+    pub(crate) fn serve_only(&mut self, is_served: impl Fn(&Worker) -> bool) {
+        self.waiting.retain(|&index| is_served(&self.requests[index].worker));
+    }
+
+    /// The idle threads of the workers that want more.
+    pub(crate) fn idle_threads(&self) -> usize {
+        let idle = |&index: &usize| self.requests[index].idle_threads() as usize;
+        self.waiting.iter().map(|index| idle(index).min(MAX_CHUNKS_PER_CALL)).sum()
     }
 
     /// Gives the chunk to the next request that can take it, if there is one.
@@ -113,7 +124,7 @@ impl Assigner {
         request.seconds_left -= candidate.estimated_seconds;
         request.holds_troubled |= candidate.history.is_some();
         request.assigned.push(candidate);
-        if request.wants_more() && (request.has_idle_thread() || !self.is_for_idle_threads) {
+        if request.wants_more() && (request.idle_threads() > 0 || !self.is_for_idle_threads) {
             self.waiting.push_back(index);
         }
         true

@@ -8,6 +8,9 @@ use super::text::not_found;
 use crate::db::Transaction;
 use crate::ids::CampaignKey;
 
+/// SQL for whether a row of `campaigns` was paused by its time limit. Pausing by hand ends a limit.
+pub(super) const IS_OUT_OF_TIME: &str = "intent = 'paused' AND deadline_ms > 0";
+
 /// A campaign's current revision.
 #[derive(Debug, Deserialize)]
 pub(crate) struct Current {
@@ -45,11 +48,13 @@ pub(crate) async fn named(tx: &mut Transaction, name: &str) -> Result<Current, E
     current(tx, key).await
 }
 
+/// Sets a campaign running, with no time limit.
 pub(super) async fn start(tx: &mut Transaction, key: CampaignKey) -> Result<(), Error> {
     let now_ms = tx.now_ms;
     tx.wake_workers();
     tx.sql(
-        "UPDATE campaigns SET intent = 'running', recent_seconds = 0, recent_ms = 0, paced_ms = $2
+        "UPDATE campaigns SET intent = 'running', recent_seconds = 0, recent_ms = 0, paced_ms = $2,
+            deadline_ms = 0
          WHERE id = $1",
     )
     .bind(key)
@@ -65,7 +70,8 @@ pub(crate) async fn stop(
     intent: CampaignState,
 ) -> Result<(), Error> {
     tx.sql(
-        "UPDATE campaigns SET intent = $2 WHERE id = $1 AND open_tasks > 0 AND intent <> 'cancelled'",
+        "UPDATE campaigns SET intent = $2, deadline_ms = 0
+         WHERE id = $1 AND open_tasks > 0 AND intent <> 'cancelled'",
     )
     .bind(key)
     .bind(intent)

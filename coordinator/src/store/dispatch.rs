@@ -5,11 +5,14 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use bmust_common::wire::{Error, Grant, Lease, LeaseRequest, WorkerId};
 
 use super::candidates::{self, Cursor};
+use super::census::Census;
+use super::run_ahead::Forecasts;
 use super::status::HAS_CHECKS;
 use super::{chunks, workers};
 use crate::db::{Flag, Transaction};
 use crate::ids::{CampaignKey, ChunkKey};
-use crate::planner::{self, Assigner, Candidate, FairShare, Request, Worker};
+use crate::planner::{self, Assigner, Candidate, FairShare, Pool, Request};
+use crate::versions::ModelList;
 
 /// Ends the search through a campaign whose troubled chunks no asking worker may take.
 const MAX_REFUSED_CANDIDATES: usize = 4096;
@@ -20,6 +23,28 @@ pub(crate) struct Dispatcher {
     /// The one campaign to serve, if not all.
     only: Option<String>,
     share: FairShare,
+    census: Census,
+    forecasts: Forecasts,
+}
+
+/// What to do about threads that are still idle when every needed chunk has been given out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RunAhead {
+    Never,
+    /// Find out if there is work for them. This writes nothing.
+    Look,
+    /// Give them what the look found. This adds chunks, so it needs a transaction that may write.
+    Lease,
+}
+
+/// The answers to a batch of requests.
+#[derive(Debug)]
+pub(crate) struct Granted {
+    pub(crate) grants: Vec<Result<Grant, Error>>,
+    /// Whether [`RunAhead::Look`] found work.
+    pub(crate) can_run_ahead: bool,
+    /// The leases that run ahead.
+    pub(crate) ahead: usize,
 }
 
 /// A running campaign that has work left.
@@ -35,14 +60,18 @@ struct RunningCampaign {
 type Running = BTreeMap<CampaignKey, RunningCampaign>;
 
 impl RunningCampaign {
-    fn may_need(&self, worker: &Worker) -> bool {
-        self.has_checks || self.models.iter().any(|model| worker.models.contains(model))
+    fn may_need(&self, models: &ModelList) -> bool {
+        self.has_checks || self.has_work_for(models)
+    }
+
+    fn has_work_for(&self, models: &ModelList) -> bool {
+        self.models.iter().any(|model| models.contains(model))
     }
 }
 
 impl Dispatcher {
     pub(crate) fn new(only: Option<&str>) -> Self {
-        Self { only: only.map(str::to_owned), share: FairShare::default() }
+        Self { only: only.map(str::to_owned), ..Self::default() }
     }
 
     pub(crate) async fn grant(
@@ -50,7 +79,8 @@ impl Dispatcher {
         tx: &mut Transaction,
         requests: &[LeaseRequest],
         lease_ms: i64,
-    ) -> Result<Vec<Result<Grant, Error>>, Error> {
+        run_ahead: RunAhead,
+    ) -> Result<Granted, Error> {
         let ids = requests.iter().map(|request| request.worker).collect();
         let mut callers = workers::check_in(tx, ids, lease_ms).await?;
         let admitted = requests.iter().filter_map(|request| {
@@ -59,16 +89,39 @@ impl Dispatcher {
         let mut assigner = Assigner::new(admitted.collect(), lease_ms);
 
         let running = self.running(tx).await?;
+        let priorities = running.iter().map(|(&key, campaign)| (key, campaign.priority)).collect();
+        let (mut can_run_ahead, mut ahead) = (false, 0);
         if !running.is_empty() {
-            self.assign(tx, &mut assigner, &running, lease_ms).await?;
+            let of_use = |models: &ModelList| running.values().any(|it| it.has_work_for(models));
+            let pool = self.census.pool(tx, of_use).await?;
+            let mut holdings = Holdings::default();
+            if self.census.is_queue_short(tx, pool, running.keys().copied()).await? {
+                holdings.read(tx, &mut assigner.requests).await?;
+                assigner.serve_idle_threads_only();
+            }
+            self.assign(tx, &mut assigner, &mut holdings, &running, lease_ms).await?;
+
+            assigner
+                .serve_only(|worker| run_ahead != RunAhead::Never && pool.lets_run_ahead(worker));
+            let room = room_to_run_ahead(tx, &mut assigner, &mut holdings, pool).await?;
+            if room > 0 && run_ahead == RunAhead::Lease {
+                ahead = self.forecasts.assign(tx, &mut assigner, &priorities, room).await?;
+            } else {
+                can_run_ahead = room > 0;
+            }
         }
-        let mut leases = save(tx, assigner.requests, lease_ms).await?.into_iter();
+        let mut leases = save(tx, &mut assigner.requests, lease_ms).await?.into_iter();
+        if can_run_ahead {
+            // After saving, so that the tasks whose chunks have just been leased are among them.
+            self.forecasts.refresh(tx, &priorities).await?;
+            can_run_ahead = self.forecasts.has_work_for(&assigner);
+        }
         let answer = |request: &LeaseRequest| {
             let worker = callers.present(request.worker)?;
-            let idle = !running.values().any(|campaign| campaign.may_need(worker));
+            let idle = !running.values().any(|campaign| campaign.may_need(&worker.models));
             Ok(Grant { leases: leases.next().unwrap_or_default(), idle })
         };
-        Ok(requests.iter().map(answer).collect())
+        Ok(Granted { grants: requests.iter().map(answer).collect(), can_run_ahead, ahead })
     }
 
     async fn running(&self, tx: &mut Transaction) -> Result<Running, Error> {
@@ -100,13 +153,13 @@ impl Dispatcher {
         &mut self,
         tx: &mut Transaction,
         assigner: &mut Assigner,
+        holdings: &mut Holdings,
         running: &Running,
         lease_ms: i64,
     ) -> Result<(), Error> {
         let (now_ms, only) = (tx.now_ms, self.only.as_ref().and(running.keys().next().copied()));
         let mut urgent = candidates::audits(tx, assigner.demand()).await?;
         urgent.extend(candidates::stragglers(tx, now_ms - lease_ms, only).await?);
-        let mut knows_holdings = false;
         for candidate in urgent {
             assigner.assign(candidate);
         }
@@ -125,8 +178,8 @@ impl Dispatcher {
                 continue;
             };
             let (seconds, is_troubled) = (candidate.estimated_seconds, candidate.history.is_some());
-            if is_troubled && !std::mem::replace(&mut knows_holdings, true) {
-                read_holdings(tx, &mut assigner.requests).await?;
+            if is_troubled {
+                holdings.read(tx, &mut assigner.requests).await?;
             }
             if assigner.assign(candidate) {
                 self.share.charge(campaign, seconds);
@@ -141,7 +194,7 @@ impl Dispatcher {
         if !assigner.is_done() {
             let late = candidates::stragglers(tx, now_ms, only).await?;
             if !late.is_empty() {
-                read_holdings(tx, &mut assigner.requests).await?;
+                holdings.read(tx, &mut assigner.requests).await?;
                 assigner.serve_idle_threads_only();
             }
             for candidate in late {
@@ -152,9 +205,38 @@ impl Dispatcher {
     }
 }
 
-async fn read_holdings(tx: &mut Transaction, requests: &mut [Request]) -> Result<(), Error> {
-    let ids: HashSet<WorkerId> = requests.iter().map(|request| request.worker.id).collect();
-    let rows: Vec<(WorkerId, u64, Flag)> = tx
+/// How many chunks may run ahead. From here on, only idle threads get any.
+async fn room_to_run_ahead(
+    tx: &mut Transaction,
+    assigner: &mut Assigner,
+    holdings: &mut Holdings,
+    pool: Pool,
+) -> Result<usize, Error> {
+    if !assigner.is_done() {
+        holdings.read(tx, &mut assigner.requests).await?;
+        assigner.serve_idle_threads_only();
+    }
+    if assigner.is_done() {
+        return Ok(0);
+    }
+    let held: Vec<u64> = tx.sql("SELECT COUNT(*) FROM leases").column().await?;
+    let assigned = assigner.requests.iter().map(|request| request.assigned.len() as u64);
+    Ok(pool.room_to_run_ahead(held.into_iter().chain(assigned).sum()))
+}
+
+/// The leases that the asking workers already have. Most batches never need to read them.
+#[derive(Default)]
+struct Holdings {
+    are_known: bool,
+}
+
+impl Holdings {
+    async fn read(&mut self, tx: &mut Transaction, requests: &mut [Request]) -> Result<(), Error> {
+        if std::mem::replace(&mut self.are_known, true) {
+            return Ok(());
+        }
+        let ids: HashSet<WorkerId> = requests.iter().map(|request| request.worker.id).collect();
+        let rows: Vec<(WorkerId, u64, Flag)> = tx
         .sql(
             "SELECT batch.id, COUNT(*), MAX(troubled)
              FROM batch JOIN leases ON leases.worker_id = batch.id JOIN chunks ON chunks.id = chunk_id
@@ -163,26 +245,27 @@ async fn read_holdings(tx: &mut Transaction, requests: &mut [Request]) -> Result
         .ids(ids)
         .rows()
         .await?;
-    let holdings: HashMap<_, _> =
-        rows.into_iter().map(|(id, count, troubled)| (id, (count, troubled))).collect();
-    for request in requests {
-        if let Some(&(count, Flag(troubled))) = holdings.get(&request.worker.id) {
-            request.held = count;
-            request.holds_troubled |= troubled;
+        let holdings: HashMap<_, _> =
+            rows.into_iter().map(|(id, count, troubled)| (id, (count, troubled))).collect();
+        for request in requests {
+            if let Some(&(count, Flag(troubled))) = holdings.get(&request.worker.id) {
+                request.held = count;
+                request.holds_troubled |= troubled;
+            }
         }
+        Ok(())
     }
-    Ok(())
 }
 
 /// Stores what was assigned, and gives each request's leases.
 async fn save(
     tx: &mut Transaction,
-    requests: Vec<Request>,
+    requests: &mut [Request],
     lease_ms: i64,
 ) -> Result<Vec<Vec<Lease>>, Error> {
     let now_ms = tx.now_ms;
     let (mut rows, mut point_ids) = (Vec::new(), HashSet::new());
-    for request in &requests {
+    for request in requests.iter() {
         for candidate in &request.assigned {
             rows.push((
                 candidate.key,
@@ -212,7 +295,7 @@ async fn save(
         Some(Lease { point: points.get(&candidate.chunk.point)?.clone(), chunk: candidate.chunk })
     };
     Ok(requests
-        .into_iter()
-        .map(|request| request.assigned.into_iter().filter_map(lease).collect())
+        .iter_mut()
+        .map(|request| request.assigned.drain(..).filter_map(lease).collect())
         .collect())
 }

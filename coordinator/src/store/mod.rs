@@ -5,13 +5,16 @@
 //! work on batches, so that one transaction serves all the workers that are asking at the time.
 
 // Each group imports only from the groups above it.
+mod census;
 mod chunks;
-mod leases;
 mod text;
 mod totals;
 
-pub(crate) mod archives;
 mod campaign_chunks;
+
+mod leases;
+
+pub(crate) mod archives;
 pub(crate) mod campaigns;
 pub(crate) mod notes;
 pub(crate) mod tokens;
@@ -28,6 +31,8 @@ mod tasks;
 pub(crate) mod attempts;
 pub(crate) mod planning;
 pub(crate) mod revisions;
+mod run_ahead;
+pub(crate) mod time_limit;
 
 pub(crate) mod audits;
 mod candidates;

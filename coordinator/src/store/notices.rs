@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use bmust_common::code::CODE_CAPABILITY;
+use bmust_common::text::duration;
 use bmust_common::wire::{CampaignState, Error, Notice, NoticeKind};
 use tokio::sync::Mutex;
 
 use super::campaigns::{self, Current};
 use super::studies::{self, FileOutline, Fit, StoredStudy};
-use super::{archives, status, workers};
+use super::{archives, campaign_chunks, status, workers};
 use crate::db::Transaction;
 use crate::ids::CampaignKey;
 use crate::versions::{ModelList, is_later_version};
@@ -71,7 +72,11 @@ pub(crate) async fn read(
     for ((theirs, ours), studies) in outdated {
         notices.push(other_version(theirs, ours, &studies, current.number));
     }
-    if !waiting.is_empty() && status::one(tx, name).await?.state == CampaignState::Running {
+    let state = status::one(tx, name).await?.state;
+    notices.extend(time_limit(tx, &current, state).await?);
+    if state != CampaignState::Running {
+        notices.extend(run_ahead(campaign_chunks::unneeded(tx, current.key).await?));
+    } else if !waiting.is_empty() {
         notices.extend(no_worker(&waiting, &workers::online_models(tx).await?));
     }
     let simulators = (*file).iter().flatten().filter_map(|study| study.simulator.as_ref());
@@ -79,6 +84,41 @@ pub(crate) async fn read(
         notices.extend(about_simulator(tx, model, archive).await?);
     }
     Ok(notices)
+}
+
+async fn time_limit(
+    tx: &mut Transaction,
+    campaign: &Current,
+    state: CampaignState,
+) -> Result<Option<Notice>, Error> {
+    let query = tx.sql("SELECT deadline_ms FROM campaigns WHERE id = $1 AND deadline_ms > 0");
+    let found: Option<(i64,)> = query.bind(campaign.key).first().await?;
+    let Some(left_ms) = found.map(|(deadline_ms,)| deadline_ms - tx.now_ms) else {
+        return Ok(None);
+    };
+    Ok(match state {
+        CampaignState::Running => {
+            let left = duration(left_ms.max(0) as f64 / 1000.0);
+            let message =
+                format!("Unless it finishes first, it pauses at its time limit in {left}.");
+            Some(Notice::new(NoticeKind::TimeLimit, message))
+        }
+        CampaignState::Paused if left_ms <= 0 => {
+            let message = "It paused at its time limit, unfinished: rows with the status \"running\" \
+                           are provisional. Resume it, or run its file again, to go on.";
+            Some(Notice::new(NoticeKind::OutOfTime, message))
+        }
+        _ => None,
+    })
+}
+
+fn run_ahead((chunks, cpu_seconds): (u64, f64)) -> Option<Notice> {
+    let message = format!(
+        "Besides the campaign's CPU time, idle workers spent {} running ahead on chunks that its \
+         rows did not need.",
+        duration(cpu_seconds)
+    );
+    (chunks > 0).then(|| Notice::new(NoticeKind::RunAhead, message))
 }
 
 async fn about_simulator(

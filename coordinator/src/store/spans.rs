@@ -73,10 +73,14 @@ pub(super) async fn open(
         wanted.extend(new.chunks.iter().map(|name| (name, estimate(name))));
     }
     let stored = chunks::find_or_add(tx, &wanted).await?;
-    let mut used = HashSet::new();
+    let (mut used, mut found_done) = (HashSet::new(), Vec::new());
     for new in new_spans {
-        used.extend(new.chunks.iter().map(|name| (stored[name].key, new.campaign)));
+        for chunk in new.chunks.iter().map(|name| &stored[name]) {
+            used.insert((chunk.key, new.campaign));
+            found_done.extend(chunk.tally.is_some().then_some((chunk.key, new.campaign)));
+        }
     }
+    let ran_ahead = campaign_chunks::ahead(tx, found_done).await?;
     campaign_chunks::add(tx, used, stored.values(), totals).await?;
 
     let (mut spans, mut jobs, mut outcomes) = (Vec::new(), Vec::new(), Vec::new());
@@ -85,7 +89,11 @@ pub(super) async fn open(
         let done: Vec<&Chunk> =
             parts.iter().copied().filter(|chunk| chunk.tally.is_some()).collect();
         let done_seconds: f64 = done.iter().map(|chunk| chunk.estimated_seconds).sum();
-        totals.of(new.campaign).reused_seconds += done_seconds;
+        // What ran ahead was done for this campaign just now, so it counts towards the pace.
+        let fresh = done.iter().filter(|chunk| ran_ahead.contains(&(chunk.key, new.campaign)));
+        let fresh_seconds: f64 = fresh.map(|chunk| chunk.estimated_seconds).sum();
+        totals.of(new.campaign).fresh_seconds += fresh_seconds;
+        totals.of(new.campaign).reused_seconds += done_seconds - fresh_seconds;
         let failure = parts.iter().find_map(|chunk| chunk.failure.clone());
         let missing = if failure.is_some() { 0 } else { parts.len() - done.len() };
         let tally =
@@ -186,6 +194,27 @@ pub(super) async fn fill(
         .chunk_by(|a, b| a.0 == b.0)
         .map(|parts| (parts[0].0, Outcome::Done(merge(parts.iter().map(|(_, _, tally)| tally)))));
     close(tx, merged.collect()).await
+}
+
+/// For each of these open spans whose first chunk is done, the tally of its chunks up to the first
+/// that is not.
+pub(super) async fn beginnings(
+    tx: &mut Transaction,
+    spans: impl Iterator<Item = &SpanKey>,
+) -> Result<HashMap<SpanKey, Tally>, Error> {
+    let mut parts: Vec<(SpanKey, u64, Option<Json<Tally>>)> = tx
+        .sql(
+            "SELECT span_id, first_trial, tally
+             FROM batch JOIN jobs ON span_id = batch.id JOIN chunks ON chunks.id = chunk_id",
+        )
+        .ids(spans)
+        .rows()
+        .await?;
+    parts.sort_by_key(|&(span, first_trial, _)| (span, first_trial));
+    let merged = parts
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|parts| (parts[0].0, merge(parts.iter().map_while(|(_, _, tally)| tally.as_ref()))));
+    Ok(merged.filter(|(_, tally)| tally.trials > 0).collect())
 }
 
 /// Closes the spans that hold these chunks, which have failed.

@@ -10,11 +10,13 @@ use super::totals::PACE_GAP_MS;
 use crate::db::{Flag, Transaction};
 use crate::ids::CampaignKey;
 
-/// SQL for whether a row of `campaigns` has results that are still being checked.
+/// SQL for whether a row of `campaigns` has results that are still being checked. A chunk that
+/// none of its revisions has needed does not count.
 pub(super) const HAS_CHECKS: &str = "EXISTS (
     SELECT 1 FROM (SELECT chunk_id FROM audits UNION ALL SELECT chunk_id FROM disputes) AS checks
     WHERE (SELECT 1 FROM campaign_chunks
-        WHERE chunk_id = checks.chunk_id AND campaign_id = campaigns.id) = 1)";
+        WHERE chunk_id = checks.chunk_id AND campaign_id = campaigns.id
+            AND COALESCE(last_revision, 1) > 0) = 1)";
 
 /// No time left is given until the pace has been measured for this long.
 const MIN_PACE_MS: f64 = 1000.0;

@@ -58,8 +58,10 @@ impl Submission {
 
 impl NewStudy {
     fn new(study: &Study) -> Self {
-        let spell = |task| serde_json::to_string(&task).expect("a task is plain data");
-        let tasks: Vec<String> = study.tasks().into_iter().map(spell).collect();
+        let mut tasks: Vec<String> = Vec::new();
+        study.for_each_task(|task| {
+            tasks.push(serde_json::to_string(&task).expect("a task is plain data"));
+        });
         let digest = tasks.iter().fold(Sha256::new(), Sha256::chain_update).finalize();
         Self { outline: Outline::of(study), tasks, digest: hex::encode(digest) }
     }

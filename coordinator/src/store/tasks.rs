@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, HashMap};
 
 use bmust_common::wire::Error;
-use bmust_common::{Evidence, Outcome, PointId, SpanId, Step, Tally, Task};
+use bmust_common::{Evidence, Outcome, PointId, Row, Span, SpanId, Step, Tally, Task};
 use serde::Deserialize;
 
 use super::campaign_chunks::Dropped;
+use super::campaigns::IS_OUT_OF_TIME;
 use super::spans::{self, Closed, NewSpan};
 use super::totals::Totals;
 use crate::db::{Flag, Json, Transaction};
@@ -27,6 +28,8 @@ struct Replay {
     task: Task,
     /// What the campaign's total holds for this task.
     planned_seconds: f64,
+    /// Whether its campaign has paused at its time limit.
+    is_out_of_time: bool,
     evidence: Evidence,
     evidence_seconds: f64,
     open: HashMap<SpanId, SpanKey>,
@@ -138,19 +141,51 @@ pub(super) async fn follow_up(
     Ok(())
 }
 
+/// The spans that each of these tasks will probably want later.
+pub(super) async fn foresee(
+    tx: &mut Transaction,
+    keys: &[TaskKey],
+) -> Result<Vec<(TaskKey, Vec<Span>)>, Error> {
+    let replays = load(tx, keys).await?;
+    Ok(replays
+        .into_iter()
+        .map(|(key, replay)| (key, replay.task.foresee(&replay.evidence)))
+        .collect())
+}
+
+/// Makes these tasks' rows include the chunks that are done at the start of each open span.
+pub(super) async fn show_partial_spans(
+    tx: &mut Transaction,
+    keys: &[TaskKey],
+) -> Result<(), Error> {
+    let mut rows = Vec::new();
+    for (key, replay) in load(tx, keys).await? {
+        let mut beginnings = spans::beginnings(tx, replay.open.values()).await?;
+        let open = replay.open.into_iter();
+        let partial = open.filter_map(|(id, span)| Some((id, beginnings.remove(&span)?))).collect();
+        rows.push((key, replay.task.provisional_rows(&replay.evidence, &partial)));
+    }
+    save_rows(tx, rows).await
+}
+
 async fn load(tx: &mut Transaction, keys: &[TaskKey]) -> Result<Replays, Error> {
-    let tasks: Vec<(TaskKey, CampaignKey, StudyKey, Json<Task>, f64)> = tx
-        .sql("SELECT id, campaign_id, study_id, spec, planned_seconds FROM batch JOIN tasks USING (id)")
+    let tasks: Vec<(TaskKey, CampaignKey, StudyKey, Json<Task>, f64, Flag)> = tx
+        .sql(&format!(
+            "SELECT id, campaign_id, study_id, spec, planned_seconds,
+                (SELECT {IS_OUT_OF_TIME} FROM campaigns WHERE campaigns.id = campaign_id)
+             FROM batch JOIN tasks USING (id)"
+        ))
         .ids(keys)
         .rows()
         .await?;
     let mut replays = Replays::new();
-    for (key, campaign, study, Json(task), planned_seconds) in tasks {
+    for (key, campaign, study, Json(task), planned_seconds, Flag(is_out_of_time)) in tasks {
         let replay = Replay {
             campaign,
             study,
             task,
             planned_seconds,
+            is_out_of_time,
             evidence: Evidence::new(),
             evidence_seconds: 0.0,
             open: HashMap::new(),
@@ -209,7 +244,7 @@ async fn advance(
 }
 
 async fn save(tx: &mut Transaction, replays: Replays, totals: &mut Totals) -> Result<(), Error> {
-    let (mut tasks, mut rows) = (Vec::new(), Vec::new());
+    let (mut tasks, mut rows, mut out_of_time) = (Vec::new(), Vec::new(), Vec::new());
     for (key, replay) in replays {
         let Some(step) = replay.step else { continue };
         let planned_seconds = replay.evidence_seconds + step.remaining_cpu_seconds;
@@ -219,7 +254,8 @@ async fn save(tx: &mut Transaction, replays: Replays, totals: &mut Totals) -> Re
         }
         let interval = planner::replay_interval_seconds(replay.evidence.len() + replay.open.len());
         tasks.push((key, planned_seconds, replay.open.len(), interval));
-        rows.push((key, tx.new_id::<i64>(), Json(step.rows)));
+        rows.push((key, step.rows));
+        out_of_time.extend(replay.is_out_of_time.then_some(key));
     }
     tx.wake_workers();
     tx.sql(
@@ -230,6 +266,14 @@ async fn save(tx: &mut Transaction, replays: Replays, totals: &mut Totals) -> Re
     .batch("id BIGINT, planned DOUBLE PRECISION, waiting BIGINT, pause DOUBLE PRECISION", tasks)
     .run()
     .await?;
+    save_rows(tx, rows).await?;
+    // A result that comes after the time limit must not take trials out of the rows again.
+    show_partial_spans(tx, &out_of_time).await
+}
+
+async fn save_rows(tx: &mut Transaction, rows: Vec<(TaskKey, Vec<Row>)>) -> Result<(), Error> {
+    let rows: Vec<(TaskKey, i64, _)> =
+        rows.into_iter().map(|(key, rows)| (key, tx.new_id(), Json(rows))).collect();
     tx.sql(
         "INSERT INTO task_rows
          SELECT id, study_id, ordinal, revision, cells FROM batch JOIN tasks USING (id) WHERE true

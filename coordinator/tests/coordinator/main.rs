@@ -16,7 +16,9 @@ mod postgres;
 mod released;
 mod results;
 mod revisions;
+mod run_ahead;
 mod scheduling;
 #[path = "../support/skip.rs"]
 mod skip;
+mod time_limit;
 mod upgrades;

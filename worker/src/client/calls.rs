@@ -124,6 +124,11 @@ impl Control for Client {
             .await
     }
 
+    async fn limit_time(&self, name: &str, limit: Duration) -> Result<CampaignStatus, Error> {
+        let request = self.about(name, Method::POST, routes::TIME_LIMIT);
+        self.fetch(request.query(&[("seconds", limit.as_secs_f64())])).await
+    }
+
     async fn delete(&self, name: &str) -> Result<(), Error> {
         self.send(self.about(name, Method::DELETE, routes::CAMPAIGN)).await.map(drop)
     }

@@ -48,7 +48,7 @@ impl Visit {
             @if let Some(error) = opened.parse_error() { p.notice.warn { (display::unreadable_file(error)) } }
             @for notice in &opened.notices {
                 // For a file that does not parse, the line above has said that it is unsupported.
-                @if notice.kind == NoticeKind::Software {
+                @if notice.kind.is_information() {
                     p.small.muted { (notice.message) }
                 } @else if notice.kind != NoticeKind::Unsupported || opened.parse_error().is_none() {
                     p.notice.warn { (with_code(&notice.message)) }
