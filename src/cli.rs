@@ -51,7 +51,7 @@ pub(crate) enum Command {
     Pause(manage::Args),
     /// Set a paused or cancelled campaign running
     #[command(after_help = "Example:\n  bmust resume paper --server http://localhost:8080")]
-    Resume(manage::Args),
+    Resume(manage::ResumeArgs),
     /// End a campaign where it is; its results stay
     #[command(after_help = "Example:\n  bmust cancel paper --server http://localhost:8080")]
     Cancel(manage::Args),
@@ -100,7 +100,7 @@ impl Command {
             Self::Submit(args) => block_on(submit::run(args)),
             Self::Status(args) => block_on(status::run(args)),
             Self::Pause(args) => block_on(manage::act(args, Action::Pause)),
-            Self::Resume(args) => block_on(manage::act(args, Action::Resume)),
+            Self::Resume(args) => block_on(manage::resume(args)),
             Self::Cancel(args) => block_on(manage::act(args, Action::Cancel)),
             Self::Retry(args) => block_on(manage::act(args, Action::Retry)),
             Self::Delete(args) => block_on(manage::delete(args)),

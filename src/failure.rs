@@ -10,31 +10,42 @@ use bmust_dashboard::ExportError;
 
 use crate::diagnostic::SourceFile;
 
+const OTHER: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const OUT_OF_TIME: u8 = 3;
+
 #[derive(Debug)]
 pub(crate) struct Failure {
-    is_bad_input: bool,
+    code: u8,
     message: String,
 }
 
 impl Failure {
-    /// Exit code 2.
     pub(crate) fn input(message: impl fmt::Display) -> Self {
-        Self { is_bad_input: true, message: format!("error: {message}") }
+        Self { code: BAD_INPUT, message: format!("error: {message}") }
     }
 
-    /// Exit code 1.
     pub(crate) fn other(message: impl fmt::Display) -> Self {
-        Self { is_bad_input: false, message: format!("error: {message}") }
+        Self { code: OTHER, message: format!("error: {message}") }
+    }
+
+    /// The user asked for this, so it is no error; but a script must not take it for the end.
+    pub(crate) fn out_of_time(message: impl fmt::Display) -> Self {
+        Self { code: OUT_OF_TIME, message: format!("Unfinished: {message}") }
+    }
+
+    pub(crate) fn is_out_of_time(&self) -> bool {
+        self.code == OUT_OF_TIME
     }
 
     /// A fault in a campaign file, with the line that holds it.
     pub(crate) fn campaign(file: SourceFile<'_>, error: &CampaignError) -> Self {
-        Self { is_bad_input: true, message: file.error(error) }
+        Self { code: BAD_INPUT, message: file.error(error) }
     }
 
     pub(crate) fn report(self) -> ExitCode {
         writeln!(stderr(), "{}", self.message).ok();
-        ExitCode::from(if self.is_bad_input { 2 } else { 1 })
+        ExitCode::from(self.code)
     }
 }
 

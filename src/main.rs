@@ -12,7 +12,9 @@ mod progress;
 mod server;
 mod signal;
 mod simulators;
+mod summary;
 mod target;
+mod time_limit;
 
 use std::process::ExitCode;
 

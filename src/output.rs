@@ -1,8 +1,9 @@
 //! Results go to stdout, and everything else to stderr.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, Write, stderr, stdout};
+use std::io::{self, BufWriter, ErrorKind, Write, stderr, stdout};
 
+pub(crate) use bmust_common::text::duration;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
@@ -10,7 +11,11 @@ use crate::failure::Failure;
 
 /// Prints a result and a line end. A reader that has seen enough, as `head` has, is no failure.
 pub(crate) fn print(text: impl Display) -> Result<(), Failure> {
-    match writeln!(stdout(), "{text}") {
+    judge(writeln!(stdout(), "{text}"))
+}
+
+fn judge(written: io::Result<()>) -> Result<(), Failure> {
+    match written {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::other(format!("cannot write to standard output: {error}")))
         }
@@ -19,7 +24,9 @@ pub(crate) fn print(text: impl Display) -> Result<(), Failure> {
 }
 
 pub(crate) fn json(value: &impl Serialize) -> Result<(), Failure> {
-    print(serde_json::to_string_pretty(value).map_err(Failure::other)?)
+    let mut out = BufWriter::new(stdout().lock());
+    let written = serde_json::to_writer_pretty(&mut out, value).map_err(io::Error::from);
+    judge(written.and_then(|()| writeln!(out)).and_then(|()| out.flush()))
 }
 
 /// Prints a line of progress or advice. Work goes on if no one is there to read it.
@@ -48,17 +55,6 @@ pub(crate) fn table<const N: usize>(
 /// `1 point`, `2 points`
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A length of time, in the unit that suits it.
-pub(crate) fn duration(seconds: f64) -> String {
-    match seconds {
-        ..9.95 => format!("{seconds:.1} s"),
-        ..90.0 => format!("{seconds:.0} s"),
-        ..5400.0 => format!("{:.1} min", seconds / 60.0),
-        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
-        _ => format!("{:.1} days", seconds / 86_400.0),
-    }
 }
 
 #[derive(clap::Args)]

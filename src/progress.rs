@@ -86,8 +86,8 @@ pub(crate) struct Follower<'a, C> {
 }
 
 impl<C: Control> Follower<'_, C> {
-    /// Returns once the campaign has finished, failed or been cancelled. It waits out an outage,
-    /// and fails if another file replaces the campaign.
+    /// Returns once the campaign has finished, failed, run out of time or been cancelled. It waits
+    /// out an outage, and fails if another file replaces the campaign.
     pub(crate) async fn follow(mut self) -> Result<CampaignStatus, Failure> {
         let style = ProgressStyle::with_template("{bar:30} {wide_msg}").map_err(Failure::other)?;
         let bar = ProgressBar::new(BAR_STEPS as u64)
@@ -112,9 +112,7 @@ impl<C: Control> Follower<'_, C> {
         loop {
             let message = match self.poll().await {
                 Ok(None) => return Err(replaced(self.campaign)),
-                Ok(Some(status))
-                    if !matches!(status.state, CampaignState::Running | CampaignState::Paused) =>
-                {
+                Ok(Some(status)) if self.has_ended(&status).await => {
                     show_json(status.progress, status.state.as_str());
                     return Ok(status);
                 }
@@ -145,6 +143,16 @@ impl<C: Control> Follower<'_, C> {
         }
     }
 
+    /// A campaign that was paused by hand may be resumed at any moment.
+    async fn has_ended(&self, status: &CampaignStatus) -> bool {
+        match status.state {
+            CampaignState::Running => false,
+            CampaignState::Paused => (self.control.notices(&status.name).await.iter().flatten())
+                .any(|notice| notice.kind == NoticeKind::OutOfTime),
+            _ => true,
+        }
+    }
+
     /// None if the campaign now has another file.
     async fn poll(&mut self) -> Result<Option<CampaignStatus>, Error> {
         let status = self.control.campaign(&self.campaign.name).await?;
@@ -159,8 +167,7 @@ impl<C: Control> Follower<'_, C> {
     /// An error is left to the next poll, which meets it too.
     async fn show_new_notices(&self, shown: &mut Vec<Notice>, bar: &ProgressBar) {
         let Ok(notices) = self.control.notices(&self.campaign.name).await else { return };
-        let is_news =
-            |notice: &&Notice| notice.kind != NoticeKind::Software && !shown.contains(notice);
+        let is_news = |notice: &&Notice| !notice.kind.is_information() && !shown.contains(notice);
         for notice in notices.iter().filter(is_news) {
             bar.suspend(|| output::note(printable(&notice.message)));
         }
@@ -240,6 +247,12 @@ pub(crate) async fn verdict(
             "{} failed, and the rest finished; `bmust retry` or another `bmust run` tries again\n{}",
             counted(status.failed_points, "point"),
             failure_lines(control, &status.name).await?.join("\n")
+        ))),
+        CampaignState::Paused => Err(Failure::out_of_time(format!(
+            "the time limit came with {} of {} done.\nRows with the status \"running\" are \
+             provisional. The same command resumes.",
+            status.tasks_done,
+            counted(status.tasks, "task"),
         ))),
         state => {
             Err(Failure::other(format!("the campaign is {state}, so its results are provisional")))

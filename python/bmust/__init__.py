@@ -7,7 +7,7 @@
 """
 
 from ._campaign import Campaign
-from ._commands import Connection, PointsFailed, connect, run
+from ._commands import Connection, PointsFailed, UnfinishedWarning, connect, run
 from ._process import CampaignWarning, Error
 from ._results import Figure, Results
 
@@ -19,6 +19,7 @@ __all__ = [
     "Figure",
     "PointsFailed",
     "Results",
+    "UnfinishedWarning",
     "connect",
     "run",
 ]

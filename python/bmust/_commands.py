@@ -6,6 +6,9 @@ import json
 import os
 import re
 import sys
+import warnings
+from dataclasses import replace
+from datetime import timedelta
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -15,6 +18,9 @@ from ._process import Ending, Error, call
 from ._results import Results
 
 Location: TypeAlias = str | os.PathLike[str] | None
+TimeLimit: TypeAlias = str | timedelta | None
+
+_OUT_OF_TIME = 3
 
 
 class PointsFailed(Error):
@@ -25,28 +31,34 @@ class PointsFailed(Error):
         self.results = results
 
 
+class UnfinishedWarning(UserWarning):
+    """`max_time` came first. Rows whose `status` is "running" are provisional."""
+
+
 def run(
     campaign: Campaign,
     *,
     db: Location = None,
     out: Location = None,
     threads: int | None = None,
+    max_time: TimeLimit = None,
     strict: bool = False,
     progress: bool = True,
 ) -> Results:
     """Runs a campaign here, as `bmust run` does. After an interrupt, the same call resumes it.
 
-    The paths in a dict start at the current folder. Python models run in this Python.
+    The paths in a dict start at the current folder. Python models run in this Python. After
+    `max_time`, such as "8h", it warns and returns the results so far.
     """
     argument, text = argument_and_input(campaign)
-    flags = _flags(out=out, threads=threads, strict=strict)
+    flags = _flags(out=out, threads=threads, max_time=_spell(max_time), strict=strict)
     # Other users can see a flag, and a database's URL may hold a password.
     variables = _interpreter() | ({} if db is None else {"BMUST_DB": os.fspath(db)})
     arguments = ["run", "--json", *flags, "--", argument]
     ending = call(arguments, stdin=text, variables=variables, progress=progress)
     if ending.code == 1 and (folder := _folder(ending)):
         raise PointsFailed(ending.error, Results(folder))
-    return _results(ending)
+    return _results(_allow_unfinished(ending))
 
 
 def connect(url: str, token: str | None = None, *, ca_file: Location = None) -> Connection:
@@ -63,18 +75,25 @@ class Connection:
         self._variables = _interpreter() | ({} if token is None else {"BMUST_TOKEN": token})
 
     def submit(
-        self, campaign: Campaign, *, wait: bool = False, strict: bool = False, progress: bool = True
+        self,
+        campaign: Campaign,
+        *,
+        wait: bool = False,
+        max_time: TimeLimit = None,
+        strict: bool = False,
+        progress: bool = True,
     ) -> dict[str, Any]:
         """Starts a campaign, and returns its status. An interrupt ends only the waiting."""
         argument, text = argument_and_input(campaign)
-        arguments = ["submit", "--json", *self._flags, *_flags(wait=wait, strict=strict)]
+        flags = _flags(wait=wait, max_time=_spell(max_time), strict=strict)
+        arguments = ["submit", "--json", *self._flags, *flags]
         ending = call(
             [*arguments, "--", argument],
             stdin=text,
             variables=self._variables,
             progress=progress and wait,
         )
-        status: dict[str, Any] = json.loads(ending.output())
+        status: dict[str, Any] = json.loads(_allow_unfinished(ending).output())
         return status
 
     def status(self) -> pd.DataFrame:
@@ -95,6 +114,18 @@ def _flags(**values: Location | int) -> list[str]:
     flags = {f"--{name.replace('_', '-')}": value for name, value in values.items()}
     given = {flag: value for flag, value in flags.items() if not (value is None or value is False)}
     return [flag if value is True else f"{flag}={value}" for flag, value in given.items()]
+
+
+def _spell(limit: TimeLimit) -> str | None:
+    return f"{limit.total_seconds():f}s" if isinstance(limit, timedelta) else limit
+
+
+def _allow_unfinished(ending: Ending) -> Ending:
+    if ending.code != _OUT_OF_TIME:
+        return ending
+    message = " ".join(ending.stderr.rpartition("Unfinished: ")[2].split())
+    warnings.warn(message, UnfinishedWarning, stacklevel=3)
+    return replace(ending, code=0)
 
 
 def _interpreter() -> dict[str, str]:

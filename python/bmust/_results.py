@@ -52,6 +52,11 @@ class Results(Mapping[str, pd.DataFrame]):
         }
 
     @property
+    def finished(self) -> bool:
+        """Whether every row is final, and no point failed."""
+        return bool(self.manifest["state"] == "finished")
+
+    @property
     def figures(self) -> list[str]:
         """The names of the figures. Each study has one under its own name."""
         return list(self._figures)
@@ -73,7 +78,9 @@ class Results(Mapping[str, pd.DataFrame]):
         return len(self._studies)
 
     def __repr__(self) -> str:
-        return f"<bmust.Results with the studies {list(self)} and the figures {self.figures}>"
+        state = "" if self.finished else f" ({self.manifest['state']}, not finished)"
+        contents = f"the studies {list(self)} and the figures {self.figures}"
+        return f"<bmust.Results{state} with {contents}>"
 
     def _files(self, entry: Mapping[str, Any]) -> dict[str, Path]:
         return {Path(name).suffix: self.folder / name for name in entry["files"]}

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,17 @@ def test_a_dict_runs_a_built_in_model_and_takes_numpy_values():
     rows = bmust.run({"name": "dict", "study": [study]}, db="a.db", out="here")["bler"]
     assert rows.snr_db.to_list() == [0, 0.1, 0.2, 0.3]
     pd.testing.assert_frame_equal(rows, bmust.Results("here")["bler"])
+
+
+def test_a_time_limit_warns_and_the_same_call_resumes():
+    campaign = own(snr_db=0) | {"seed": range(1, 4)}
+    with pytest.warns(bmust.UnfinishedWarning, match="0 of 3 tasks"):
+        early = bmust.run(campaign, max_time=timedelta(milliseconds=1))
+    assert not early.finished
+    assert set(early["bler"].status) == {"running"}
+    results = bmust.run(campaign, max_time="8h")
+    assert results.finished
+    assert results["bler"].seed.to_list() == [1, 2, 3]
 
 
 def test_warnings_errors_and_failed_points_reach_the_caller():

@@ -4,6 +4,7 @@ use bmust_common::wire::{Action, Control};
 
 use crate::failure::Failure;
 use crate::target::{Mode, Operation, Target};
+use crate::time_limit::MaxTimeArg;
 use crate::{output, progress};
 
 #[derive(clap::Args)]
@@ -23,15 +24,27 @@ pub(crate) struct DeleteArgs {
     revision: Option<u64>,
 }
 
+#[derive(clap::Args)]
+pub(crate) struct ResumeArgs {
+    #[command(flatten)]
+    campaign: Args,
+    #[command(flatten)]
+    limit: MaxTimeArg,
+}
+
 pub(crate) async fn act(args: Args, action: Action) -> Result<(), Failure> {
-    args.target.apply(&Act(&args.name, action)).await
+    args.target.apply(&Act(&args.name, action, MaxTimeArg { max_time: None })).await
+}
+
+pub(crate) async fn resume(ResumeArgs { campaign, limit }: ResumeArgs) -> Result<(), Failure> {
+    campaign.target.apply(&Act(&campaign.name, Action::Resume, limit)).await
 }
 
 pub(crate) async fn delete(args: DeleteArgs) -> Result<(), Failure> {
     args.campaign.target.apply(&args).await
 }
 
-struct Act<'a>(&'a str, Action);
+struct Act<'a>(&'a str, Action, MaxTimeArg);
 
 impl Operation for Act<'_> {
     fn mode(&self) -> Mode {
@@ -40,6 +53,7 @@ impl Operation for Act<'_> {
 
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {
         let status = control.act(self.0, self.1).await?;
+        self.2.apply(control, &status).await?;
         output::print(format!("{}: {}", status.name, status.state))?;
         match self.1 {
             Action::Resume | Action::Retry => progress::show_notices(control, self.0).await,

@@ -1,14 +1,15 @@
 //! `bmust run`: a coordinator and a worker in one process.
 
+use std::io::{IsTerminal, stdout};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use bmust_common::Campaign;
-use bmust_common::wire::{CampaignResults, CampaignStatus};
+use bmust_common::wire::{CampaignResults, CampaignStatus, Control};
 use bmust_coordinator::{Coordinator, Options};
 use bmust_dashboard::{Table, declared_tables};
 use bmust_worker::{Settings, Summary};
-use tokio::time::timeout;
+use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::sync::CancellationToken;
 
 use super::worker::KernelArgs;
@@ -19,9 +20,10 @@ use crate::out::{self, OutArg};
 use crate::output::{self, JsonFlag, counted, duration};
 use crate::progress::{self, Follower, ProgressArg};
 use crate::server::ServerArgs;
-use crate::signal;
 use crate::simulators::Scrutiny;
 use crate::target::DatabaseArg;
+use crate::time_limit::MaxTimeArg;
+use crate::{signal, summary};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// After Ctrl-C: for the worker's last results and for closing the database. A transaction that
@@ -39,6 +41,11 @@ pub(crate) struct Args {
     #[command(flatten)]
     kernel: KernelArgs,
     #[command(flatten)]
+    limit: MaxTimeArg,
+    /// Print every table on a terminal too, in place of a summary
+    #[arg(long, env = "BMUST_TABLES", value_parser = clap::builder::BoolishValueParser::new())]
+    tables: bool,
+    #[command(flatten)]
     format: JsonFlag,
     #[command(flatten)]
     progress: ProgressArg,
@@ -50,6 +57,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) async fn run(args: Args) -> Result<(), Failure> {
+    let time_is_up = args.limit.max_time.map(|limit| Instant::now() + limit);
     let loaded = args.campaign.load(Scrutiny::Run, args.server.token.secret().ok().flatten())?;
     args.kernel.allow_code(&loaded.launcher);
     LogArgs::WARNINGS.start();
@@ -59,7 +67,7 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
         tokio::time::sleep(WIND_DOWN).await;
     };
     let ending = tokio::select! {
-        ending = open_and_run(&args, &loaded, &stop) => ending,
+        ending = open_and_run(&args, &loaded, time_is_up, &stop) => ending,
         () = deadline => Err(interrupted()),
     };
     loaded.launcher.end_idle();
@@ -69,6 +77,7 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
 async fn open_and_run(
     args: &Args,
     loaded: &Loaded,
+    time_is_up: Option<Instant>,
     stop: &CancellationToken,
 ) -> Result<(), Failure> {
     let campaign = &loaded.campaign;
@@ -80,6 +89,7 @@ async fn open_and_run(
         loaded,
         campaign,
         coordinator: &coordinator,
+        time_is_up,
         stop,
         folder: args.out.create(&campaign.name)?,
     };
@@ -100,6 +110,7 @@ struct Run<'a> {
     loaded: &'a Loaded,
     campaign: &'a Campaign,
     coordinator: &'a Coordinator,
+    time_is_up: Option<Instant>,
     stop: &'a CancellationToken,
     folder: PathBuf,
 }
@@ -116,16 +127,27 @@ impl Run<'_> {
             counted(simulated.chunks, "chunk"),
             duration(simulated.cpu_seconds),
         ));
+        let (mut printed, mut summary) = (Ok(()), None);
+        if self.args.format.json {
+            printed = output::json(&results);
+        } else if self.args.tables || !stdout().is_terminal() {
+            printed = print_tables(&results);
+        } else {
+            summary =
+                Some(summary::text(&results, tables(&results)?, &self.folder, summary::width()));
+        }
         // The files are written even if stdout is not there to take the tables.
-        let printed =
-            if self.args.format.json { output::json(&results) } else { print_tables(&results) };
         out::write(self.coordinator, results, self.folder.clone()).await?;
+        let printed = printed.and(summary.map_or(Ok(()), output::print));
         printed.and(progress::verdict(self.coordinator, &status).await)
     }
 
     /// Afterwards the worker takes the campaigns that are submitted on the dashboard.
     async fn complete_and_stay(&self) -> Result<(), Failure> {
-        self.complete().await?;
+        match self.complete().await {
+            Err(failure) if failure.is_out_of_time() => drop(failure.report()),
+            ending => ending?,
+        }
         output::note("The dashboard stays up; press Ctrl-C to end.");
         self.work(None, self.stop.clone()).await.map(drop)
     }
@@ -147,10 +169,25 @@ impl Run<'_> {
                 shows_notices: false,
                 style: self.args.progress,
             };
-            done.run_until_cancelled(follower.follow()).await.transpose()
+            tokio::select! {
+                status = follower.follow() => status.map(Some),
+                () = done.cancelled() => Err(interrupted()),
+                () = until(self.time_is_up) => Ok(None),
+            }
         };
-        let (status, summary) = tokio::try_join!(following, self.work(Some(name), done.clone()))?;
-        Ok((status.ok_or_else(interrupted)?, summary))
+        // An interrupted worker still reports what it has finished.
+        let working = async {
+            let _stops_the_follower = done.drop_guard_ref();
+            self.work(Some(name), done.clone()).await
+        };
+        let (status, summary) = tokio::join!(following, working);
+        let summary = summary?;
+        // The worker has made its last report, so the pause puts all its trials in the rows.
+        let status = match status? {
+            Some(status) => status,
+            None => self.coordinator.limit_time(name, Duration::ZERO).await?,
+        };
+        Ok((status, summary))
     }
 
     async fn work(
@@ -171,14 +208,26 @@ fn interrupted() -> Failure {
     )
 }
 
-/// The tables that the file declares, or else one for each study.
-fn print_tables(results: &CampaignResults) -> Result<(), Failure> {
-    let mut tables = declared_tables(results)?;
-    if tables.is_empty() {
-        tables = results.studies.iter().map(Table::of_study).collect();
+async fn until(deadline: Option<Instant>) {
+    match deadline {
+        Some(deadline) => sleep_until(deadline).await,
+        None => std::future::pending().await,
     }
-    tables
-        .iter()
-        .try_for_each(|table| output::print(format!("\n{}", table.to_string().trim_end())))?;
+}
+
+/// The tables that the file declares, or else one for each study.
+fn tables(results: &CampaignResults) -> Result<Vec<Table>, Failure> {
+    let tables = declared_tables(results)?;
+    Ok(if tables.is_empty() {
+        results.studies.iter().map(Table::of_study).collect()
+    } else {
+        tables
+    })
+}
+
+fn print_tables(results: &CampaignResults) -> Result<(), Failure> {
+    for table in tables(results)? {
+        output::print(format!("\n{}", table.to_string().trim_end()))?;
+    }
     output::print("")
 }

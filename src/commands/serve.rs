@@ -24,6 +24,9 @@ pub(crate) struct Args {
     #[arg(long, env = "BMUST_AUDIT_SHARE", value_name = "X")]
     #[arg(default_value_t = Options::default().audit_share)]
     audit_share: f64,
+    /// Let idle workers rest, and not run ahead on chunks that will probably be needed
+    #[arg(long, env = "BMUST_NO_RUN_AHEAD", value_parser = clap::builder::BoolishValueParser::new())]
+    no_run_ahead: bool,
     #[command(flatten)]
     log: LogArgs,
 }
@@ -39,6 +42,7 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     };
     let listener = args.server.bind().await?;
     let coordinator = args.database.open(options).await?;
+    coordinator.set_run_ahead(!args.no_run_ahead);
     if coordinator.is_new() {
         warn_of_new_database(coordinator.location());
     }

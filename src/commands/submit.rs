@@ -10,6 +10,7 @@ use crate::output::{self, JsonFlag};
 use crate::progress::{self, Follower, ProgressArg};
 use crate::simulators::Scrutiny;
 use crate::target::{Mode, Operation, Target};
+use crate::time_limit::MaxTimeArg;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
@@ -20,6 +21,8 @@ pub(crate) struct Args {
     /// Show its progress, and end when it does
     #[arg(long, env = "BMUST_WAIT", value_parser = clap::builder::BoolishValueParser::new())]
     wait: bool,
+    #[command(flatten)]
+    limit: MaxTimeArg,
     #[command(flatten)]
     format: JsonFlag,
     #[command(flatten)]
@@ -47,6 +50,7 @@ impl Operation for Submit<'_> {
 
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {
         let mut status = progress::submit(control, &self.loaded).await?;
+        self.args.limit.apply(control, &status).await?;
         if self.args.wait {
             let follower = Follower {
                 control,

@@ -10,9 +10,13 @@ mod interface;
 mod manage;
 mod refusals;
 mod run;
+mod seeds;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod self_test;
 mod simulators;
 #[path = "../support/mod.rs"]
 mod support;
+#[cfg(target_os = "linux")]
+mod terminal;
+mod time_limit;
 mod warnings;

@@ -77,6 +77,36 @@ impl Table {
         }
     }
 
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// The headings and the rows as aligned text.
+    pub fn grid_lines(&self) -> Vec<String> {
+        let spell = |row: &Vec<Cell>| row.iter().map(Cell::to_string).collect();
+        let mut lines: Vec<Vec<String>> = vec![self.headings.clone()];
+        lines.extend(self.cells.iter().take(MAX_SHOWN_ROWS).map(spell));
+        let width =
+            |column: usize| lines.iter().map(|line| line[column].width()).max().unwrap_or(0);
+        let widths: Vec<usize> = (0..self.headings.len()).map(width).collect();
+        let numeric = self.numeric_columns();
+
+        let align = |line: &Vec<String>| {
+            let padded =
+                line.iter().zip(&widths).zip(&numeric).map(|((text, width), is_numeric)| {
+                    let padding = " ".repeat(width - text.width());
+                    if *is_numeric { padding + text } else { format!("{text}{padding}") }
+                });
+            padded.collect::<Vec<_>>().join("  ").trim_end().to_owned()
+        };
+        lines.iter().map(align).collect()
+    }
+
+    /// The notes and the conditions that go under the rows.
+    pub fn remarks(&self) -> impl Iterator<Item = String> {
+        self.shown_notes().chain(self.conditions.sentence())
+    }
+
     /// A `<table>`, followed by its notes and conditions.
     pub fn html(&self) -> Markup {
         let numeric = self.numeric_columns();
@@ -95,7 +125,7 @@ impl Table {
                     }
                 }
             }
-            @for note in self.shown_notes().chain(self.conditions.sentence()) { p.note { (note) } }
+            @for note in self.remarks() { p.note { (note) } }
         }
     }
 
@@ -119,24 +149,9 @@ impl Table {
 
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let spell = |row: &Vec<Cell>| row.iter().map(Cell::to_string).collect();
-        let mut lines: Vec<Vec<String>> = vec![self.headings.clone()];
-        lines.extend(self.cells.iter().take(MAX_SHOWN_ROWS).map(spell));
-        let width =
-            |column: usize| lines.iter().map(|line| line[column].width()).max().unwrap_or(0);
-        let widths: Vec<usize> = (0..self.headings.len()).map(width).collect();
-        let numeric = self.numeric_columns();
-
         writeln!(out, "{}", self.title)?;
-        for line in &lines {
-            let padded =
-                line.iter().zip(&widths).zip(&numeric).map(|((text, width), is_numeric)| {
-                    let padding = " ".repeat(width - text.width());
-                    if *is_numeric { padding + text } else { format!("{text}{padding}") }
-                });
-            writeln!(out, "{}", padded.collect::<Vec<_>>().join("  ").trim_end())?;
-        }
         let conditions = self.conditions.lines(|line| line.width() <= TEXT_WIDTH);
-        self.shown_notes().chain(conditions).try_for_each(|note| writeln!(out, "{note}"))
+        let mut lines = self.grid_lines().into_iter().chain(self.shown_notes()).chain(conditions);
+        lines.try_for_each(|line| writeln!(out, "{line}"))
     }
 }
