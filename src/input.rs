@@ -1,11 +1,11 @@
 //! Reads the files that users name.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use bmust_common::code::Draft;
-use bmust_common::{Campaign, Warning, limits, presets, text};
+use bmust_common::{Campaign, Warning, limits, presets, store_overlay_files, text};
 use bmust_worker::code::Launcher;
 
 use crate::diagnostic::SourceFile;
@@ -42,6 +42,8 @@ impl CampaignArg {
         secret: Option<String>,
     ) -> Result<Loaded, Failure> {
         let (name, text) = (self.campaign.display().to_string(), self.read()?);
+        let text = store_overlay_files(&text, |file| self.read_overlay(file))
+            .map_err(|error| Failure::campaign(SourceFile { name: &name, text: &text }, &error))?;
         let launcher = self.interpreters.launcher(secret);
         let (campaign, simulators) = match Campaign::parse(&text) {
             Ok(campaign) if campaign.archives().is_empty() => (campaign, Prepared::default()),
@@ -73,6 +75,23 @@ impl CampaignArg {
             refuse(&simulators.source, simulators.failure.clone().unwrap_or(error))
         })?;
         Ok((campaign, simulators))
+    }
+
+    /// The text of an overlay's file, whose path starts at the campaign file; none if it is missing.
+    fn read_overlay(&self, file: &str) -> Result<Option<String>, String> {
+        let path = self.campaign.parent().unwrap_or(Path::new("")).join(file);
+        match path.metadata() {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(error.to_string()),
+            Ok(found) if !found.is_file() => Err("it is not a file".into()),
+            Ok(found) if found.len() > limits::MAX_OVERLAY_BYTES as u64 => {
+                Err(format!("it has {} bytes", found.len()))
+            }
+            Ok(_) => {
+                let bytes = fs::read(&path).map_err(|error| error.to_string())?;
+                text::decode(&bytes).map(Some).map_err(|error| error.to_string())
+            }
+        }
     }
 
     /// A file comes before a preset of the same name; a folder of results does not.

@@ -68,7 +68,7 @@ fn fitting(tables: &[Table], width: usize) -> Option<Vec<String>> {
             return None;
         }
         lines.push(String::new());
-        lines.extend(wrap(table.title(), width));
+        lines.extend(wrap(&table.title(), width));
         lines.extend(grid);
         lines.extend(table.remarks().flat_map(|remark| wrap(&remark, width)));
     }

@@ -41,7 +41,7 @@ pub use bmust_campaigns as presets;
 pub use bmust_capacity as capacity;
 pub use bmust_lte::VectorPath;
 
-pub use campaign::Campaign;
+pub use campaign::{Campaign, store_overlay_files};
 pub use document::{CampaignError, Warning};
 pub use model::{DEFAULT_MODEL, Point, PointError, PointId, Tally, kernel_version};
 pub use plan::{Evidence, Outcome, Span, SpanId, Step, Task};

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 /// The size of a campaign file.
 pub const MAX_FILE_BYTES: usize = 1 << 20;
+/// The size of an overlay's file, which is stored within the campaign's text.
+pub const MAX_OVERLAY_BYTES: usize = 256 << 10;
 /// How deep lists and tables may lie within each other.
 pub(crate) const MAX_NESTING: usize = 16;
 /// The studies of one campaign.

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use bmust_common::presentation::Query;
+use bmust_common::presentation::{Label, Query};
 use bmust_common::{CampaignError, Column, Value};
+use maud::{Markup, html};
 
 use crate::data::estimate::{Estimate, Interval};
 
@@ -33,6 +34,11 @@ pub(crate) fn exact_value(value: &Value) -> String {
     }
 }
 
+/// The same, with a word for a parameter that does not apply.
+pub(crate) fn value_or_na(value: &Value) -> String {
+    if *value == Value::Missing { "n/a".into() } else { exact_value(value) }
+}
+
 /// `tdl-b` or `tdlb100`
 fn is_tdl_profile(text: &str) -> bool {
     text.strip_prefix("tdl").is_some_and(|rest| rest.starts_with(['-', 'a', 'b', 'c', 'd', 'e']))
@@ -55,6 +61,31 @@ pub(crate) fn heading(column: &Column) -> String {
         "" => column.label.clone(),
         unit => format!("{} ({unit})", column.label),
     }
+}
+
+/// The heading with the subscripts of Eb/N0. A column that a user has named stays as it is.
+pub(crate) fn typeset_heading(column: &Column) -> Label {
+    let heading = heading(column);
+    match heading.split_once("Eb/N0").filter(|_| column.unit == "dB") {
+        Some((before, after)) => {
+            let parts = [Label::text(before), Label::parse("$E_b/N_0$"), Label::text(after)];
+            parts.into_iter().flat_map(|part| part.pieces).collect()
+        }
+        None => Label::text(&heading),
+    }
+}
+
+/// A title may hold maths, unless it is only the `name` that stands in for one.
+pub(crate) fn prose(title: &str, name: &str) -> Label {
+    if title == name { Label::text(title) } else { Label::parse(title) }
+}
+
+/// A title, a caption or a label for a page.
+pub(crate) fn html(label: &Label) -> Markup {
+    html! { @for run in label.runs() {
+        @let text = html! { @if run.is_italic { i { (run.text) } } @else { (run.text) } };
+        @if run.rise > 0.0 { sup { (text) } } @else if run.rise < 0.0 { sub { (text) } } @else { (text) }
+    } }
 }
 
 /// A number, followed by the column's unit.

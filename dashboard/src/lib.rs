@@ -18,5 +18,5 @@ pub use export::{
     ExportError, Exported, MODELS_FOLDER, claim_folder, declared_tables, export, export_with_notes,
     file_stem, manifest, prepare_folder, report,
 };
-pub use figure::{Figure, FigureFormat, Overlay, RenderError, View};
+pub use figure::{Figure, FigureFormat, Overlay, RenderError, SourceFormat, View};
 pub use table::{Table, TableFormat};

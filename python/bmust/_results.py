@@ -20,7 +20,10 @@ class Figure:
     _contents: Mapping[str, bytes] = field(repr=False)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes it in the format that `path` ends in: `.svg`, `.pdf` or `.png`."""
+        """Writes it in the format that `path` ends in: `.svg`, `.pdf` or `.png`.
+
+        `.tex` is for pgfplots. `.py` is for matplotlib, and reads the `.csv` of the same name.
+        """
         suffix = Path(path).suffix.lower()
         if suffix not in self._contents:
             raise ValueError(f"end the name in one of {', '.join(self._contents)}")

@@ -22,7 +22,8 @@ fn a_renamed_study_leaves_no_stale_file() {
     lab.run("run campaign.toml")
         .ended(0, &["Removed outdated files: old.csv", "you changed: old.tex."]);
     let files = "manifest.json new.csv new.json new.pdf new.png new.svg new.tex notes.csv old.tex";
-    assert_eq!(lab.files("results/c").join(" "), format!("{files} report.html"));
+    assert_eq!(lab.files("results/c").join(" "), format!("{files} plots report.html"));
+    assert_eq!(lab.files("results/c/plots"), ["new.plot.csv", "new.plot.py", "new.plot.tex"]);
 }
 
 #[test]

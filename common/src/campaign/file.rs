@@ -14,7 +14,7 @@ use crate::document::{CampaignError, Data, Fault, Node, Warning, misread_value, 
 use crate::limits::{MAX_FILE_BYTES, MAX_SEEDS, MAX_STUDIES, MAX_VALUES};
 use crate::model::kernel_version;
 use crate::parameter::{Parameter, Settings, axis};
-use crate::presentation::{self, Presentation};
+use crate::presentation::{self, Appearances, Presentation};
 use crate::study::{MODEL_KEY, Seeds, Study};
 
 /// No one reads more, and each takes a pass over the file to find its line.
@@ -53,6 +53,12 @@ impl Campaign {
         schema::campaign()
     }
 
+    /// How its figures and tables look in print. Each call reads the text again.
+    pub fn appearances(&self) -> Appearances {
+        let read = |root: Node| self.presentation.appearances(&root, &self.studies);
+        Node::parse(&self.source).and_then(read).unwrap_or_default()
+    }
+
     /// The lines that probably do not say what was meant, in the file's order.
     pub fn warnings(&self) -> Vec<Warning> {
         let mut faults: Vec<Fault> =
@@ -60,6 +66,7 @@ impl Campaign {
         if let Ok(root) = Node::parse(&self.source) {
             let values = root.descendants().into_iter();
             faults.extend(values.filter_map(|node| misread_value(&self.source, &node.span)));
+            faults.extend(presentation::warnings(&root));
             faults.extend(lock::warnings(&root));
             faults.extend(model_table::unused(&root, &self.studies));
         }

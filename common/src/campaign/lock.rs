@@ -79,7 +79,12 @@ fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
 
 /// `source` without the lines of its lock.
 pub(super) fn remove(source: &str, root: &Node) -> String {
-    let Some(lock) = root.get(KEY) else { return source.into() };
+    without(source, root, KEY, COMMENT)
+}
+
+/// `source` without the lines of a table that bmust added, and of the comment above it.
+pub(super) fn without(source: &str, root: &Node, key: &str, comment: &str) -> String {
+    let Some(lock) = root.get(key) else { return source.into() };
     let mut is_lock = vec![false; source.len()];
     for node in lock.descendants() {
         is_lock.get_mut(node.span.clone()).unwrap_or_default().fill(true);
@@ -87,7 +92,7 @@ pub(super) fn remove(source: &str, root: &Node) -> String {
     let mut marks = is_lock.as_slice();
     let is_kept = |line: &&str| {
         let own = marks.split_off(..line.len()).unwrap_or_default();
-        !own.contains(&true) && line.trim() != COMMENT
+        !own.contains(&true) && line.trim() != comment
     };
     source.split_inclusive('\n').filter(is_kept).collect()
 }

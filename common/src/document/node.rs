@@ -97,6 +97,13 @@ impl Node {
         self.as_number().ok_or_else(|| self.refuse("a finite number"))
     }
 
+    pub(crate) fn flag(&self) -> Result<bool, Fault> {
+        match self.data {
+            Data::Bool(flag) => Ok(flag),
+            _ => Err(self.refuse("true or false")),
+        }
+    }
+
     pub(crate) fn text(&self) -> Result<&str, Fault> {
         match &self.data {
             Data::Text(text) | Data::Date(text) => Ok(text),

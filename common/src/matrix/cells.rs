@@ -6,10 +6,10 @@ use super::error::{MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MatrixError};
 pub(super) const DATE_MARK: &str = " (a date)";
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Cell {
-    pub(super) text: String,
+pub(crate) struct Cell {
+    pub(crate) text: String,
     /// NaN for a missing or complex value, so that it is never taken for a heading or a name.
-    pub(super) number: Option<f64>,
+    pub(crate) number: Option<f64>,
 }
 
 impl Cell {
@@ -22,7 +22,7 @@ impl Cell {
         Self { text: text.trim_end_matches(".0").to_owned(), number: Some(number) }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.text.is_empty()
     }
 
@@ -41,14 +41,14 @@ impl Cell {
 
 /// A row that is not empty, without the empty cells at its end.
 #[derive(Debug)]
-pub(super) struct Line {
+pub(crate) struct Line {
     /// In the file, from 1.
-    pub(super) number: usize,
-    pub(super) cells: Vec<Cell>,
+    pub(crate) number: usize,
+    pub(crate) cells: Vec<Cell>,
 }
 
 impl Line {
-    pub(super) fn cell(&self, column: usize) -> &Cell {
+    pub(crate) fn cell(&self, column: usize) -> &Cell {
         static EMPTY: Cell = Cell { text: String::new(), number: None };
         self.cells.get(column).unwrap_or(&EMPTY)
     }
@@ -59,12 +59,12 @@ impl Line {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Table {
+pub(crate) struct Table {
     /// The name of the sheet or array. Empty if it has none.
     pub(super) name: String,
-    pub(super) lines: Vec<Line>,
+    pub(crate) lines: Vec<Line>,
     /// The comment lines above the first row, without their `#` or `%`.
-    pub(super) comments: Vec<Line>,
+    pub(crate) comments: Vec<Line>,
     /// Whether spaces separate the cells. A title then falls into one cell for each word.
     pub(super) is_spaced: bool,
     cell_count: usize,
@@ -108,7 +108,7 @@ pub(super) fn without_db(text: &str) -> Option<&str> {
 }
 
 /// Includes spreadsheets' error values, such as `#N/A` and `#DIV/0!`.
-pub(super) fn is_missing_mark(text: &str) -> bool {
+pub(crate) fn is_missing_mark(text: &str) -> bool {
     (text.starts_with('#') && text.ends_with(['!', '?']))
         || ["#n/a", "n/a", "na", "null", "none", "-", "?"]
             .iter()

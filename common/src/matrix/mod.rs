@@ -16,9 +16,10 @@ mod options;
 mod tests;
 mod wide;
 
-use self::cells::Table;
+pub(crate) use self::cells::{Line, Table, is_missing_mark};
 use self::error::quoted;
 pub use self::error::{MAX_FILE_BYTES, MatrixError};
+pub(crate) use self::formats::read_delimited;
 use self::frame::Frame;
 use self::heading::Heading;
 pub use self::options::{Layout, Options};

@@ -4,7 +4,7 @@ use super::catalogue::{Catalogue, Scope, is_measured, is_parameter};
 use super::heading::{MAX_LABEL_CHARS, read_heading, read_prose};
 use super::keys;
 use super::query::{Operation, Query};
-use crate::document::{Data, Fault, Node};
+use crate::document::{Fault, Node};
 use crate::study::{Plot, Study};
 
 /// The largest end of an axis.
@@ -114,11 +114,7 @@ fn choose_x(plot: &Plot, scope: &Scope) -> Option<usize> {
 
 impl AxisSpec {
     fn read(figure: &Node, axis: &str, suits_log: bool) -> Result<Self, Fault> {
-        let is_log = match figure.get(&format!("log_{axis}")) {
-            None => suits_log,
-            Some(Node { data: Data::Bool(flag), .. }) => *flag,
-            Some(other) => return Err(other.refuse("true or false")),
-        };
+        let is_log = figure.get(&format!("log_{axis}")).map_or(Ok(suits_log), Node::flag)?;
         let label = read_prose(figure, &format!("{axis}_label"), MAX_LABEL_CHARS)?;
         let range = figure.get(&format!("{axis}_range")).map(|node| read_range(node, is_log));
         Ok(Self { is_log, label, range: range.transpose()? })

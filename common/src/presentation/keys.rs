@@ -8,6 +8,8 @@ use crate::limits::MAX_NAME_CHARS;
 use crate::parameter::Parameter;
 use crate::study::Design;
 
+/// The table at the top of a campaign file that holds the text of each overlay's file.
+pub(crate) const STORED_FILES: &str = "overlay_files";
 /// How many figures a campaign may have, and how many tables and comparisons.
 pub(super) const MAX_DECLARATIONS: usize = 200;
 
@@ -28,7 +30,20 @@ enum Shape {
     Place,
     Published,
     Claims,
+    Choice(&'static [&'static str]),
+    Number,
+    /// A column of a user's file: its heading, or its place.
+    FileColumn,
+    Points,
+    Labels,
+    Tables(&'static [&'static [Key]]),
 }
+
+pub(super) const STYLES: &[&str] = &["plain", "ieee"];
+pub(super) const LEGENDS: &[&str] =
+    &["below", "inside", "top-left", "top-right", "bottom-left", "bottom-right", "none"];
+pub(super) const WIDTHS: &[&str] = &["column", "page"];
+pub(super) const DRAW: &[&str] = &["both", "markers", "line"];
 
 const NAME: Shape = Shape::Text { max_chars: MAX_NAME_CHARS };
 const LABEL: Shape = Shape::Text { max_chars: MAX_LABEL_CHARS };
@@ -50,9 +65,53 @@ const QUERY: &[Key] = &[
     Key("gain_over", Shape::Settings, "As `minus`, but gives the gain in percent."),
 ];
 
+const NOTES: &[Key] = &[
+    Key("note", Shape::Flag, "Whether a note under it explains its marks."),
+    Key("conditions", Shape::Flag, "Whether the parameters that it does not show stand under it."),
+];
+
+const WIDTH: &[Key] =
+    &[Key("width", Shape::Choice(WIDTHS), "In LaTeX: one column, or the whole page.")];
+
+pub(super) const CURVE: &[&[Key]] = &[&[
+    Key("where", Shape::Lists, "The series that it is about. By default, all that are left."),
+    Key("label", LABEL, "Their name in the legend. `{key}` stands for a parameter's value."),
+]];
+
+pub(super) const OVERLAY: &[&[Key]] = &[&[
+    Key("label", LABEL, "Its name in the legend."),
+    Key("file", NAME, "A CSV file, which is stored with the campaign."),
+    Key(
+        "x",
+        Shape::FileColumn,
+        "The file's column for x. By default, the one named as the figure's.",
+    ),
+    Key(
+        "y",
+        Shape::FileColumn,
+        "The file's column for y. By default, the one named as the figure's.",
+    ),
+    Key("x_low", Shape::FileColumn, "The low end of the interval of x."),
+    Key("x_high", Shape::FileColumn, "The high end of the interval of x."),
+    Key("y_low", Shape::FileColumn, "The low end of the interval of y."),
+    Key("y_high", Shape::FileColumn, "The high end of the interval of y."),
+    Key("series", Shape::FileColumn, "The file's column that tells its curves apart."),
+    Key("points", Shape::Points, "Pairs of x and y, in place of a file."),
+    Key("draw", Shape::Choice(DRAW), "Markers, a line, or both."),
+    Key("limit", Shape::Choice(&["shannon"]), "Draws Shannon's limit for white noise."),
+    Key("spectral_efficiency", Shape::Number, "The limit's rate. By default, the rows' own."),
+    Key(
+        "antennas",
+        Shape::Number,
+        "The limit's receive antennas. By default, the most in the rows.",
+    ),
+    Key("streams", Shape::Number, "The limit's streams. By default, the most in the rows."),
+]];
+
 pub(super) const FIGURE: &[&[Key]] = &[
     HEADING,
     QUERY,
+    NOTES,
     &[
         Key("x", NAME, "The column on the horizontal axis."),
         Key("series", Shape::Names, "The parameters that name a curve. By default, all that vary."),
@@ -62,17 +121,27 @@ pub(super) const FIGURE: &[&[Key]] = &[
         Key("y_label", LABEL, "Replaces the label and unit of the vertical axis."),
         Key("x_range", Shape::Range, "The ends of the horizontal axis."),
         Key("y_range", Shape::Range, "The ends of the vertical axis."),
+        Key("style", Shape::Choice(STYLES), "`ieee` suits one column of an IEEE journal."),
+        Key("legend", Shape::Choice(LEGENDS), "Its place. `inside` is wherever it hides nothing."),
+        Key("only", Shape::Lists, "As `filter`, but the series keep their colours."),
+        Key("hide", Shape::Labels, "The labels of series to leave out."),
+        Key("curve", Shape::Tables(CURVE), "Renames series, and puts them in this order."),
+        Key("overlay", Shape::Tables(OVERLAY), "Points from elsewhere, or Shannon's limit."),
     ],
 ];
 
 pub(super) const TABLE: &[&[Key]] = &[
     HEADING,
     QUERY,
+    NOTES,
+    WIDTH,
     &[Key("columns", Shape::Names, "By default, the parameters that vary and the results.")],
 ];
 
 pub(super) const COMPARISON: &[&[Key]] = &[
     HEADING,
+    NOTES,
+    WIDTH,
     &[
         Key("offset", NAME, "A column in which one common offset is estimated and shown."),
         Key("claim", Shape::Claims, "The published values."),
@@ -103,7 +172,7 @@ pub(super) fn check(node: &Node, keys: &[&[Key]]) -> Result<(), Fault> {
     })
 }
 
-/// The JSON Schema of each kind of declaration.
+/// The JSON Schema of each key at the top of a file.
 pub(crate) fn schema() -> Vec<(&'static str, Json)> {
     let declarations = [
         ("figure", FIGURE, &["name"][..], "Figures drawn from the studies' rows."),
@@ -116,7 +185,10 @@ pub(crate) fn schema() -> Vec<(&'static str, Json)> {
         schema["maxItems"] = MAX_DECLARATIONS.into();
         (key, schema)
     });
-    schemas.into()
+    let mut style = Shape::Choice(STYLES).schema();
+    style["description"] = "The style of each figure that names none.".into();
+    let stored = json!({ "type": "object", "description": "Written by bmust." });
+    schemas.into_iter().chain([("style", style), (STORED_FILES, stored)]).collect()
 }
 
 fn tables(keys: &[&[Key]], required: &[&str]) -> Json {
@@ -155,6 +227,12 @@ impl Shape {
                 one_or_more(json!({ "type": ["number", "string"], "pattern": "^ *>" }))
             }
             Self::Claims => tables(CLAIM, &["label", "published"]),
+            Self::Choice(choices) => json!({ "enum": choices }),
+            Self::Number => number,
+            Self::FileColumn => json!({ "type": ["string", "integer"] }),
+            Self::Points => json!({ "type": "array", "items": Self::Range.schema() }),
+            Self::Labels => one_or_more(json!({ "type": "string" })),
+            Self::Tables(keys) => tables(keys, &[]),
         }
     }
 }

@@ -2,11 +2,14 @@
 //!
 //! Columns are named in the file, and are held here as indices into [`Query::columns`].
 
+mod appearance;
 mod catalogue;
 mod comparison;
 mod figure;
 mod heading;
 mod keys;
+mod label;
+mod overlay;
 mod query;
 mod table;
 #[cfg(test)]
@@ -14,18 +17,25 @@ mod tests;
 
 use std::collections::HashSet;
 
+pub use self::appearance::{
+    Appearances, CurveLabel, FigureAppearance, FigureStyle, LegendPlace, TableAppearance,
+};
 use self::catalogue::Catalogue;
 pub use self::comparison::{Claim, Comparison, Published};
 pub use self::figure::{AxisSpec, FigureSpec};
 use self::keys::MAX_DECLARATIONS;
-pub(crate) use self::keys::schema;
+pub(crate) use self::keys::{STORED_FILES, schema};
+pub use self::label::{Label, Maths, Piece, Run};
+pub use self::overlay::{OverlayCurve, OverlayPoint, OverlaySpec, ShannonLimit};
 pub use self::query::{Baseline, Operation, Query, Reading};
 pub use self::table::{TableBody, TableSpec};
 use crate::document::{Fault, Node, quoted};
 use crate::study::Study;
 
 /// The keys at the top of a campaign file that this module reads.
-pub(crate) const KEYS: &[&str] = &["figure", "table", "comparison"];
+pub(crate) const KEYS: &[&str] = &["figure", "table", "comparison", "style", STORED_FILES];
+/// The keys whose text may hold maths.
+const PROSE_KEYS: [&str; 5] = ["title", "caption", "label", "x_label", "y_label"];
 
 /// What a campaign shows.
 #[derive(Clone, Debug, Default)]
@@ -67,8 +77,37 @@ impl Presentation {
             reserve(&mut table_names, &table.name, node, "a study or another table")?;
             presentation.tables.push(table);
         }
+        presentation.read_appearances(root, &catalogue)?;
         Ok(presentation)
     }
+
+    /// `root` and `studies` are those that it was read from.
+    pub(crate) fn appearances(&self, root: &Node, studies: &[Study]) -> Result<Appearances, Fault> {
+        self.read_appearances(root, &Catalogue::new(studies))
+    }
+
+    fn read_appearances(&self, root: &Node, catalogue: &Catalogue) -> Result<Appearances, Fault> {
+        let figures = declarations(root, "figure")?.iter().zip(&self.figures);
+        let tables = declarations(root, "table")?.iter().chain(declarations(root, "comparison")?);
+        Appearances::read(root, figures, tables.zip(&self.tables), catalogue)
+    }
+}
+
+/// A warning at each label that seems to hold maths, but that is printed as it is written.
+pub(crate) fn warnings(root: &Node) -> Vec<Fault> {
+    let declared = ["figure", "table", "comparison"].into_iter().filter_map(|key| root.get(key));
+    let prose =
+        declared.flat_map(Node::descendants).filter(|node| PROSE_KEYS.contains(&&*node.key));
+    let warn = |node: &Node| {
+        let is_key = |key: &str| key.chars().all(|it| it.is_alphanumeric() || it == '_');
+        let any_value = |key: &str| (node.key == "label" && is_key(key)).then(|| "0".to_owned());
+        let reason = Label::doubt(node.text().ok()?, &any_value)?;
+        let message = format!("this maths is printed as it is written: {reason}");
+        let help = "maths may have scripts, Greek letters and the usual signs, as in \
+                    '$\\sigma_n^2 \\leq 1$'; write `\\$` for a dollar sign";
+        Some(Fault::new(&node.span, message, help))
+    };
+    prose.filter_map(warn).collect()
 }
 
 fn declarations<'a>(root: &'a Node, key: &str) -> Result<&'a [Node], Fault> {

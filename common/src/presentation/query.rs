@@ -95,10 +95,21 @@ impl Query {
             .then_some(column)
     }
 
+    /// The parameter that `column` only restates, as `ebn0_db` does a given `snr_db`; or else
+    /// `column` itself.
+    pub fn swept_column(&self, column: usize) -> usize {
+        snr_behind(&self.columns, column).unwrap_or(column)
+    }
+
     /// Whether a column still has a value in each row, once curves have been read `at` a place.
     pub(super) fn keeps(&self, column: &Column) -> bool {
         self.at.is_none_or(|at| is_parameter(column) && *column != self.columns[at.along])
     }
+}
+
+fn snr_behind(columns: &[Column], column: usize) -> Option<usize> {
+    let is_ebn0 = columns[column].name == "ebn0_db" && !is_parameter(&columns[column]);
+    columns.iter().position(|other| is_ebn0 && other.name == "snr_db" && is_parameter(other))
 }
 
 fn read_filter(table: &Node, scope: &Scope) -> Result<BTreeMap<usize, Vec<Value>>, Fault> {
@@ -129,6 +140,10 @@ fn read_reading(node: &Node, scope: &Scope, y: usize) -> Result<Option<Reading>,
     let along = if is_parameter(&scope.columns()[column]) {
         let is_itself = |other: &Column| *other == scope.columns()[column];
         node.get("along").map_or(Ok(column), |along| scope.read_column(along, is_itself))?
+    } else if let Some(snr) =
+        snr_behind(scope.columns(), column).filter(|_| node.get("along").is_none())
+    {
+        snr
     } else {
         scope.read_column(node.require("along", "\"unicast_mcs\"")?, is_parameter)?
     };

@@ -7,6 +7,7 @@ mod grid;
 mod habits;
 mod manual;
 mod mutations;
+mod overlays;
 mod promises;
 mod refusals;
 mod replay;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use bmust_common::code::Draft;
-use bmust_common::{Campaign, Evidence, VectorPath, presets};
+use bmust_common::{Campaign, Evidence, VectorPath, presets, store_overlay_files};
 
 use crate::chunks::{Chunks, run};
 
@@ -55,6 +55,9 @@ fn the_examples_run() {
                 assert!(!Draft::parse(&source).unwrap().models().is_empty());
                 continue;
             }
+            let examples_folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/ieee");
+            let read = |file: &str| Ok(std::fs::read_to_string(examples_folder.join(file)).ok());
+            let source = store_overlay_files(&source, read).unwrap();
             assert_runs(
                 &Campaign::parse(&source)
                     .unwrap_or_else(|error| panic!("{page}: {error}\n{source}")),

@@ -1,13 +1,13 @@
 //! What an export holds, and the name of each file.
 
-use bmust_common::presentation::{FigureSpec, Presentation};
+use bmust_common::presentation::{Appearances, FigureSpec, Presentation, TableSpec};
 use bmust_common::wire::CampaignResults;
 use bmust_common::{Campaign, CampaignError, StudyResults};
 use serde_json::{Value as Json, json};
 
-use super::names::Names;
+use super::names::{Names, PLOTS_FOLDER};
 use crate::display;
-use crate::figure::{Figure, FigureFormat, View};
+use crate::figure::{Figure, FigureFormat, SourceFormat, View};
 use crate::table::{Table, TableFormat};
 
 pub(super) const REPORT: &str = "report.html";
@@ -21,6 +21,7 @@ pub(super) struct Contents<'a> {
     /// An error if the file has a kind of study, a model or a key that this binary lacks.
     pub(super) campaign: Result<Campaign, CampaignError>,
     no_presentation: Presentation,
+    appearances: Appearances,
     studies: Vec<&'a StudyResults>,
 }
 
@@ -34,9 +35,11 @@ pub(super) struct Stems {
 
 impl<'a> Contents<'a> {
     pub(super) fn new(results: &'a CampaignResults) -> Self {
+        let campaign = Campaign::parse(&results.source);
         Self {
             results,
-            campaign: Campaign::parse(&results.source),
+            appearances: campaign.as_ref().map(Campaign::appearances).unwrap_or_default(),
+            campaign,
             no_presentation: Presentation::default(),
             studies: results.studies.iter().collect(),
         }
@@ -53,11 +56,17 @@ impl<'a> Contents<'a> {
     }
 
     pub(super) fn tables(&self) -> Vec<Table> {
-        self.presentation().tables.iter().map(|spec| Table::new(spec, &self.studies)).collect()
+        let fill = |spec: &TableSpec| {
+            Table::new(spec, &self.studies).with_appearance(self.appearances.table(&spec.name))
+        };
+        self.presentation().tables.iter().map(fill).collect()
     }
 
     pub(super) fn figures(&self) -> Vec<Figure> {
-        let draw = |spec: &FigureSpec| Figure::new(spec, &self.studies, &View::default());
+        let draw = |spec: &FigureSpec| {
+            let appearance = self.appearances.figure(&spec.name);
+            Figure::with_appearance(spec, appearance, &self.studies, &View::declared(appearance))
+        };
         self.presentation().figures.iter().map(draw).collect()
     }
 
@@ -93,7 +102,8 @@ impl<'a> Contents<'a> {
             json!({ "name": spec.name, "title": spec.title, "files": files })
         });
         let figures = shown.figures.iter().zip(&stems.figures).map(|(spec, stem)| {
-            let files = files(stem, &FigureFormat::ALL.map(FigureFormat::extension));
+            let mut files = files(stem, &FigureFormat::ALL.map(FigureFormat::extension));
+            files.extend(SourceFormat::ALL.iter().map(|&format| source_file(stem, format)));
             json!({ "name": spec.name, "title": spec.title, "files": files })
         });
         json!({
@@ -116,4 +126,8 @@ impl<'a> Contents<'a> {
 /// A number or a list, as the file has it.
 pub(super) fn seed(campaign: &Campaign) -> Json {
     campaign.seeds().map_or(campaign.seed.into(), Json::from)
+}
+
+pub(super) fn source_file(stem: &str, format: SourceFormat) -> String {
+    format!("{PLOTS_FOLDER}/{stem}.{}", format.extension())
 }

@@ -17,13 +17,13 @@ use std::{panic, thread};
 use bmust_common::code::Archive;
 use bmust_common::wire::CampaignResults;
 
-use self::contents::{Contents, REPORT, STUDY_FORMATS};
+use self::contents::{Contents, REPORT, STUDY_FORMATS, source_file};
 pub use self::destination::{claim_folder, prepare_folder};
 pub use self::error::ExportError;
 pub use self::folder::Exported;
 use self::folder::Folder;
 pub use self::names::{MODELS_FOLDER, file_stem};
-use crate::figure::{Figure, FigureFormat};
+use crate::figure::{Figure, FigureFormat, SourceFormat};
 use crate::table::{Table, TableFormat};
 
 /// As [`export_with_notes`], but returns only the paths of the files.
@@ -66,6 +66,9 @@ pub fn export_with_notes(
     let mut exported = out.finish(contents.manifest(&stems), contents.campaign.is_err())?;
     destination::release_claim(folder);
     exported.notes.extend(contents.notice());
+    for (figure, stem) in figures.iter().zip(&stems.figures) {
+        exported.notes.extend(figure.warnings().iter().map(|it| format!("Figure {stem}: {it}")));
+    }
     Ok(exported)
 }
 
@@ -119,6 +122,9 @@ fn write_figures(figures: &[Figure], stems: &[String], out: &Folder) -> Result<(
             };
             for format in FigureFormat::ALL {
                 out.write(format!("{stem}.{}", format.extension()), &figure.file(format)?)?;
+            }
+            for &format in SourceFormat::ALL {
+                out.write(source_file(stem, format), figure.source(format).as_bytes())?;
             }
         }
     };

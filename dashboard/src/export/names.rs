@@ -4,6 +4,9 @@ use std::collections::HashSet;
 
 /// The sub-folder of an export that holds the files of users' simulators.
 pub const MODELS_FOLDER: &str = "models";
+/// The sub-folder for the figures' forms for pgfplots and matplotlib. Their CSV and LaTeX files are
+/// kept apart, since users' scripts take each `*.csv` in the folder for a study or a table.
+pub(super) const PLOTS_FOLDER: &str = "plots";
 
 /// Leaves room for a number and an extension within the usual 255 bytes.
 const MAX_STEM_BYTES: usize = 200;

@@ -11,7 +11,7 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
 use super::contents::{MANIFEST, REPORT};
-use super::names::MODELS_FOLDER;
+use super::names::{MODELS_FOLDER, PLOTS_FOLDER};
 
 /// Release 0.1.0 drew its figures after it wrote the manifest. This is ample time for that.
 const DRAWING_TIME: Duration = Duration::from_secs(120);
@@ -57,13 +57,14 @@ impl PreviousExport {
         let items = [&self.studies, &self.tables, &self.figures].into_iter().flatten();
         let names = items.flat_map(|item| &item.files).map(String::as_str);
         let plain = names.filter(|name| Path::new(name).file_name() == Some(OsStr::new(name)));
-        let is_of_a_model = |name: &&str| {
+        let is_in_own_folder = |name: &&str| {
             let is_inner =
                 Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-            is_inner && Path::new(name).starts_with(MODELS_FOLDER)
+            is_inner
+                && [MODELS_FOLDER, PLOTS_FOLDER].iter().any(|own| Path::new(name).starts_with(own))
         };
         let checked = self.sha256.iter().flat_map(BTreeMap::keys).map(String::as_str);
-        plain.chain(checked.filter(is_of_a_model)).collect()
+        plain.chain(checked.filter(is_in_own_folder)).collect()
     }
 
     pub(super) fn ownership(&self, folder: &Path, name: &str) -> Ownership {

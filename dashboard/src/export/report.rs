@@ -1,10 +1,11 @@
 //! `report.html`: every figure and table on one page, with no script and no link to another file.
 
+use bmust_common::presentation::Label;
 use bmust_common::wire::CampaignState;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::contents::{Contents, seed};
-use crate::display::format_value;
+use crate::display::{self, format_value};
 use crate::figure::Figure;
 use crate::table::Table;
 
@@ -19,7 +20,7 @@ pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) ->
             @for (spec, figure) in figures.clone().filter(|(spec, _)| spec.declared == declared) {
                 figure {
                     (PreEscaped(figure.inline_svg()))
-                    figcaption { b { (spec.title) } " " (spec.caption) }
+                    figcaption { b { (display::html(&display::prose(&spec.title, &spec.name))) } " " (display::html(&Label::parse(&spec.caption))) }
                 }
             }
         } }
@@ -41,8 +42,8 @@ pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) ->
                 (warnings(contents))
                 (figures_where(true))
                 @for (spec, table) in presentation.tables.iter().zip(tables) {
-                    h2 { (spec.title) }
-                    @if !spec.caption.is_empty() { p { (spec.caption) } }
+                    h2 { (display::html(&display::prose(&spec.title, &spec.name))) }
+                    @if !spec.caption.is_empty() { p { (display::html(&Label::parse(&spec.caption))) } }
                     div.table { (table.html()) }
                 }
                 h2 { "Studies" }

@@ -3,22 +3,11 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 
-use super::font;
+use bmust_common::presentation::Label;
 
-/// Where a drawing goes, which decides how its text is written.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Medium {
-    /// Into a page: the browser draws the text.
-    Page,
-    /// An SVG file: outlines that need no font, under invisible text that can be searched.
-    File,
-    /// To PDF or PNG, where only the embedded font exists.
-    Print,
-}
-
-/// The width of a figure in SVG units, and in inches: one column of a journal.
-pub(super) const WIDTH: f64 = 460.0;
-pub(super) const WIDTH_INCHES: f64 = 3.5;
+use super::font::{Font, OUTLINE_EM};
+use super::text::{Line, Medium, Typesetter};
+use super::theme::{Theme, WIDTH};
 
 /// The size, alignment and rotation of a piece of text.
 #[derive(Clone, Copy)]
@@ -44,15 +33,33 @@ impl TextStyle {
     }
 }
 
+/// A finished drawing.
+pub(super) struct Picture {
+    pub(super) svg: String,
+    /// In print, the family `fN` stands for the font at the place N.
+    pub(super) fonts: Vec<&'static Font>,
+    /// The letters that no font has.
+    pub(super) missing: BTreeSet<char>,
+}
+
 pub(super) struct Canvas {
+    pub(super) theme: &'static Theme,
     pub(super) medium: Medium,
     body: String,
-    outlined: BTreeSet<char>,
+    fonts: Vec<&'static Font>,
+    /// Each letter with the place of its font.
+    outlined: BTreeSet<(usize, char)>,
+    missing: BTreeSet<char>,
 }
 
 impl Canvas {
-    pub(super) fn new(medium: Medium) -> Self {
-        Self { medium, body: String::new(), outlined: BTreeSet::new() }
+    pub(super) fn new(theme: &'static Theme, medium: Medium) -> Self {
+        let (body, fonts, outlined, missing) = Default::default();
+        Self { theme, medium, body, fonts, outlined, missing }
+    }
+
+    pub(super) fn typesetter(&self) -> Typesetter {
+        Typesetter { medium: self.medium, family: self.theme.family }
     }
 
     /// Appends markup; this is what `write!` calls. Users' text must pass through [`Escaped`].
@@ -60,71 +67,37 @@ impl Canvas {
         let _ = self.body.write_fmt(markup);
     }
 
-    pub(super) fn width(&self, text: &str, size: f64) -> f64 {
-        self.printable(text).chars().map(font::advance).sum::<f64>() * size / font::units_per_em()
-    }
-
-    /// Breaks text into at most `max_lines` lines of this width, at spaces if it can.
-    pub(super) fn wrap(&self, text: &str, size: f64, width: f64, max_lines: usize) -> Vec<String> {
-        let text = self.printable(text);
-        let (mut rest, mut lines) = (text.trim(), Vec::new());
-        while !rest.is_empty() {
-            let mut room = width * font::units_per_em() / size;
-            let overflow = rest.char_indices().find(|&(_, letter)| {
-                room -= font::advance(letter);
-                room < 0.0
-            });
-            let end = overflow.map_or(rest.len(), |(at, _)| rest.ceil_char_boundary(at.max(1)));
-            if end < rest.len() && lines.len() + 1 == max_lines {
-                lines.push(format!("{}…", &rest[..rest.floor_char_boundary(end - 1)]));
-                break;
+    pub(super) fn text(&mut self, [x, y]: [f64; 2], style: TextStyle, label: &Label) {
+        let line = self.typesetter().set(label);
+        self.missing.extend(&line.missing);
+        let place = format!("translate({x:.2} {y:.2}) rotate({})", 0.0 - style.degrees);
+        match self.medium {
+            Medium::Print => self.place_spans(&place, style, &line),
+            Medium::File if line.can_outline() => {
+                self.outline(&place, style, &line);
+                self.leave_to_viewer(&place, style, label, r#" fill-opacity="0""#);
             }
-            let end = overflow.and_then(|_| rest[..end].rfind(' ')).unwrap_or(end);
-            lines.push(rest[..end].to_owned());
-            rest = rest[end..].trim_start();
+            _ => self.leave_to_viewer(&place, style, label, ""),
         }
-        lines
     }
 
-    pub(super) fn text(&mut self, [x, y]: [f64; 2], style: TextStyle, text: &str) {
-        let TextStyle { size, anchor, degrees } = style;
-        let text = self.printable(text);
-        let place = format!("translate({x:.2} {y:.2}) rotate({})", 0.0 - degrees);
-        let mut visibility = "";
-        if self.medium == Medium::File && text.chars().all(font::can_outline) {
-            let scale = size / font::units_per_em();
-            let mut pen = -anchor * self.width(&text, size) / scale;
-            write!(self, r#"<g transform="{place} scale({scale:.6} -{scale:.6})">"#);
-            for letter in text.chars() {
-                write!(self, r##"<use xlink:href="#u{:x}" x="{pen:.0}"/>"##, u32::from(letter));
-                pen += font::advance(letter);
-            }
-            write!(self, "</g>");
-            self.outlined.extend(text.chars());
-            visibility = r#" fill-opacity="0""#;
-        }
-        let anchor = ["start", "middle", "end"][(2.0 * anchor) as usize];
-        write!(self, r#"<text class="ink" fill="black" transform="{place}" font-size="{size}" "#);
-        write!(self, r#"text-anchor="{anchor}"{visibility}>{}</text>"#, Escaped(&text));
-    }
-
-    pub(super) fn finish(self, height: f64, description: &str) -> String {
+    pub(super) fn finish(self, height: f64, description: &str) -> Picture {
         let mut svg = String::from(r#"<svg xmlns="http://www.w3.org/2000/svg""#);
         if self.medium == Medium::File {
-            let height_inches = WIDTH_INCHES * height / WIDTH;
+            let inches = self.theme.width_inches;
             svg += r#" xmlns:xlink="http://www.w3.org/1999/xlink""#;
-            let _ = write!(svg, r#" width="{WIDTH_INCHES}in" height="{height_inches:.4}in""#);
+            let _ = write!(svg, r#" width="{inches}in" height="{:.4}in""#, inches * height / WIDTH);
         }
-        let (family, description) = (font::FAMILY, Escaped(description));
+        let (family, description) = (self.theme.family.css, Escaped(description));
         let _ = write!(
             svg,
             r#" viewBox="0 0 {WIDTH} {height}" font-family="{family}" role="img" aria-label="{description}">"#
         );
         if !self.outlined.is_empty() {
             svg += "<defs>";
-            for letter in self.outlined {
-                let (code, path) = (u32::from(letter), font::outline(letter));
-                let _ = write!(svg, r#"<path id="u{code:x}" d="{path}"/>"#);
+            for (font, letter) in self.outlined {
+                let (code, path) = (u32::from(letter), self.fonts[font].outline(letter));
+                let _ = write!(svg, r#"<path id="f{font}u{code:x}" d="{path}"/>"#);
             }
             svg += "</defs>";
         }
@@ -132,15 +105,91 @@ impl Canvas {
             svg,
             r#"<rect class="background" width="{WIDTH}" height="{height}" fill="white"/>"#
         );
-        svg + &self.body + "</svg>\n"
+        Picture { svg: svg + &self.body + "</svg>\n", fonts: self.fonts, missing: self.missing }
     }
 
-    fn printable(&self, text: &str) -> String {
-        if self.medium == Medium::Print {
-            font::escape_missing_letters(text)
-        } else {
-            text.to_owned()
+    /// One `<text>` whose parts follow each other, since the viewer's font may have other widths.
+    fn leave_to_viewer(&mut self, place: &str, style: TextStyle, label: &Label, visibility: &str) {
+        let (size, runs) = (style.size, label.runs());
+        let anchor = ["start", "middle", "end"][(2.0 * style.anchor) as usize];
+        write!(
+            self,
+            r#"<text class="ink" fill="black" transform="{place}" font-size="{size:.2}" "#
+        );
+        write!(self, r#"text-anchor="{anchor}"{visibility}>"#);
+        let mut rise = 0.0;
+        for (index, run) in runs.iter().enumerate() {
+            let mut attributes = String::new();
+            if run.steps_back > 0 {
+                let width = |text: &str| self.typesetter().width(&Label::text(text), size);
+                let under = runs[index - run.steps_back..index].iter();
+                let back: f64 = under.map(|run| run.scale * width(&run.text)).sum();
+                // What follows starts after the longer of the two scripts.
+                let back = back.min(run.scale * width(&run.text));
+                attributes += &format!(r#" dx="{:.2}""#, -back);
+            }
+            if run.rise != rise {
+                attributes += &format!(r#" dy="{:.2}""#, (rise - run.rise) * size);
+            }
+            if run.scale != 1.0 {
+                attributes += &format!(r#" font-size="{:.2}""#, run.scale * size);
+            }
+            attributes += if run.is_italic { r#" font-style="italic""# } else { "" };
+            match attributes.as_str() {
+                "" => write!(self, "{}", Escaped(&run.text)),
+                _ => write!(self, "<tspan{attributes}>{}</tspan>", Escaped(&run.text)),
+            }
+            rise = run.rise;
         }
+        write!(self, "</text>");
+    }
+
+    /// A `<text>` for each span. With no kerning, each is as wide as it was measured.
+    fn place_spans(&mut self, place: &str, TextStyle { size, anchor, .. }: TextStyle, line: &Line) {
+        write!(self, r#"<g transform="{place}">"#);
+        for (span, font) in line.spans.iter().filter_map(|span| Some((span, span.font?))) {
+            let (x, y) = ((span.x - anchor * line.width) * size, -span.rise * size);
+            let (font, size) = (self.number(font), span.scale * size);
+            write!(
+                self,
+                r#"<text xml:space="preserve" x="{x:.2}" y="{y:.2}" font-family="f{font}" "#
+            );
+            // The shaper panics on right-to-left text with no kerning.
+            if !span.may_run_backwards() {
+                write!(self, r#"kerning="0" "#);
+            }
+            write!(self, r#"font-size="{size:.3}">{}</text>"#, Escaped(&span.text));
+        }
+        write!(self, "</g>");
+    }
+
+    fn outline(&mut self, place: &str, TextStyle { size, anchor, .. }: TextStyle, line: &Line) {
+        for (span, font) in line.spans.iter().filter_map(|span| Some((span, span.font?))) {
+            let (x, y) = ((span.x - anchor * line.width) * size, 0.0 - span.rise * size);
+            let (number, scale) = (self.number(font), span.scale * size / OUTLINE_EM);
+            write!(
+                self,
+                r#"<g transform="{place} translate({x:.2} {y:.2}) scale({scale:.6} -{scale:.6})">"#
+            );
+            let mut pen = 0.0;
+            for letter in span.text.chars() {
+                write!(
+                    self,
+                    r##"<use xlink:href="#f{number}u{:x}" x="{pen:.0}"/>"##,
+                    u32::from(letter)
+                );
+                pen += font.advance(letter) * OUTLINE_EM;
+                self.outlined.insert((number, letter));
+            }
+            write!(self, "</g>");
+        }
+    }
+
+    fn number(&mut self, font: &'static Font) -> usize {
+        self.fonts.iter().position(|known| *known == font).unwrap_or_else(|| {
+            self.fonts.push(font);
+            self.fonts.len() - 1
+        })
     }
 }
 

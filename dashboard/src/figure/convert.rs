@@ -1,30 +1,34 @@
-//! Turns a figure's SVG into PDF and PNG, with the embedded font and no other.
+//! Turns a figure's SVG into PDF and PNG, with the fonts that its text was set in and no others.
 
 use std::error::Error;
 use std::sync::Arc;
 
-use krilla::Document;
+use krilla::configure::{ConfigurationBuilder, PdfVersion};
 use krilla::geom::Size;
 use krilla::page::PageSettings;
+use krilla::{Document, SerializeSettings};
 use krilla_svg::{SurfaceExt, SvgSettings};
 use resvg::tiny_skia::{Color, Pixmap, Transform};
-use resvg::usvg::{Options, Tree, fontdb};
+use resvg::usvg::{FontFamily, Options, Tree, fontdb};
 
-use super::canvas::{WIDTH, WIDTH_INCHES};
-use super::font;
+use super::canvas::Picture;
+use super::theme::{Theme, WIDTH};
 
-const POINTS_PER_INCH: f64 = 72.0;
 const PIXELS_PER_INCH: f64 = 400.0;
 const METRES_PER_INCH: f64 = 0.0254;
 
 type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
-pub(super) fn to_pdf(svg: &str) -> Outcome<Vec<u8>> {
-    let tree = parse(svg)?;
-    let scale = (WIDTH_INCHES * POINTS_PER_INCH / WIDTH) as f32;
+pub(super) fn to_pdf(picture: &Picture, theme: &Theme) -> Outcome<Vec<u8>> {
+    let tree = parse(picture)?;
+    let scale = theme.in_points(1.0) as f32;
     let size = Size::from_wh(scale * tree.size().width(), scale * tree.size().height());
     let size = size.ok_or("the page has no size")?;
-    let mut document = Document::new();
+    // pdflatex warns of a figure whose version is above its own.
+    let configuration = ConfigurationBuilder::new().with_version(PdfVersion::Pdf15).finish();
+    let configuration = configuration.map_err(|error| format!("{error:?}"))?;
+    let mut document =
+        Document::new_with(SerializeSettings { configuration, ..Default::default() });
     let mut page = document.start_page_with(PageSettings::new(size));
     let mut surface = page.surface();
     surface.draw_svg(&tree, size, SvgSettings::default());
@@ -33,9 +37,9 @@ pub(super) fn to_pdf(svg: &str) -> Outcome<Vec<u8>> {
     document.finish().map_err(|error| format!("{error:?}").into())
 }
 
-pub(super) fn to_png(svg: &str) -> Outcome<Vec<u8>> {
-    let tree = parse(svg)?;
-    let scale = (WIDTH_INCHES * PIXELS_PER_INCH / WIDTH) as f32;
+pub(super) fn to_png(picture: &Picture, theme: &Theme) -> Outcome<Vec<u8>> {
+    let tree = parse(picture)?;
+    let scale = (theme.width_inches * PIXELS_PER_INCH / WIDTH) as f32;
     let [width, height] =
         [tree.size().width(), tree.size().height()].map(|side| (scale * side).round() as u32);
     let mut pixmap = Pixmap::new(width, height).ok_or("the image has no size")?;
@@ -58,11 +62,17 @@ pub(super) fn to_png(svg: &str) -> Outcome<Vec<u8>> {
     Ok(file)
 }
 
-fn parse(svg: &str) -> Outcome<Tree> {
+fn parse(picture: &Picture) -> Outcome<Tree> {
     let mut options = Options::default();
-    let faces =
-        options.fontdb_mut().load_font_source(fontdb::Source::Binary(Arc::new(font::data())));
-    let face = faces.first().copied();
-    options.font_resolver.select_font = Box::new(move |_, _| face);
-    Ok(Tree::from_str(svg, &options)?)
+    let faces: Vec<Option<fontdb::ID>> = (picture.fonts.iter())
+        .map(|font| {
+            let source = fontdb::Source::Binary(Arc::new(font.data));
+            options.fontdb_mut().load_font_source(source).get(font.index as usize).copied()
+        })
+        .collect();
+    options.font_resolver.select_font = Box::new(move |font, _| match font.families().first()? {
+        FontFamily::Named(name) => *faces.get(name.strip_prefix('f')?.parse::<usize>().ok()?)?,
+        _ => None,
+    });
+    Ok(Tree::from_str(&picture.svg, &options)?)
 }

@@ -1,284 +1,197 @@
-//! Lays a chart out, from the top: the frame with its axes, the legend, the notes, the conditions.
+//! Lays a chart out, from the top: the frame with its axes, the legend, the note, the conditions.
 
-use super::canvas::{Canvas, Escaped, Medium, TextStyle, WIDTH};
-use super::chart::{Chart, Series};
-use super::marks::{self, Frame, NOT_REACHED_STRIP};
+use bmust_common::presentation::Label;
+
+use super::chart::Chart;
+use super::frame::{Frame, NOT_REACHED_STRIP, centres};
+use super::legend::Legend;
 use super::scale::{Scale, Tick};
+use super::text::{Medium, Typesetter};
+use super::theme::{LEADING, MARGIN, MAX_LINES, Theme, WIDTH};
 use crate::data::estimate::Estimate;
 
-const FRAME_HEIGHT: f64 = 280.0;
-const MARGIN: f64 = 6.0;
-const LABEL_SIZE: f64 = 14.0;
-const TICK_SIZE: f64 = 13.0;
-const EXPONENT_SIZE: f64 = 9.5;
-const LEGEND_SIZE: f64 = 12.0;
-const NOTE_SIZE: f64 = 11.0;
-const CONDITIONS_SIZE: f64 = 10.0;
-/// The distance between lines of text, in font sizes.
-const LEADING: f64 = 1.3;
-/// The lines that a label may take before it is cut short.
-const MAX_LINES: usize = 3;
-/// The sample of line and marker in a legend, with the gap after it.
-const SAMPLE_WIDTH: f64 = 34.0;
-const COLUMN_GAP: f64 = 14.0;
 /// Tick labels that would overlap are slanted by this angle.
-const SLANT_DEGREES: f64 = 45.0;
+pub(super) const SLANT_DEGREES: f64 = 45.0;
 const MAX_SLANTED_WIDTH: f64 = 90.0;
 
-pub(super) fn draw(chart: &Chart, title: &str, medium: Medium) -> String {
-    let mut canvas = Canvas::new(medium);
-    let y_label = canvas.wrap(&chart.y.label, LABEL_SIZE, FRAME_HEIGHT, MAX_LINES);
-    let frame = place_frame(&canvas, chart, y_label.len());
-
-    draw_grid(&mut canvas, chart, &frame);
-    draw_y_labels(&mut canvas, &frame, &y_label);
-    let mut bottom = draw_x_labels(&mut canvas, &frame, &chart.x.label);
-    let off_axes = marks::draw(&mut canvas, chart, &frame);
-    if chart.points().next().is_none() {
-        let centre = [(frame.left + frame.right) / 2.0, (frame.top + frame.bottom) / 2.0];
-        let is_hidden = chart.series.iter().any(|series| series.is_hidden);
-        let message = if is_hidden { "Nothing to show" } else { "No results yet" };
-        canvas.text(centre, TextStyle::centred(LABEL_SIZE), message);
-    }
-    bottom = draw_legend(&mut canvas, &chart.series, bottom);
-    let notes = notes(chart, off_axes);
-    for line in canvas.wrap(&notes, NOTE_SIZE, WIDTH - 2.0 * MARGIN, usize::MAX) {
-        bottom += LEADING * NOTE_SIZE;
-        canvas.text([WIDTH / 2.0, bottom], TextStyle::centred(NOTE_SIZE), &line);
-    }
-    bottom = draw_conditions(&mut canvas, chart, bottom);
-    let description = format!("{title}: {} against {}", chart.y.label, chart.x.label);
-    canvas.finish((bottom + MARGIN).ceil(), &description)
+/// Where each part of a figure stands. The drawing, pgfplots and matplotlib all follow it.
+pub(super) struct Layout<'a> {
+    pub(super) chart: &'a Chart,
+    pub(super) theme: &'static Theme,
+    pub(super) frame: Frame,
+    /// For each axis, the labelled ticks: each one's share of the axis, and its label.
+    pub(super) ticks: [Vec<(f64, Label)>; 2],
+    pub(super) is_slanted: bool,
+    /// The lines of each axis's label.
+    pub(super) labels: [Vec<Label>; 2],
+    /// The lowest place that the horizontal axis's ticks take.
+    pub(super) ticks_bottom: f64,
+    pub(super) legend: Option<Legend<'a>>,
+    /// The lines of the note and of the conditions.
+    pub(super) footer: Vec<FooterLine>,
+    pub(super) height: f64,
+    /// What the author should know, and the figure does not say.
+    pub(super) warnings: Vec<String>,
 }
 
-/// Returns the lowest place that it draws on.
-fn draw_conditions(canvas: &mut Canvas, chart: &Chart, top: f64) -> f64 {
-    let room = WIDTH - 2.0 * MARGIN;
-    let lines = chart.conditions.lines(|line| canvas.width(line, CONDITIONS_SIZE) <= room);
-    let mut bottom = if lines.is_empty() { top } else { top + MARGIN / 2.0 };
-    for line in lines {
-        for piece in canvas.wrap(&line, CONDITIONS_SIZE, room, MAX_LINES) {
-            bottom += LEADING * CONDITIONS_SIZE;
-            canvas.text([WIDTH / 2.0, bottom], TextStyle::centred(CONDITIONS_SIZE), &piece);
+pub(super) struct FooterLine {
+    pub(super) text: Label,
+    pub(super) size: f64,
+    pub(super) baseline: f64,
+}
+
+impl<'a> Layout<'a> {
+    pub(super) fn new(chart: &'a Chart, medium: Medium) -> Self {
+        let theme = Theme::of(chart.style);
+        let typesetter = Typesetter { medium, family: theme.family };
+        let wrap = |label, width| typesetter.wrap(label, theme.label_size, width, MAX_LINES);
+        let y_label = wrap(&chart.y.label, theme.frame_height);
+        let scales = chart_scales(chart);
+        let mut ticks = scales.each_ref().map(labelled_ticks);
+        let widths = ticks.each_ref().map(|ticks| {
+            Vec::from_iter(ticks.iter().map(|(_, label)| typesetter.width(label, theme.tick_size)))
+        });
+        let widest = widths.each_ref().map(|widths| widths.iter().copied().fold(0.0, f64::max));
+
+        let left = MARGIN + y_label.len() as f64 * LEADING * theme.label_size + widest[1] + 9.0;
+        let mut frame = place_frame(chart, theme, scales, left.round());
+        let is_slanted = (widest[0] + 4.0) * ticks[0].len() as f64 > frame.right - frame.left;
+        let mut ticks_bottom = frame.bottom + LEADING * theme.tick_size;
+        if is_slanted {
+            let (sin, cos) = libm::sincos(SLANT_DEGREES.to_radians());
+            for (share, label) in &mut ticks[0] {
+                let room = MAX_SLANTED_WIDTH.min(frame.place(0, *share) / cos);
+                *label = typesetter.wrap(label, theme.tick_size, room, 1).pop().unwrap_or_default();
+            }
+            ticks_bottom += widest[0].min(MAX_SLANTED_WIDTH) * sin - 6.0;
+        } else if let Some(((share, _), width)) = ticks[0].last().zip(widths[0].last()) {
+            // The last label may reach beyond the frame, but not beyond the figure.
+            frame.right -= (frame.place(0, *share) + width / 2.0 + 2.0 - WIDTH).max(0.0).ceil();
+        }
+        let x_label = wrap(&chart.x.label, frame.right - frame.left);
+        let mut bottom = ticks_bottom + x_label.len() as f64 * LEADING * theme.label_size + MARGIN;
+
+        let (legend, warning) = Legend::new(chart, &frame, typesetter, theme.legend_size, bottom);
+        if let Some(below) = legend.as_ref().filter(|legend| legend.inside.is_none()) {
+            bottom += below.size()[1] + MARGIN / 2.0;
+        }
+        let mut warnings = chart.warnings.clone();
+        warnings.extend(warning.filter(|_| chart.is_declared).map(String::from));
+        let omissions = omissions(chart, &frame);
+        let note = if chart.has_note {
+            [explanations(chart), chart.notes.clone(), omissions].concat().join(" ")
+        } else {
+            warnings.extend(omissions);
+            String::new()
+        };
+        let footer = footer(chart, &note, typesetter, theme, bottom);
+        let height = (footer.last().map_or(bottom, |line| line.baseline) + MARGIN).ceil();
+        let labels = [x_label, y_label];
+        Self {
+            chart,
+            theme,
+            frame,
+            ticks,
+            is_slanted,
+            labels,
+            ticks_bottom,
+            legend,
+            footer,
+            height,
+            warnings,
         }
     }
-    bottom
+
+    /// The values at the frame's edges, so with the strip.
+    pub(super) fn limits(&self, axis: usize) -> [f64; 2] {
+        let Frame { left, right, top, bottom, .. } = self.frame;
+        [[left, right], [bottom, top]][axis].map(|edge| self.frame.value(axis, edge))
+    }
+
+    /// What a caption should say in place of a note that is left out.
+    pub(super) fn caption_hint(&self) -> String {
+        let note = [
+            explanations(self.chart),
+            self.chart.notes.clone(),
+            omissions(self.chart, &self.frame),
+        ];
+        note.concat().join(" ")
+    }
 }
 
-fn place_frame(canvas: &Canvas, chart: &Chart, y_label_lines: usize) -> Frame {
-    let (xs, ys) = (chart.points().map(|point| point.x), chart.points().map(|point| point.y));
-    let is_not_reached = |estimate| matches!(estimate, Estimate::NotReached(_));
-    let strips = [xs.clone().any(is_not_reached), ys.clone().any(is_not_reached)];
+fn chart_scales(chart: &Chart) -> [Scale; 2] {
     let x = match chart.categories.as_slice() {
-        [] => Scale::fit(&chart.x, xs),
+        [] => Scale::fit(&chart.x, chart.points().map(|point| point.x)),
         names => Scale::of_categories(names),
     };
-    let y = Scale::fit(&chart.y, ys);
-    let widest = y.ticks.iter().map(|tick| tick_width(canvas, tick)).fold(0.0, f64::max);
-    let left = MARGIN + y_label_lines as f64 * LEADING * LABEL_SIZE + widest + 9.0;
-    let top = MARGIN + TICK_SIZE / 2.0;
-    Frame {
-        left: left.round(),
-        right: WIDTH - 2.0 * MARGIN - 2.0,
-        top,
-        bottom: top + FRAME_HEIGHT,
-        strips: strips.map(|is_needed| if is_needed { NOT_REACHED_STRIP } else { 0.0 }),
-        scales: [x, y],
-    }
+    [x, Scale::fit(&chart.y, chart.points().map(|point| point.y))]
 }
 
-fn tick_width(canvas: &Canvas, tick: &Tick) -> f64 {
-    canvas.width(&tick.label, TICK_SIZE) + canvas.width(&tick.exponent, EXPONENT_SIZE)
-}
-
-fn draw_grid(canvas: &mut Canvas, chart: &Chart, frame: &Frame) {
-    let Frame { left, right, top, bottom, .. } = *frame;
-    let mut tick_marks = String::new();
-    for (is_major, line_width, length) in [(false, 0.3, 2.0), (true, 0.7, 4.0)] {
-        let mut lines = String::new();
-        let is_wanted = |tick: &&Tick| tick.label.is_empty() != is_major;
-        for x in frame.scales[0].ticks.iter().filter(is_wanted).map(|t| frame.place(0, t.share)) {
-            lines += &format!("M{x:.2} {top}V{bottom}");
-            tick_marks += &format!("M{x:.2} {bottom}v-{length}");
-        }
-        for y in frame.scales[1].ticks.iter().filter(is_wanted).map(|t| frame.place(1, t.share)) {
-            lines += &format!("M{left} {y:.2}H{right}");
-            tick_marks += &format!("M{left} {y:.2}h{length}");
-        }
-        if !lines.is_empty() {
-            write!(canvas, r##"<path class="grid" fill="none" stroke="#d9d9d9" "##);
-            write!(canvas, r#"stroke-width="{line_width}" d="{lines}"/>"#);
-        }
-    }
-    let zero = frame.scales[1].share(0.0);
-    if !frame.scales[1].ticks.is_empty() && 0.0 < zero && zero < 1.0 {
-        tick_marks += &format!("M{left} {:.2}H{right}", frame.place(1, zero));
-    }
-    // A line separates the scale from the strip of points whose target is not reached.
-    if frame.strips[0] > 0.0 {
-        tick_marks += &format!("M{:.2} {top}V{bottom}", frame.place(0, 1.0));
-    }
-    if frame.strips[1] > 0.0 {
-        tick_marks += &format!("M{left} {:.2}H{right}", frame.place(1, 1.0));
-    }
-    write!(canvas, r#"<path class="frame" fill="none" stroke="black" stroke-width="0.8" "#);
-    if canvas.medium == Medium::Page {
-        write!(canvas, "{}", axis_attributes(chart, frame));
-    }
-    write!(canvas, r#"d="M{left} {top}H{right}V{bottom}H{left}Z{tick_marks}"/>"#);
-}
-
-/// Tells the page's script which values lie where, for zooming.
-fn axis_attributes(chart: &Chart, frame: &Frame) -> String {
-    let mut attributes = String::new();
-    for (index, (name, axis)) in [("x", &chart.x), ("y", &chart.y)].into_iter().enumerate() {
-        let scale = &frame.scales[index];
-        if !scale.ticks.is_empty() && (index == 1 || chart.categories.is_empty()) {
-            let ([from, to], [low, high]) =
-                ([0.0, 1.0].map(|at| frame.place(index, at)), scale.ends());
-            let kind = if axis.is_log { "log" } else { "linear" };
-            attributes += &format!(r#"data-{name}="{from} {to} {low:e} {high:e} {kind}" "#);
-        }
-    }
-    attributes
-}
-
-/// Draws a tick's label; `style` aligns the label and its exponent together.
-fn draw_tick_label(canvas: &mut Canvas, [x, y]: [f64; 2], style: TextStyle, tick: &Tick) {
-    if tick.exponent.is_empty() {
-        return canvas.text([x, y], style, &tick.label);
-    }
-    let joint = x - style.anchor * tick_width(canvas, tick) + canvas.width(&tick.label, TICK_SIZE);
-    canvas.text([joint, y], TextStyle::right(TICK_SIZE), &tick.label);
-    canvas.text([joint, y - 0.42 * TICK_SIZE], TextStyle::left(EXPONENT_SIZE), &tick.exponent);
-}
-
-fn draw_y_labels(canvas: &mut Canvas, frame: &Frame, label: &[String]) {
-    for tick in frame.scales[1].ticks.iter().filter(|tick| !tick.label.is_empty()) {
-        let place = [frame.left - 5.0, frame.place(1, tick.share) + 0.36 * TICK_SIZE];
-        draw_tick_label(canvas, place, TextStyle::right(TICK_SIZE), tick);
-    }
-    let upright = TextStyle { degrees: 90.0, ..TextStyle::centred(LABEL_SIZE) };
-    for (index, line) in label.iter().enumerate() {
-        let x = MARGIN + (0.8 + LEADING * index as f64) * LABEL_SIZE;
-        canvas.text([x, (frame.top + frame.bottom) / 2.0], upright, line);
-    }
-}
-
-/// Returns the lowest place that it draws on.
-fn draw_x_labels(canvas: &mut Canvas, frame: &Frame, label: &str) -> f64 {
-    let ticks: Vec<&Tick> = frame.scales[0].ticks.iter().filter(|t| !t.label.is_empty()).collect();
-    let widest = ticks.iter().map(|tick| tick_width(canvas, tick)).fold(0.0, f64::max);
-    let is_crowded = (widest + 4.0) * ticks.len() as f64 > frame.right - frame.left;
-    let mut bottom = frame.bottom + LEADING * TICK_SIZE;
-    for tick in ticks {
-        let x = frame.place(0, tick.share);
-        if is_crowded && tick.exponent.is_empty() {
-            let slanted = TextStyle { degrees: SLANT_DEGREES, ..TextStyle::right(TICK_SIZE) };
-            let room = MAX_SLANTED_WIDTH.min(x / libm::cos(SLANT_DEGREES.to_radians()));
-            for name in canvas.wrap(&tick.label, TICK_SIZE, room, 1) {
-                canvas.text([x + 4.0, frame.bottom + 11.0], slanted, &name);
-            }
-        } else {
-            let x = x.min(WIDTH - tick_width(canvas, tick) / 2.0);
-            draw_tick_label(canvas, [x, bottom], TextStyle::centred(TICK_SIZE), tick);
-        }
-    }
-    if is_crowded {
-        bottom += widest.min(MAX_SLANTED_WIDTH) * libm::sin(SLANT_DEGREES.to_radians()) - 6.0;
-    }
-    for line in canvas.wrap(label, LABEL_SIZE, frame.right - frame.left, MAX_LINES) {
-        bottom += LEADING * LABEL_SIZE;
-        canvas.text(
-            [(frame.left + frame.right) / 2.0, bottom],
-            TextStyle::centred(LABEL_SIZE),
-            &line,
-        );
-    }
-    bottom + MARGIN
-}
-
-/// Draws the legend below `top`, in as many columns as fit, so that it covers no data.
-/// Returns the lowest place that it draws on.
-fn draw_legend(canvas: &mut Canvas, series: &[Series], top: f64) -> f64 {
-    // A page lists a hidden series, so that a click can show it again. A file does not.
-    let is_page = canvas.medium == Medium::Page;
-    let listed: Vec<&Series> = series.iter().filter(|one| is_page || !one.is_hidden).collect();
-    if listed.iter().all(|one| one.label.is_empty()) {
-        return top;
-    }
-    let room = WIDTH - 2.0 * MARGIN;
-    let entries: Vec<(&Series, Vec<String>)> = (listed.into_iter())
-        .map(|one| (one, canvas.wrap(&one.label, LEGEND_SIZE, room - SAMPLE_WIDTH, MAX_LINES)))
-        .collect();
-    let column_widths = |rows: usize| -> Vec<f64> {
-        let width = |column: &[(&Series, Vec<String>)]| {
-            let lines = column.iter().flat_map(|(_, lines)| lines);
-            lines.map(|line| canvas.width(line, LEGEND_SIZE)).fold(0.0, f64::max)
-        };
-        entries.chunks(rows).map(|column| SAMPLE_WIDTH + width(column) + COLUMN_GAP).collect()
+fn labelled_ticks(scale: &Scale) -> Vec<(f64, Label)> {
+    let label = |tick: &Tick| match tick.exponent.as_str() {
+        "" => Label::text(&tick.label),
+        exponent => Label::parse(&format!("${}^{{{exponent}}}$", tick.label)),
     };
-    let total = |widths: &[f64]| widths.iter().sum::<f64>() - COLUMN_GAP;
-    let mut balanced = (2..=entries.len()).rev().map(|columns| entries.len().div_ceil(columns));
-    let rows = balanced.find(|&rows| total(&column_widths(rows)) <= room).unwrap_or(entries.len());
-    let widths = column_widths(rows);
+    let labelled = scale.ticks.iter().filter(|tick| !tick.label.is_empty());
+    labelled.map(|tick| (tick.share, label(tick))).collect()
+}
 
-    let (mut x, mut bottom) = ((WIDTH - total(&widths)) / 2.0, top);
-    for (column, width) in entries.chunks(rows).zip(widths) {
-        let mut y = top;
-        for (series, lines) in column {
-            y = draw_legend_entry(canvas, series, lines, [x, y], width - COLUMN_GAP);
+fn place_frame(chart: &Chart, theme: &Theme, scales: [Scale; 2], left: f64) -> Frame {
+    let strip = |axis: usize| {
+        let is_needed =
+            chart.points().any(|it| matches!([it.x, it.y][axis], Estimate::NotReached(_)));
+        if is_needed { NOT_REACHED_STRIP } else { 0.0 }
+    };
+    let top = MARGIN + (theme.tick_size / 2.0).round();
+    let (right, bottom) = (WIDTH - 2.0 * MARGIN - 2.0, top + theme.frame_height);
+    Frame { left, right, top, bottom, strips: [0, 1].map(strip), scales }
+}
+
+fn footer(
+    chart: &Chart,
+    note: &str,
+    typesetter: Typesetter,
+    theme: &Theme,
+    top: f64,
+) -> Vec<FooterLine> {
+    let (room, size) = (WIDTH - 2.0 * MARGIN, theme.conditions_size);
+    let note = typesetter.wrap(&Label::text(note), theme.note_size, room, usize::MAX);
+    let conditions =
+        chart.conditions.lines(|line| typesetter.width(&Label::text(line), size) <= room);
+    let conditions = conditions
+        .iter()
+        .flat_map(|line| typesetter.wrap(&Label::text(line), size, room, MAX_LINES));
+
+    let (mut lines, mut baseline) = (Vec::new(), top);
+    for (paragraph, size) in [(note, theme.note_size), (conditions.collect(), size)] {
+        for text in paragraph {
+            baseline += LEADING * size;
+            lines.push(FooterLine { text, size, baseline });
         }
-        (x, bottom) = (x + width, bottom.max(y));
+        baseline += MARGIN / 2.0;
     }
-    bottom + MARGIN / 2.0
+    lines
 }
 
-fn draw_legend_entry(
-    canvas: &mut Canvas,
-    series: &Series,
-    lines: &[String],
-    [x, top]: [f64; 2],
-    width: f64,
-) -> f64 {
-    let line_height = LEADING * LEGEND_SIZE;
-    let height = line_height * lines.len().max(1) as f64;
-    let class =
-        if series.is_hidden { r#"legend-entry hidden" opacity="0.35"# } else { "legend-entry" };
-    let (label, colour) = (Escaped(&series.label), series.style.colour);
-    write!(canvas, r#"<g class="{class}" data-series="{label}" color="{colour}">"#);
-    if canvas.medium == Medium::Page {
-        write!(canvas, r#"<rect x="{x:.2}" y="{top:.2}" width="{width:.2}" height="{height:.2}" "#);
-        write!(canvas, r#"fill="none" pointer-events="all"/>"#);
-    }
-    let baseline = top + LEGEND_SIZE;
-    marks::draw_sample(
-        canvas,
-        &series.style,
-        [x, baseline - 0.35 * LEGEND_SIZE],
-        SAMPLE_WIDTH - 6.0,
-    );
-    for (index, line) in lines.iter().enumerate() {
-        let place = [x + SAMPLE_WIDTH, baseline + line_height * index as f64];
-        canvas.text(place, TextStyle::left(LEGEND_SIZE), line);
-    }
-    write!(canvas, "</g>");
-    top + height
-}
-
-/// Explains the marks that are used, and says what was left out.
-fn notes(chart: &Chart, off_axes: usize) -> String {
-    let estimates = chart.points().flat_map(|point| [point.x, point.y]);
+/// Explains the marks that are used.
+fn explanations(chart: &Chart) -> Vec<String> {
+    let own =
+        chart.series.iter().filter(|series| !series.is_overlay).flat_map(|series| &series.points);
+    let estimates = own.clone().flat_map(|point| [point.x, point.y]);
     let has = |is_it: fn(Estimate) -> bool| estimates.clone().any(is_it);
     let explanations = [
         (has(|e| e.known().is_some_and(|e| e.low < e.high)), "Bars: 95% intervals."),
         (has(|e| matches!(e, Estimate::AtMost(_))), "Arrow from a marker: no errors, upper bound."),
         (has(|e| matches!(e, Estimate::NotReached(_))), "Beyond the scale: target not reached."),
-        (chart.points().any(|point| point.is_provisional), "Pale: still running."),
     ];
-    let mut notes: Vec<String> =
-        explanations.into_iter().filter(|note| note.0).map(|note| note.1.to_owned()).collect();
-    notes.extend(chart.notes.iter().cloned());
-    notes.extend((off_axes > 0).then(|| format!("Points outside the axes: {off_axes}.")));
-    notes.join(" ")
+    explanations.into_iter().filter(|note| note.0).map(|note| note.1.to_owned()).collect()
+}
+
+/// Says what is not final, and what is left out.
+fn omissions(chart: &Chart, frame: &Frame) -> Vec<String> {
+    let is_running = chart.points().any(|point| point.is_provisional);
+    let off_axes = centres(chart, frame).iter().flatten().filter(|centre| centre.is_none()).count();
+    let running = is_running.then(|| "Pale: still running.".to_owned());
+    let off_axes = (off_axes > 0).then(|| format!("Points outside the axes: {off_axes}."));
+    running.into_iter().chain(chart.omissions.iter().cloned()).chain(off_axes).collect()
 }

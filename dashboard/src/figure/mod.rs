@@ -2,22 +2,42 @@
 
 mod canvas;
 mod chart;
+mod content;
 mod convert;
+mod drawing;
 mod font;
+mod frame;
 mod layout;
+mod legend;
 mod marks;
+mod naming;
+mod overlays;
 mod palette;
+mod plotter;
 mod scale;
+mod shannon;
+mod source;
 mod style;
+mod system_fonts;
+mod text;
+mod theme;
 mod view;
 
 use bmust_common::StudyResults;
-use bmust_common::presentation::FigureSpec;
+use bmust_common::presentation::{FigureAppearance, FigureSpec};
 
-use self::canvas::Medium;
+use self::canvas::Picture;
 use self::chart::Chart;
+use self::layout::Layout;
+pub use self::source::SourceFormat;
+use self::text::Medium;
+use self::theme::Theme;
 pub use self::view::{Overlay, View};
 use crate::conditions::Conditions;
+use crate::display;
+
+/// How many letters a warning lists.
+const MAX_NAMED_LETTERS: usize = 10;
 
 /// The kinds of file that a figure can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,7 +89,21 @@ pub struct Figure {
 impl Figure {
     /// A study that is not among `results` counts as having no rows.
     pub fn new(spec: &FigureSpec, results: &[&StudyResults], view: &View) -> Self {
-        Self { title: spec.title.clone(), chart: Chart::new(spec, results, view) }
+        Self::with_appearance(spec, &FigureAppearance::default(), results, view)
+    }
+
+    /// The same, with the style, legend, names and overlays that the campaign declares. Its keys
+    /// `only` and `hide` act through the view: see [`View::declared`].
+    pub fn with_appearance(
+        spec: &FigureSpec,
+        appearance: &FigureAppearance,
+        results: &[&StudyResults],
+        view: &View,
+    ) -> Self {
+        Self {
+            title: display::prose(&spec.title, &spec.name).to_string(),
+            chart: content::chart(spec, appearance, results, view),
+        }
     }
 
     /// Leaves out the conditions under the legend, for a paper whose caption states them.
@@ -85,16 +119,41 @@ impl Figure {
     /// `data-x` and `data-y` for an axis of numbers: the places of its ends, their values, and
     /// `log` or `linear`.
     pub fn inline_svg(&self) -> String {
-        self.draw(Medium::Page)
+        self.draw(Medium::Page).svg
     }
 
     pub fn file(&self, format: FigureFormat) -> Result<Vec<u8>, RenderError> {
+        let theme = Theme::of(self.chart.style);
         let file = match format {
-            FigureFormat::Svg => Ok(self.draw(Medium::File).into_bytes()),
-            FigureFormat::Pdf => convert::to_pdf(&self.draw(Medium::Print)),
-            FigureFormat::Png => convert::to_png(&self.draw(Medium::Print)),
+            FigureFormat::Svg => Ok(self.draw(Medium::File).svg.into_bytes()),
+            FigureFormat::Pdf => convert::to_pdf(&self.draw(Medium::Print), theme),
+            FigureFormat::Png => convert::to_png(&self.draw(Medium::Print), theme),
         };
         file.map_err(|e| RenderError { title: self.title.clone(), format, reason: e.to_string() })
+    }
+
+    /// The figure for pgfplots or matplotlib, or its points.
+    pub fn source(&self, format: SourceFormat) -> String {
+        let layout = Layout::new(&self.chart, Medium::File);
+        format.write(&layout, || drawing::draw(&layout, &self.title, Medium::Print).fonts)
+    }
+
+    /// What its author should know about its files, and cannot read in them.
+    pub fn warnings(&self) -> Vec<String> {
+        let layout = Layout::new(&self.chart, Medium::Print);
+        let missing = drawing::draw(&layout, &self.title, Medium::Print).missing;
+        let letters =
+            missing.iter().take(MAX_NAMED_LETTERS).map(|&it| format!("U+{:04X}", u32::from(it)));
+        let mut warnings = layout.warnings;
+        if !missing.is_empty() {
+            warnings.push(format!(
+                "No font of this machine has {}{}, so the PDF and the PNG show these codes. Install \
+                 one, such as Noto Sans CJK for Chinese, Japanese and Korean, and export again.",
+                letters.collect::<Vec<_>>().join(", "),
+                if missing.len() > MAX_NAMED_LETTERS { " and more" } else { "" },
+            ));
+        }
+        warnings
     }
 
     /// Each series' label, the key by which a view hides it, and whether the view does.
@@ -102,7 +161,7 @@ impl Figure {
         self.chart.series.iter().map(|it| (it.label.as_str(), it.key.as_str(), it.is_hidden))
     }
 
-    fn draw(&self, medium: Medium) -> String {
-        layout::draw(&self.chart, &self.title, medium)
+    fn draw(&self, medium: Medium) -> Picture {
+        drawing::draw(&Layout::new(&self.chart, medium), &self.title, medium)
     }
 }

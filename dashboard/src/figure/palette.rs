@@ -2,6 +2,7 @@
 //! keeps its colour when others are filtered away.
 
 use bmust_common::Value;
+use bmust_common::presentation::FigureStyle;
 
 use super::style::{MAX_VARIANTS, Style};
 use crate::data::key::{Key, Numbering, group};
@@ -15,6 +16,7 @@ pub(super) struct Palette<'a> {
     families: Numbering<Vec<Key<'a>>>,
     variants: Numbering<Key<'a>>,
     has_two_campaigns: bool,
+    style: FigureStyle,
     /// The families and variants that have been given out.
     given: Vec<(usize, Option<usize>)>,
 }
@@ -24,7 +26,11 @@ impl<'a> Palette<'a> {
     ///
     /// The campaign, or else the last parameter if it has few values, sets the dash; the others
     /// set the colour. So the curves that a reader compares share a colour.
-    pub(super) fn new(campaigns: &[(&'a str, Vec<Record<'a>>)], identity: &[usize]) -> Self {
+    pub(super) fn new(
+        campaigns: &[(&'a str, Vec<Record<'a>>)],
+        identity: &[usize],
+        style: FigureStyle,
+    ) -> Self {
         let has_two_campaigns = campaigns.len() > 1;
         let rows = campaigns.iter().flat_map(|(_, records)| records).map(|record| record.row);
         let has_few_values =
@@ -40,7 +46,8 @@ impl<'a> Palette<'a> {
             _ => (identity.to_vec(), None),
         };
         let (families, variants, given) = Default::default();
-        let mut palette = Self { coloured, dashed, families, variants, has_two_campaigns, given };
+        let mut palette =
+            Self { coloured, dashed, families, variants, has_two_campaigns, style, given };
         for (campaign, records) in campaigns {
             for record in records {
                 palette.numbers(campaign, record.row);
@@ -53,14 +60,14 @@ impl<'a> Palette<'a> {
     pub(super) fn take(&mut self, campaign: &'a str, row: &'a [Value]) -> Style {
         let (mut family, variant) = self.numbers(campaign, row);
         // Styles repeat after some dozens, and a filter can bring two of the same together.
-        let look = |(family, variant)| Style::new(family, variant);
+        let look = |(family, variant)| Style::new(family, variant, self.style);
         for _ in 0..self.given.len() {
             if self.given.iter().any(|&other| look(other) == look((family, variant))) {
                 family += 1;
             }
         }
         self.given.push((family, variant));
-        Style::new(family, variant)
+        Style::new(family, variant, self.style)
     }
 
     fn numbers(&mut self, campaign: &'a str, row: &'a [Value]) -> (usize, Option<usize>) {

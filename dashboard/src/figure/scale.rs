@@ -97,6 +97,14 @@ impl Scale {
         if share.is_nan() { -1e6 } else { share.clamp(-1e6, 1e6) }
     }
 
+    /// The inverse of [`Self::share`].
+    pub(super) fn value(&self, share: f64) -> f64 {
+        let place = self.low + share * (self.high - self.low);
+        // Rounding would otherwise turn a tick at zero into 1e-16.
+        let place = if place.abs() < 1e-12 * (self.high - self.low) { 0.0 } else { place };
+        if self.is_log { libm::exp10(place) } else { place }
+    }
+
     fn tick(&self, value: f64, label: String) -> Tick {
         Tick { share: self.share(value), label, exponent: String::new() }
     }
@@ -157,7 +165,7 @@ mod tests {
     use super::*;
 
     fn fit(values: &[f64], is_log: bool) -> Scale {
-        let axis = Axis { label: String::new(), is_log, range: None };
+        let axis = Axis { label: Default::default(), is_log, range: None };
         Scale::fit(&axis, values.iter().map(|&value| Interval::exact(value).into()))
     }
 
@@ -178,7 +186,7 @@ mod tests {
     #[test]
     fn a_narrow_range_has_ticks_too() {
         let labels = |range, is_log| {
-            let axis = Axis { label: String::new(), is_log, range: Some(range) };
+            let axis = Axis { label: Default::default(), is_log, range: Some(range) };
             let ticks = Scale::fit(&axis, [Interval::exact(1.0).into()].into_iter()).ticks;
             ticks.into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
         };

@@ -3,75 +3,127 @@
 use std::f64::consts::TAU;
 use std::fmt::Write;
 
+use bmust_common::presentation::FigureStyle;
+
+pub(super) const LINE_WIDTH: f64 = 1.4;
+
 /// Okabe and Ito's palette for colour-blind readers, without the yellow that is faint on white.
 const COLOURS: [&str; 7] =
     ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+/// Those of them that stay dark enough when printed in grey.
+const DARK_COLOURS: [&str; 5] = ["#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7"];
+/// No series of the campaign has these.
+const OVERLAY_COLOURS: [&str; 4] = ["#6b6b6b", "#aa4499", "#8a8a2a", "#a0522d"];
 
-const DASHES: [&str; MAX_VARIANTS] = ["none", "6 3", "1.5 2.5", "7 2.5 1.5 2.5"];
+/// The lengths of the strokes and the gaps, in turn.
+const DASHES: [&[f64]; MAX_VARIANTS] = [&[], &[6.0, 3.0], &[1.5, 2.5], &[7.0, 2.5, 1.5, 2.5]];
 
 /// How many series of one colour can be told apart by their dashes.
 pub(super) const MAX_VARIANTS: usize = 4;
 
-/// A marker: the distances of its corners from its centre, in turn, and where the first lies.
 #[derive(Clone, Copy, PartialEq, Debug)]
-struct Shape {
-    corners: usize,
-    radii: [f64; 2],
-    /// Clockwise from the top, as a share of a turn.
-    turn: f64,
-}
-
-const fn polygon(corners: usize, radius: f64, turn: f64) -> Shape {
-    Shape { corners, radii: [radius; 2], turn }
+pub(super) enum Shape {
+    Circle,
+    Square,
+    Diamond,
+    /// It points this many quarter turns clockwise from the top.
+    Triangle(u8),
+    Star,
+    Cross,
+    Plus,
+    Asterisk,
 }
 
 /// There is one more marker than there are colours, so 56 series each get their own pair.
 const SHAPES: [Shape; 8] = [
-    polygon(0, 3.1, 0.0),
-    polygon(4, 3.9, 0.125),
-    polygon(3, 4.2, 0.0),
-    polygon(4, 4.0, 0.0),
-    polygon(3, 4.2, 0.5),
-    Shape { corners: 10, radii: [4.8, 2.2], turn: 0.0 },
-    polygon(3, 4.2, 0.75),
-    polygon(3, 4.2, 0.25),
+    Shape::Circle,
+    Shape::Square,
+    Shape::Triangle(0),
+    Shape::Diamond,
+    Shape::Triangle(2),
+    Shape::Star,
+    Shape::Triangle(3),
+    Shape::Triangle(1),
 ];
+const OVERLAY_SHAPES: [Shape; 3] = [Shape::Cross, Shape::Plus, Shape::Asterisk];
 
 /// The look of one series.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) struct Style {
     pub(super) colour: &'static str,
-    pub(super) dash: &'static str,
+    /// Empty for a solid line, and none for no line.
+    pub(super) dash: Option<&'static [f64]>,
+    pub(super) shape: Option<Shape>,
     pub(super) is_hollow: bool,
-    shape: Shape,
 }
 
 impl Style {
     /// The series of a family share their colour. Without variants, dashes tell apart the
-    /// families that share one.
-    pub(super) fn new(family: usize, variant: Option<usize>) -> Self {
-        let dash = variant.unwrap_or(family / COLOURS.len()) % MAX_VARIANTS;
+    /// families that share one; for print in grey, they tell apart all neighbours.
+    pub(super) fn new(family: usize, variant: Option<usize>, style: FigureStyle) -> Self {
+        let (colours, own_dash) = match style {
+            FigureStyle::Ieee => (&DARK_COLOURS[..], family + family / SHAPES.len()),
+            _ => (&COLOURS[..], family / COLOURS.len()),
+        };
         let shape = family + variant.map_or(0, |variant| variant / 2 * SHAPES.len() / 2);
         Self {
-            colour: COLOURS[family % COLOURS.len()],
-            dash: DASHES[dash],
+            colour: colours[family % colours.len()],
+            dash: Some(DASHES[variant.unwrap_or(own_dash) % MAX_VARIANTS]),
+            shape: Some(SHAPES[shape % SHAPES.len()]),
             is_hollow: variant.unwrap_or(family / SHAPES.len()) % 2 == 1,
-            shape: SHAPES[shape % SHAPES.len()],
         }
     }
 
-    /// The SVG path of the marker at a place.
-    pub(super) fn marker(&self, [x, y]: [f64; 2]) -> String {
-        let Shape { corners, radii, turn } = self.shape;
-        if corners == 0 {
-            let (radius, diameter) = (radii[0], 2.0 * radii[0]);
-            let half = |across: f64| format!("a{radius} {radius} 0 1 0 {across} 0");
-            return format!("M{:.2} {y:.2}{}{}Z", x - radius, half(diameter), half(-diameter));
+    /// The style of a figure's overlay number `index`, from 0.
+    pub(super) fn of_overlay(index: usize, has_line: bool, has_markers: bool) -> Self {
+        let dash = DASHES[MAX_VARIANTS - 1 - index % MAX_VARIANTS];
+        Self {
+            colour: OVERLAY_COLOURS[index / OVERLAY_SHAPES.len() % OVERLAY_COLOURS.len()],
+            dash: has_line.then_some(dash),
+            shape: has_markers.then_some(OVERLAY_SHAPES[index % OVERLAY_SHAPES.len()]),
+            is_hollow: false,
         }
+    }
+}
+
+impl Shape {
+    /// The distance of its outermost corners from its centre.
+    pub(super) fn radius(self) -> f64 {
+        match self {
+            Self::Circle => 3.1,
+            Self::Square => 3.9,
+            Self::Diamond => 4.0,
+            Self::Triangle(_) => 4.2,
+            Self::Star | Self::Cross | Self::Plus | Self::Asterisk => 4.8,
+        }
+    }
+
+    /// Its SVG path at a place.
+    pub(super) fn path(self, [x, y]: [f64; 2]) -> String {
+        let radius = self.radius();
+        // Every second corner lies at `inner`. The first lies `turn` clockwise from the top.
+        let (corners, inner, turn) = match self {
+            Self::Circle => {
+                let half = |across: f64| format!("a{radius} {radius} 0 1 0 {across} 0");
+                return format!(
+                    "M{:.2} {y:.2}{}{}Z",
+                    x - radius,
+                    half(2.0 * radius),
+                    half(-2.0 * radius)
+                );
+            }
+            Self::Square => (4, radius, 0.125),
+            Self::Diamond => (4, radius, 0.0),
+            Self::Triangle(quarters) => (3, radius, f64::from(quarters) / 4.0),
+            Self::Star => (10, 2.2, 0.0),
+            Self::Cross => (8, 0.0, 0.125),
+            Self::Plus => (8, 0.0, 0.0),
+            Self::Asterisk => (12, 0.0, 0.0),
+        };
         let mut path = String::from("M");
         for corner in 0..corners {
-            let (sin, cos) = libm::sincos(TAU * (turn + corner as f64 / corners as f64));
-            let radius = radii[corner % 2];
+            let (sin, cos) = libm::sincos(TAU * (turn + f64::from(corner) / f64::from(corners)));
+            let radius = if corner % 2 == 0 { radius } else { inner };
             let _ = write!(path, "{:.2} {:.2} ", x + radius * sin, y - radius * cos);
         }
         path + "Z"
@@ -88,12 +140,32 @@ mod tests {
 
     #[test]
     fn no_two_series_look_the_same_and_the_first_sixteen_differ_by_marker_alone() {
-        let plain: Vec<Style> = (0..48).map(|family| Style::new(family, None)).collect();
-        let varied: Vec<Style> = (0..48).map(|n| Style::new(n / 4, Some(n % 4))).collect();
-        for styles in [plain, varied] {
-            assert!(are_distinct(&styles));
-            let markers: Vec<_> = styles.iter().map(|s| (s.shape, s.is_hollow)).collect();
-            assert!(are_distinct(&markers[..16]));
+        for style in [FigureStyle::Plain, FigureStyle::Ieee] {
+            let plain: Vec<_> = (0..48).map(|family| Style::new(family, None, style)).collect();
+            let varied: Vec<_> = (0..48).map(|n| Style::new(n / 4, Some(n % 4), style)).collect();
+            for styles in [plain, varied] {
+                assert!(are_distinct(&styles));
+                let markers: Vec<_> = styles.iter().map(|s| (s.shape, s.is_hollow)).collect();
+                assert!(are_distinct(&markers[..16]));
+            }
+        }
+        for (line, markers) in [(true, false), (false, true)] {
+            assert!(are_distinct(&Vec::from_iter(
+                (0..12).map(|n| Style::of_overlay(n, line, markers))
+            )));
+        }
+    }
+
+    #[test]
+    fn in_grey_the_ieee_style_has_dark_lines_that_differ_by_their_dashes() {
+        let styles: Vec<_> =
+            (0..8).map(|family| Style::new(family, None, FigureStyle::Ieee)).collect();
+        assert!(are_distinct(&Vec::from_iter(styles[..4].iter().map(|style| style.dash))));
+        for Style { colour, .. } in styles {
+            let channel =
+                |at: usize| f64::from(u8::from_str_radix(&colour[at..at + 2], 16).unwrap());
+            let grey = (0.299 * channel(1) + 0.587 * channel(3) + 0.114 * channel(5)) / 255.0;
+            assert!(grey < 0.6, "{colour}");
         }
     }
 }

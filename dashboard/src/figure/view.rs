@@ -1,6 +1,7 @@
 //! A viewer's changes to a figure.
 
 use bmust_common::StudyResults;
+use bmust_common::presentation::FigureAppearance;
 
 /// What a viewer changes in a declared figure.
 #[derive(Clone, Debug, Default)]
@@ -10,6 +11,13 @@ pub struct View<'a> {
     /// The labels of series to leave out, as they are with or without the filter.
     pub hidden: Vec<String>,
     pub overlay: Option<Overlay<'a>>,
+}
+
+impl View<'_> {
+    /// The view that a figure's keys `only` and `hide` declare.
+    pub fn declared(appearance: &FigureAppearance) -> Self {
+        Self { filter: appearance.only.clone(), hidden: appearance.hide.clone(), overlay: None }
+    }
 }
 
 /// A second campaign, whose studies of the same names are drawn dashed, each series in the

@@ -1,9 +1,9 @@
 //! Published values beside ours, with and without one common offset.
 
-use bmust_common::presentation::{Claim, Comparison, Operation, Published, Query, Reading};
+use bmust_common::presentation::{Claim, Comparison, Label, Operation, Published, Query, Reading};
 use bmust_common::{Column, StudyResults, Value};
 
-use super::content::{Cell, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
+use super::content::{Cell, Heading, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
 use crate::conditions::Conditions;
 use crate::data::estimate::{Estimate, Interval, NoValue};
 use crate::data::{self, Rows};
@@ -17,7 +17,7 @@ struct Offset<'a> {
     differences: Vec<f64>,
 }
 
-pub(super) fn table(title: &str, comparison: &Comparison, results: &[&StudyResults]) -> Table {
+pub(super) fn table(heading: Heading, comparison: &Comparison, results: &[&StudyResults]) -> Table {
     let claims = &comparison.claims;
     let mut conditions = Conditions::default();
     let (ours, provisional): (Vec<Estimate>, Vec<bool>) =
@@ -25,8 +25,8 @@ pub(super) fn table(title: &str, comparison: &Comparison, results: &[&StudyResul
     let offset = comparison.offset.as_ref().and_then(|name| Offset::estimate(name, claims, &ours));
 
     let mut table = Table {
-        title: title.to_owned(),
-        headings: ["Claim", "Unit", "Published", "Ours", "Difference"].map(Into::into).into(),
+        heading,
+        headings: ["Claim", "Unit", "Published", "Ours", "Difference"].map(Label::text).into(),
         cells: Vec::new(),
         notes: vec![format!("{INTERVAL_NOTE} A difference is ours minus the published value.")],
         fields: ["claim", "unit", "published", "published_is_lower_bound"].map(Into::into).into(),
@@ -35,7 +35,7 @@ pub(super) fn table(title: &str, comparison: &Comparison, results: &[&StudyResul
     };
     table.fields.extend(estimate_fields("ours").into_iter().chain(["difference".into()]));
     if let Some(offset) = &offset {
-        table.headings.extend(["Offset removed", "Remains"].map(Into::into));
+        table.headings.extend(["Offset removed", "Remains"].map(Label::text));
         table.fields.extend(["depends_on_offset", "offset"].map(Into::into));
         table.fields.extend(estimate_fields("adjusted").into_iter().chain(["remains".into()]));
         table.notes.push(offset.note());
@@ -78,7 +78,14 @@ fn stated(claim: &Claim) -> (Vec<Cell>, Vec<Value>) {
         value.into(),
         Value::Bool(is_bound),
     ];
-    (vec![Cell::Text(claim.label.clone()), Cell::Text(unit), Cell::Number(text)], row)
+    (
+        vec![
+            Cell::Text(Label::parse(&claim.label)),
+            Cell::Text(Label::text(&unit)),
+            Cell::Number(text),
+        ],
+        row,
+    )
 }
 
 /// Our value, and whether it is provisional. Its parameters are added to `conditions`.

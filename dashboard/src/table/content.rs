@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use bmust_common::presentation::Label;
 use bmust_common::{Row, Value};
 
 use crate::conditions::Conditions;
@@ -14,15 +15,25 @@ pub(super) const PROVISIONAL_NOTE: &str =
 
 /// A table with its data. `Display` gives it as aligned text, with its title, notes and conditions.
 pub struct Table {
-    pub(super) title: String,
+    pub(super) heading: Heading,
     /// For a reader: rounded, and each interval in the cell of its value.
-    pub(super) headings: Vec<String>,
+    pub(super) headings: Vec<Label>,
     pub(super) cells: Vec<Vec<Cell>>,
     pub(super) notes: Vec<String>,
     pub(super) conditions: Conditions,
     /// For a program: every digit, and each end of an interval in a column of its own.
     pub(super) fields: Vec<String>,
     pub(super) rows: Vec<Row>,
+}
+
+/// What stands above a table, and how LaTeX places it.
+#[derive(Default)]
+pub(super) struct Heading {
+    pub(super) name: String,
+    pub(super) title: Label,
+    pub(super) caption: Label,
+    /// None leaves that to its width.
+    pub(super) spans_page: Option<bool>,
 }
 
 /// A cell for a reader. It is turned into text only if it is shown.
@@ -32,7 +43,22 @@ pub(super) enum Cell {
     Estimate(Estimate),
     /// A number that is already formatted.
     Number(String),
-    Text(String),
+    Text(Label),
+}
+
+impl Heading {
+    pub(super) fn of_name(name: &str) -> Self {
+        Self { name: name.into(), title: Label::text(name), ..Self::default() }
+    }
+}
+
+impl Cell {
+    pub(super) fn label(&self) -> Label {
+        match self {
+            Self::Text(label) => label.clone(),
+            _ => Label::text(&self.to_string()),
+        }
+    }
 }
 
 impl fmt::Display for Cell {
@@ -41,7 +67,8 @@ impl fmt::Display for Cell {
             Self::Parameter(value) => out.write_str(&display::exact_value(value)),
             Self::Result(value) => out.write_str(&display::format_value(value)),
             Self::Estimate(estimate) => estimate.fmt(out),
-            Self::Number(text) | Self::Text(text) => out.write_str(text),
+            Self::Number(text) => out.write_str(text),
+            Self::Text(label) => label.fmt(out),
         }
     }
 }

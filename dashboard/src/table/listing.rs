@@ -1,9 +1,9 @@
 //! Tables whose rows are rows of studies.
 
-use bmust_common::presentation::Query;
+use bmust_common::presentation::{Label, Query};
 use bmust_common::{Column, Role, StudyResults, Value};
 
-use super::content::{Cell, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
+use super::content::{Cell, Heading, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
 use crate::conditions::Conditions;
 use crate::data::estimate::{Estimate, EstimateReader, NoValue};
 use crate::data::{self, Record, Rows};
@@ -18,12 +18,12 @@ pub(super) fn of_study(study: &StudyResults) -> Table {
         fields: columns.iter().map(|column| column.name.clone()).collect(),
         rows: study.rows.clone(),
         conditions: Conditions::of_rows(columns, &shown, rows.clone()),
-        ..listing(&study.name, columns, &shown, rows)
+        ..listing(Heading::of_name(&study.name), columns, &shown, rows)
     }
 }
 
 pub(super) fn of_query(
-    title: &str,
+    heading: Heading,
     query: &Query,
     declared: &[usize],
     results: &[&StudyResults],
@@ -40,7 +40,7 @@ pub(super) fn of_query(
             shown.extend(Some(query.y).filter(|y| !shown.contains(y)));
         }
     }
-    let mut table = listing(title, &query.columns, &shown, rows);
+    let mut table = listing(heading, &query.columns, &shown, rows);
     table.conditions.add_records(query, &shown, records.iter());
     if is_derived {
         add_derived(&mut table, query, &records);
@@ -56,7 +56,7 @@ fn main_results(columns: &[Column]) -> impl Iterator<Item = usize> {
 }
 
 fn listing<'a>(
-    title: &str,
+    heading: Heading,
     columns: &[Column],
     shown: &[usize],
     rows: impl Iterator<Item = &'a [Value]> + Clone,
@@ -78,8 +78,8 @@ fn listing<'a>(
     });
     let with_ends: Vec<usize> = with_ends.collect();
     Table {
-        title: title.to_owned(),
-        headings: shown.iter().map(|&column| display::heading(&columns[column])).collect(),
+        heading,
+        headings: shown.iter().map(|&column| display::typeset_heading(&columns[column])).collect(),
         cells: (rows.clone())
             .map(|row| {
                 shown.iter().zip(&readers).map(|(&c, reader)| cell(row, c, reader)).collect()
@@ -97,14 +97,14 @@ fn listing<'a>(
 /// Appends the numbers that the query works out: the row's own, and with a baseline also the
 /// baseline's and the outcome.
 fn add_derived(table: &mut Table, query: &Query, records: &[Record]) {
-    let mut own = display::heading(&query.columns[query.y]);
-    own.extend(display::reading(query).map(|place| format!(" {place}")));
+    let mut own = display::typeset_heading(&query.columns[query.y]);
+    own.push_text(&display::reading(query).map(|place| format!(" {place}")).unwrap_or_default());
     let mut added = vec![("value".to_owned(), own)];
     if let Some(baseline) = display::baseline(query) {
         let outcome = data::quantity(query);
         let label = outcome.name[..1].to_uppercase() + &outcome.name[1..];
-        added.push(("baseline".into(), format!("With {baseline}")));
-        added.push((outcome.name.clone(), display::heading(&Column { label, ..outcome })));
+        added.push(("baseline".into(), Label::text(&format!("With {baseline}"))));
+        added.push((outcome.name.clone(), display::typeset_heading(&Column { label, ..outcome })));
     }
     for (field, heading) in added {
         table.fields.extend(estimate_fields(&field));

@@ -2,19 +2,22 @@
 
 mod comparison;
 mod content;
+mod fit;
 mod latex;
 mod listing;
 
 use std::fmt;
 
-use bmust_common::presentation::{TableBody, TableSpec};
+use bmust_common::presentation::{Label, TableAppearance, TableBody, TableSpec};
 use bmust_common::{Row, StudyResults, write_csv};
 use maud::{Markup, html};
 use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
-use self::content::Cell;
 pub use self::content::Table;
+use self::content::{Cell, Heading, PROVISIONAL_NOTE};
+use crate::conditions::Conditions;
+use crate::display;
 
 /// The rows that a page or a terminal shows. Files hold all.
 const MAX_SHOWN_ROWS: usize = 500;
@@ -56,12 +59,29 @@ impl TableFormat {
 impl Table {
     /// A study that is not among `results` counts as having no rows.
     pub fn new(spec: &TableSpec, results: &[&StudyResults]) -> Self {
+        let heading = Heading {
+            title: display::prose(&spec.title, &spec.name),
+            caption: Label::parse(&spec.caption),
+            ..Heading::of_name(&spec.name)
+        };
         match &spec.body {
             TableBody::Listing { query, columns } => {
-                listing::of_query(&spec.title, query, columns, results)
+                listing::of_query(heading, query, columns, results)
             }
-            TableBody::Comparison(claims) => comparison::table(&spec.title, claims, results),
+            TableBody::Comparison(claims) => comparison::table(heading, claims, results),
         }
+    }
+
+    /// With the width and the notes that the campaign declares. That a run is not finished is
+    /// always said.
+    #[must_use]
+    pub fn with_appearance(mut self, appearance: TableAppearance) -> Self {
+        self.heading.spans_page = appearance.spans_page;
+        self.notes.retain(|note| appearance.note || note == PROVISIONAL_NOTE);
+        if !appearance.conditions {
+            self.conditions = Conditions::default();
+        }
+        self
     }
 
     /// A reader gets the parameters that vary and the results; a program gets every column.
@@ -77,14 +97,15 @@ impl Table {
         }
     }
 
-    pub fn title(&self) -> &str {
-        &self.title
+    pub fn title(&self) -> String {
+        self.heading.title.to_string()
     }
 
     /// The headings and the rows as aligned text.
     pub fn grid_lines(&self) -> Vec<String> {
         let spell = |row: &Vec<Cell>| row.iter().map(Cell::to_string).collect();
-        let mut lines: Vec<Vec<String>> = vec![self.headings.clone()];
+        let mut lines: Vec<Vec<String>> =
+            vec![self.headings.iter().map(Label::to_string).collect()];
         lines.extend(self.cells.iter().take(MAX_SHOWN_ROWS).map(spell));
         let width =
             |column: usize| lines.iter().map(|line| line[column].width()).max().unwrap_or(0);
@@ -114,13 +135,13 @@ impl Table {
             table {
                 thead { tr {
                     @for (heading, &is_numeric) in self.headings.iter().zip(&numeric) {
-                        th.number[is_numeric] scope="col" { (heading) }
+                        th.number[is_numeric] scope="col" { (display::html(heading)) }
                     }
                 } }
                 tbody {
                     @for row in self.cells.iter().take(MAX_SHOWN_ROWS) {
                         tr { @for (cell, &is_numeric) in row.iter().zip(&numeric) {
-                            td.number[is_numeric] { (cell) }
+                            td.number[is_numeric] { @match cell { Cell::Text(label) => (display::html(label)), _ => (cell) } }
                         } }
                     }
                 }
@@ -149,7 +170,7 @@ impl Table {
 
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "{}", self.title)?;
+        writeln!(out, "{}", self.heading.title)?;
         let conditions = self.conditions.lines(|line| line.width() <= TEXT_WIDTH);
         let mut lines = self.grid_lines().into_iter().chain(self.shown_notes()).chain(conditions);
         lines.try_for_each(|line| writeln!(out, "{line}"))

@@ -43,8 +43,8 @@ published = 8
     let mut expected: HashSet<String> =
         ["csv", "json", "tex", "svg", "pdf", "png"].map(|end| format!("{stem}.{end}")).into();
     expected.extend(["csv", "json", "tex"].map(|end| format!("manifest-2.{end}")));
-    expected.extend(["manifest.json".into(), "report.html".into()]);
-    assert_eq!((list(&folder), written.len()), (expected, 11));
+    expected.extend(["manifest.json".into(), "report.html".into(), "plots".into()]);
+    assert_eq!((list(&folder), written.len()), (expected, 14));
     assert_eq!(list(parent.path()).len(), 1);
     assert_eq!(read(&format!("{stem}.csv")), run.studies[0].to_csv());
 

@@ -24,7 +24,10 @@ impl Drawn {
     }
 }
 
-fn of_class<'a>(svg: &'a Document, class: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {
+pub(crate) fn of_class<'a>(
+    svg: &'a Document,
+    class: &'a str,
+) -> impl Iterator<Item = Node<'a, 'a>> {
     let has_class = move |names: &str| names.split(' ').any(|name| name == class);
     svg.descendants().filter(move |node| node.attribute("class").is_some_and(has_class))
 }
@@ -230,11 +233,4 @@ fn any_label_stays_text_and_no_letter_vanishes() {
     let svg = Document::parse(&file).unwrap();
     let visible = of_class(&svg, "ink").filter(|text| !text.has_attribute("fill-opacity"));
     assert_eq!(visible.map(|text| text.text().unwrap()).collect::<Vec<_>>(), [y_label]);
-
-    // In print, a letter that the font lacks is its code point.
-    let pdf = |label: &str| {
-        let source = curves(&format!("{SWEEP}\n[[figure]]\nname = 'f'\nx_label = '{label}'"));
-        Run::new(&source, waterfall).figure(&View::default()).file(FigureFormat::Pdf).unwrap()
-    };
-    assert!(pdf("量") == pdf("[U+91CF]") && pdf("量") != pdf("吐"));
 }

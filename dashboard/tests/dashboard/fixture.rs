@@ -52,6 +52,14 @@ impl Run {
         Figure::new(&self.campaign.presentation.figures[0], &self.borrowed(), view)
     }
 
+    /// The first figure, with all that its declaration says.
+    pub(crate) fn declared(&self) -> Figure {
+        let (spec, appearances) =
+            (&self.campaign.presentation.figures[0], self.campaign.appearances());
+        let appearance = appearances.figure(&spec.name);
+        Figure::with_appearance(spec, appearance, &self.borrowed(), &View::declared(appearance))
+    }
+
     /// The first table.
     pub(crate) fn table(&self) -> Table {
         Table::new(&self.campaign.presentation.tables[0], &self.borrowed())

@@ -52,6 +52,7 @@ fn another_campaigns_files_are_moved_and_not_deleted() {
     export(folder.path(), "d", "new");
     assert_eq!(files_of(folder.path(), "old"), "");
     assert_eq!(files_of(&folder.path().join("outdated"), "old"), ".csv.json.pdf.png.svg.tex");
+    assert_eq!(files_of(&folder.path().join("plots"), ""), "new.plot.csvnew.plot.pynew.plot.tex");
 }
 
 #[test]
@@ -60,6 +61,11 @@ fn a_folder_with_no_checksums_is_judged_by_its_dates() {
     let folder = folder.path();
     export(folder, "c", "old");
     edit_manifest(folder, |manifest| drop(manifest.as_object_mut().unwrap().remove("sha256")));
+    edit_manifest(folder, |manifest| {
+        for later in manifest["figures"][0]["files"].as_array_mut().unwrap().drain(3..) {
+            fs::remove_file(folder.join(later.as_str().unwrap())).unwrap();
+        }
+    });
     // The order in which release 0.1.0 wrote them, and then two edits.
     let order = "old.csv old.json report.html manifest.json old.pdf old.png old.tex old.svg";
     for (seconds, name) in (0..).zip(order.split(' ')) {

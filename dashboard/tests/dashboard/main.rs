@@ -7,5 +7,10 @@ mod export;
 mod figures;
 mod fixture;
 mod folder;
+mod journal;
+mod overlays;
 mod paper;
+#[path = "../../../coordinator/tests/support/skip.rs"]
+mod skip;
 mod tables;
+mod typesetting;

@@ -87,6 +87,11 @@ pub(super) fn read_text(
     delimited::read(lines, notes)
 }
 
+/// The cells of a text file, whatever separates them.
+pub(crate) fn read_delimited(text: &str) -> Result<Table, MatrixError> {
+    delimited::read((1..).zip(text.lines()), &mut Vec::new())
+}
+
 fn unknown_format() -> MatrixError {
     MatrixError(
         "this is not text, .xlsx, .npy, .npz, or a .mat file of `save -v7` or `-v6`; save it as \

@@ -1,0 +1,119 @@
+//! Draws a figure that has been laid out, as SVG.
+
+use bmust_common::presentation::Label;
+
+use super::canvas::{Canvas, Picture, TextStyle};
+use super::chart::Chart;
+use super::frame::Frame;
+use super::layout::{Layout, SLANT_DEGREES};
+use super::marks;
+use super::scale::Tick;
+use super::text::Medium;
+use super::theme::{LEADING, MARGIN, WIDTH};
+
+pub(super) fn draw(layout: &Layout, title: &str, medium: Medium) -> Picture {
+    let Layout { chart, theme, frame, .. } = layout;
+    let mut canvas = Canvas::new(theme, medium);
+    draw_grid(&mut canvas, chart, frame);
+    draw_y_labels(&mut canvas, layout);
+    draw_x_labels(&mut canvas, layout);
+    marks::draw(&mut canvas, chart, frame);
+    if chart.points().next().is_none() {
+        let centre = [(frame.left + frame.right) / 2.0, (frame.top + frame.bottom) / 2.0];
+        let is_hidden = chart.series.iter().any(|series| series.is_hidden);
+        let message = if is_hidden { "Nothing to show" } else { "No results yet" };
+        canvas.text(centre, TextStyle::centred(theme.label_size), &Label::text(message));
+    }
+    if let Some(legend) = &layout.legend {
+        legend.draw(&mut canvas);
+    }
+    for line in &layout.footer {
+        canvas.text([WIDTH / 2.0, line.baseline], TextStyle::centred(line.size), &line.text);
+    }
+    canvas.finish(layout.height, &format!("{title}: {} against {}", chart.y.label, chart.x.label))
+}
+
+fn draw_grid(canvas: &mut Canvas, chart: &Chart, frame: &Frame) {
+    let Frame { left, right, top, bottom, .. } = *frame;
+    let mut tick_marks = String::new();
+    for (is_major, line_width, length) in [(false, 0.3, 2.0), (true, 0.7, 4.0)] {
+        let mut lines = String::new();
+        let is_wanted = |tick: &&Tick| tick.label.is_empty() != is_major;
+        for x in frame.scales[0].ticks.iter().filter(is_wanted).map(|t| frame.place(0, t.share)) {
+            lines += &format!("M{x:.2} {top}V{bottom}");
+            tick_marks += &format!("M{x:.2} {bottom}v-{length}");
+        }
+        for y in frame.scales[1].ticks.iter().filter(is_wanted).map(|t| frame.place(1, t.share)) {
+            lines += &format!("M{left} {y:.2}H{right}");
+            tick_marks += &format!("M{left} {y:.2}h{length}");
+        }
+        if !lines.is_empty() {
+            write!(canvas, r##"<path class="grid" fill="none" stroke="#d9d9d9" "##);
+            write!(canvas, r#"stroke-width="{line_width}" d="{lines}"/>"#);
+        }
+    }
+    let zero = frame.scales[1].share(0.0);
+    if !frame.scales[1].ticks.is_empty() && 0.0 < zero && zero < 1.0 {
+        tick_marks += &format!("M{left} {:.2}H{right}", frame.place(1, zero));
+    }
+    // A line separates the scale from the strip of points whose target is not reached.
+    if frame.strips[0] > 0.0 {
+        tick_marks += &format!("M{:.2} {top}V{bottom}", frame.place(0, 1.0));
+    }
+    if frame.strips[1] > 0.0 {
+        tick_marks += &format!("M{left} {:.2}H{right}", frame.place(1, 1.0));
+    }
+    write!(canvas, r#"<path class="frame" fill="none" stroke="black" stroke-width="0.8" "#);
+    if canvas.medium == Medium::Page {
+        write!(canvas, "{}", axis_attributes(chart, frame));
+    }
+    write!(canvas, r#"d="M{left} {top}H{right}V{bottom}H{left}Z{tick_marks}"/>"#);
+}
+
+/// Tells the page's script which values lie where, for zooming.
+fn axis_attributes(chart: &Chart, frame: &Frame) -> String {
+    let mut attributes = String::new();
+    for (index, (name, axis)) in [("x", &chart.x), ("y", &chart.y)].into_iter().enumerate() {
+        let scale = &frame.scales[index];
+        if !scale.ticks.is_empty() && (index == 1 || chart.categories.is_empty()) {
+            let ([from, to], [low, high]) =
+                ([0.0, 1.0].map(|at| frame.place(index, at)), scale.ends());
+            let kind = if axis.is_log { "log" } else { "linear" };
+            attributes += &format!(r#"data-{name}="{from} {to} {low:e} {high:e} {kind}" "#);
+        }
+    }
+    attributes
+}
+
+fn draw_y_labels(canvas: &mut Canvas, Layout { theme, frame, ticks, labels, .. }: &Layout) {
+    for (share, label) in &ticks[1] {
+        let place = [frame.left - 5.0, frame.place(1, *share) + 0.36 * theme.tick_size];
+        canvas.text(place, TextStyle::right(theme.tick_size), label);
+    }
+    let upright = TextStyle { degrees: 90.0, ..TextStyle::centred(theme.label_size) };
+    for (index, line) in labels[1].iter().enumerate() {
+        let x = MARGIN + (0.8 + LEADING * index as f64) * theme.label_size;
+        canvas.text([x, (frame.top + frame.bottom) / 2.0], upright, line);
+    }
+}
+
+fn draw_x_labels(canvas: &mut Canvas, layout: &Layout) {
+    let Layout { theme, frame, .. } = layout;
+    for (share, label) in &layout.ticks[0] {
+        let x = frame.place(0, *share);
+        if layout.is_slanted {
+            let slanted = TextStyle { degrees: SLANT_DEGREES, ..TextStyle::right(theme.tick_size) };
+            canvas.text([x + 4.0, frame.bottom + 11.0], slanted, label);
+        } else {
+            canvas.text([x, layout.ticks_bottom], TextStyle::centred(theme.tick_size), label);
+        }
+    }
+    for (line, number) in layout.labels[0].iter().zip(1..) {
+        let y = layout.ticks_bottom + f64::from(number) * LEADING * theme.label_size;
+        canvas.text(
+            [(frame.left + frame.right) / 2.0, y],
+            TextStyle::centred(theme.label_size),
+            line,
+        );
+    }
+}
