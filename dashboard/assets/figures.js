@@ -62,7 +62,8 @@ function neighbour(plot, key) {
 
 function followPointer(event) {
   const plot = event.target.closest?.(".plot");
-  if (plot) show(plot, nearest(pointsOf(plot), event, REACH_PX));
+  if (event.type === "pointermove" && event.buttons) show();
+  else if (plot) show(plot, nearest(pointsOf(plot), event, REACH_PX));
   else if (shown && !shown.plot.matches(":focus-visible")) show();
 }
 
@@ -77,7 +78,7 @@ document.addEventListener("refreshed", () => {
 });
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") show();
-  if (event.key.startsWith("Arrow") && !event.altKey && event.target.matches(".plot")) {
+  if (event.key.startsWith("Arrow") && !event.altKey && !event.shiftKey && event.target.matches(".plot")) {
     event.preventDefault();
     show(event.target, neighbour(event.target, event.key));
   }
@@ -87,5 +88,5 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("click", ({ target }) => {
   const series = target.closest(".legend-entry")?.dataset.series;
   const boxes = [...document.querySelectorAll("[data-unchecked=hide]")];
-  boxes.find((box) => box.value === series)?.click();
+  boxes.find((box) => box.dataset.label === series)?.click();
 });

@@ -21,6 +21,8 @@ export function showConnected(connected) {
 }
 
 function patchAttributes(old, fresh) {
+  // What the user is typing or choosing stays, unless the server now says something else.
+  const isNews = ["value", "selected"].some((name) => old.getAttribute(name) !== fresh.getAttribute(name));
   for (const name of old.getAttributeNames()) {
     if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
   }
@@ -28,8 +30,9 @@ function patchAttributes(old, fresh) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   }
   if (old.type === "checkbox") old.checked = fresh.hasAttribute("checked");
-  if (old.localName === "option" && old.selected !== fresh.hasAttribute("selected")) {
-    if (fresh.hasAttribute("selected") && old.parentNode !== document.activeElement) old.selected = true;
+  if (old.type === "text" && isNews) old.value = old.defaultValue;
+  if (old.localName === "option" && old.defaultSelected && !old.selected) {
+    if (isNews || old.closest("select") !== document.activeElement) old.selected = true;
   }
 }
 
@@ -87,14 +90,16 @@ function schedule() {
   timer = setTimeout(() => document.hidden || refresh(), delay);
 }
 
-// Shows the view that a form describes, and gives it an address.
-function applyView(form) {
-  const fields = [...new FormData(form)].filter(([name, value]) => name !== "compare" || value);
+// Shows the view that a form describes, and gives it an address. That leaves out empty fields and
+// defaults. With `replace`, the view takes the last one's place in the browser's history.
+export function applyView(form, { replace = false, without = [] } = {}) {
+  const isStated = ([name, value]) => value && value !== form.elements[name].dataset?.default && !without.includes(name);
+  const fields = [...new FormData(form)].filter(isStated);
   for (const box of form.querySelectorAll("[data-unchecked]:not(:checked)")) {
-    fields.push([box.dataset.unchecked, box.value]);
+    if (!without.includes(box.dataset.unchecked)) fields.push([box.dataset.unchecked, box.value]);
   }
-  history.pushState(null, "", `?${new URLSearchParams(fields)}`);
-  refresh();
+  history[replace ? "replaceState" : "pushState"](null, "", `?${new URLSearchParams(fields)}`);
+  return refresh();
 }
 
 if (main.hasAttribute("data-live")) {
@@ -103,6 +108,7 @@ if (main.hasAttribute("data-live")) {
   addEventListener("online", refresh);
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
   main.addEventListener("change", ({ target }) => {
-    if (target.form?.hasAttribute("data-view")) applyView(target.form);
+    if (target.form?.hasAttribute("data-view")) applyView(target.form, { without: target.dataset.resets?.split(" ") });
   });
+  main.addEventListener("submit", (event) => event.target.hasAttribute("data-view") && event.preventDefault());
 }

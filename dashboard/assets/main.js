@@ -2,6 +2,9 @@
 
 import "./live.js";
 import "./figures.js";
+import "./zoom.js";
+import "./copy.js";
+import "./notes.js";
 import "./editor.js";
 
 // A login link carries its token after the #, which browsers send to no server. Take it out of
@@ -35,12 +38,4 @@ document.addEventListener("keydown", ({ key, target }) => {
   target.closest(".menu")?.querySelector("summary").focus();
   closeMenus(null);
 });
-document.addEventListener("click", async ({ target }) => {
-  closeMenus(target);
-  if (!target.dataset.copy) return;
-  const field = document.getElementById(target.dataset.copy);
-  field.select();
-  // The clipboard exists only on HTTPS and loopback; elsewhere the text is left selected.
-  const copied = await navigator.clipboard?.writeText(field.value).then(() => true, () => false);
-  target.textContent = copied ? "Copied" : "Press Ctrl+C";
-});
+document.addEventListener("click", ({ target }) => closeMenus(target));

@@ -9,13 +9,17 @@ use crate::proxy;
 use crate::site::{Site, TOKEN, campaign};
 use crate::webdriver::Browser;
 
-const PAGES: [&str; 7] = [
+const PAGES: [&str; 11] = [
     "",
     "workers",
     "figures?campaign=kept",
     "points?campaign=kept",
     "failures?campaign=kept",
     "source?campaign=kept",
+    "history?campaign=kept",
+    "notes?campaign=kept",
+    "?search=kept",
+    "download?campaign=kept&what=folder",
     "download?campaign=kept&what=report",
 ];
 
@@ -46,12 +50,14 @@ async fn assert_changes_nothing(
         ("editor", [("source", source.as_str()), ("action", "submit")].as_slice()),
         ("act", &[("campaign", "kept"), ("action", "delete")]),
         ("sharing", &[("label", "intruder")]),
+        ("notes?campaign=kept", &[("text", "intruder")]),
         ("revoke", &[("id", "1")]),
         ("readmit", &[("worker", "1")]),
     ] {
         assert_eq!(status(prepare(site.form(page, token, fields))).await, 403, "{page}");
     }
-    let seen = site.page("").await + &site.page("sharing").await;
+    let seen =
+        site.page("").await + &site.page("sharing").await + &site.page("notes?campaign=kept").await;
     assert!(seen.contains("kept") && !seen.contains("intruder"));
 }
 

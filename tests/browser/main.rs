@@ -1,9 +1,12 @@
 //! The dashboard of the real binary, in headless Chromium and over plain HTTP.
 
 mod access;
+mod comparison;
 mod editor;
+mod explore;
 mod journey;
 mod names;
+mod notes;
 #[allow(dead_code, reason = "other test binaries use the rest")]
 #[path = "../support/process.rs"]
 mod process;

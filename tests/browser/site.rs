@@ -1,12 +1,13 @@
 //! A coordinator with its dashboard, on loopback.
 
+use std::path::PathBuf;
 use std::process::Command;
 
 use reqwest::{Method, RequestBuilder};
 use tempfile::TempDir;
 
 use crate::process::Process;
-use crate::reach::{http_client, port_after};
+use crate::reach::{eventually, http_client, port_after};
 use crate::webdriver::Browser;
 
 pub(crate) const TOKEN: &str = "the-admin-token-of-the-tests";
@@ -76,8 +77,29 @@ impl Site {
         assert_eq!(response.status(), 303, "{}", response.text().await.unwrap());
     }
 
+    /// Submits each file in turn, and waits until it has finished.
+    pub(crate) async fn run(&self, sources: &[&str]) {
+        let _worker = self.worker();
+        for source in sources {
+            self.submit(source).await;
+            let is_done = async || (!self.page("").await.contains(">running<")).then_some(());
+            eventually(is_done).await.expect("the campaign never finishes");
+        }
+    }
+
+    /// The folder that `bmust export` writes.
+    pub(crate) fn export(&self, name: &str) -> PathBuf {
+        let output = bmust(&self.folder).args(["export", name, "--server", &self.origin]).output();
+        assert!(output.unwrap().status.success());
+        self.folder.path().join("results").join(name)
+    }
+
     pub(crate) async fn log_in(&self, browser: &Browser) {
-        browser.open(&format!("{}/login#token={TOKEN}", self.origin)).await;
+        self.log_in_at(browser, &self.origin).await;
+    }
+
+    pub(crate) async fn log_in_at(&self, browser: &Browser, origin: &str) {
+        browser.open(&format!("{origin}/login#token={TOKEN}")).await;
         browser.wait_for_text("Log out").await;
     }
 }

@@ -35,7 +35,9 @@ async fn a_view_can_be_changed_and_has_its_own_address() {
     browser.click("Antennas").await;
     browser.click("2").await;
     wait_for_points(&browser, 4).await;
-    browser.click(&browser.text("document.querySelector('.toggles input').value").await).await;
+    browser
+        .click(&browser.text("document.querySelector('.toggles input').dataset.label").await)
+        .await;
     wait_for_points(&browser, 2).await;
     browser.open(&browser.text("location.href").await).await;
     wait_for_points(&browser, 2).await;
@@ -53,8 +55,16 @@ async fn a_view_can_be_changed_and_has_its_own_address() {
         browser.wait_until(&format!("{cell}?.innerText === '{first_snr}'")).await;
     }
 
-    browser.emulate_phone().await;
-    let of_campaign = ["figures?", "figure?figure=curves&", "points?", "source?", "editor?"];
+    browser.emulate_screen(360, 740).await;
+    let of_campaign = [
+        "figures?",
+        "figure?figure=curves&compare=first+copy&",
+        "points?",
+        "source?",
+        "history?",
+        "notes?",
+        "editor?",
+    ];
     let pages = of_campaign.map(|page| format!("{page}campaign=first"));
     for page in pages.iter().map(String::as_str).chain(["", "workers", "sharing"]) {
         browser.open(&format!("{}/{page}", site.origin)).await;

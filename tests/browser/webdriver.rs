@@ -17,7 +17,13 @@ const ELEMENT: &str = "element-6066-11e4-a52e-4f735466cecf";
 
 pub(crate) const TAB: &str = "\u{e004}";
 pub(crate) const ENTER: &str = "\u{e007}";
+pub(crate) const SHIFT: &str = "\u{e008}";
+pub(crate) const CONTROL: &str = "\u{e009}";
+pub(crate) const ARROW_UP: &str = "\u{e013}";
 pub(crate) const ARROW_RIGHT: &str = "\u{e014}";
+
+/// A name for 127.0.0.1 that the browser trusts as little as another machine over plain HTTP.
+pub(crate) const PLAIN_HOST: &str = "lab.test";
 
 pub(crate) struct Browser {
     driver: Process,
@@ -34,6 +40,9 @@ fn find_on_path(names: &[&str]) -> Option<PathBuf> {
 
 fn capabilities(chromium: &Path, folder: &Path) -> Value {
     let profile = format!("--user-data-dir={}", folder.join("profile").display());
+    let hosts = format!(
+        "--host-resolver-rules=MAP {PLAIN_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    );
     let mut arguments = vec![
         "--headless",
         "--disable-gpu",
@@ -43,7 +52,7 @@ fn capabilities(chromium: &Path, folder: &Path) -> Value {
         "--disable-component-update",
         "--disable-sync",
         "--no-proxy-server",
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        &hosts,
         "--window-size=1280,1000",
         &profile,
     ];
@@ -149,6 +158,44 @@ impl Browser {
         .await;
     }
 
+    /// Types at the end of a field's text.
+    pub(crate) async fn fill_in_addition(&self, selector: &str, text: &str) {
+        let body = json!({ "text": text });
+        self.act(&select(selector), async |field| {
+            self.send_to(&field, "value", body.clone()).await
+        })
+        .await;
+    }
+
+    /// The place at a share of an element's width, half way down.
+    async fn place(&self, selector: &str, share: f64) -> [i64; 2] {
+        let area = self.evaluate(&format!("{}.getBoundingClientRect()", select(selector))).await;
+        let [x, y, width, height] =
+            ["x", "y", "width", "height"].map(|it| area[it].as_f64().unwrap());
+        [x + share * width, y + height / 2.0].map(|pixels| pixels.round() as i64)
+    }
+
+    /// Drags across an element, between two shares of its width.
+    pub(crate) async fn drag(&self, selector: &str, shares: [f64; 2]) {
+        let mut steps = Vec::new();
+        for (share, button) in shares.into_iter().zip(["pointerDown", "pointerUp"]) {
+            let [x, y] = self.place(selector, share).await;
+            steps.push(json!({ "type": "pointerMove", "x": x, "y": y }));
+            steps.push(json!({ "type": button, "button": 0 }));
+        }
+        let mouse = json!({ "type": "pointer", "id": "mouse", "actions": steps });
+        self.send("/actions", json!({ "actions": [mouse] })).await;
+    }
+
+    pub(crate) async fn turn_wheel_with(&self, modifier: &str, selector: &str, pixels: i32) {
+        let [x, y] = self.place(selector, 0.5).await;
+        let turn = json!({ "type": "scroll", "x": x, "y": y, "deltaX": 0, "deltaY": pixels });
+        let wheel = json!({ "type": "wheel", "id": "wheel", "actions": [turn] });
+        self.move_keys(&[("keyDown", modifier)]).await;
+        self.send("/actions", json!({ "actions": [wheel] })).await;
+        self.move_keys(&[("keyUp", modifier)]).await;
+    }
+
     pub(crate) async fn hover(&self, selector: &str) {
         self.act(&select(selector), async |target| {
             let step = json!({ "type": "pointerMove", "origin": target, "x": 0, "y": 0 });
@@ -158,25 +205,56 @@ impl Browser {
         .await;
     }
 
-    pub(crate) async fn press(&self, key: &str) {
-        let steps = ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key }));
+    async fn move_keys(&self, moves: &[(&str, &str)]) {
+        let steps: Vec<_> =
+            moves.iter().map(|(kind, key)| json!({ "type": kind, "value": key })).collect();
         let keyboard = json!({ "type": "key", "id": "keyboard", "actions": steps });
         self.send("/actions", json!({ "actions": [keyboard] })).await;
     }
 
+    pub(crate) async fn press(&self, key: &str) {
+        self.type_text(key).await;
+    }
+
+    pub(crate) async fn press_with(&self, modifier: &str, key: &str) {
+        self.move_keys(&[
+            ("keyDown", modifier),
+            ("keyDown", key),
+            ("keyUp", key),
+            ("keyUp", modifier),
+        ])
+        .await;
+    }
+
+    pub(crate) async fn type_text(&self, text: &str) {
+        let keys = text.split_inclusive(|_| true);
+        self.move_keys(
+            &keys.flat_map(|key| [("keyDown", key), ("keyUp", key)]).collect::<Vec<_>>(),
+        )
+        .await;
+    }
+
+    /// Presses Tab, or Shift and Tab if the element comes earlier in the page, until it has the focus.
     pub(crate) async fn tab_to(&self, condition: &str) {
+        let controls = "[...document.querySelectorAll('a, button, input, select, summary, textarea, [tabindex]')]";
+        let target = format!("{controls}.find((it) => it.checkVisibility() && it.{condition})");
+        self.wait_until(&format!("document.readyState === 'complete' && {target}")).await;
+        let is_behind = format!(
+            "Boolean(document.activeElement.compareDocumentPosition({target}) & Node.DOCUMENT_POSITION_PRECEDING)"
+        );
+        let is_behind = self.evaluate(&is_behind).await == true;
         for _ in 0..60 {
-            self.press(TAB).await;
             if self.evaluate(&format!("document.activeElement.{condition}")).await == true {
                 return;
             }
+            if is_behind { self.press_with(SHIFT, TAB).await } else { self.press(TAB).await }
         }
         panic!("the Tab key never reaches an element with {condition}");
     }
 
-    pub(crate) async fn emulate_phone(&self) {
+    pub(crate) async fn emulate_screen(&self, width: u32, height: u32) {
         let screen =
-            json!({ "width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": false });
+            json!({ "width": width, "height": height, "deviceScaleFactor": 1, "mobile": false });
         let command = json!({ "cmd": "Emulation.setDeviceMetricsOverride", "params": screen });
         self.send("/goog/cdp/execute", command).await;
     }

@@ -126,8 +126,9 @@ impl Default for FigureAppearance {
 }
 
 impl FigureAppearance {
-    /// In a journal, the caption says what the note would.
-    fn of_style(style: FigureStyle) -> Self {
+    /// What a style gives where no other key is set. In a journal, the caption says what the note
+    /// would.
+    pub fn of_style(style: FigureStyle) -> Self {
         let is_plain = style == FigureStyle::Plain;
         Self {
             style,

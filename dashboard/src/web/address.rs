@@ -51,14 +51,23 @@ impl Address {
         self.all(key).next().filter(|value| !value.is_empty())
     }
 
+    /// The number of a revision. Other text gives 0, which no revision has.
+    pub(super) fn revision(&self, key: &str) -> Option<u64> {
+        self.get(key).map(|number| number.parse().unwrap_or(0))
+    }
+
     /// The same arguments on another page.
     pub(super) fn on(&self, page: &str) -> Self {
         Self { page: page.to_owned(), arguments: self.arguments.clone() }
     }
 
     pub(super) fn with(&self, key: &str, value: impl ToString) -> Self {
+        self.with_all(key, [value.to_string()])
+    }
+
+    pub(super) fn with_all(&self, key: &str, values: impl IntoIterator<Item = String>) -> Self {
         let mut address = self.retaining(|name| name != key);
-        address.arguments.push((key.to_owned(), value.to_string()));
+        address.arguments.extend(values.into_iter().map(|value| (key.to_owned(), value)));
         address
     }
 

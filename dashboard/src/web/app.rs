@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bmust_coordinator::Coordinator;
+use tokio::sync::Mutex;
 
 use super::campaign_cache::{CampaignCache, OpenCampaign};
 use super::error::PageError;
@@ -20,6 +21,8 @@ pub(super) struct App {
     pub(super) coordinator: Coordinator,
     pub(super) options: Options,
     pub(super) renderer: Arc<Renderer>,
+    /// Held while a ZIP file is made. One at a time bounds the memory, and pages need not wait.
+    pub(super) packing: Arc<Mutex<()>>,
     campaigns: Arc<CampaignCache>,
 }
 
@@ -29,12 +32,18 @@ impl App {
             coordinator,
             options,
             renderer: Arc::new(Renderer::new()),
+            packing: Arc::default(),
             campaigns: Arc::default(),
         }
     }
 
-    pub(super) async fn open(&self, name: Option<&str>) -> Result<OpenCampaign, PageError> {
+    /// With no `revision`, the current one.
+    pub(super) async fn open(
+        &self,
+        name: Option<&str>,
+        revision: Option<u64>,
+    ) -> Result<OpenCampaign, PageError> {
         let name = name.ok_or_else(|| PageError::not_found("campaign"))?;
-        self.campaigns.open(name, &self.coordinator, &self.renderer).await
+        self.campaigns.open(name, revision, &self.coordinator, &self.renderer).await
     }
 }

@@ -12,12 +12,15 @@ const CSS: &str = "text/css; charset=utf-8";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
 /// Name, media type and content.
-static ASSETS: [(&str, &str, &str); 7] = [
+static ASSETS: [(&str, &str, &str); 10] = [
     ("base.css", CSS, include_str!("../../assets/base.css")),
     ("pages.css", CSS, include_str!("../../assets/pages.css")),
     ("main.js", SCRIPT, include_str!("../../assets/main.js")),
     ("live.js", SCRIPT, include_str!("../../assets/live.js")),
     ("figures.js", SCRIPT, include_str!("../../assets/figures.js")),
+    ("zoom.js", SCRIPT, include_str!("../../assets/zoom.js")),
+    ("copy.js", SCRIPT, include_str!("../../assets/copy.js")),
+    ("notes.js", SCRIPT, include_str!("../../assets/notes.js")),
     ("editor.js", SCRIPT, include_str!("../../assets/editor.js")),
     ("icon.svg", "image/svg+xml", include_str!("../../assets/icon.svg")),
 ];

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, LazyLock};
 
-use bmust_common::presentation::Presentation;
-use bmust_common::wire::{CampaignStatus, Control, Notice, StudyRows, StudyStatus};
+use bmust_common::presentation::{Appearances, Presentation};
+use bmust_common::wire::{CampaignStatus, Control, Notice, Revision, StudyRows, StudyStatus};
 use bmust_common::{Campaign, CampaignError, Row, StudyResults};
 use bmust_coordinator::Coordinator;
 use tokio::sync::Mutex;
@@ -24,8 +24,11 @@ struct Entry {
     name: String,
     source: String,
     source_revision: u64,
+    /// For an earlier revision, its number and its last status. All its rows are in `studies`.
+    earlier: Option<(u64, CampaignStatus)>,
     /// An error if the file has a kind of study, a model or a key that this binary lacks.
     campaign: Result<Campaign, CampaignError>,
+    appearances: Appearances,
     studies: Mutex<HashMap<String, CachedStudy>>,
 }
 
@@ -40,6 +43,8 @@ struct CachedStudy {
 pub(super) struct OpenCampaign {
     pub(super) status: CampaignStatus,
     pub(super) notices: Vec<Notice>,
+    /// Why the rows of an earlier revision are in doubt, if they are.
+    pub(super) warning: Option<String>,
     coordinator: Coordinator,
     entry: Arc<Entry>,
 }
@@ -48,40 +53,104 @@ impl CampaignCache {
     pub(super) async fn open(
         &self,
         name: &str,
+        revision: Option<u64>,
         coordinator: &Coordinator,
         renderer: &Renderer,
     ) -> Result<OpenCampaign, PageError> {
         let status = coordinator.campaign(name).await?;
-        let source = coordinator.source(name).await?;
-        let notices = coordinator.notices(name).await?;
+        let mut earlier = None;
+        if let Some(number) = revision {
+            let revisions = coordinator.revisions(name).await?;
+            let found = revisions.into_iter().find(|revision| revision.number == number);
+            earlier = Some(found.ok_or_else(|| PageError::not_found("revision"))?);
+            earlier.take_if(|revision| revision.is_current);
+        }
+        let (number, warning) =
+            (earlier.as_ref().map(|it| it.number), earlier.and_then(|it| it.warning()));
+        let (source, notices) = match number {
+            Some(number) => (coordinator.revision_source(name, number).await?, Vec::new()),
+            None => (coordinator.source(name).await?, coordinator.notices(name).await?),
+        };
         let mut entries = self.0.lock().await;
-        let position = entries.iter().position(|entry| entry.name == status.name);
+        let is_it = |entry: &Arc<Entry>| entry.name == status.name && entry.number() == number;
+        let position = entries.iter().position(is_it);
         let current = position.and_then(|index| entries.remove(index)).filter(|entry| {
             entry.source_revision == status.source_revision && entry.source == source
         });
         let entry = match current {
             Some(entry) => entry,
-            None => {
-                let (campaign, source) =
-                    renderer.run(move || (Campaign::parse(&source), source)).await?;
-                Arc::new(Entry {
-                    name: status.name.clone(),
-                    source,
-                    source_revision: status.source_revision,
-                    campaign,
-                    studies: Mutex::default(),
-                })
-            }
+            None => Arc::new(Entry::load(&status, number, source, coordinator, renderer).await?),
         };
         entries.push_front(Arc::clone(&entry));
         entries.truncate(MAX_CAMPAIGNS);
-        Ok(OpenCampaign { status, notices, coordinator: coordinator.clone(), entry })
+        let status = entry.earlier.as_ref().map_or(status, |(_, status)| status.clone());
+        Ok(OpenCampaign { status, notices, warning, coordinator: coordinator.clone(), entry })
+    }
+}
+
+impl Entry {
+    async fn load(
+        status: &CampaignStatus,
+        number: Option<u64>,
+        source: String,
+        coordinator: &Coordinator,
+        renderer: &Renderer,
+    ) -> Result<Self, PageError> {
+        let (mut earlier, mut studies) = (None, HashMap::new());
+        if let Some(number) = number {
+            let stored = coordinator.revision_results(&status.name, number).await?;
+            earlier = Some((number, stored.status));
+            // No status has a later revision than this, so no changes are ever fetched.
+            studies.extend(stored.studies.into_iter().map(|it| CachedStudy::new(it, u64::MAX)));
+        }
+        let read = move || {
+            let campaign = Campaign::parse(&source);
+            (campaign.as_ref().map(Campaign::appearances).unwrap_or_default(), campaign, source)
+        };
+        let (appearances, campaign, source) = renderer.run(read).await?;
+        let (name, source_revision) = (status.name.clone(), status.source_revision);
+        Ok(Self {
+            name,
+            source,
+            source_revision,
+            earlier,
+            campaign,
+            appearances,
+            studies: studies.into(),
+        })
+    }
+
+    fn number(&self) -> Option<u64> {
+        self.earlier.as_ref().map(|&(number, _)| number)
     }
 }
 
 impl OpenCampaign {
     pub(super) fn source(&self) -> &str {
         &self.entry.source
+    }
+
+    /// None if this binary cannot read it.
+    pub(super) fn file(&self) -> Option<&Campaign> {
+        self.entry.campaign.as_ref().ok()
+    }
+
+    /// Its number, unless it is the current revision.
+    pub(super) fn earlier_revision(&self) -> Option<u64> {
+        self.entry.number()
+    }
+
+    /// Whether it is this one of its campaign's revisions.
+    pub(super) fn is(&self, revision: &Revision) -> bool {
+        self.earlier_revision().map_or(revision.is_current, |number| number == revision.number)
+    }
+
+    /// Its name, with its revision if that is an earlier one.
+    pub(super) fn label(&self) -> String {
+        match self.earlier_revision() {
+            Some(number) => format!("{} (revision {number})", self.status.name),
+            None => self.status.name.clone(),
+        }
     }
 
     /// Why this binary cannot read the campaign's file, if it cannot.
@@ -95,10 +164,14 @@ impl OpenCampaign {
         self.entry.campaign.as_ref().map_or(&EMPTY, |campaign| &campaign.presentation)
     }
 
+    pub(super) fn appearances(&self) -> &Appearances {
+        &self.entry.appearances
+    }
+
     /// Changes whenever a row of these studies does.
     pub(super) fn version(&self, studies: &[&str]) -> String {
         let revisions: Vec<u64> = self.statuses(studies).map(|study| study.revision).collect();
-        fingerprint((self.status.source_revision, revisions))
+        fingerprint((self.entry.source_revision, self.earlier_revision(), revisions))
     }
 
     /// The rows of those of `studies` that the campaign has.
@@ -106,10 +179,8 @@ impl OpenCampaign {
         let mut cache = self.entry.studies.lock().await;
         if cache.is_empty() {
             // Another version of bmust may have made the rows, so the columns are the stored ones.
-            for study in self.coordinator.study_headings(&self.status.name).await? {
-                let (name, results) = (study.name.clone(), Arc::new(study));
-                cache.insert(name, CachedStudy { revision: 0, row_counts: Vec::new(), results });
-            }
+            let headings = self.coordinator.study_headings(&self.status.name).await?;
+            cache.extend(headings.into_iter().map(|study| CachedStudy::new(study, 0)));
         }
         let mut results = Vec::new();
         for status in self.statuses(studies).collect::<Vec<_>>() {
@@ -148,6 +219,11 @@ impl OpenCampaign {
 }
 
 impl CachedStudy {
+    /// An entry for a map by the study's name.
+    fn new(study: StudyResults, revision: u64) -> (String, Self) {
+        (study.name.clone(), Self { revision, row_counts: Vec::new(), results: Arc::new(study) })
+    }
+
     fn apply(&mut self, changes: StudyRows) {
         let mut changed: HashMap<u64, Vec<Row>> =
             changes.tasks.into_iter().map(|task| (task.index, task.rows)).collect();

@@ -1,11 +1,13 @@
 //! The frame around every page, and the pieces that pages share.
 
 use axum::response::{Html, IntoResponse, Response};
+use bmust_common::presentation::Label;
 use maud::{DOCTYPE, Markup, html};
 
 use super::address::Address;
 use super::visitor::Visitor;
 use super::{assets, format};
+use crate::display;
 
 /// The entries of the main menu.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,6 +38,11 @@ impl Page {
     /// Makes the browser refresh the page every few seconds.
     pub(super) fn live(self) -> Self {
         Self { live: true, ..self }
+    }
+
+    /// Stops the refreshing, for a page that is typed into or that is costly to make.
+    pub(super) fn still(self) -> Self {
+        Self { live: false, ..self }
     }
 
     /// Keeps relative links working on an error page this many folders below the dashboard's root.
@@ -93,6 +100,8 @@ impl IntoResponse for Page {
                         "The coordinator does not answer, so this page may be out of date. Trying again…"
                     }
                     div #ring hidden {}
+                    div #band hidden {}
+                    p #toast .notice role="status" {}
                     div role="status" { div #tip hidden { strong {} span {} } }
                 }
             }
@@ -103,6 +112,15 @@ impl IntoResponse for Page {
 
 pub(super) fn tab(address: &Address, label: Markup, current: bool) -> Markup {
     html! { a href=(address) aria-current=[current.then_some("page")] { (label) } }
+}
+
+/// The title of a figure or a table, with its maths set.
+pub(super) fn title(title: &str, name: &str) -> Markup {
+    display::html(&display::prose(title, name))
+}
+
+pub(super) fn caption(text: &str) -> Markup {
+    display::html(&Label::parse(text))
 }
 
 /// What stands in for a list with nothing in it.

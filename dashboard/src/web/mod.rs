@@ -6,12 +6,14 @@ mod assets;
 mod base_path;
 mod campaign_cache;
 mod error;
+mod folder_zip;
 mod format;
 mod layout;
 mod pages;
 mod renderer;
 mod security;
 mod session;
+mod view;
 mod visit;
 mod visitor;
 
@@ -27,7 +29,8 @@ pub use self::app::Options;
 pub use self::base_path::{BasePath, InvalidBasePath};
 pub use self::pages::login::login_link;
 use self::pages::{
-    campaign, campaigns, download, editor, figures, login, points, sharing, workers,
+    campaign, campaigns, download, editor, explore, figures, history, login, notes, points,
+    sharing, workers,
 };
 use self::visitor::Visitor;
 
@@ -40,17 +43,20 @@ pub fn router(coordinator: Coordinator, options: Options) -> Router {
     let reading = Router::new()
         .route("/", get(campaigns::list))
         .route("/figures", get(figures::gallery))
-        .route("/figure", get(figures::detail))
+        .route("/figure", get(explore::show))
         .route("/tables", get(campaign::tables))
         .route("/points", get(points::show))
         .route("/failures", get(campaign::failures))
         .route("/source", get(campaign::source))
+        .route("/history", get(history::show))
+        .route("/notes", get(notes::show))
         .route("/download", get(download::serve))
         .route("/workers", get(workers::list))
         .route_layer(from_fn_with_state((app.clone(), Visitor::Public), session::require));
     let changing = Router::new()
         .route("/editor", get(editor::open).post(editor::send))
         .route("/act", post(campaign::act))
+        .route("/notes", post(notes::send))
         .route("/readmit", post(workers::readmit))
         .route("/sharing", get(sharing::list).post(sharing::create))
         .route("/revoke", post(sharing::revoke))

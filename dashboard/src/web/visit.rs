@@ -31,6 +31,11 @@ impl FromRequestParts<App> for Visit {
 }
 
 impl Visit {
+    /// Whether it is an admin's, on a database that can be written.
+    pub(super) fn can_change(&self) -> bool {
+        self.visitor.is_admin() && !self.app.coordinator.is_read_only()
+    }
+
     /// The part that `view` names, from data at `version`. All viewers share one rendering, and a
     /// browser that shows it already gets only its version.
     pub(super) async fn part<Job: FnOnce() -> Markup + Send + 'static>(

@@ -1,4 +1,4 @@
-//! The list of campaigns.
+//! The list of campaigns, and the search over them.
 
 use std::collections::BTreeMap;
 
@@ -14,16 +14,30 @@ use crate::web::visit::Visit;
 const PER_PAGE: usize = 50;
 
 pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
-    let campaigns = visit.app.coordinator.campaigns().await?;
+    let words = visit.address.get("search").filter(|words| !words.trim().is_empty());
+    let (campaigns, excerpts): (Vec<CampaignStatus>, Vec<Vec<String>>) = match words {
+        Some(words) => {
+            let hits = visit.app.coordinator.search(words).await?;
+            hits.into_iter().map(|hit| (hit.status, hit.excerpts)).unzip()
+        }
+        None => (visit.app.coordinator.campaigns().await?, Vec::new()),
+    };
     let paging = Paging::new(&visit.address, PER_PAGE, campaigns.len());
     let waiting = waiting_work(&visit, &campaigns[paging.range()]).await;
     let content = html! {
         div.row.spread {
             h1 { "Campaigns" }
-            @if visit.visitor.is_admin() { a #new .button.primary href="editor" { "New campaign" } }
+            form.row.search role="search" action="./" {
+                input.grow type="search" name="search" value=[words] maxlength="200"
+                    placeholder="Name, note or line of the file" aria-label="Search the campaigns";
+                button { "Search" }
+                @if visit.can_change() { a #new .button.primary href="editor" { "New campaign" } }
+            }
         }
         (waiting)
-        @if campaigns.is_empty() {
+        @if campaigns.is_empty() && words.is_some() {
+            (empty("No campaign has all these words", html! { a.button href="./" { "All campaigns" } }))
+        } @else if campaigns.is_empty() {
             (empty("No campaigns yet", html! {
                 p { "An admin can start one here, or with " code { "bmust submit" } "." }
             }))
@@ -33,12 +47,16 @@ pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
                     th { "Name" } th { "State" } th { "Progress" }
                     th.number { "Time left" } th.number { "CPU time" } th.number { "Failed points" }
                 } }
-                tbody { @for status in &campaigns[paging.range()] { (row(status)) } }
+                tbody { @for index in paging.range() {
+                    (row(&campaigns[index], excerpts.get(index).map_or(&[], Vec::as_slice)))
+                } }
             } }
             (paging.links())
         }
     };
-    Ok(Page::new("Campaigns", visit.visitor, content).under(Section::Campaigns).live())
+    let page = Page::new("Campaigns", visit.visitor, content).under(Section::Campaigns);
+    // A search reads every file, which is too much to do every two seconds.
+    Ok(if words.is_some() { page } else { page.live() })
 }
 
 /// Says which of these campaigns wait for a worker, with one line for each reason.
@@ -63,10 +81,13 @@ pub(super) fn with_code(message: &str) -> Markup {
     } }
 }
 
-fn row(status: &CampaignStatus) -> Markup {
+fn row(status: &CampaignStatus, excerpts: &[String]) -> Markup {
     let page = |page| Address::page(page).with("campaign", &status.name);
     html! { tr {
-        th scope="row" { a href=(page("figures")) { (status.name) } }
+        th scope="row" {
+            a href=(page("figures")) { (status.name) }
+            @for excerpt in excerpts { p.excerpt.small.muted { (excerpt) } }
+        }
         td { (badge(status.state)) }
         td.wide { (meter(status)) }
         td.number data-label="Time left" { (time_left(status)) }

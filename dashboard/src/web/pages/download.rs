@@ -1,16 +1,18 @@
-//! Figures, tables and the report as files.
+//! Figures, tables, rows, the report and the whole folder as files.
 
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
+use bmust_common::StudyResults;
 use bmust_common::wire::{CampaignResults, Control};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
-use super::figures::Drawing;
 use crate::export::{file_stem, manifest, report};
-use crate::figure::FigureFormat;
+use crate::figure::{FigureFormat, SourceFormat};
 use crate::table::{Table, TableFormat};
 use crate::web::campaign_cache::OpenCampaign;
 use crate::web::error::PageError;
+use crate::web::folder_zip;
+use crate::web::view::{Compared, Drawing, filters};
 use crate::web::visit::Visit;
 
 pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
@@ -19,9 +21,18 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
     match visit.address.get("what") {
         Some("figure") => figure(&visit, &opened).await,
         Some(what @ ("table" | "study")) => table(&visit, &opened, what).await,
-        Some("source") if visit.address.get("revision").is_some() => {
-            let source = stored_results(&visit, name).await?.source;
-            Ok(attachment(name, "toml", "application/toml", source))
+        Some("differences") => {
+            let drawing = drawing(&visit, &opened).await?;
+            let name = format!("{}-differences", drawing.spec.name);
+            let text = app.renderer.run(move || drawing.pairs().map(|it| it.to_csv())).await?;
+            let text = text.ok_or_else(|| PageError::not_found("comparison"))?;
+            Ok(attachment(&name, "csv", TableFormat::Csv.media_type(), text))
+        }
+        Some("folder") => {
+            let _turn = app.packing.lock().await;
+            let file = folder_zip::write(&app.coordinator, stored_results(&visit, name).await?);
+            let body = folder_zip::body(file.await?);
+            Ok(attachment(&opened.label(), "zip", "application/zip", body))
         }
         Some("source") => {
             Ok(attachment(name, "toml", "application/toml", opened.source().to_owned()))
@@ -44,11 +55,15 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
 
 /// Those of the revision that the address names, or else of the current one.
 async fn stored_results(visit: &Visit, name: &str) -> Result<CampaignResults, PageError> {
-    let Some(number) = visit.address.get("revision") else {
-        return Ok(visit.app.coordinator.results(name).await?);
-    };
-    let number = number.parse().map_err(|_| PageError::not_found("revision"))?;
-    Ok(visit.app.coordinator.revision_results(name, number).await?)
+    Ok(match visit.address.revision("revision") {
+        Some(number) => visit.app.coordinator.revision_results(name, number).await?,
+        None => visit.app.coordinator.results(name).await?,
+    })
+}
+
+async fn drawing(visit: &Visit, opened: &OpenCampaign) -> Result<Drawing, PageError> {
+    let compared = Compared::open(&visit.app, opened, &visit.address).await?;
+    Drawing::load(opened, compared.as_ref(), &visit.address).await
 }
 
 fn format<T>(visit: &Visit, from_extension: fn(&str) -> Option<T>) -> Result<T, PageError> {
@@ -60,9 +75,13 @@ fn format<T>(visit: &Visit, from_extension: fn(&str) -> Option<T>) -> Result<T, 
 }
 
 async fn figure(visit: &Visit, opened: &OpenCampaign) -> Result<Response, PageError> {
-    let format = format(visit, FigureFormat::from_extension)?;
-    let drawing = Drawing::load(visit, opened, &visit.address).await?;
+    let drawing = drawing(visit, opened).await?;
     let name = drawing.spec.name.clone();
+    if let Ok(format) = format(visit, SourceFormat::from_extension) {
+        let text = visit.app.renderer.run(move || drawing.figure().source(format)).await?;
+        return Ok(attachment(&name, format.extension(), format.media_type(), text));
+    }
+    let format = format(visit, FigureFormat::from_extension)?;
     let bytes = visit.app.renderer.run(move || drawing.figure().file(format)).await?;
     Ok(attachment(
         &name,
@@ -80,9 +99,18 @@ async fn table(visit: &Visit, opened: &OpenCampaign, what: &str) -> Result<Respo
     let spec = specs.iter().find(|spec| what == "table" && spec.name == name).cloned();
     let studies = spec.as_ref().map_or_else(|| vec![name], |spec| spec.studies());
     let results = opened.results(&studies).await?;
+    let (address, appearance) = (visit.address.clone(), opened.appearances().table(name));
     let write = move || match &spec {
-        Some(spec) => Some(Table::new(spec, &results.borrowed()).file(format)),
-        None => results.borrowed().first().map(|study| Table::of_study(study).file(format)),
+        Some(spec) => {
+            Some(Table::new(spec, &results.borrowed()).with_appearance(appearance).file(format))
+        }
+        None => results.borrowed().first().map(|study| {
+            let passes = filters::test(&address, &study.columns);
+            let rows = study.rows.iter().filter(|row| passes(row)).cloned().collect();
+            let (name, kind, columns) =
+                (study.name.clone(), study.kind.clone(), study.columns.clone());
+            Table::of_study(&StudyResults { name, kind, columns, rows }).file(format)
+        }),
     };
     let text = visit.app.renderer.run(write).await?.ok_or_else(|| PageError::not_found(what))?;
     Ok(attachment(name, format.extension(), format.media_type(), text))

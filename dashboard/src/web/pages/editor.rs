@@ -23,7 +23,10 @@ pub(in crate::web) async fn open(visit: Visit) -> Result<Page, PageError> {
         Some(name) if visit.address.get("clone").is_some() => {
             renamed(&visit.app.coordinator.source(name).await?, &format!("{name} copy"))
         }
-        Some(name) => visit.app.coordinator.source(name).await?,
+        Some(name) => match visit.address.revision("revision") {
+            Some(number) => visit.app.coordinator.revision_source(name, number).await?,
+            None => visit.app.coordinator.source(name).await?,
+        },
         None => {
             let preset = presets::find(visit.address.get("preset").unwrap_or(FIRST_PRESET));
             preset.ok_or_else(|| PageError::not_found("preset"))?.source.to_owned()

@@ -15,12 +15,12 @@ use crate::web::visit::Visit;
 
 impl Visit {
     pub(super) async fn campaign(&self) -> Result<OpenCampaign, PageError> {
-        self.app.open(self.address.get("campaign")).await
+        self.app.open(self.address.get("campaign"), self.address.revision("revision")).await
     }
 
-    /// Another page of the same campaign.
+    /// Another page of the same campaign and revision.
     pub(super) fn sibling(&self, page: &str) -> Address {
-        self.address.retaining(|key| key == "campaign").on(page)
+        self.address.retaining(|key| matches!(key, "campaign" | "revision")).on(page)
     }
 
     /// A page of a campaign, under the tab of the page `current`.
@@ -28,48 +28,51 @@ impl Visit {
         let status = &opened.status;
         let entry =
             |page, label: &str| tab(&self.sibling(page), html! { (label) }, page == current);
-        let fact = |term: &str, value: String| html! { div { dt { (term) } dd { (value) } } };
         let content = html! {
-            header.card.stack {
-                div.row.spread {
-                    div.row { h1 { (status.name) } (badge(status.state)) }
-                    div.row { (self.controls(status)) }
+            header.campaign {
+                div.row { h1 { (status.name) } (badge(status.state)) }
+                div.row.muted.small.standing {
+                    @if status.state != CampaignState::Finished { (meter(status)) }
+                    span { (standing(status)) }
                 }
-                (meter(status))
-                dl.facts {
-                    (fact("Tasks done", format!("{} of {}", format::count(status.tasks_done), format::count(status.tasks))))
-                    (fact("CPU time", format::cpu_time(status.cpu_seconds)))
-                    @if status.state == CampaignState::Running {
-                        @let left = Some(time_left(status)).filter(|left| !left.is_empty());
-                        (fact("Time left", left.unwrap_or_else(|| "waiting for results".into())))
-                    }
-                }
+                div.row { (self.controls(opened)) }
             }
-            @if let Some(error) = opened.parse_error() { p.notice.warn { (display::unreadable_file(error)) } }
-            @for notice in &opened.notices {
-                // For a file that does not parse, the line above has said that it is unsupported.
-                @if notice.kind.is_information() {
-                    p.small.muted { (notice.message) }
-                } @else if notice.kind != NoticeKind::Unsupported || opened.parse_error().is_none() {
-                    p.notice.warn { (with_code(&notice.message)) }
+            // The notices share one element, so that a refresh finds the content in its place.
+            div.stack.tight.notices {
+                @if let Some(number) = opened.earlier_revision() { p.notice {
+                    "This is revision " (number) ", as it was when it was replaced. "
+                    a href=(self.sibling("figures").retaining(|key| key == "campaign")) { "Go to the current one" } "."
+                } }
+                @if let Some(warning) = &opened.warning { p.notice.bad { (warning) } }
+                @if let Some(error) = opened.parse_error() { p.notice.warn { (display::unreadable_file(error)) } }
+                @for notice in &opened.notices {
+                    // For a file that does not parse, the line above has said that it is unsupported.
+                    @if notice.kind.is_information() {
+                        p.small.muted { (notice.message) }
+                    } @else if notice.kind != NoticeKind::Unsupported || opened.parse_error().is_none() {
+                        p.notice.warn { (with_code(&notice.message)) }
+                    }
                 }
             }
             nav.tabs aria-label="Campaign" {
                 @if opened.parse_error().is_none() { (entry("figures", "Figures")) }
                 @if !opened.presentation().tables.is_empty() { (entry("tables", "Tables")) }
                 (entry("points", "Points"))
-                @if status.failed_points > 0 {
+                @if status.failed_points > 0 && opened.earlier_revision().is_none() {
                     (entry("failures", &format!("Failures ({})", format::count(status.failed_points))))
                 }
                 (entry("source", "File"))
+                (entry("history", "History"))
+                (entry("notes", "Notes"))
             }
             div.stack { (content) }
         };
         Page::new(&status.name, self.visitor, content).under(Section::Campaigns).live()
     }
 
-    fn controls(&self, status: &CampaignStatus) -> Markup {
+    fn controls(&self, opened: &OpenCampaign) -> Markup {
         use CampaignState::{Cancelled, Paused, Running};
+        let status = &opened.status;
         let fields = html! {
             input type="hidden" name="campaign" value=(status.name);
             input type="hidden" name="next" value=(self.address);
@@ -77,7 +80,7 @@ impl Visit {
         let button =
             |action: &str, label: &str| html! { button name="action" value=(action) { (label) } };
         html! {
-            @if self.visitor.is_admin() {
+            @if self.can_change() && opened.earlier_revision().is_none() {
                 form.row method="post" action="act" {
                     (fields)
                     @if status.state == Running { (button("pause", "Pause")) }
@@ -90,7 +93,7 @@ impl Visit {
                 details.menu.end {
                     summary.button.drop { "Delete" }
                     div.stack.tight {
-                        p.small { "This removes its results, unless another campaign shares them." }
+                        p.small { "This removes its revisions and notes, and the results that no other campaign shares." }
                         form method="post" action="act" {
                             (fields)
                             button.danger name="action" value="delete" { "Delete for good" }
@@ -101,11 +104,23 @@ impl Visit {
             details.menu.end {
                 summary.button.drop { "Download" }
                 div {
-                    @for (what, label) in [("report", "Report (HTML)"), ("manifest", "Manifest (JSON)"), ("source", "Campaign file")] {
+                    @for (what, label) in [("folder", "Whole folder (ZIP)"), ("report", "Report (HTML)"), ("manifest", "Manifest (JSON)"), ("source", "Campaign file")] {
                         a.choice href=(file(&self.sibling("download"), what)) { (label) }
                     }
                 }
             }
         }
     }
+}
+
+/// `12 of 88 tasks · 4 min of CPU time · 9 min left`
+fn standing(status: &CampaignStatus) -> String {
+    let (done, cpu_time) = (format::count(status.tasks_done), format::cpu_time(status.cpu_seconds));
+    let tasks = format::plural(status.tasks, "task");
+    let outlook = match time_left(status) {
+        _ if status.state != CampaignState::Running => String::new(),
+        left if left.is_empty() => " · waiting for results".to_owned(),
+        left => format!(" · {left} left"),
+    };
+    format!("{done} of {tasks} · {cpu_time} of CPU time{outlook}")
 }

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use crate::figure::FigureFormat;
+use crate::figure::{FigureFormat, SourceFormat};
 use crate::table::TableFormat;
 use crate::web::address::Address;
 
@@ -12,7 +12,21 @@ pub(super) fn file(address: &Address, what: &str) -> Address {
 }
 
 pub(super) fn figure_links(address: &Address) -> Markup {
-    links(&file(address, "figure"), FigureFormat::ALL.map(FigureFormat::extension))
+    let file = file(address, "figure");
+    let sources = [
+        (SourceFormat::Pgfplots, "pgfplots"),
+        (SourceFormat::Matplotlib, "matplotlib script"),
+        (SourceFormat::Data, "Its points, for the script"),
+    ];
+    html! { div.row {
+        (links(&file, FigureFormat::ALL.map(FigureFormat::extension)))
+        details.menu.end {
+            summary.button.compact.drop { "Source" }
+            div { @for (format, label) in sources {
+                a.choice href=(file.with("format", format.extension())) { (label) }
+            } }
+        }
+    } }
 }
 
 pub(super) fn table_links(address: &Address, what: &str) -> Markup {

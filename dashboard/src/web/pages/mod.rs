@@ -2,13 +2,17 @@
 
 pub(super) mod campaign;
 pub(super) mod campaigns;
+mod comparison;
 pub(super) mod download;
 pub(super) mod editor;
+pub(super) mod explore;
 pub(super) mod figures;
-mod filters;
+mod file_diff;
 mod frame;
+pub(super) mod history;
 mod links;
 pub(super) mod login;
+pub(super) mod notes;
 pub(super) mod points;
 pub(super) mod sharing;
 pub(super) mod workers;

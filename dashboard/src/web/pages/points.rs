@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use bmust_common::{Column, Role, StudyResults, Value};
 use maud::{Markup, html};
 
-use super::filters;
 use super::links::table_links;
 use crate::conditions::Conditions;
 use crate::data;
@@ -13,6 +12,7 @@ use crate::display::{self, format_value};
 use crate::web::address::Address;
 use crate::web::error::PageError;
 use crate::web::layout::{Page, Paging, hidden_fields, scrolling};
+use crate::web::view::filters;
 use crate::web::visit::Visit;
 
 const PER_PAGE: usize = 100;
@@ -39,7 +39,7 @@ pub(in crate::web) async fn show(visit: Visit) -> Result<Page, PageError> {
                     a.choice href=(visit.sibling("points").with("study", &study.name)) { (study.name) }
                 } }
             }
-            (table_links(&visit.sibling("points").with("study", name), "study"))
+            (table_links(&address.retaining(|key| !matches!(key, "page" | "sort" | "order")), "study"))
         }
         (table)
     };
@@ -49,14 +49,8 @@ pub(in crate::web) async fn show(visit: Visit) -> Result<Page, PageError> {
 fn table(study: &StudyResults, address: &Address) -> Markup {
     let columns = &study.columns;
     let all = study.rows.iter().map(Vec::as_slice).filter(|row| row.len() == columns.len());
-    let mut rows: Vec<&[Value]> = all.clone().collect();
-    for (name, allowed) in filters::of(address) {
-        if let Some(index) = study.column(&name) {
-            rows.retain(|row| {
-                row[index] == Value::Missing || allowed.contains(&row[index].to_string())
-            });
-        }
-    }
+    let passes = filters::test(address, columns);
+    let mut rows: Vec<&[Value]> = all.clone().filter(|row| passes(row)).collect();
     let sorted_by = address.get("sort").and_then(|name| study.column(name));
     let is_descending = address.get("order") == Some("descending");
     if let Some(index) = sorted_by {

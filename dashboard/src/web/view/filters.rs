@@ -3,16 +3,17 @@
 use bmust_common::{Column, Value};
 use maud::{Markup, html};
 
+use crate::data::key::Key;
 use crate::web::address::Address;
 use crate::{data, display};
 
 /// An argument `only.alpha=0.9` keeps the rows with that value. Several for one column keep each.
-pub(super) const PREFIX: &str = "only.";
+pub(in crate::web) const PREFIX: &str = "only.";
 /// A parameter with more values than this gets no menu.
 const MAX_CHOICES: usize = 100;
 
 /// The columns that an address narrows, each with its values as a CSV file spells them.
-pub(super) fn of(address: &Address) -> Vec<(String, Vec<String>)> {
+pub(in crate::web) fn of(address: &Address) -> Vec<(String, Vec<String>)> {
     let mut filters: Vec<(String, Vec<String>)> = Vec::new();
     for (key, value) in address.arguments() {
         let Some(column) = key.strip_prefix(PREFIX) else { continue };
@@ -24,8 +25,24 @@ pub(super) fn of(address: &Address) -> Vec<(String, Vec<String>)> {
     filters
 }
 
+/// Tells whether a row passes the address's filters. One to which a key does not apply does.
+pub(in crate::web) fn test(
+    address: &Address,
+    columns: &[Column],
+) -> impl Fn(&[Value]) -> bool + Send + use<> {
+    let find = |name: &str| columns.iter().position(|column| column.name == name);
+    let filters: Vec<(usize, Vec<String>)> =
+        of(address).into_iter().filter_map(|(name, values)| Some((find(&name)?, values))).collect();
+    move |row| {
+        filters.iter().all(|(column, spellings)| {
+            let cell = row.get(*column).map_or(Key::Missing, Key::of);
+            cell == Key::Missing || spellings.iter().any(|spelling| Key::parse(spelling) == cell)
+        })
+    }
+}
+
 /// A menu for each of the `candidates` that has several values in `rows`.
-pub(super) fn menus<'a>(
+pub(in crate::web) fn menus<'a>(
     address: &Address,
     columns: &[Column],
     candidates: impl Iterator<Item = usize>,
@@ -57,13 +74,13 @@ fn distinct<'a>(values: impl Iterator<Item = &'a Value>) -> Vec<&'a Value> {
 
 fn menu(address: &Address, column: &Column, values: &[&Value]) -> Markup {
     let key = format!("{PREFIX}{}", column.name);
-    let chosen: Vec<&str> = address.all(&key).collect();
+    let chosen: Vec<Key> = address.all(&key).map(Key::parse).collect();
     html! { details.menu {
         summary.button.drop.active[!chosen.is_empty()] { (display::heading(column)) }
         div { @for value in values {
             @let text = value.to_string();
             label.choice {
-                input type="checkbox" name=(key) value=(text) checked[chosen.contains(&text.as_str())];
+                input type="checkbox" name=(key) value=(text) checked[chosen.contains(&Key::of(value))];
                 (display::exact_value(value))
             }
         } }
