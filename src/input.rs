@@ -89,6 +89,7 @@ impl CampaignArg {
             }
             Ok(_) => {
                 let bytes = fs::read(&path).map_err(|error| error.to_string())?;
+                note_code_page(&path, &bytes);
                 text::decode(&bytes).map(Some).map_err(|error| error.to_string())
             }
         }
@@ -128,15 +129,19 @@ impl CampaignArg {
     }
 }
 
-/// The code page of a file that is not Unicode is a guess, which may change a name or an argument.
 fn decode_campaign(path: &Path, bytes: &[u8]) -> Result<String, Failure> {
+    note_code_page(path, bytes);
+    text::decode(bytes).map_err(|error| unreadable(path, error))
+}
+
+/// The code page of a file that is not Unicode is a guess, which may change a name or an argument.
+fn note_code_page(path: &Path, bytes: &[u8]) {
     if str::from_utf8(bytes).is_err() && !bytes.contains(&0) {
         let name = path.display();
         output::note(format!(
             "{name} is read as Windows-1252; if its letters look wrong, save it as UTF-8."
         ));
     }
-    text::decode(bytes).map_err(|error| unreadable(path, error))
 }
 
 pub(crate) fn list_of_presets() -> String {

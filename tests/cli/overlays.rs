@@ -10,7 +10,7 @@ fn the_ieee_example_exports_its_overlay_after_the_file_is_gone() {
     let (lab, example) = (Lab::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/ieee"));
     let read = |name| fs::read_to_string(example.join(name)).unwrap();
     fs::create_dir(lab.path("paper")).unwrap();
-    lab.write("paper/campaign.toml", read("campaign.toml").replace("= 4000", "= 100"));
+    lab.write("paper/campaign.toml", read("campaign.toml").replace("= 40_000", "= 100"));
     lab.run("check paper/campaign.toml").ended(2, &["uncoded-qpsk.csv", "no such file"]);
     lab.write("paper/uncoded-qpsk.csv", "1,0.5\n".repeat(50_000));
     lab.run("check paper/campaign.toml").ended(2, &["it has 300000 bytes", "262144"]);

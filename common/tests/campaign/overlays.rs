@@ -22,6 +22,7 @@ fn every_usual_way_to_save_two_points_gives_them() {
     for (csv, keys) in [
         ("snr_db,bler\n-1.5,0.5\n2,0.001\n", ""),
         ("-1.5, 0.5\n2, 1e-3", ""),
+        ("Bench 3\n-1.5,0.5\n2,0.001", ""),
         ("-1,5; 0,5\n2; 1,0E-03", ""),
         ("  -1.5000e+00   5.0000e-01\n   2.0000e+00   1.0000e-03\n", ""),
         ("# snr_db bler\n-1.5 0.5\n2 0.001\n", ""),

@@ -29,6 +29,12 @@ const PREFERRED_PLACES: [[f64; 2]; 8] = [
 ];
 /// Then it is tried on a grid with this many steps each way.
 const GRID_STEPS: u32 = 10;
+/// If it finds no place, its labels are broken at these shares of the frame's width in turn.
+const WRAP_SHARES: [f64; 3] = [1.0, 0.55, 0.4];
+
+const HIDES_DATA: &str = "The legend hides data; `legend = \"inside\"` looks for a free place.";
+const NO_PLACE: &str = "The legend is below the frame, since it finds no free place inside; shorten \
+                        its labels, or widen `x_range` or `y_range`.";
 
 pub(super) struct Entry<'a> {
     pub(super) series: &'a Series,
@@ -65,23 +71,13 @@ impl<'a> Legend<'a> {
         }
         let mut warning = None;
         if chart.legend != LegendPlace::Below {
-            let mut inside = with_room(free_room(frame)[0]);
-            match inside.place_inside(chart, frame) {
-                Some(true) => return (Some(inside), None),
-                Some(false) => {
-                    return (
-                        Some(inside),
-                        Some(
-                            "The legend hides data; `legend = \"inside\"` looks for a free place.",
-                        ),
-                    );
-                }
-                None => {
-                    warning = Some(
-                        "The legend is below the frame, since it finds no free place inside; shorten its labels, or widen `x_range` or `y_range`.",
-                    )
-                }
+            let attempts = WRAP_SHARES.map(|share| with_room(share * free_room(frame)[0]));
+            let mut attempts = attempts.into_iter().filter(Self::keeps_words);
+            let placed = attempts.find_map(|mut it| Some((it.place_inside(chart, frame)?, it)));
+            if let Some((is_clear, inside)) = placed {
+                return (Some(inside), (!is_clear).then_some(HIDES_DATA));
             }
+            warning = Some(NO_PLACE);
         }
         let count = legend.entries.len();
         for columns in (1..=count).rev() {
@@ -132,6 +128,14 @@ impl<'a> Legend<'a> {
         };
         let entries: Vec<Entry> = chart.series.iter().filter(is_listed).map(entry).collect();
         Self { rows: entries.len().max(1), entries, corner: [0.0; 2], inside: None, font_size }
+    }
+
+    /// Whether no label is cut short, or broken within a word.
+    fn keeps_words(&self) -> bool {
+        self.entries.iter().all(|entry| {
+            let lines: Vec<String> = entry.lines.iter().map(Label::to_string).collect();
+            lines.join(" ") == entry.series.label
+        })
     }
 
     /// Says whether it hides nothing there; none if it has found no place.

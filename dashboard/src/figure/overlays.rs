@@ -12,6 +12,8 @@ use crate::display::format_value;
 
 /// A figure of error rates gets a line for each spectral efficiency, up to this many.
 const MAX_LIMIT_LINES: usize = 4;
+/// Keeps a line at 0 dB off the edge of the frame, where an axis that starts at 0 would hide it.
+const MARGIN_DB: f64 = 0.2;
 
 /// A limit before the ranges of the axes are known.
 struct Limit {
@@ -47,6 +49,12 @@ pub(super) fn add(
     };
     let mut limits = Vec::new();
     for overlay in overlays {
+        if overlay.incomplete_rows > 0 {
+            let count = overlay.incomplete_rows;
+            chart
+                .omissions
+                .push(format!("Not shown: {count} of an overlay's rows (no x or no y)."));
+        }
         for curve in &overlay.curves {
             let points = points(chart, curve);
             let label =
@@ -170,7 +178,8 @@ fn draw_limits(chart: &mut Chart, limits: &[Limit]) {
     let middle_rate =
         rates.clone().reduce(f64::min).zip(rates.reduce(f64::max)).map(|(a, b)| (a + b) / 2.0);
     let reach = limits.iter().filter_map(|limit| {
-        Some(Interval::exact(limit.channel.least_db(limit.efficiency.or(middle_rate)?)).into())
+        let least_db = limit.channel.least_db(limit.efficiency.or(middle_rate)?);
+        Some(Interval::exact(least_db - MARGIN_DB).into())
     });
     let axes = [&chart.x, &chart.y];
     let decibels = Scale::fit(axes[snr_axis], of_data(snr_axis).chain(reach));

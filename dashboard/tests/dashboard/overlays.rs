@@ -33,6 +33,14 @@ fn a_users_points_widen_the_axes_and_those_that_cannot_be_drawn_are_counted() {
 }
 
 #[test]
+fn rows_of_a_file_that_give_no_point_are_counted() {
+    let stored = "[[figure.overlay]]\nfile = 'lab.csv'\n[overlay_files]\n'lab.csv' = \"1,0.5\\n2,#DIV/0!\\n3,\"";
+    let figure = on_curves(stored);
+    assert_eq!((legend(&figure)[1].as_str(), last_series(&figure)), ("lab", vec![[1.0, 0.5]]));
+    assert!(figure.inline_svg().contains("Not shown: 2 of an overlay's rows"));
+}
+
+#[test]
 fn under_error_rates_the_limit_is_a_line_at_the_rows_rate_and_antennas() {
     let limit = |keys: &str| on_curves(&format!("{keys}\nlimit = 'shannon'"));
     let usual = limit("[[figure.overlay]]");

@@ -262,7 +262,8 @@ impl Parser<'_> {
                 return Ok(previous);
             }
             "%" | "#" | "_" | "{" | "}" => {
-                self.tex += &format!("\\{name}");
+                // matplotlib would read `\#x` as one command.
+                self.tex += &if name == "#" { r"{\#}".into() } else { format!("\\{name}") };
                 name.chars().for_each(|letter| self.push(letter, false, setting));
             }
             _ => return Err(format!("`\\{name}` is not among the commands that bmust knows")),

@@ -24,8 +24,8 @@ struct Source {
 }
 
 impl<'a> Reader<'a> {
-    /// One curve, or one for each value in the column `series`.
-    pub(super) fn curves(&self) -> Result<Vec<OverlayCurve>, Fault> {
+    /// One curve, or one for each value in the column `series`; and how many rows lack x or y.
+    pub(super) fn curves(&self) -> Result<(Vec<OverlayCurve>, usize), Fault> {
         let (headings, rows) = self.split();
         if rows.is_empty() {
             return Err(self
@@ -62,7 +62,8 @@ impl<'a> Reader<'a> {
         if curves.is_empty() {
             return Err(self.fault("no row has both numbers".into(), "check the keys `x` and `y`"));
         }
-        Ok(curves)
+        let points: usize = curves.iter().map(|curve| curve.points.len()).sum();
+        Ok((curves, rows.len() - points))
     }
 
     /// The line of headings, if there is one, and the rows of data. Titles above the headings and
@@ -86,7 +87,7 @@ impl<'a> Reader<'a> {
         let first_row = start + lines[start..].iter().take_while(|line| !has_number(line)).count();
         let headings = (named.map(|at| &lines[at]))
             .or_else(|| comments.iter().rfind(|line| names_one(line)))
-            .or_else(|| lines[..first_row].last());
+            .or_else(|| lines[..first_row].iter().rfind(|line| line.cells.len() > 1));
         (headings, &lines[first_row..])
     }
 

@@ -31,6 +31,8 @@ pub struct OverlaySpec {
     pub label: Option<String>,
     /// The user's points. Empty for a limit.
     pub curves: Vec<OverlayCurve>,
+    /// The rows of its file that lack x or y.
+    pub incomplete_rows: usize,
     pub limit: Option<ShannonLimit>,
     pub has_line: bool,
     pub has_markers: bool,
@@ -88,6 +90,7 @@ impl<'a> Overlays<'a> {
         let mut overlay = OverlaySpec {
             label: read_prose(node, "label", MAX_LABEL_CHARS)?,
             curves: Vec::new(),
+            incomplete_rows: 0,
             limit: None,
             has_line: draw != "markers",
             has_markers: draw != "line",
@@ -96,7 +99,8 @@ impl<'a> Overlays<'a> {
             [Some(file), None, None] => {
                 refuse_keys(node, &shannon::KEYS, file)?;
                 let table = self.table(file)?;
-                overlay.curves = file::Reader { overlay: node, file, table, axes }.curves()?;
+                (overlay.curves, overlay.incomplete_rows) =
+                    file::Reader { overlay: node, file, table, axes }.curves()?;
                 if overlay.label.is_none() && node.get("series").is_none() {
                     let name = file.text()?.rsplit(['/', '\\']).next().unwrap_or_default();
                     overlay.curves[0].name = name.rsplit_once('.').map_or(name, |it| it.0).into();
