@@ -52,16 +52,11 @@ fn draw_grid(canvas: &mut Canvas, chart: &Chart, frame: &Frame) {
             write!(canvas, r#"stroke-width="{line_width}" d="{lines}"/>"#);
         }
     }
-    let zero = frame.scales[1].share(0.0);
-    if !frame.scales[1].ticks.is_empty() && 0.0 < zero && zero < 1.0 {
-        tick_marks += &format!("M{left} {:.2}H{right}", frame.place(1, zero));
-    }
-    // A line separates the scale from the strip of points whose target is not reached.
-    if frame.strips[0] > 0.0 {
-        tick_marks += &format!("M{:.2} {top}V{bottom}", frame.place(0, 1.0));
-    }
-    if frame.strips[1] > 0.0 {
-        tick_marks += &format!("M{left} {:.2}H{right}", frame.place(1, 1.0));
+    for (axis, share) in frame.rules() {
+        tick_marks += &match (axis, frame.place(axis, share)) {
+            (0, x) => format!("M{x:.2} {top}V{bottom}"),
+            (_, y) => format!("M{left} {y:.2}H{right}"),
+        };
     }
     write!(canvas, r#"<path class="frame" fill="none" stroke="black" stroke-width="0.8" "#);
     if canvas.medium == Medium::Page {

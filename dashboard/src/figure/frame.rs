@@ -47,6 +47,15 @@ impl Frame {
         self.place(axis, 1.0) + 7.5 * upwards(axis)
     }
 
+    /// The lines across the frame, each as an axis and a share of it: one before each strip, and one
+    /// where y is zero.
+    pub(super) fn rules(&self) -> impl Iterator<Item = (usize, f64)> {
+        let zero = self.scales[1].share(0.0);
+        let has_zero = !self.scales[1].ticks.is_empty() && 0.0 < zero && zero < 1.0;
+        let strips = [0, 1].map(|axis| (self.strips[axis] > 0.0).then_some((axis, 1.0)));
+        strips.into_iter().flatten().chain(has_zero.then_some((1, zero)))
+    }
+
     /// Where an estimate lies along an axis, unless it is outside the axis's range.
     fn locate(&self, axis: usize, estimate: Estimate) -> Option<f64> {
         match estimate {

@@ -234,12 +234,7 @@ impl Script<'_> {
         if kind == "log" {
             lines.push(format!(r#"ax.{name}axis.set_minor_formatter("")"#));
         }
-        let zero = scale.share(0.0);
-        let has_zero = axis == 1 && !scale.ticks.is_empty() && 0.0 < zero && zero < 1.0;
-        for share in [(frame.strips[axis] > 0.0).then_some(1.0), has_zero.then_some(zero)]
-            .into_iter()
-            .flatten()
-        {
+        for (_, share) in frame.rules().filter(|rule| rule.0 == axis) {
             let value = coordinate(scale.value(share));
             lines.push(format!(
                 r#"ax.ax{}line({value}, color="black", linewidth=0.4)"#,

@@ -180,19 +180,15 @@ impl Picture<'_> {
         list(options)
     }
 
-    /// The line at zero, and those before the strips of points whose target is not reached.
     fn rules(&self) -> Vec<String> {
         let frame = &self.layout.frame;
-        let zero = frame.scales[1].share(0.0);
-        let has_zero = !frame.scales[1].ticks.is_empty() && 0.0 < zero && zero < 1.0;
-        let strips = [0, 1].map(|axis| (frame.strips[axis] > 0.0).then_some((axis, 1.0)));
         let rule = |(axis, share): (usize, f64)| {
             let value = coordinate(frame.scales[axis].value(share));
             let [from, to] =
                 self.layout.limits(1 - axis).map(|end| pair(axis, &value, &coordinate(end)));
             format!(r"\addplot[black, line width=0.4pt, forget plot] coordinates {{{from} {to}}};")
         };
-        strips.into_iter().flatten().chain(has_zero.then_some((1, zero))).map(rule).collect()
+        frame.rules().map(rule).collect()
     }
 
     /// The bars, the curve and the bounds of one series.
