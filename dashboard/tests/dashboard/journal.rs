@@ -109,8 +109,15 @@ fn a_legend_inside_hides_nothing_wherever_the_curves_lie() {
 fn a_legend_that_finds_no_place_or_hides_data_says_so() {
     let forced = of_curves("legend = 'top-left'");
     assert!(legend_box(&forced).unwrap().1 && forced.warnings()[0].contains("hides data"));
-    let long = "legend = 'inside'\ny_range = [0.1, 1]\nx_range = [0, 8]\n[[figure.curve]]\nlabel = 'A label that is very nearly as wide as the frame, {alpha}'";
-    let long = of_curves(long);
+    let inside = |label: &str| {
+        of_curves(&format!(
+            "legend = 'inside'\ny_range = [0.1, 1]\n[[figure.curve]]\nlabel = '{label}'"
+        ))
+    };
+    let wide = "A label that is very nearly as wide as the frame, {alpha}";
+    let broken = inside(wide);
+    assert!(!legend_box(&broken).unwrap().1 && !broken.inline_svg().contains('…'));
+    let long = inside(&wide.replace(' ', "-"));
     assert!(legend_box(&long).is_none() && long.warnings()[0].contains("below the frame"));
     assert_eq!((legend(&long).len(), legend(&of_curves("legend = 'none'")).len()), (3, 0));
 }
