@@ -45,7 +45,9 @@ pub use campaign::{Campaign, store_overlay_files};
 pub use document::{CampaignError, Warning};
 pub use model::{DEFAULT_MODEL, Point, PointError, PointId, Tally, kernel_version};
 pub use plan::{Evidence, Outcome, Span, SpanId, Step, Task};
-pub use results::{Column, Role, Row, Status, StudyResults, write_csv};
+pub use results::{
+    Column, Role, Row, Status, StudyResults, csv_lines, deserialize_rows, write_csv,
+};
 pub use self_test::{CheckedPath, SelfTestError, check_vector_path};
 pub use study::Study;
 pub use value::Value;

@@ -1,6 +1,8 @@
 //! The table that a study gives, and its CSV form.
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Borrow;
+
+use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
 use crate::Value;
@@ -117,7 +119,28 @@ pub struct StudyResults {
     pub kind: String,
     pub columns: Vec<Column>,
     #[schema(value_type = Vec<Vec<Value>>)]
+    #[serde(deserialize_with = "deserialize_rows")]
     pub rows: Vec<Row>,
+}
+
+/// Reads rows with no spare capacity, which could otherwise nearly double a large study's memory.
+pub fn deserialize_rows<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<Row>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(from = "Row")]
+    struct Exact(Row);
+
+    impl From<Row> for Exact {
+        fn from(mut row: Row) -> Self {
+            // Shrinking in place would leave a gap after each row, too small for the next.
+            let mut exact = Vec::with_capacity(row.len());
+            exact.append(&mut row);
+            Self(exact)
+        }
+    }
+
+    let mut rows: Vec<Row> = Vec::deserialize(input)?.into_iter().map(|Exact(row)| row).collect();
+    rows.shrink_to_fit();
+    Ok(rows)
 }
 
 impl StudyResults {
@@ -134,9 +157,14 @@ impl StudyResults {
 /// Writes a table as CSV. Text that a spreadsheet would run as a formula gets a leading `'`.
 pub fn write_csv<'a>(headings: impl IntoIterator<Item = &'a str>, rows: &[Row]) -> String {
     let headings: Row = headings.into_iter().map(Value::from).collect();
+    csv_lines(std::iter::once(&headings).chain(rows))
+}
+
+/// The lines of [`write_csv`] for some of a table's rows.
+pub fn csv_lines(rows: impl IntoIterator<Item: Borrow<Row>>) -> String {
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    for row in std::iter::once(&headings).chain(rows) {
-        writer.write_record(row.iter().map(inert)).expect("writing to memory cannot fail");
+    for row in rows {
+        writer.write_record(row.borrow().iter().map(inert)).expect("writing to memory cannot fail");
     }
     let bytes = writer.into_inner().expect("writing to memory cannot fail");
     String::from_utf8(bytes).expect("the cells are UTF-8")

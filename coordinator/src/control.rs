@@ -12,6 +12,7 @@ use crate::coordinator::Coordinator;
 use crate::db::{Access, Transaction};
 use crate::ids::CampaignKey;
 use crate::shared::plan_slice;
+use crate::store::results::Extent;
 use crate::store::submission::{self, Submission};
 use crate::store::{
     archives, campaigns, deletion, notices, results, revisions, status, time_limit, tokens, workers,
@@ -95,9 +96,7 @@ impl Control for Coordinator {
     }
 
     async fn results(&self, name: &str) -> Result<CampaignResults, Error> {
-        let mut tx = self.shared.db.begin(Access::Read).await?;
-        let results = results::all(&mut tx, name).await?;
-        tx.commit_with(results).await
+        self.stored_results(name, None, Extent::Rows).await?.parse()
     }
 
     async fn failures(&self, name: &str, limit: u32) -> Result<Vec<Failure>, Error> {
@@ -129,9 +128,7 @@ impl Control for Coordinator {
     }
 
     async fn revision_results(&self, name: &str, number: u64) -> Result<CampaignResults, Error> {
-        let mut tx = self.shared.db.begin(Access::Read).await?;
-        let results = revisions::results(&mut tx, name, number).await?;
-        tx.commit_with(results).await
+        self.stored_results(name, Some(number), Extent::Rows).await?.parse()
     }
 
     async fn delete_revision(&self, name: &str, number: u64) -> Result<(), Error> {

@@ -6,13 +6,14 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use bmust_common::StudyResults;
-use bmust_common::wire::{Error, ErrorKind, NewToken, Role, StudyRows};
+use bmust_common::wire::{CampaignResults, Error, ErrorKind, NewToken, Role, StudyRows};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use crate::access::TokenCache;
 use crate::db::{Access, Database, Location};
 use crate::services::WorkerServices;
 use crate::shared::Shared;
+use crate::store::results::{Extent, StoredResults};
 use crate::store::{campaigns, results, revisions, tokens, upgrade};
 use crate::upkeep;
 
@@ -167,6 +168,29 @@ impl Coordinator {
         let mut tx = self.shared.db.begin(Access::Read).await?;
         let studies = results::headings(&mut tx, campaign).await?;
         tx.commit_with(studies).await
+    }
+
+    /// The results of a revision, by default the current one, with no rows in its studies.
+    pub async fn results_outline(
+        &self,
+        campaign: &str,
+        revision: Option<u64>,
+    ) -> Result<CampaignResults, Error> {
+        Ok(self.stored_results(campaign, revision, Extent::Outline).await?.outline)
+    }
+
+    pub(crate) async fn stored_results(
+        &self,
+        campaign: &str,
+        revision: Option<u64>,
+        extent: Extent,
+    ) -> Result<StoredResults, Error> {
+        let mut tx = self.shared.db.begin(Access::Read).await?;
+        let stored = match revision {
+            Some(number) => revisions::results(&mut tx, campaign, number, extent).await?,
+            None => results::all(&mut tx, campaign, extent).await?,
+        };
+        tx.commit_with(stored).await
     }
 
     /// A page of the tasks whose rows changed after the revision `since`; 0 asks for all.

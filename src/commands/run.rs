@@ -219,7 +219,7 @@ async fn until(deadline: Option<Instant>) {
 fn tables(results: &CampaignResults) -> Result<Vec<Table>, Failure> {
     let tables = declared_tables(results)?;
     Ok(if tables.is_empty() {
-        results.studies.iter().map(Table::of_study).collect()
+        results.studies.iter().map(Table::preview_of_study).collect()
     } else {
         tables
     })

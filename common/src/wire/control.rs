@@ -170,6 +170,7 @@ pub struct StudyRows {
 pub struct TaskRows {
     pub index: u64,
     #[schema(value_type = Vec<Vec<Value>>)]
+    #[serde(deserialize_with = "crate::deserialize_rows")]
     pub rows: Vec<Row>,
 }
 

@@ -1,10 +1,13 @@
 //! The routes of campaigns.
 
+use std::convert::Infallible;
 use std::time::Duration;
 
 use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
+use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use axum::response::{IntoResponse, Response};
 use bmust_common::wire::{
     Action, CampaignResults, CampaignStatus, Control, Error, ErrorKind, Failure, Notice, Revision,
     StudyRows, Submission, routes,
@@ -14,6 +17,7 @@ use utoipa::IntoParams;
 
 use super::exchange::{Body, Parameters, Refusal, Reply};
 use crate::coordinator::Coordinator;
+use crate::store::results::{Extent, StoredResults};
 
 const DEFAULT_FAILURES: u32 = 100;
 
@@ -135,8 +139,17 @@ pub(super) async fn delete(
 pub(super) async fn results(
     coordinator: State<Coordinator>,
     Parameters(query): Parameters<ByName>,
-) -> Reply<CampaignResults> {
-    Ok(Json(coordinator.results(&query.name).await?))
+) -> Result<Response, Refusal> {
+    Ok(stream(coordinator.stored_results(&query.name, None, Extent::Rows).await?))
+}
+
+fn stream(results: StoredResults) -> Response {
+    let pieces = results.into_json();
+    // With the length, a client can tell a reply that was cut short.
+    let length = pieces.iter().map(String::len).sum::<usize>().to_string();
+    let pieces = futures_util::stream::iter(pieces.into_iter().map(Ok::<_, Infallible>));
+    let headers = [(CONTENT_TYPE, "application/json"), (CONTENT_LENGTH, &length)];
+    (headers, axum::body::Body::from_stream(pieces)).into_response()
 }
 
 /// Get the rows of one study that have changed
@@ -185,8 +198,8 @@ pub(super) async fn revisions(
 pub(super) async fn revision_results(
     coordinator: State<Coordinator>,
     Parameters(query): Parameters<RevisionQuery>,
-) -> Reply<CampaignResults> {
-    Ok(Json(coordinator.revision_results(&query.name, query.number).await?))
+) -> Result<Response, Refusal> {
+    Ok(stream(coordinator.stored_results(&query.name, Some(query.number), Extent::Rows).await?))
 }
 
 /// Delete an earlier revision, and the chunks that only it used

@@ -94,12 +94,12 @@ impl<'tx> Query<'tx> {
     }
 
     pub(crate) async fn run(self) -> Result<(), Error> {
-        self.fetch().await.map(drop)
+        self.fetch(|_| Ok(())).await.map(drop)
     }
 
     pub(crate) async fn rows<T: DeserializeOwned>(self) -> Result<Vec<T>, Error> {
-        let read = |row| serde_json::from_value(cells(row)?.into()).map_err(unreadable);
-        self.fetch().await?.iter().map(read).collect()
+        let read = |row: &AnyRow| serde_json::from_value(cells(row)?.into()).map_err(unreadable);
+        self.fetch(read).await
     }
 
     pub(crate) async fn first<T: DeserializeOwned>(self) -> Result<Option<T>, Error> {
@@ -113,10 +113,11 @@ impl<'tx> Query<'tx> {
 
     /// Whether the statement gives any row.
     pub(crate) async fn exists(self) -> Result<bool, Error> {
-        Ok(!self.fetch().await?.is_empty())
+        Ok(!self.fetch(|_| Ok(())).await?.is_empty())
     }
 
-    async fn fetch(self) -> Result<Vec<AnyRow>, Error> {
+    /// Reads each row as it comes, so that a large result is in memory only once.
+    async fn fetch<T>(self, read: fn(&AnyRow) -> Result<T, Error>) -> Result<Vec<T>, Error> {
         if self.has_empty_batch {
             return Ok(Vec::new());
         }
@@ -139,7 +140,8 @@ impl<'tx> Query<'tx> {
             _ => format!("WITH {} {}", tables.join(", "), self.text),
         };
         let parameters = self.parameters.into_iter().map(convert).collect();
-        in_time(self.connection.fetch(text, parameters).try_collect()).await
+        let rows = self.connection.fetch(text, parameters).map_ok(|row| read(&row));
+        in_time(rows.try_collect::<Vec<_>>()).await?.into_iter().collect()
     }
 }
 

@@ -1,7 +1,10 @@
 //! Reads a campaign's rows and failures.
 
-use bmust_common::wire::{CampaignResults, Error, Failure, StudyRows, TaskRows, WorkerId};
-use bmust_common::{Point, Row, StudyResults};
+use bmust_common::wire::{
+    CampaignResults, Error, ErrorKind, Failure, StudyRows, TaskRows, WorkerId,
+};
+use bmust_common::{Point, Row, StudyResults, deserialize_rows};
+use serde::{Deserialize, Serialize};
 
 use super::text::not_found;
 use super::{campaigns, status, studies};
@@ -10,26 +13,93 @@ use crate::ids::StudyKey;
 
 const TASKS_PER_PAGE: usize = 1000;
 
-pub(crate) async fn all(tx: &mut Transaction, name: &str) -> Result<CampaignResults, Error> {
+/// A campaign's results at one moment, with the rows still in the JSON in which they are stored.
+/// That is several times smaller than the rows themselves.
+pub(crate) struct StoredResults {
+    /// Its studies have no rows.
+    pub(crate) outline: CampaignResults,
+    /// For each study, each task's list of rows.
+    pub(super) cells: Vec<Vec<String>>,
+}
+
+/// Whether to read a campaign's rows, or only what describes them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Outline,
+    Rows,
+}
+
+#[derive(Deserialize)]
+struct Rows(#[serde(deserialize_with = "deserialize_rows")] Vec<Row>);
+
+impl StoredResults {
+    pub(crate) fn parse(self) -> Result<CampaignResults, Error> {
+        let Self { mut outline, cells } = self;
+        for (study, tasks) in outline.studies.iter_mut().zip(cells) {
+            for text in tasks {
+                let Rows(rows) = serde_json::from_str(&text).map_err(|error| {
+                    let message = format!("the database holds an unreadable row: {error}");
+                    Error::new(ErrorKind::Internal, message)
+                })?;
+                study.rows.extend(rows);
+            }
+        }
+        Ok(outline)
+    }
+
+    /// The JSON of what [`Self::parse`] gives, in pieces, without making the rows.
+    pub(crate) fn into_json(self) -> Vec<String> {
+        let Self { mut outline, cells } = self;
+        let studies = std::mem::take(&mut outline.studies);
+        let mut pieces = vec![up_to_last_list(&outline)];
+        for (index, (study, tasks)) in studies.iter().zip(cells).enumerate() {
+            pieces.push(format!("{}{}", if index == 0 { "" } else { "," }, up_to_last_list(study)));
+            // Each task's list loses its brackets, and a comma joins it to the one before.
+            for (index, mut text) in tasks.into_iter().filter(|text| text.len() > 2).enumerate() {
+                text.pop();
+                text.replace_range(..1, if index == 0 { "" } else { "," });
+                pieces.push(text);
+            }
+            pieces.push("]}".into());
+        }
+        pieces.push("]}".into());
+        pieces
+    }
+}
+
+/// The JSON of a struct whose last field is an empty list, with that list left open.
+fn up_to_last_list(value: &impl Serialize) -> String {
+    let text = serde_json::to_string(value).expect("results are plain data");
+    text.strip_suffix("]}").expect("the last field is a list").to_owned()
+}
+
+pub(crate) async fn all(
+    tx: &mut Transaction,
+    name: &str,
+    extent: Extent,
+) -> Result<StoredResults, Error> {
     let current = campaigns::named(tx, name).await?;
-    let mut results = Vec::new();
+    let (mut results, mut cells) = (Vec::new(), Vec::new());
     for study in studies::stored(tx, current.key).await? {
-        let query = tx.sql("SELECT ordinal, cells FROM task_rows WHERE study_id = $1");
-        let rows = in_order(query.bind(study.key).rows().await?);
+        if extent == Extent::Rows {
+            let query = tx.sql("SELECT ordinal, cells FROM task_rows WHERE study_id = $1");
+            cells.push(in_order(query.bind(study.key).rows().await?));
+        }
         results.push(StudyResults {
             name: study.name,
             kind: study.kind,
             columns: study.columns.0,
-            rows,
+            rows: Vec::new(),
         });
     }
-    Ok(CampaignResults {
+    let outline = CampaignResults {
         status: status::one(tx, name).await?,
         source: current.source,
         version: current.version,
         kernel_version: current.kernel_version,
         studies: results,
-    })
+    };
+    Ok(StoredResults { outline, cells })
 }
 
 /// The studies with their stored columns, and no rows.
@@ -46,10 +116,10 @@ pub(crate) async fn headings(tx: &mut Transaction, name: &str) -> Result<Vec<Stu
         .collect())
 }
 
-/// A study's rows, given each task's ordinal and rows.
-pub(super) fn in_order(mut tasks: Vec<(u64, Json<Vec<Row>>)>) -> Vec<Row> {
+/// Each task's cells, given with its ordinal, in the order of the study's rows.
+pub(super) fn in_order(mut tasks: Vec<(u64, String)>) -> Vec<String> {
     tasks.sort_by_key(|&(ordinal, _)| ordinal);
-    tasks.into_iter().flat_map(|(_, Json(rows))| rows).collect()
+    tasks.into_iter().map(|(_, cells)| cells).collect()
 }
 
 /// How many of the campaign's finished chunks none of these workers computed.
@@ -91,14 +161,14 @@ pub(crate) async fn changed_rows(
     let (study, task_count, source_revision) = found.ok_or_else(|| not_found("study", study))?;
     // Tasks that a new file left as they were keep their old revisions. A reader that has not seen
     // that file is promised every task, so its first page starts with all of those.
-    let mut changed: Vec<(u64, u64, Json<Vec<Row>>)> = Vec::new();
+    let mut changed: Vec<(u64, u64, Json<Rows>)> = Vec::new();
     if since < source_revision {
         let kept =
             "SELECT revision, ordinal, cells FROM task_rows WHERE study_id = $1 AND revision <= $2";
         changed = tx.sql(kept).bind(study).bind(source_revision).rows().await?;
     }
     let since = since.max(source_revision);
-    let mut page: Vec<(u64, u64, Json<Vec<Row>>)> = tx
+    let mut page: Vec<(u64, u64, Json<Rows>)> = tx
         .sql(
             "SELECT revision, ordinal, cells FROM task_rows WHERE study_id = $1 AND revision > $2
              ORDER BY revision LIMIT $3",
@@ -113,7 +183,7 @@ pub(crate) async fn changed_rows(
     let revision = page.last().map_or(since, |&(revision, ..)| revision);
     changed.extend(page);
     let tasks =
-        changed.into_iter().map(|(_, index, Json(rows))| TaskRows { index, rows }).collect();
+        changed.into_iter().map(|(_, index, Json(Rows(rows)))| TaskRows { index, rows }).collect();
     Ok(StudyRows { revision, source_revision, task_count, tasks, more })
 }
 

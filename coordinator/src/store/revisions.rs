@@ -9,6 +9,7 @@ use bmust_common::{Column, StudyResults};
 use serde::Deserialize;
 
 use super::campaigns::{self, Current};
+use super::results::{Extent, StoredResults};
 use super::{results, status};
 use crate::db::{Json, Transaction};
 use crate::ids::CampaignKey;
@@ -170,7 +171,8 @@ pub(crate) async fn results(
     tx: &mut Transaction,
     name: &str,
     number: u64,
-) -> Result<CampaignResults, Error> {
+    extent: Extent,
+) -> Result<StoredResults, Error> {
     let campaign = campaigns::find(tx, name).await?;
     let found: Option<(Option<Json<CampaignStatus>>, String, String, String)> = tx
         .sql(
@@ -182,7 +184,7 @@ pub(crate) async fn results(
         .first()
         .await?;
     let (status, source, version, kernel_version) = found.ok_or_else(|| missing(name, number))?;
-    let Some(Json(status)) = status else { return results::all(tx, name).await };
+    let Some(Json(status)) = status else { return results::all(tx, name, extent).await };
     let stored: Vec<(i64, String, String, Json<Vec<Column>>)> = tx
         .sql(
             "SELECT rows_id, name, kind, headings FROM revision_studies
@@ -192,13 +194,16 @@ pub(crate) async fn results(
         .bind(number)
         .rows()
         .await?;
-    let mut studies = Vec::new();
+    let (mut studies, mut cells) = (Vec::new(), Vec::new());
     for (rows_id, name, kind, Json(columns)) in stored {
-        let query = tx.sql("SELECT ordinal, cells FROM revision_rows WHERE rows_id = $1");
-        let rows = results::in_order(query.bind(rows_id).rows().await?);
-        studies.push(StudyResults { name, kind, columns, rows });
+        if extent == Extent::Rows {
+            let query = tx.sql("SELECT ordinal, cells FROM revision_rows WHERE rows_id = $1");
+            cells.push(results::in_order(query.bind(rows_id).rows().await?));
+        }
+        studies.push(StudyResults { name, kind, columns, rows: Vec::new() });
     }
-    Ok(CampaignResults { status, source, version, kernel_version, studies })
+    let outline = CampaignResults { status, source, version, kernel_version, studies };
+    Ok(StoredResults { outline, cells })
 }
 
 /// The file of one revision.

@@ -22,7 +22,7 @@ pub(super) struct Contents<'a> {
     pub(super) campaign: Result<Campaign, CampaignError>,
     no_presentation: Presentation,
     appearances: Appearances,
-    studies: Vec<&'a StudyResults>,
+    pub(super) studies: Vec<&'a StudyResults>,
 }
 
 /// The names of the files, without their extensions.
@@ -43,6 +43,11 @@ impl<'a> Contents<'a> {
             no_presentation: Presentation::default(),
             studies: results.studies.iter().collect(),
         }
+    }
+
+    /// Takes the rows from `studies`, and not from `outline`.
+    pub(super) fn borrowing(outline: &'a CampaignResults, studies: &[&'a StudyResults]) -> Self {
+        Self { studies: studies.to_vec(), ..Self::new(outline) }
     }
 
     /// Empty if the file cannot be read.
@@ -92,7 +97,7 @@ impl<'a> Contents<'a> {
             extensions.iter().map(|extension| format!("{stem}.{extension}")).collect()
         };
         let study_stems = stems.study_csvs.iter().zip(&stems.study_tables);
-        let studies = results.studies.iter().zip(study_stems).map(|(study, (csv, others))| {
+        let studies = self.studies.iter().zip(study_stems).map(|(study, (csv, others))| {
             let others = files(others, &STUDY_FORMATS.map(TableFormat::extension));
             let files = [files(csv, &["csv"]), others].concat();
             json!({ "name": study.name, "kind": study.kind, "rows": study.rows.len(), "files": files })

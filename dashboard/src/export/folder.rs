@@ -1,16 +1,18 @@
 //! Writes into a folder and clears out the previous export, without losing a user's file.
 
 use std::collections::{BTreeMap, HashSet};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{fs, io, process};
 
 use serde_json::{Value as Json, json};
+use sha2::{Digest, Sha256};
 
 use super::contents::MANIFEST;
 use super::error::ExportError;
-use super::previous::{Ownership, PreviousExport, checksum, checksum_of_file};
+use super::previous::{Ownership, PreviousExport, checksum_of_file};
 
 /// The sub-folder for files that are not current, but that may be someone's only copy.
 const OUTDATED: &str = "outdated";
@@ -47,20 +49,36 @@ impl<'a> Folder<'a> {
         Ok(Self { path, previous: PreviousExport::read(path), log: Mutex::default() })
     }
 
-    /// A file of this name that the user made or changed is moved aside first.
     pub(super) fn write(&self, name: String, bytes: &[u8]) -> Result<(), ExportError> {
-        let (path, checksum) = (self.path.join(&name), checksum(bytes));
-        if path.is_file()
-            && self.ownership(&name) == Ownership::Users
-            && checksum_of_file(&path).ok().as_ref() != Some(&checksum)
-        {
-            self.move_aside(&name).map_err(ExportError::writing(&path))?;
-            self.log().displaced.push(name.clone());
-        }
-        path.parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| write_whole(&path, bytes))
-            .map_err(ExportError::writing(&path))?;
+        self.write_pieces(name, [bytes])
+    }
+
+    /// Writes beside the file and then renames, so that a reader never sees half of it. A file of
+    /// this name that the user made or changed is moved aside.
+    pub(super) fn write_pieces(
+        &self,
+        name: String,
+        pieces: impl IntoIterator<Item: AsRef<[u8]>>,
+    ) -> Result<(), ExportError> {
+        let path = self.path.join(&name);
+        let folder = path.parent().unwrap_or(self.path);
+        let draft = draft_path(folder);
+        let write = || {
+            fs::create_dir_all(folder)?;
+            let checksum = write_with_checksum(&draft, pieces)?;
+            if path.is_file()
+                && self.ownership(&name) == Ownership::Users
+                && checksum_of_file(&path).ok().as_ref() != Some(&checksum)
+            {
+                self.move_aside(&name)?;
+                self.log().displaced.push(name.clone());
+            }
+            fs::rename(&draft, &path).map(|()| checksum)
+        };
+        let checksum = write().map_err(ExportError::writing(&path)).inspect_err(|_| {
+            // The draft may not exist, and the first failure is the one to report.
+            let _ = fs::remove_file(&draft);
+        })?;
         self.log().written.insert(name, checksum);
         Ok(())
     }
@@ -178,11 +196,14 @@ pub(super) fn draft_path(folder: &Path) -> PathBuf {
     folder.join(format!(".bmust-{}-{number}.part", process::id()))
 }
 
-/// Writes beside the file and then renames, so that a reader never sees half of it.
-fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let draft = draft_path(path.parent().unwrap_or(path));
-    fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, path)).inspect_err(|_| {
-        // The draft may not exist, and the first failure is the one to report.
-        let _ = fs::remove_file(&draft);
-    })
+fn write_with_checksum(
+    path: &Path,
+    pieces: impl IntoIterator<Item: AsRef<[u8]>>,
+) -> io::Result<String> {
+    let (mut file, mut hasher) = (fs::File::create(path)?, Sha256::new());
+    for piece in pieces {
+        file.write_all(piece.as_ref())?;
+        hasher.update(piece);
+    }
+    Ok(hex::encode(hasher.finalize()))
 }

@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
+use bmust_common::StudyResults;
 use bmust_common::code::Archive;
 use bmust_common::wire::CampaignResults;
 
@@ -24,7 +25,7 @@ pub use self::folder::Exported;
 use self::folder::Folder;
 pub use self::names::{MODELS_FOLDER, file_stem};
 use crate::figure::{Figure, FigureFormat, SourceFormat};
-use crate::table::{Table, TableFormat};
+use crate::table::{StudyFile, Table, TableFormat};
 
 /// As [`export_with_notes`], but returns only the paths of the files.
 pub fn export(results: &CampaignResults, folder: &Path) -> Result<Vec<PathBuf>, ExportError> {
@@ -41,23 +42,35 @@ pub fn export_with_notes(
     archives: &BTreeMap<String, Archive>,
     folder: &Path,
 ) -> Result<Exported, ExportError> {
-    let (contents, out) = (Contents::new(results), Folder::open(folder)?);
+    export_rows(results, &results.studies.iter().collect::<Vec<_>>(), archives, folder)
+}
+
+/// As [`export_with_notes`], for a caller that holds the rows apart from the results.
+pub(crate) fn export_rows(
+    results: &CampaignResults,
+    studies: &[&StudyResults],
+    archives: &BTreeMap<String, Archive>,
+    folder: &Path,
+) -> Result<Exported, ExportError> {
+    let (contents, out) = (Contents::borrowing(results, studies), Folder::open(folder)?);
+    let write_study = |study: &StudyResults, stem: &str, format: TableFormat| {
+        let mut file = StudyFile::new(study, format, |_| true);
+        let pieces = std::iter::from_fn(|| file.next_piece(study));
+        out.write_pieces(format!("{stem}.{}", format.extension()), pieces)
+    };
     let stems = contents.stems();
-    for (study, stem) in results.studies.iter().zip(&stems.study_csvs) {
-        out.write(format!("{stem}.csv"), study.to_csv().as_bytes())?;
+    for (study, stem) in studies.iter().zip(&stems.study_csvs) {
+        write_study(study, stem, TableFormat::Csv)?;
     }
     write_models(archives, &results.source, &out)?;
-    let write_table = |table: &Table, stem: &str, formats: &[TableFormat]| {
-        formats.iter().try_for_each(|&format| {
-            out.write(format!("{stem}.{}", format.extension()), table.file(format).as_bytes())
-        })
-    };
     let tables = contents.tables();
     for (table, stem) in tables.iter().zip(&stems.tables) {
-        write_table(table, stem, &TableFormat::ALL)?;
+        for format in TableFormat::ALL {
+            out.write(format!("{stem}.{}", format.extension()), table.file(format).as_bytes())?;
+        }
     }
-    for (study, stem) in results.studies.iter().zip(&stems.study_tables) {
-        write_table(&Table::of_study(study), stem, &STUDY_FORMATS)?;
+    for (study, stem) in studies.iter().zip(&stems.study_tables) {
+        STUDY_FORMATS.into_iter().try_for_each(|format| write_study(study, stem, format))?;
     }
     let figures = contents.figures();
     out.write(REPORT.into(), report::page(&contents, &figures, &tables).as_bytes())?;
@@ -79,14 +92,22 @@ pub fn declared_tables(results: &CampaignResults) -> Result<Vec<Table>, ExportEr
 
 /// `report.html`: one page that needs no other file.
 pub fn report(results: &CampaignResults) -> Result<String, ExportError> {
-    let contents = Contents::new(results);
-    Ok(report::page(&contents, &contents.figures(), &contents.tables()))
+    Ok(report_of_rows(results, &results.studies.iter().collect::<Vec<_>>()))
+}
+
+pub(crate) fn report_of_rows(results: &CampaignResults, studies: &[&StudyResults]) -> String {
+    let contents = Contents::borrowing(results, studies);
+    report::page(&contents, &contents.figures(), &contents.tables())
 }
 
 /// `manifest.json`: where the results come from, and which file holds what.
 pub fn manifest(results: &CampaignResults) -> Result<String, ExportError> {
-    let contents = Contents::new(results);
-    Ok(format!("{:#}\n", contents.manifest(&contents.stems())))
+    Ok(manifest_of_rows(results, &results.studies.iter().collect::<Vec<_>>()))
+}
+
+pub(crate) fn manifest_of_rows(results: &CampaignResults, studies: &[&StudyResults]) -> String {
+    let contents = Contents::borrowing(results, studies);
+    format!("{:#}\n", contents.manifest(&contents.stems()))
 }
 
 /// The simulators' files, and a campaign file that runs them from there.

@@ -98,10 +98,6 @@ impl PreviousExport {
     }
 }
 
-pub(super) fn checksum(bytes: &[u8]) -> String {
-    hex::encode(Sha256::digest(bytes))
-}
-
 pub(super) fn checksum_of_file(path: &Path) -> io::Result<String> {
     let mut hasher = Sha256::new();
     let (mut file, mut buffer) = (File::open(path)?, vec![0; 1 << 16]);

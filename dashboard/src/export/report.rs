@@ -48,10 +48,10 @@ pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) ->
                 }
                 h2 { "Studies" }
                 (figures_where(false))
-                @for study in &results.studies {
+                @for study in &contents.studies {
                     details {
                         summary { b { (study.name) } ": " (study.kind) ", " (study.rows.len()) " rows" }
-                        div.table { (Table::of_study(study).html()) }
+                        div.table { (Table::preview_of_study(study).html()) }
                     }
                 }
                 h2 { "Campaign file" }

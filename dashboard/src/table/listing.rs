@@ -10,16 +10,33 @@ use crate::data::{self, Record, Rows};
 use crate::display;
 
 pub(super) fn of_study(study: &StudyResults) -> Table {
+    Table {
+        fields: study.columns.iter().map(|column| column.name.clone()).collect(),
+        rows: study.rows.clone(),
+        ..first_rows(study, study.rows.iter().map(Vec::as_slice), usize::MAX)
+    }
+}
+
+/// A table of the first `count` of these rows of the study. Its columns and its conditions are
+/// those of all.
+pub(super) fn first_rows<'a>(
+    study: &StudyResults,
+    rows: impl Iterator<Item = &'a [Value]> + Clone,
+    count: usize,
+) -> Table {
     let columns = &study.columns;
-    let rows = study.rows.iter().map(Vec::as_slice).filter(|row| row.len() == columns.len());
+    let rows = rows.filter(|row| row.len() == columns.len());
     let mut shown = data::distinguishing(rows.clone(), data::parameter_columns(columns));
     shown.extend(main_results(columns));
-    Table {
-        fields: columns.iter().map(|column| column.name.clone()).collect(),
-        rows: study.rows.clone(),
-        conditions: Conditions::of_rows(columns, &shown, rows.clone()),
-        ..listing(Heading::of_name(&study.name), columns, &shown, rows)
-    }
+    let heading = Heading::of_name(&study.name);
+    let mut table = listing(heading, columns, &shown, rows.clone().take(count));
+    table.conditions = Conditions::of_rows(columns, &shown, rows.clone());
+    table.notes.splice(..0, cut_note(count, rows.count()));
+    table
+}
+
+pub(super) fn cut_note(shown: usize, total: usize) -> Option<String> {
+    (total > shown).then(|| format!("Shown: {shown} of {total} rows. The CSV file has all."))
 }
 
 pub(super) fn of_query(

@@ -3,19 +3,23 @@
 mod comparison;
 mod content;
 mod fit;
+mod format;
+mod json;
 mod latex;
 mod listing;
+mod study_file;
 
 use std::fmt;
 
 use bmust_common::presentation::{Label, TableAppearance, TableBody, TableSpec};
-use bmust_common::{Row, StudyResults, write_csv};
+use bmust_common::{StudyResults, write_csv};
 use maud::{Markup, html};
-use serde_json::json;
 use unicode_width::UnicodeWidthStr;
 
 pub use self::content::Table;
 use self::content::{Cell, Heading, PROVISIONAL_NOTE};
+pub use self::format::TableFormat;
+pub(crate) use self::study_file::StudyFile;
 use crate::conditions::Conditions;
 use crate::display;
 
@@ -23,38 +27,6 @@ use crate::display;
 const MAX_SHOWN_ROWS: usize = 500;
 /// In a terminal, the conditions are wrapped to this many columns.
 const TEXT_WIDTH: usize = 80;
-
-/// The kinds of file that a table can be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TableFormat {
-    Csv,
-    Json,
-    Latex,
-}
-
-impl TableFormat {
-    pub const ALL: [Self; 3] = [Self::Csv, Self::Json, Self::Latex];
-
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Csv => "csv",
-            Self::Json => "json",
-            Self::Latex => "tex",
-        }
-    }
-
-    pub(crate) fn media_type(self) -> &'static str {
-        match self {
-            Self::Csv => "text/csv; charset=utf-8",
-            Self::Json => "application/json",
-            Self::Latex => "application/x-tex; charset=utf-8",
-        }
-    }
-
-    pub(crate) fn from_extension(extension: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|format| format.extension() == extension)
-    }
-}
 
 impl Table {
     /// A study that is not among `results` counts as having no rows.
@@ -89,10 +61,18 @@ impl Table {
         listing::of_study(study)
     }
 
+    /// As [`Self::of_study`], with only the rows that a page or a terminal shows.
+    pub fn preview_of_study(study: &StudyResults) -> Self {
+        listing::first_rows(study, study.rows.iter().map(Vec::as_slice), MAX_SHOWN_ROWS)
+    }
+
     pub fn file(&self, format: TableFormat) -> String {
         match format {
             TableFormat::Csv => write_csv(self.fields.iter().map(String::as_str), &self.rows),
-            TableFormat::Json => self.json(),
+            TableFormat::Json => {
+                json::objects(self.fields.iter().map(String::as_str), self.rows.iter(), true)
+                    + json::END
+            }
             TableFormat::Latex => latex::table(self),
         }
     }
@@ -150,20 +130,8 @@ impl Table {
         }
     }
 
-    /// An array with an object for each row, one to a line, with its keys in the columns' order.
-    fn json(&self) -> String {
-        let object = |row: &Row| {
-            let members = self.fields.iter().zip(row);
-            let members = members.map(|(name, value)| format!("{}: {}", json!(name), json!(value)));
-            format!("\n  {{{}}}", members.collect::<Vec<_>>().join(", "))
-        };
-        format!("[{}\n]\n", self.rows.iter().map(object).collect::<Vec<_>>().join(","))
-    }
-
     fn shown_notes(&self) -> impl Iterator<Item = String> {
-        let cut = (self.cells.len() > MAX_SHOWN_ROWS).then(|| {
-            format!("Shown: {MAX_SHOWN_ROWS} of {} rows. The CSV file has all.", self.cells.len())
-        });
+        let cut = listing::cut_note(MAX_SHOWN_ROWS, self.cells.len());
         cut.into_iter().chain(self.notes.iter().cloned())
     }
 }

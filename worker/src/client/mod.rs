@@ -119,7 +119,7 @@ impl Client {
     async fn read<T: DeserializeOwned>(&self, response: Response) -> Result<T, Error> {
         let (status, headers) = (response.status(), response.headers().clone());
         let is_json = headers.get(CONTENT_TYPE).is_some_and(|kind| kind == "application/json");
-        let body = response.bytes().await.map_err(|error| {
+        let body = whole_body(response).await.map_err(|error| {
             // A proxy that refuses a request often resets the connection while it sends its page.
             self.unreachable(if is_json || status.is_success() {
                 Fault::of_transport(&error)
@@ -150,6 +150,15 @@ impl Client {
         let is_fatal = is_permanent && self.fails_fast;
         Error::new(if is_fatal { ErrorKind::Invalid } else { ErrorKind::Unavailable }, message)
     }
+}
+
+/// `Response::bytes` would hold a large body twice: in pieces, and joined.
+async fn whole_body(mut response: Response) -> reqwest::Result<Vec<u8>> {
+    let mut body = Vec::new();
+    while let Some(piece) = response.chunk().await? {
+        body.extend_from_slice(&piece);
+    }
+    Ok(body)
 }
 
 /// The text is left out of messages, as it may hold a secret.

@@ -8,6 +8,7 @@ use serde_json::Value;
 use crate::db::{Json, Transaction};
 use crate::ids::CampaignKey;
 use crate::store::campaigns::{self, Current};
+use crate::store::results::Extent;
 use crate::store::{notes, revisions, studies, totals};
 
 const ROWS_PER_STATEMENT: usize = 2000;
@@ -103,7 +104,8 @@ async fn copy_revision(
     (campaign, number): (CampaignKey, u64),
     is_current: bool,
 ) -> Result<(), Error> {
-    let results = revisions::results(from, &theirs.name, revision.number).await?;
+    let results =
+        revisions::results(from, &theirs.name, revision.number, Extent::Rows).await?.parse()?;
     let status = (!is_current).then(|| Json(revisions::final_status(results.status)));
     let row = (
         campaign,
