@@ -219,6 +219,11 @@ impl Coordinator {
         self.shared.db.copy_to(Location::parse(destination)?).await
     }
 
+    /// Frees the memory that makes writing fast, for a caller that will only read from now on.
+    pub async fn release_memory(&self) {
+        self.shared.db.release_memory().await;
+    }
+
     /// From now on lease requests do not wait, so that a server can shut down promptly.
     pub fn stop_waiting(&self) {
         self.shared.stop_waiting.cancel();

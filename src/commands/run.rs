@@ -120,6 +120,7 @@ impl Run<'_> {
         let name = &self.campaign.name;
         let submitted = progress::submit(self.coordinator, self.loaded).await?;
         let (status, simulated) = self.simulate(&submitted).await?;
+        self.coordinator.release_memory().await;
         let reused = self.coordinator.reused_chunks(name).await?;
         let results = progress::own_results(self.coordinator, self.campaign, &status).await?;
         output::note(format!(
