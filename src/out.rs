@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use bmust_common::Campaign;
 use bmust_common::code::Archive;
 use bmust_common::wire::{CampaignResults, Control};
-use bmust_dashboard::{claim_folder, export_with_notes, prepare_folder};
+use bmust_dashboard::{claim_folder, export_owned, prepare_folder};
 
 use crate::failure::Failure;
 use crate::output::{self, counted};
@@ -52,8 +52,7 @@ pub(crate) async fn write(
         archives.insert(model, Archive::decode(&encoded).map_err(Failure::other)?);
     }
     let place = folder.display().to_string();
-    let export =
-        tokio::task::spawn_blocking(move || export_with_notes(&results, &archives, &folder));
+    let export = tokio::task::spawn_blocking(move || export_owned(results, &archives, &folder));
     let exported = export.await.map_err(Failure::other)??;
     exported.notes.iter().for_each(output::note);
     output::note(format!(

@@ -42,16 +42,39 @@ pub fn export_with_notes(
     archives: &BTreeMap<String, Archive>,
     folder: &Path,
 ) -> Result<Exported, ExportError> {
-    export_rows(results, &results.studies.iter().collect::<Vec<_>>(), archives, folder)
+    write_rows(results, &results.studies.iter().collect::<Vec<_>>(), archives, folder)?.draw()
 }
 
-/// As [`export_with_notes`], for a caller that holds the rows apart from the results.
-pub(crate) fn export_rows(
-    results: &CampaignResults,
-    studies: &[&StudyResults],
+/// As [`export_with_notes`], but frees the rows before it draws the figures, so it needs less memory.
+pub fn export_owned(
+    results: CampaignResults,
     archives: &BTreeMap<String, Archive>,
     folder: &Path,
 ) -> Result<Exported, ExportError> {
+    let undrawn =
+        write_rows(&results, &results.studies.iter().collect::<Vec<_>>(), archives, folder);
+    drop(results);
+    undrawn?.draw()
+}
+
+/// An export that has written all that needs the rows.
+pub(crate) struct Undrawn<'a> {
+    path: &'a Path,
+    out: Folder<'a>,
+    figures: Vec<Figure>,
+    stems: Vec<String>,
+    manifest: serde_json::Value,
+    /// Why the campaign's file cannot be read, if it cannot.
+    notice: Option<String>,
+}
+
+/// The first part of an export. The rows are those of `studies`, and not of `results`.
+pub(crate) fn write_rows<'a>(
+    results: &CampaignResults,
+    studies: &[&StudyResults],
+    archives: &BTreeMap<String, Archive>,
+    folder: &'a Path,
+) -> Result<Undrawn<'a>, ExportError> {
     let (contents, out) = (Contents::borrowing(results, studies), Folder::open(folder)?);
     let write_study = |study: &StudyResults, stem: &str, format: TableFormat| {
         let mut file = StudyFile::new(study, format, |_| true);
@@ -74,15 +97,24 @@ pub(crate) fn export_rows(
     }
     let figures = contents.figures();
     out.write(REPORT.into(), report::page(&contents, &figures, &tables).as_bytes())?;
-    write_figures(&figures, &stems.figures, &out)?;
+    let (manifest, notice) = (contents.manifest(&stems), contents.notice());
+    Ok(Undrawn { path: folder, out, figures, stems: stems.figures, manifest, notice })
+}
 
-    let mut exported = out.finish(contents.manifest(&stems), contents.campaign.is_err())?;
-    destination::release_claim(folder);
-    exported.notes.extend(contents.notice());
-    for (figure, stem) in figures.iter().zip(&stems.figures) {
-        exported.notes.extend(figure.warnings().iter().map(|it| format!("Figure {stem}: {it}")));
+impl Undrawn<'_> {
+    pub(crate) fn draw(self) -> Result<Exported, ExportError> {
+        let Self { path, out, figures, stems, manifest, notice } = self;
+        write_figures(&figures, &stems, &out)?;
+        let mut exported = out.finish(manifest, notice.is_some())?;
+        destination::release_claim(path);
+        exported.notes.extend(notice);
+        for (figure, stem) in figures.iter().zip(&stems) {
+            exported
+                .notes
+                .extend(figure.warnings().iter().map(|it| format!("Figure {stem}: {it}")));
+        }
+        Ok(exported)
     }
-    Ok(exported)
 }
 
 /// The tables and comparisons that the campaign file declares; none if this binary cannot read it.

@@ -10,7 +10,7 @@ use super::palette::Palette;
 use super::plotter::Plotter;
 use super::view::View;
 use crate::conditions::Conditions;
-use crate::data::key::{Key, group};
+use crate::data::key::{Key, Numbering, group};
 use crate::data::{self, Record, Rows};
 use crate::display;
 
@@ -199,9 +199,20 @@ fn split<'a>(
     let allowed = MAX_SERIES / selections.len();
     let (mut curves, mut total) = (Vec::new(), 0);
     for (campaign, records) in selections {
-        let groups = group(records, |record| Key::of_cells(record.row, identity));
-        total += groups.len();
-        curves.extend(groups.into_iter().take(allowed).map(|records| Curve { campaign, records }));
+        // Only the series that are shown get a copy of their records.
+        let (mut numbering, first) = (Numbering::default(), curves.len());
+        let mut count = 0;
+        for record in records {
+            let number = numbering.number(Key::of_cells(record.row, identity));
+            count = count.max(number + 1);
+            if number < allowed {
+                if first + number == curves.len() {
+                    curves.push(Curve { campaign, records: Vec::new() });
+                }
+                curves[first + number].records.push(record);
+            }
+        }
+        total += count;
     }
     if curves.len() < total {
         notes.push(format!("Shown: the first {} of {total} series.", curves.len()));

@@ -119,3 +119,18 @@ fn the_report_shows_the_files_warnings() {
     assert!(warning.split("</p>").next().unwrap().contains("delay_spread_ns"), "{warning}");
     assert!(!page("").contains("Warning"));
 }
+
+#[test]
+fn a_study_of_many_pieces_is_written_whole_and_its_latex_says_where_it_stops() {
+    let source =
+        "name = 'a'\n[[study]]\nkind = 'bler'\nsnr_db = { from = 0, to = 10.24, step = 0.01 }";
+    let results = Run::new(source, |_| Vec::new()).results();
+    let folder = tempfile::tempdir().unwrap();
+    export(&results, folder.path()).unwrap();
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    assert_eq!(read("bler.csv"), results.studies[0].to_csv());
+    let rows: Vec<serde_json::Value> = serde_json::from_str(&read("bler.json")).unwrap();
+    assert_eq!((rows.len(), &rows[1024]["snr_db"]), (1025, &10.24.into()));
+    assert!(read("bler.tex").contains("1000 of 1025 rows"));
+    assert!(read("report.html").contains("500 of 1025 rows"));
+}
