@@ -3,8 +3,11 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, LazyLock};
 
+use axum::http::StatusCode;
 use bmust_common::presentation::{Appearances, Presentation};
-use bmust_common::wire::{CampaignStatus, Control, Notice, Revision, StudyRows, StudyStatus};
+use bmust_common::wire::{
+    CampaignResults, CampaignStatus, Control, Notice, Revision, StudyRows, StudyStatus,
+};
 use bmust_common::{Campaign, CampaignError, Row, StudyResults};
 use bmust_coordinator::Coordinator;
 use tokio::sync::Mutex;
@@ -191,6 +194,20 @@ impl OpenCampaign {
         Ok(Results(results))
     }
 
+    /// What an export needs: the results with no rows in their studies, and all the rows.
+    pub(super) async fn all_results(&self) -> Result<(CampaignResults, Results), PageError> {
+        let names: Vec<&str> = self.status.studies.iter().map(|it| it.name.as_str()).collect();
+        let rows = self.results(&names).await?;
+        let revision = self.earlier_revision();
+        let outline = self.coordinator.results_outline(&self.status.name, revision).await?;
+        if outline.status.source_revision != self.status.source_revision {
+            let message = "The campaign's file has just been replaced; try again.";
+            return Err(PageError::Other(StatusCode::CONFLICT, message.into()));
+        }
+        // The status from before the rows were read cannot call provisional rows finished.
+        Ok((CampaignResults { status: self.status.clone(), ..outline }, rows))
+    }
+
     fn statuses(&self, names: &[&str]) -> impl Iterator<Item = &StudyStatus> {
         self.status.studies.iter().filter(|study| names.contains(&study.name.as_str()))
     }
@@ -251,6 +268,10 @@ impl CachedStudy {
 pub(super) struct Results(Vec<Arc<StudyResults>>);
 
 impl Results {
+    pub(super) fn into_first(self) -> Option<Arc<StudyResults>> {
+        self.0.into_iter().next()
+    }
+
     pub(super) fn borrowed(&self) -> Vec<&StudyResults> {
         self.0.iter().map(Arc::as_ref).collect()
     }

@@ -15,8 +15,9 @@ use tokio::io::AsyncReadExt;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
+use super::campaign_cache::Results;
 use super::error::PageError;
-use crate::export::{export_with_notes, file_stem};
+use crate::export::{Undrawn, file_stem, write_rows};
 
 const PIECE_BYTES: usize = 64 << 10;
 
@@ -24,6 +25,7 @@ const PIECE_BYTES: usize = 64 << 10;
 pub(super) async fn write(
     coordinator: &Coordinator,
     results: CampaignResults,
+    rows: Results,
 ) -> Result<File, PageError> {
     let mut archives = BTreeMap::new();
     for (model, hash) in Campaign::parse(&results.source).iter().flat_map(Campaign::archives) {
@@ -32,8 +34,9 @@ pub(super) async fn write(
     }
     let job = move || {
         let folder = tempfile::tempdir().map_err(no_room)?;
-        let exported = export_with_notes(&results, &archives, folder.path());
-        let files = exported.map_err(PageError::internal)?.files;
+        let exported = write_rows(&results, &rows.borrowed(), &archives, folder.path());
+        drop(rows);
+        let files = exported.and_then(Undrawn::draw).map_err(PageError::internal)?.files;
         pack(folder.path(), &files, &file_stem(&results.status.name)).map_err(no_room)
     };
     tokio::task::spawn_blocking(job).await.map_err(PageError::internal)?

@@ -1,14 +1,16 @@
 //! Figures, tables, rows, the report and the whole folder as files.
 
+use std::convert::Infallible;
+
+use axum::body::Body;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
-use bmust_common::StudyResults;
-use bmust_common::wire::{CampaignResults, Control};
+use futures_util::stream;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::export::{file_stem, manifest, report};
+use crate::export::{file_stem, manifest_of_rows, report_of_rows};
 use crate::figure::{FigureFormat, SourceFormat};
-use crate::table::{Table, TableFormat};
+use crate::table::{StudyFile, Table, TableFormat};
 use crate::web::campaign_cache::OpenCampaign;
 use crate::web::error::PageError;
 use crate::web::folder_zip;
@@ -20,7 +22,8 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
     let (app, name) = (&visit.app, &opened.status.name);
     match visit.address.get("what") {
         Some("figure") => figure(&visit, &opened).await,
-        Some(what @ ("table" | "study")) => table(&visit, &opened, what).await,
+        Some("table") => table(&visit, &opened).await,
+        Some("study") => study(&visit, &opened).await,
         Some("differences") => {
             let drawing = drawing(&visit, &opened).await?;
             let name = format!("{}-differences", drawing.spec.name);
@@ -30,7 +33,8 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
         }
         Some("folder") => {
             let _turn = app.packing.lock().await;
-            let file = folder_zip::write(&app.coordinator, stored_results(&visit, name).await?);
+            let (outline, rows) = opened.all_results().await?;
+            let file = folder_zip::write(&app.coordinator, outline, rows);
             let body = folder_zip::body(file.await?);
             Ok(attachment(&opened.label(), "zip", "application/zip", body))
         }
@@ -38,27 +42,18 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
             Ok(attachment(name, "toml", "application/toml", opened.source().to_owned()))
         }
         Some("report") => {
-            let results = stored_results(&visit, name).await?;
-            let page =
-                app.renderer.run(move || report(&results)).await?.map_err(PageError::internal)?;
+            let (outline, rows) = opened.all_results().await?;
+            let page = app.renderer.run(move || report_of_rows(&outline, &rows.borrowed())).await?;
             Ok(attachment("report", "html", "text/html; charset=utf-8", page))
         }
         Some("manifest") => {
-            let results = stored_results(&visit, name).await?;
+            let (outline, rows) = opened.all_results().await?;
             let text =
-                app.renderer.run(move || manifest(&results)).await?.map_err(PageError::internal)?;
+                app.renderer.run(move || manifest_of_rows(&outline, &rows.borrowed())).await?;
             Ok(attachment("manifest", "json", "application/json", text))
         }
         _ => Err(PageError::not_found("file")),
     }
-}
-
-/// Those of the revision that the address names, or else of the current one.
-async fn stored_results(visit: &Visit, name: &str) -> Result<CampaignResults, PageError> {
-    Ok(match visit.address.revision("revision") {
-        Some(number) => visit.app.coordinator.revision_results(name, number).await?,
-        None => visit.app.coordinator.results(name).await?,
-    })
 }
 
 async fn drawing(visit: &Visit, opened: &OpenCampaign) -> Result<Drawing, PageError> {
@@ -91,29 +86,35 @@ async fn figure(visit: &Visit, opened: &OpenCampaign) -> Result<Response, PageEr
     ))
 }
 
-/// `what` is the argument that names it: `table` for a declared one, or `study`.
-async fn table(visit: &Visit, opened: &OpenCampaign, what: &str) -> Result<Response, PageError> {
+async fn table(visit: &Visit, opened: &OpenCampaign) -> Result<Response, PageError> {
     let format = format(visit, TableFormat::from_extension)?;
-    let name = visit.address.get(what).unwrap_or_default();
-    let specs = &opened.presentation().tables;
-    let spec = specs.iter().find(|spec| what == "table" && spec.name == name).cloned();
-    let studies = spec.as_ref().map_or_else(|| vec![name], |spec| spec.studies());
-    let results = opened.results(&studies).await?;
-    let (address, appearance) = (visit.address.clone(), opened.appearances().table(name));
-    let write = move || match &spec {
-        Some(spec) => {
-            Some(Table::new(spec, &results.borrowed()).with_appearance(appearance).file(format))
-        }
-        None => results.borrowed().first().map(|study| {
-            let passes = filters::test(&address, &study.columns);
-            let rows = study.rows.iter().filter(|row| passes(row)).cloned().collect();
-            let (name, kind, columns) =
-                (study.name.clone(), study.kind.clone(), study.columns.clone());
-            Table::of_study(&StudyResults { name, kind, columns, rows }).file(format)
-        }),
-    };
-    let text = visit.app.renderer.run(write).await?.ok_or_else(|| PageError::not_found(what))?;
+    let name = visit.address.get("table").unwrap_or_default();
+    let spec = opened.presentation().tables.iter().find(|spec| spec.name == name);
+    let spec = spec.cloned().ok_or_else(|| PageError::not_found("table"))?;
+    let (results, appearance) =
+        (opened.results(&spec.studies()).await?, opened.appearances().table(name));
+    let write =
+        move || Table::new(&spec, &results.borrowed()).with_appearance(appearance).file(format);
+    let text = visit.app.renderer.run(write).await?;
     Ok(attachment(name, format.extension(), format.media_type(), text))
+}
+
+/// The rows that pass the address's filters. Their file is made as it is sent.
+async fn study(visit: &Visit, opened: &OpenCampaign) -> Result<Response, PageError> {
+    let format = format(visit, TableFormat::from_extension)?;
+    let name = visit.address.get("study").unwrap_or_default();
+    let study = opened.results(&[name]).await?.into_first();
+    let study = study.ok_or_else(|| PageError::not_found("study"))?;
+    let passes = filters::test(&visit.address, &study.columns);
+    // Only the first piece can take long, so only that is made off the async threads.
+    let begin = move || {
+        let mut file = StudyFile::new(&study, format, |row| passes(row));
+        let first = file.next_piece(&study);
+        first.into_iter().chain(std::iter::from_fn(move || file.next_piece(&study)))
+    };
+    let pieces = visit.app.renderer.run(begin).await?.map(Ok::<_, Infallible>);
+    let body = Body::from_stream(stream::iter(pieces));
+    Ok(attachment(name, format.extension(), format.media_type(), body))
 }
 
 fn attachment(name: &str, extension: &str, media_type: &str, body: impl IntoResponse) -> Response {
