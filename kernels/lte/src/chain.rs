@@ -3,7 +3,7 @@
 use bmust_phy::channel::Fading;
 use bmust_phy::lanes::IqRow;
 use bmust_phy::random::Streams;
-use bmust_phy::simd::{BitRow, LANES, VectorPath, lanes_of};
+use bmust_phy::simd::{LANES, VectorPath, lanes_of};
 use bmust_phy::trials::{Batch, Chain, LostBlock};
 
 use crate::coding::{Decoded, TransportDecoder};
@@ -14,23 +14,20 @@ use crate::front_end::FrontEnd;
 pub(crate) struct LteChain {
     path: VectorPath,
     front_end: FrontEnd,
-    decoder: TransportDecoder<Sent>,
-    /// The payloads of batches that have left the decoder, to be used again.
-    spare_payloads: Vec<Vec<BitRow>>,
-}
-
-/// What a batch in the decoder is compared with.
-struct Sent {
-    trials: [u64; LANES],
-    payload: Vec<BitRow>,
+    /// Each batch is tagged with its trials.
+    decoder: TransportDecoder<[u64; LANES]>,
 }
 
 impl LteChain {
     pub(crate) fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
-        let front_end = FrontEnd::new(config, path)?;
+        Ok(Self::after(FrontEnd::new(config, path)?, path))
+    }
+
+    /// Puts the decoder after a front end.
+    pub(crate) fn after(front_end: FrontEnd, path: VectorPath) -> Self {
         let format = &front_end.transmitter.counted.format;
-        let decoder = TransportDecoder::new(format, config.decoder_settings(), path);
-        Ok(Self { path, front_end, decoder, spare_payloads: Vec::new() })
+        let decoder = TransportDecoder::new(format, front_end.receiver.decoder_settings, path);
+        Self { path, front_end, decoder }
     }
 
     pub(crate) fn fading(&self) -> &Fading {
@@ -38,16 +35,16 @@ impl LteChain {
     }
 
     fn collect(&mut self, lost: &mut dyn FnMut(LostBlock)) {
-        while let Some(Decoded { tag: sent, lanes, crc_passed, payload }) = self.decoder.pop() {
-            let differences =
-                || payload.iter().zip(&sent.payload).map(|(ours, theirs)| ours ^ theirs);
+        while let Some(Decoded { tag: trials, lanes, crc_passed, payload, sent }) =
+            self.decoder.pop()
+        {
+            let differences = || payload.iter().zip(sent).map(|(ours, theirs)| ours ^ theirs);
             // A wrong block that passes its CRC is an error too.
             let differing = differences().fold(0, |any, row| any | row);
             for lane in lanes_of(lanes & (differing | !crc_passed)) {
                 let wrong_bits = differences().map(|row| u32::from(row >> lane & 1)).sum();
-                lost(LostBlock { trial: sent.trials[lane], wrong_bits });
+                lost(LostBlock { trial: trials[lane], wrong_bits });
             }
-            self.spare_payloads.push(sent.payload);
         }
     }
 }
@@ -78,13 +75,8 @@ impl Chain for LteChain {
             lost(LostBlock { trial: batch.trials[lane], wrong_bits });
         }
         if demapped != 0 {
-            let mut payload = self.spare_payloads.pop().unwrap_or_default();
-            payload.clone_from(&transmitter.counted.payload);
-            self.decoder.push(
-                Sent { trials: batch.trials, payload },
-                self.front_end.llrs(),
-                demapped,
-            );
+            let sent = &transmitter.counted.payload;
+            self.decoder.push(batch.trials, self.front_end.llrs(), sent, demapped);
             self.collect(lost);
         }
     }

@@ -13,12 +13,12 @@ const TRIALS: u64 = 32;
 /// Of each link, the lost blocks and the bits of [`bit_squares`](crate::LinkTally::bit_squares).
 /// The wrong bits of a lost block change with the slightest change in its LLRs.
 const ANSWERS: [(u64, u64); 6] = [
-    (14, 0x3fdaab3f463d886b),
-    (29, 0x4000569e06522c3f),
-    (21, 0x3fb2df2d223b4be6),
-    (22, 0x4003f80000000000),
-    (3, 0x3fb9183c977ab2bf),
-    (11, 0x3f0627fb465b41d7),
+    (14, 0x3fddbf6b646d2240),
+    (28, 0x40001d87e6b74f03),
+    (20, 0x3fab990d1dbe3ce2),
+    (21, 0x3ffb000000000000),
+    (3, 0x3fbc0a9a8245ae34),
+    (5, 0x3f019a17d59c609e),
 ];
 
 /// Small links within their waterfalls, which between them run every vector kernel.
@@ -49,10 +49,12 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
             unicast_mcs: 20,
             bandwidth: Bandwidth::Mhz3,
             unicast_prbs: 12,
+            extrinsic_scaling: 0.75,
             ..om.clone()
         },
         // A code rate below 1/3, so that bits are repeated.
-        LinkConfig { snr_db: -6.0, unicast_mcs: 0, ..om.clone() },
+        // With all iterations, some blocks are given up early.
+        LinkConfig { snr_db: -6.0, unicast_mcs: 0, iterations: 8, ..om.clone() },
         LinkConfig {
             snr_db: 14.0,
             waveform: Waveform::TimeDomain,

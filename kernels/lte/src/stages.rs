@@ -1,7 +1,6 @@
 //! The stages of the link one by one, for the benchmarks.
 
-use bmust_phy::combiner::Equalised;
-use bmust_phy::propagation::Samples;
+use bmust_phy::combiner::{Equalised, Workspace};
 use bmust_phy::random::Streams;
 use bmust_phy::simd::{LANES, LaneMask};
 
@@ -40,21 +39,21 @@ pub fn visit_stages(
     visit("estimator", &mut || receiver.estimate(&mut Subframes { transmitter, channel, streams }));
 
     let combiner = combiner(path, channel, receiver.estimator.as_ref());
-    let (mut equalised, mut noise) = (Equalised::default(), Samples::default());
+    let mut equalised = Equalised::default();
     let runs = || transmitter.counted.map.runs.iter().copied();
     visit("mapper", &mut || {
         runs().for_each(|run| {
             transmitter.data(run, &mut streams.filler, &mut equalised.symbols[..run.len()])
         });
     });
-    visit("noise", &mut || {
-        runs().for_each(|run| streams.noise.fill_gaussian(&mut noise[..run.len()]))
-    });
-    visit("combiner", &mut || {
-        runs().for_each(|run| combiner.pass_through(run, &noise, &mut equalised))
+    let (sent, mut workspace) = (equalised.symbols, Workspace::default());
+    visit("combiner, noise", &mut || {
+        runs().for_each(|run| {
+            combiner.pass_with_noise(run, &mut streams.noise, &mut workspace, &mut equalised)
+        })
     });
     // Combining the same run again and again has left no sensible symbols.
-    equalised.symbols = noise;
+    equalised.symbols = sent;
     receiver.demapper.choose_scale(combiner);
     visit("demapper", &mut || runs().for_each(|run| receiver.demapper.demap(run, &equalised)));
     visit("front end", &mut || {

@@ -174,6 +174,14 @@ impl Transmitter {
         }
     }
 
+    /// The payload of the layer that the receiver decodes before its own. Empty if there is none.
+    pub(crate) fn cancelled_payload(&self) -> &[BitRow] {
+        match &self.other_layer {
+            OtherLayer::Encoded(codeword) => &codeword.payload,
+            _ => &[],
+        }
+    }
+
     /// Fills the whole grid of the time-domain waveform.
     pub(crate) fn map(&self, filler: &mut Generator, ofdm: &mut Ofdm) {
         self.map_neighbours(filler, ofdm);
@@ -214,12 +222,17 @@ impl Transmitter {
 
     /// The superposed symbols of a data run.
     pub(crate) fn data(&self, run: Run, filler: &mut Generator, symbols: &mut [IqRow]) {
-        symbols.fill(IqRow::default());
+        let own = self.counted.constellation;
+        if let Some(bits) = self.counted.bits(run) {
+            own.map(self.path, bits, symbols);
+        } else {
+            symbols.fill(IqRow::default());
+            own.add_random(self.path, filler, symbols);
+        }
         let mut add = |how: Superposition, constellation: Constellation, bits| match bits {
             Some(bits) => how.add(self.path, constellation, bits, symbols),
             None => how.add_random(self.path, constellation, filler, symbols),
         };
-        add(Superposition::Sum, self.counted.constellation, self.counted.bits(run));
         match &self.other_layer {
             OtherLayer::Absent => {}
             OtherLayer::Drawn(constellation) => add(self.superposition, *constellation, None),

@@ -4,11 +4,12 @@
 //! antennas' noise is independent of `e`, so it combines to one Gaussian sample of variance
 //! `N0 / g`. Drawing that one sample is exact, and saves the noise of all other antennas.
 
-use crate::channel::Response;
+use crate::channel::{PowerTerms, Response};
 use crate::estimation::Estimator;
 use crate::grid::{MAX_RUN, Run};
 use crate::lanes::{IqRow, Lanes, Real, Row, on_lanes};
 use crate::propagation::Samples;
+use crate::random::{Generator, NoiseDraws};
 use crate::simd::VectorPath;
 
 /// Added to every combined gain, so that a null divides nothing by zero.
@@ -21,6 +22,20 @@ pub struct Equalised {
     pub symbols: [IqRow; MAX_RUN],
     /// The variance of the noise on them, as far as the receiver knows it.
     pub variances: [Row; MAX_RUN],
+}
+
+/// What [`Combiner::pass_with_noise`] keeps from one run to the next.
+#[derive(Default)]
+pub struct Workspace {
+    terms: PowerTerms,
+    draws: NoiseDraws,
+}
+
+impl Workspace {
+    /// Must be called before the first run on a new channel.
+    pub fn start(&mut self) {
+        self.terms.forget();
+    }
 }
 
 /// Combines with the estimator's gains, or else with the true ones.
@@ -48,6 +63,45 @@ impl<'a> Combiner<'a> {
             Some(estimator) => {
                 on_lanes!(self.path, lanes => pass_estimated(lanes, &self, estimator, run, noise, out));
             }
+        }
+    }
+
+    /// The same, and faster, with noise that it draws from `source`. The run spans [`MAX_RUN`]
+    /// subcarriers at most.
+    pub fn pass_with_noise(
+        self,
+        run: Run,
+        source: &mut Generator,
+        workspace: &mut Workspace,
+        out: &mut Equalised,
+    ) {
+        let Workspace { terms, draws } = workspace;
+        match self.estimator {
+            None if PowerTerms::suit(self.truth) => {
+                let (is_new, fraction) = (terms.move_to(run), (self.noise_variance, LEAST_GAIN));
+                on_lanes!(self.path, lanes => {
+                    if is_new {
+                        terms.compute(lanes, self.truth, run);
+                    }
+                    terms.divide(lanes, (self.truth, run), fraction, &mut out.variances);
+                });
+            }
+            None => on_lanes!(self.path, lanes => ideal_variances(lanes, &self, run, out)),
+            Some(estimator) => on_lanes!(self.path, lanes => {
+                overlap(lanes, &self, estimator, run, out);
+                for (symbol, variance) in out.symbols[..run.len()].iter_mut().zip(&mut out.variances) {
+                    let inverse = lanes.splat(1.0) / lanes.load(variance);
+                    lanes.store_iq(lanes.load_iq(symbol).scale(inverse), symbol);
+                    lanes.store(inverse * self.noise_variance, variance);
+                }
+            }),
+        }
+        source.add_noise(&out.variances, &mut out.symbols[..run.len()], draws);
+        if self.estimator.is_some_and(Estimator::knows_its_error) {
+            on_lanes!(self.path, lanes => for (subcarrier, row) in run.subcarriers().zip(&mut out.variances) {
+                let factor = self.disturbance(run.symbol, subcarrier) / self.noise_variance;
+                lanes.store(lanes.load(row) * factor, row);
+            });
         }
     }
 
@@ -91,6 +145,19 @@ impl<'a> Combiner<'a> {
 }
 
 #[inline(always)]
+fn ideal_variances<L: Lanes>(lanes: L, combiner: &Combiner<'_>, run: Run, out: &mut Equalised) {
+    let (truth, noise_variance) =
+        (combiner.truth.symbol(run.symbol), lanes.splat(combiner.noise_variance));
+    for (subcarrier, variance) in run.subcarriers().zip(&mut out.variances) {
+        let mut gain = lanes.splat(LEAST_GAIN);
+        for antenna in 0..combiner.truth.antennas() {
+            gain = gain + truth.gain(lanes, subcarrier, antenna).norm_sqr();
+        }
+        lanes.store(noise_variance / gain, variance);
+    }
+}
+
+#[inline(always)]
 fn pass_ideal<L: Lanes>(
     lanes: L,
     combiner: &Combiner<'_>,
@@ -98,14 +165,7 @@ fn pass_ideal<L: Lanes>(
     noise: &Samples,
     out: &mut Equalised,
 ) {
-    let truth = combiner.truth.symbol(run.symbol);
-    for (subcarrier, variance) in run.subcarriers().zip(&mut out.variances) {
-        let mut gain = lanes.splat(LEAST_GAIN);
-        for antenna in 0..combiner.truth.antennas() {
-            gain = gain + truth.gain(lanes, subcarrier, antenna).norm_sqr();
-        }
-        lanes.store(lanes.splat(combiner.noise_variance) / gain, variance);
-    }
+    ideal_variances(lanes, combiner, run, out);
     for ((symbol, variance), noise) in
         out.symbols[..run.len()].iter_mut().zip(&out.variances).zip(noise)
     {
@@ -114,13 +174,13 @@ fn pass_ideal<L: Lanes>(
     }
 }
 
+/// Leaves `sum conj(e) h` times each symbol in its place, and `g` in that of its variance.
 #[inline(always)]
-fn pass_estimated<L: Lanes>(
+fn overlap<L: Lanes>(
     lanes: L,
     combiner: &Combiner<'_>,
     estimator: &Estimator,
     run: Run,
-    noise: &Samples,
     out: &mut Equalised,
 ) {
     let (truth, estimate) =
@@ -137,6 +197,18 @@ fn pass_estimated<L: Lanes>(
         lanes.store_iq(overlap * lanes.load_iq(symbol), symbol);
         lanes.store(gain, gain_row);
     }
+}
+
+#[inline(always)]
+fn pass_estimated<L: Lanes>(
+    lanes: L,
+    combiner: &Combiner<'_>,
+    estimator: &Estimator,
+    run: Run,
+    noise: &Samples,
+    out: &mut Equalised,
+) {
+    overlap(lanes, combiner, estimator, run, out);
     for (index, subcarrier) in run.subcarriers().enumerate() {
         let (symbol, variance) = (&mut out.symbols[index], &mut out.variances[index]);
         let inverse = lanes.splat(1.0) / lanes.load(variance);

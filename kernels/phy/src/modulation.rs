@@ -65,14 +65,24 @@ impl Constellation {
         (0..1 << bits).map(|label| level(label) * self.unit).collect()
     }
 
+    /// Replaces `symbols` with those of `bits`.
+    pub fn map(self, path: VectorPath, bits: &[BitRow], symbols: &mut [IqRow]) {
+        on_lanes!(path, lanes => self.put::<_, false>(lanes, bits, symbols));
+    }
+
     /// Superposes the symbols of `bits` on `symbols`.
     pub fn add(self, path: VectorPath, bits: &[BitRow], symbols: &mut [IqRow]) {
-        on_lanes!(path, lanes => match self.modulation {
-            Modulation::Qpsk => add_mapped::<_, 2>(lanes, self.unit, bits, symbols),
-            Modulation::Qam16 => add_mapped::<_, 4>(lanes, self.unit, bits, symbols),
-            Modulation::Qam64 => add_mapped::<_, 6>(lanes, self.unit, bits, symbols),
-            Modulation::Qam256 => add_mapped::<_, 8>(lanes, self.unit, bits, symbols),
-        });
+        on_lanes!(path, lanes => self.put::<_, true>(lanes, bits, symbols));
+    }
+
+    #[inline(always)]
+    fn put<L: Lanes, const ADDS: bool>(self, lanes: L, bits: &[BitRow], symbols: &mut [IqRow]) {
+        match self.modulation {
+            Modulation::Qpsk => put_mapped::<_, 2, ADDS>(lanes, self.unit, bits, symbols),
+            Modulation::Qam16 => put_mapped::<_, 4, ADDS>(lanes, self.unit, bits, symbols),
+            Modulation::Qam64 => put_mapped::<_, 6, ADDS>(lanes, self.unit, bits, symbols),
+            Modulation::Qam256 => put_mapped::<_, 8, ADDS>(lanes, self.unit, bits, symbols),
+        }
     }
 
     /// Takes the symbols of `bits` away from `symbols`.
@@ -94,7 +104,7 @@ impl Constellation {
 const SYMBOLS_PER_WORD: usize = 4;
 
 #[inline(always)]
-fn add_mapped<L: Lanes, const ORDER: usize>(
+fn put_mapped<L: Lanes, const ORDER: usize, const ADDS: bool>(
     lanes: L,
     unit: f32,
     bits: &[BitRow],
@@ -107,7 +117,7 @@ fn add_mapped<L: Lanes, const ORDER: usize>(
             levels.re = lanes.negate_where(i, middle - levels.re);
             levels.im = lanes.negate_where(q, middle - levels.im);
         }
-        lanes.store_iq(lanes.load_iq(symbol) + levels, symbol);
+        lanes.store_iq(if ADDS { lanes.load_iq(symbol) + levels } else { levels }, symbol);
     }
 }
 

@@ -5,8 +5,15 @@
 
 use std::array;
 
-use crate::lanes::{IqRow, Lanes, Real, Row, Word, ln, on_lanes, unit_half_circle};
-use crate::simd::{BitRow, LANES, VectorPath};
+use fearless_simd::i8x32;
+use fearless_simd::prelude::*;
+
+use crate::grid::MAX_RUN;
+use crate::lanes::{
+    AllLanes, IqRow, Lanes, Real, Row, Word, exponential_of_word, ln, on_lanes, rough_half_circle,
+    unit_half_circle,
+};
+use crate::simd::{BitRow, LANES, VectorPath, dispatch};
 
 /// The generators of a batch.
 pub struct Streams {
@@ -86,16 +93,19 @@ impl Generator {
 
     /// Uniform bits.
     pub fn fill_bits(&mut self, bits: &mut [BitRow]) {
-        for rows in bits.chunks_mut(64) {
-            let mut words = [Row::default(); 2];
-            self.fill_words(&mut words);
-            let [low, high] = words.map(|row| row.0.map(u64::from));
-            let squares = transpose_squares(array::from_fn(|lane| low[lane] | high[lane] << 32));
-            for (rows, square) in rows.chunks_mut(4).zip(squares) {
-                for (index, row) in rows.iter_mut().enumerate() {
-                    *row = (square >> (LANES * index)) as BitRow;
+        match self.path.level() {
+            None => {
+                for rows in bits.chunks_mut(64) {
+                    let mut words = [Row::default(); 2];
+                    self.fill_words(&mut words);
+                    for (index, row) in rows.iter_mut().enumerate() {
+                        let (word, place) = (&words[index / 2 % 2], index / 4 + index % 2 * 16);
+                        let bit = |lane: usize| ((word.0[lane] >> place & 1) as BitRow) << lane;
+                        *row = (0..LANES).map(bit).sum();
+                    }
                 }
             }
+            Some(level) => dispatch!(level, simd => vector_bits(simd, &mut self.state, bits)),
         }
     }
 
@@ -104,12 +114,40 @@ impl Generator {
     pub fn fill_gaussian(&mut self, samples: &mut [IqRow]) {
         on_lanes!(self.path, lanes => gaussian(lanes, &mut self.state, samples));
     }
+
+    /// Adds circular Gaussian noise of these `variances` to a run of `symbols`.
+    ///
+    /// It is faster than [`fill_gaussian`](Self::fill_gaussian), and has the same tails. The angle
+    /// has 16 bits, and a sample is exact to 1e-4 of its radius.
+    pub fn add_noise(
+        &mut self,
+        variances: &[Row; MAX_RUN],
+        symbols: &mut [IqRow],
+        draws: &mut NoiseDraws,
+    ) {
+        let draws = &mut draws.0[..symbols.len()];
+        on_lanes!(self.path, lanes => add_noise(lanes, &mut self.state, variances, symbols, draws));
+    }
 }
+
+/// Space for [`Generator::add_noise`] to work in.
+#[derive(Default)]
+pub struct NoiseDraws([Polar; MAX_RUN]);
+
+#[derive(Clone, Copy, Default)]
+struct Polar {
+    /// Never zero. Its magnitude gives the power, and its sign picks the half of the circle.
+    word: Row,
+    /// From -1 to 1.
+    angle: Row,
+    power: Row,
+}
+
+const WORD_TO_UNIT: f32 = 1.0 / (1u32 << 31) as f32;
 
 /// Three short loops overlap better in the CPU than one long chain would.
 #[inline(always)]
 fn gaussian<L: Lanes>(lanes: L, state: &mut [Row<u32>; 4], samples: &mut [IqRow]) {
-    const WORD_TO_UNIT: f32 = 1.0 / (1u32 << 31) as f32;
     let mut generator = Xoshiro::load(lanes, state);
     for sample in samples.iter_mut() {
         // Uniform between -1 and 1; the first is never zero.
@@ -126,6 +164,46 @@ fn gaussian<L: Lanes>(lanes: L, state: &mut [Row<u32>; 4], samples: &mut [IqRow]
     for sample in samples.iter_mut() {
         let point = unit_half_circle(lanes.load(&sample.im));
         lanes.store_iq(point.scale::<L::Real>(lanes.load(&sample.re)), sample);
+    }
+}
+
+/// Like [`gaussian`], with one word for the angles of two samples and with shorter polynomials.
+#[inline(always)]
+fn add_noise<L: Lanes>(
+    lanes: L,
+    state: &mut [Row<u32>; 4],
+    variances: &[Row; MAX_RUN],
+    symbols: &mut [IqRow],
+    draws: &mut [Polar],
+) {
+    let mut generator = Xoshiro::load(lanes, state);
+    let (pairs, rest) = draws.as_chunks_mut::<2>();
+    for [first, second] in pairs {
+        let angles = generator.next_for_float();
+        first.set(lanes, generator.next_for_float(), angles);
+        second.set(lanes, generator.next_for_float(), angles << 16);
+    }
+    for last in rest {
+        let angle = generator.next_for_float();
+        last.set(lanes, generator.next_for_float(), angle);
+    }
+    generator.store(lanes, state);
+    for (draw, variance) in draws.iter_mut().zip(variances) {
+        let power = exponential_of_word(lanes, lanes.load(&draw.word).magnitude());
+        lanes.store(power * lanes.load(variance), &mut draw.power);
+    }
+    for (draw, symbol) in draws.iter().zip(symbols) {
+        let radius = lanes.load(&draw.power).square_root().times_sign_of(lanes.load(&draw.word));
+        let noise = rough_half_circle(lanes.load(&draw.angle)).scale::<L::Real>(radius);
+        lanes.store_iq(lanes.load_iq(symbol) + noise, symbol);
+    }
+}
+
+impl Polar {
+    #[inline(always)]
+    fn set<L: Lanes>(&mut self, lanes: L, word: L::Word, angle: L::Word) {
+        lanes.store((word | 1).signed_to_real(), &mut self.word);
+        lanes.store(angle.signed_to_real() * WORD_TO_UNIT, &mut self.angle);
     }
 }
 
@@ -146,31 +224,44 @@ impl<W: Word> Xoshiro<W> {
 
     #[inline(always)]
     fn next(&mut self) -> W {
+        let first = self.0[0];
+        self.next_for_float().rotated_left(7).plus(first)
+    }
+
+    /// xoshiro128+, which is quicker. Its lowest four bits are weak, so it suits only numbers that
+    /// hardly depend on them.
+    #[inline(always)]
+    fn next_for_float(&mut self) -> W {
         let [a, b, c, d] = self.0;
         self.0 = [a ^ d ^ b, b ^ c ^ a, c ^ a ^ (b << 9), (d ^ b).rotated_left(11)];
-        a.plus(d).rotated_left(7).plus(a)
+        a.plus(d)
     }
 }
 
-/// Transposes four squares of 16 by 16 bits that lie side by side.
-fn transpose_squares(mut rows: [u64; LANES]) -> [u64; LANES] {
-    let steps = [
-        (8, 0x00ff_00ff_00ff_00ff),
-        (4, 0x0f0f_0f0f_0f0f_0f0f),
-        (2, 0x3333_3333_3333_3333),
-        (1, 0x5555_5555_5555_5555),
-    ];
-    for (distance, mask) in steps {
-        for pair in rows.chunks_exact_mut(2 * distance) {
-            let (upper, lower) = pair.split_at_mut(distance);
-            for (upper, lower) in upper.iter_mut().zip(lower) {
-                let swapped = ((*upper >> distance) ^ *lower) & mask;
-                *upper ^= swapped << distance;
-                *lower ^= swapped;
+/// Gathers the top bits of 32 bytes at a time, which makes two rows.
+#[inline(always)]
+fn vector_bits<S: Simd>(simd: S, state: &mut [Row<u32>; 4], bits: &mut [BitRow]) {
+    let mut generator = Xoshiro::load(AllLanes(simd), state);
+    for wanted in bits.chunks_mut(64) {
+        let mut rows = [[[0; 2]; 2]; 16];
+        for half in 0..2 {
+            let word = generator.next();
+            let (low, high) = (word.split(), (word >> 16).split());
+            let (low, high) = (low.0.narrow(low.1), high.0.narrow(high.1));
+            let (early, late) = rows.split_at_mut(8);
+            for (rows, mut bytes) in
+                [(early, low.narrow(high)), (late, (low >> 8).narrow(high >> 8))]
+            {
+                for rows in rows.iter_mut().rev() {
+                    let tops = bytes.bitcast::<i8x32<S>>().simd_lt(0).to_bitmask();
+                    rows[half] = [tops as BitRow, (tops >> LANES) as BitRow];
+                    bytes = bytes + bytes;
+                }
             }
         }
+        wanted.copy_from_slice(&rows.as_flattened().as_flattened()[..wanted.len()]);
     }
-    rows
+    generator.store(AllLanes(simd), state);
 }
 
 #[cfg(test)]
@@ -201,7 +292,8 @@ mod tests {
             let mut streams = Streams::new(path, &[9; 32], &trials);
             let (mut bits, mut samples) = ([0; 150], [IqRow::default(); 300]);
             streams.payload.fill_bits(&mut bits);
-            streams.noise.fill_gaussian(&mut samples);
+            streams.noise.fill_gaussian(&mut samples[..150]);
+            fill_by_adding(&mut streams.noise, &mut samples[150..]);
             assert_ne!(samples[0].lane(lane), samples[0].lane((lane + 1) % LANES));
             (bits.map(|row| row >> lane & 1), samples.map(|row| row.lane(lane)))
         };
@@ -214,14 +306,30 @@ mod tests {
         }
     }
 
+    type Fill = fn(&mut Generator, &mut [IqRow]);
+
+    /// Runs of an odd length, so that some samples have no partner for their angle's word.
+    fn fill_by_adding(source: &mut Generator, samples: &mut [IqRow]) {
+        let mut draws = NoiseDraws::default();
+        samples.fill(IqRow::default());
+        for run in samples.chunks_mut(MAX_RUN - 1) {
+            source.add_noise(&[Row([1.0; LANES]); MAX_RUN], run, &mut draws);
+        }
+    }
+
     #[test]
     fn the_noise_has_gaussian_tails_out_to_five_sigma() {
+        assert_gaussian_tails(Generator::fill_gaussian);
+        assert_gaussian_tails(fill_by_adding);
+    }
+
+    fn assert_gaussian_tails(fill: Fill) {
         const BATCHES: u64 = 8000;
         let mut samples = [IqRow::default(); 1024];
         let limits = [1.0, 2.0, 3.0, 4.0, 4.5, 5.0];
         let (mut above, mut below) = ([0u64; 6], [0u64; 6]);
         for batch in 0..BATCHES {
-            Streams::for_batch(VectorPath::detect(), batch).noise.fill_gaussian(&mut samples);
+            fill(&mut Streams::for_batch(VectorPath::detect(), batch).noise, &mut samples);
             for part in samples.iter().flat_map(|sample| [&sample.re, &sample.im]) {
                 for (index, &sigmas) in limits.iter().enumerate() {
                     let limit = sigmas * std::f32::consts::FRAC_1_SQRT_2;
@@ -247,8 +355,13 @@ mod tests {
 
     #[test]
     fn the_noise_is_circular_white_and_independent_between_trials() {
+        assert_white(Generator::fill_gaussian);
+        assert_white(fill_by_adding);
+    }
+
+    fn assert_white(fill: Fill) {
         let mut samples = vec![IqRow::default(); 1 << 15];
-        Streams::for_batch(VectorPath::detect(), 0).noise.fill_gaussian(&mut samples);
+        fill(&mut Streams::for_batch(VectorPath::detect(), 0).noise, &mut samples);
         let mut sums = [num_complex::Complex64::ZERO; 5];
         for pair in samples.windows(2) {
             for lane in 0..LANES {

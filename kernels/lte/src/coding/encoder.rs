@@ -46,13 +46,24 @@ impl TransportEncoder {
 
             let codeword = codeword.as_flattened();
             for (piece, bits) in format.pieces(place) {
-                for (row, &bit) in coded[piece].iter_mut().zip(bits) {
-                    *row = codeword[usize::from(bit)];
+                // Eight at a time, so that the loop itself costs little.
+                let (rows, last_rows) = coded[piece].as_chunks_mut::<8>();
+                let (bits, last_bits) = bits.as_chunks::<8>();
+                for (rows, bits) in rows.iter_mut().zip(bits) {
+                    gather(rows, codeword, bits);
                 }
+                gather(last_rows, codeword, last_bits);
             }
         }
         for (row, &flip) in coded.iter_mut().zip(&format.scrambling) {
             *row ^= if flip { BitRow::MAX } else { 0 };
         }
+    }
+}
+
+#[inline(always)]
+fn gather(rows: &mut [BitRow], codeword: &[BitRow], bits: &[u16]) {
+    for (row, &bit) in rows.iter_mut().zip(bits) {
+        *row = codeword[usize::from(bit)];
     }
 }

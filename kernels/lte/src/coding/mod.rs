@@ -19,7 +19,7 @@ mod tests;
 pub(crate) mod turbo;
 
 pub(crate) use benchmark::noise_decoder;
-pub(crate) use decoder::{Decoded, DecoderSettings, TransportDecoder};
+pub(crate) use decoder::{BYTE_STEPS_PER_NAT, Decoded, DecoderSettings, TransportDecoder, Width};
 pub(crate) use encoder::TransportEncoder;
 pub(crate) use format::TransportFormat;
 pub(crate) use mcs::Mcs;

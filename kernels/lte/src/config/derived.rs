@@ -13,7 +13,7 @@ use super::fields::{
     Allocation, Bandwidth, Cancellation, Estimation, EstimationBand, Layer, LinkConfig, Scheme,
     Waveform,
 };
-use crate::coding::{DecoderSettings, Mcs, crc_bits, interleaved_bits, long_slot_bits};
+use crate::coding::{Mcs, crc_bits, interleaved_bits, long_slot_bits};
 use crate::numerology::Numerology;
 
 impl Layer {
@@ -189,13 +189,6 @@ impl LinkConfig {
 
     pub(crate) fn correlation(&self) -> AntennaCorrelation {
         AntennaCorrelation::exponential(self.antennas, self.antenna_correlation)
-    }
-
-    pub(crate) fn decoder_settings(&self) -> DecoderSettings {
-        DecoderSettings {
-            max_iterations: self.iterations.into(),
-            extrinsic_scaling: self.extrinsic_scaling,
-        }
     }
 
     pub(crate) fn is_superposed(&self) -> bool {

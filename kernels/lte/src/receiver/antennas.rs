@@ -1,6 +1,6 @@
 //! Receives a batch run by run, and combines the antennas.
 
-use bmust_phy::combiner::{Combiner, Equalised};
+use bmust_phy::combiner::{Combiner, Equalised, Workspace};
 use bmust_phy::estimation::Estimator;
 use bmust_phy::grid::Run;
 use bmust_phy::propagation::{Propagation, Samples};
@@ -30,11 +30,16 @@ pub(crate) fn combiner<'a>(
 pub(super) struct Antennas {
     samples: Vec<Samples>,
     scratch: Samples,
+    pub(super) workspace: Workspace,
 }
 
 impl Antennas {
     pub(super) fn new(count: usize) -> Self {
-        Self { samples: vec![Samples::default(); count], scratch: Samples::default() }
+        Self {
+            samples: vec![Samples::default(); count],
+            scratch: Samples::default(),
+            workspace: Workspace::default(),
+        }
     }
 
     /// Each antenna's samples of a run of pilots.
@@ -71,8 +76,7 @@ impl Antennas {
         if subframes.channel.ofdm().is_none() {
             let Streams { filler, noise, .. } = subframes.streams;
             subframes.transmitter.data(run, filler, &mut out.symbols[..run.len()]);
-            noise.fill_gaussian(&mut self.scratch[..run.len()]);
-            combiner.pass_through(run, &self.scratch, out);
+            combiner.pass_with_noise(run, noise, &mut self.workspace, out);
         } else {
             combiner.combine(run, self.receive_data(run, subframes), out);
         }

@@ -8,11 +8,11 @@ use bmust_phy::simd::{LaneMask, VectorPath};
 use bmust_phy::superposition::Superposition;
 
 use super::antennas::{Antennas, Subframes};
-use super::demapping::{CodewordDemapper, superposed_demapper};
+use super::demapping::{CodewordDemapper, SoftBitPlan, superposed_demapper};
 use crate::coding::TransportDecoder;
 use crate::config::{ConfigError, Layer, LinkConfig};
 use crate::subframe::DataMap;
-use crate::transmitter::Codeword;
+use crate::transmitter::{Codeword, Transmitter};
 
 /// Decodes PMCH on the whole band, encodes it again and subtracts it.
 pub(super) struct CodewordCanceller {
@@ -31,6 +31,7 @@ impl CodewordCanceller {
     pub(super) fn new(
         config: &LinkConfig,
         own: &DataMap,
+        plan: SoftBitPlan,
         path: VectorPath,
     ) -> Result<Self, ConfigError> {
         let rebuilt = Codeword::new(config, Layer::Broadcast, path)?;
@@ -38,10 +39,10 @@ impl CodewordCanceller {
             path,
             superposition: config.superposition,
             demapper: CodewordDemapper::new(
-                superposed_demapper(config, Layer::Broadcast, path)?,
+                superposed_demapper(config, Layer::Broadcast, plan)?,
                 &rebuilt,
             ),
-            decoder: TransportDecoder::new(&rebuilt.format, config.decoder_settings(), path),
+            decoder: TransportDecoder::new(&rebuilt.format, plan.decoder, path),
             held: vec![Equalised::default(); own.runs.len()],
             rebuilt,
         })
@@ -80,11 +81,12 @@ impl CodewordCanceller {
     /// Decodes PMCH and demaps the user's runs without it. Returns the lanes that passed the CRC.
     pub(super) fn cancel(
         &mut self,
-        own: &DataMap,
+        transmitter: &Transmitter,
         lanes: LaneMask,
         own_demapper: &mut CodewordDemapper,
     ) -> LaneMask {
-        self.decoder.push((), &self.demapper.llrs, lanes);
+        let (own, sent) = (&transmitter.counted.map, transmitter.cancelled_payload());
+        self.decoder.push((), &self.demapper.llrs, sent, lanes);
         self.decoder.flush();
         let mut passed = 0;
         while let Some(decoded) = self.decoder.pop() {

@@ -9,22 +9,40 @@ use bmust_phy::lanes::Row;
 use bmust_phy::math::from_db;
 use bmust_phy::simd::{LlrRow, VectorPath};
 
+use super::decoding::decoder_settings;
 use super::estimation::unreported_disturbance;
+use crate::coding::{BYTE_STEPS_PER_NAT, DecoderSettings, Width};
 use crate::config::{ConfigError, Demapper, Estimation, Layer, LinkConfig};
 use crate::subframe::DataMap;
 use crate::transmitter::{Codeword, constellation};
+
+/// What the demappers and the decoders of one link agree on.
+#[derive(Clone, Copy)]
+pub(super) struct SoftBitPlan {
+    pub(super) decoder: DecoderSettings,
+    /// The mean power of the disturbances that the LLRs know nothing of.
+    unreported: f64,
+    path: VectorPath,
+}
+
+impl SoftBitPlan {
+    pub(super) fn new(config: &LinkConfig, path: VectorPath) -> Self {
+        let unreported = unreported_disturbance(config, path);
+        Self { decoder: decoder_settings(config, unreported), unreported, path }
+    }
+}
 
 /// For a layer that is received alone, or after cancellation.
 pub(super) fn lone_demapper(
     config: &LinkConfig,
     layer: Layer,
-    path: VectorPath,
+    plan: SoftBitPlan,
 ) -> Result<SoftDemapper, ConfigError> {
-    let demapper = SoftDemapper::new(path, constellation(config, layer)?);
-    Ok(if config.estimation == Estimation::Linear {
-        demapper.with_late_clipping()
-    } else {
-        demapper
+    let demapper = SoftDemapper::new(plan.path, constellation(config, layer)?);
+    Ok(match (plan.decoder.width, config.estimation) {
+        (Width::Bytes, _) => demapper.with_fixed_scale(BYTE_STEPS_PER_NAT),
+        (Width::Words, Estimation::Linear) => demapper.with_late_clipping(),
+        (Width::Words, _) => demapper,
     })
 }
 
@@ -32,15 +50,15 @@ pub(super) fn lone_demapper(
 pub(super) fn superposed_demapper(
     config: &LinkConfig,
     layer: Layer,
-    path: VectorPath,
+    plan: SoftBitPlan,
 ) -> Result<SoftDemapper, ConfigError> {
-    let (demapper, power) = (lone_demapper(config, layer, path)?, config.power(layer.other()));
+    let (demapper, power) = (lone_demapper(config, layer, plan)?, config.power(layer.other()));
     if power as f32 == 0.0 {
         return Ok(demapper);
     }
     // The noise is never taken to be weaker than the other disturbances. A layer alone needs no
     // such floor, since its max-log LLRs only scale with the noise.
-    let factor = (unreported_disturbance(config, path) / from_db(-config.snr_db)).max(1.0);
+    let factor = (plan.unreported / from_db(-config.snr_db)).max(1.0);
     let demapper = demapper.with_noise_factor(factor);
     Ok(match config.demapper {
         Demapper::Gaussian => demapper.with_gaussian_layer(power),

@@ -2,6 +2,7 @@
 
 mod antennas;
 mod cancellation;
+mod decoding;
 mod demapping;
 mod estimation;
 mod user;

@@ -8,8 +8,9 @@ use bmust_phy::simd::{LaneMask, VectorPath};
 
 use super::antennas::{Antennas, Subframes, combiner};
 use super::cancellation::CodewordCanceller;
-use super::demapping::{CodewordDemapper, lone_demapper, superposed_demapper};
+use super::demapping::{CodewordDemapper, SoftBitPlan, lone_demapper, superposed_demapper};
 use super::estimation::estimator;
+use crate::coding::DecoderSettings;
 use crate::config::{Cancellation, ConfigError, EstimationBand, Layer, LinkConfig};
 use crate::transmitter::Transmitter;
 
@@ -24,6 +25,8 @@ pub(crate) struct Receiver {
     canceller: Canceller,
     /// Of the counted layer.
     pub(crate) demapper: CodewordDemapper,
+    /// The decoder that suits its LLRs.
+    pub(crate) decoder_settings: DecoderSettings,
 }
 
 enum Canceller {
@@ -39,22 +42,23 @@ impl Receiver {
         path: VectorPath,
     ) -> Result<Self, ConfigError> {
         let (counted, pilots) = (&transmitter.counted, &transmitter.reference_signal.pilots);
+        let plan = SoftBitPlan::new(config, path);
         let has_broadcast_on_it =
             config.layer == Layer::Unicast && config.power(Layer::Broadcast) > 0.0;
         let canceller = match config.cancellation {
-            Cancellation::Codeword if has_broadcast_on_it => {
-                Canceller::Codeword(Box::new(CodewordCanceller::new(config, &counted.map, path)?))
-            }
+            Cancellation::Codeword if has_broadcast_on_it => Canceller::Codeword(Box::new(
+                CodewordCanceller::new(config, &counted.map, plan, path)?,
+            )),
             Cancellation::Symbol if has_broadcast_on_it => {
-                let demapper = superposed_demapper(config, Layer::Broadcast, path)?;
+                let demapper = superposed_demapper(config, Layer::Broadcast, plan)?;
                 let canceller = SymbolCanceller::new(path, demapper);
                 Canceller::Symbol(canceller.with_superposition(config.superposition))
             }
             _ => Canceller::None,
         };
         let demapper = match canceller {
-            Canceller::None => superposed_demapper(config, config.layer, path)?,
-            _ => lone_demapper(config, config.layer, path)?,
+            Canceller::None => superposed_demapper(config, config.layer, plan)?,
+            _ => lone_demapper(config, config.layer, plan)?,
         };
         let all = Prbs::all(counted.map.prbs.grid());
         let own =
@@ -77,6 +81,7 @@ impl Receiver {
             own_estimator,
             canceller,
             demapper: CodewordDemapper::new(demapper, counted),
+            decoder_settings: plan.decoder,
         })
     }
 
@@ -84,6 +89,7 @@ impl Receiver {
     /// must be decoded first and fails.
     pub(crate) fn receive(&mut self, mut subframes: Subframes<'_>, lanes: LaneMask) -> LaneMask {
         self.estimate(&mut subframes);
+        self.antennas.workspace.start();
         let (channel, map) = (subframes.channel, &subframes.transmitter.counted.map);
         let own_combiner =
             self.own_estimator.as_ref().map(|own| combiner(self.path, channel, Some(own)));
@@ -92,7 +98,7 @@ impl Receiver {
 
         if let Canceller::Codeword(canceller) = &mut self.canceller {
             canceller.demap_broadcast(&mut self.antennas, &mut subframes, combiner, own_combiner);
-            return canceller.cancel(map, lanes, &mut self.demapper);
+            return canceller.cancel(subframes.transmitter, lanes, &mut self.demapper);
         }
         let mut equalised = Equalised::default();
         for &run in &map.runs {

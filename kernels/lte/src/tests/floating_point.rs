@@ -6,9 +6,9 @@ use crate::coding::TransportFormat;
 use crate::coding::turbo::{STATES, STREAMS, branch, stream_bits};
 use crate::front_end::FrontEnd;
 use bmust_phy::grid::MAX_RUN;
-use bmust_phy::lanes::IqRow;
+use bmust_phy::lanes::{IqRow, Row};
 use bmust_phy::modulation::Constellation;
-use bmust_phy::random::Streams;
+use bmust_phy::random::{NoiseDraws, Streams};
 use bmust_phy::simd::LANES;
 
 /// The max-log ratios of the batch that `front_end` last ran, by lane. Given that batch's streams
@@ -18,10 +18,11 @@ pub(super) fn demap(front_end: &FrontEnd, streams: &mut Streams) -> [Vec<f64>; L
     let codeword = &transmitter.counted;
     let mut ratios = array::from_fn(|_| vec![0.0; codeword.format.coded_bits()]);
     let levels = codeword.constellation.amplitudes();
-    let [mut sent, mut noise] = [[IqRow::default(); MAX_RUN]; 2];
+    let (mut sent, mut draws) = ([IqRow::default(); MAX_RUN], NoiseDraws::default());
     for &run in &codeword.map.runs {
         transmitter.data(run, &mut streams.filler, &mut sent[..run.len()]);
-        streams.noise.fill_gaussian(&mut noise[..run.len()]);
+        let mut noise = [IqRow::default(); MAX_RUN];
+        streams.noise.add_noise(&[Row([1.0; LANES]); MAX_RUN], &mut noise[..run.len()], &mut draws);
         for (lane, ratios) in ratios.iter_mut().enumerate() {
             let symbols = ratios[codeword.bit_indices(run).unwrap()]
                 .chunks_mut(codeword.constellation.modulation.order());

@@ -151,10 +151,10 @@ fn intervals_hold_the_plain_value_at_one_in_a_thousand() {
 #[test]
 fn a_weighted_trial_is_the_same_on_any_path_and_in_any_range() {
     let config =
-        link(Unicast, Bmust, 10.0, |c| (c.bandwidth, c.unicast_mcs) = (Bandwidth::Mhz1_4, 2));
+        link(Unicast, Bmust, 9.5, |c| (c.bandwidth, c.unicast_mcs) = (Bandwidth::Mhz1_4, 2));
     let mut fast = prepare(&config, Sampling::Importance, VectorPath::detect());
     let whole = fast.simulate(KEY, 5..1000);
-    assert!(whole.errors > 10 && whole.decoded < whole.trials / 2, "{whole:?}");
+    assert!(whole.errors > 5 && whole.decoded < whole.trials / 2, "{whole:?}");
     for path in VectorPath::available() {
         let tally = prepare(&config, Sampling::Importance, path).simulate(KEY, 5..1000);
         assert_eq!(tally, whole, "{path}");

@@ -213,7 +213,11 @@ impl Fading {
         for (index, pair) in self.frequency.pairs.iter().enumerate() {
             let basis = &self.basis[index * modes..][..modes];
             for antenna in 0..response.antennas() {
-                let coefficients = &coefficients[antenna * per_antenna..];
+                let coefficients = &coefficients[antenna * per_antenna..][..per_antenna];
+                let place =
+                    |subcarrier: usize| response.place(first_subcarrier + subcarrier, antenna);
+                let (upper, lower) = (pair.upper.map(place), pair.lower.map(place));
+                let rows = response.rows_mut();
                 for (mode, (span, mean)) in spans.iter().zip(means).enumerate() {
                     let mut even = Iq { re: lanes.splat(mean.re), im: lanes.splat(mean.im) };
                     let mut odd = lanes.zero_iq();
@@ -223,11 +227,11 @@ impl Fading {
                         odd = odd + coefficient.scale(value.im);
                     }
                     let odd = Iq { re: -odd.im, im: odd.re };
-                    for (subcarrier, sum) in [(pair.upper, even + odd), (pair.lower, even - odd)] {
-                        if let Some(subcarrier) = subcarrier {
-                            let rows = response.modes_mut(first_subcarrier + subcarrier, antenna);
-                            lanes.store_iq(sum, &mut rows[mode]);
-                        }
+                    if let Some(upper) = upper {
+                        lanes.store_iq(even + odd, &mut rows[upper + mode]);
+                    }
+                    if let Some(lower) = lower {
+                        lanes.store_iq(even - odd, &mut rows[lower + mode]);
                     }
                 }
             }

@@ -6,6 +6,7 @@
 mod antennas;
 mod fading;
 mod modes;
+mod power;
 mod profile;
 mod response;
 mod revisits;
@@ -15,6 +16,7 @@ mod tdl;
 pub use antennas::AntennaCorrelation;
 pub use fading::Fading;
 pub use modes::TimeModes;
+pub(crate) use power::PowerTerms;
 pub use profile::{Path, Paths};
 pub use response::{Response, SymbolResponse};
 pub(crate) use revisits::Revisits;

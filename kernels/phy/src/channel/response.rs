@@ -42,19 +42,56 @@ impl Response {
         self.antennas
     }
 
+    pub(super) fn mode_count(&self) -> usize {
+        self.modes
+    }
+
+    pub(super) fn symbols(&self) -> usize {
+        self.weights.len() / self.modes
+    }
+
+    #[inline]
+    pub(super) fn subcarrier_end(&self) -> usize {
+        self.rows.len() / (self.antennas * self.modes)
+    }
+
+    /// The value of each time mode in `symbol`.
+    #[inline(always)]
+    pub(super) fn symbol_weights(&self, symbol: usize) -> &[f32] {
+        &self.weights[symbol * self.modes..][..self.modes]
+    }
+
+    /// The modes of one antenna after another.
+    #[inline(always)]
+    pub(super) fn all_modes(&self, subcarrier: usize) -> &[IqRow] {
+        &self.rows[self.place(subcarrier, 0)..][..self.antennas * self.modes]
+    }
+
     #[inline(always)]
     pub fn modes(&self, subcarrier: usize, antenna: usize) -> &[IqRow] {
-        &self.rows[(subcarrier * self.antennas + antenna) * self.modes..][..self.modes]
+        &self.rows[self.place(subcarrier, antenna)..][..self.modes]
     }
 
     #[inline(always)]
     pub fn modes_mut(&mut self, subcarrier: usize, antenna: usize) -> &mut [IqRow] {
-        &mut self.rows[(subcarrier * self.antennas + antenna) * self.modes..][..self.modes]
+        let place = self.place(subcarrier, antenna);
+        &mut self.rows[place..][..self.modes]
+    }
+
+    /// Where the modes of a subcarrier and an antenna start among [the rows](Self::rows_mut).
+    #[inline(always)]
+    pub(super) fn place(&self, subcarrier: usize, antenna: usize) -> usize {
+        (subcarrier * self.antennas + antenna) * self.modes
+    }
+
+    #[inline(always)]
+    pub(super) fn rows_mut(&mut self) -> &mut [IqRow] {
+        &mut self.rows
     }
 
     #[inline(always)]
     pub fn symbol(&self, symbol: usize) -> SymbolResponse<'_> {
-        let weights = &self.weights[symbol * self.modes..][..self.modes];
+        let weights = self.symbol_weights(symbol);
         SymbolResponse { antennas: self.antennas, rows: &self.rows, weights }
     }
 

@@ -1,6 +1,7 @@
 //! From combined symbols to soft bits: log-likelihood ratios (LLRs) in 16-bit fixed point.
 
 mod exact;
+mod fixed_point;
 mod joint;
 mod max_log;
 mod quantiser;

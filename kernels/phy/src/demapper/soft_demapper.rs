@@ -1,6 +1,7 @@
 //! The demapper of one layer, and its choice of the LLRs' scale.
 
 use super::exact::Exact;
+use super::fixed_point;
 use super::joint::{JointConstellation, MAX_NATS};
 use super::max_log::MaxLog;
 use super::quantiser::LLR_LIMIT;
@@ -8,7 +9,7 @@ use crate::combiner::{Combiner, LEAST_GAIN};
 use crate::grid::Element;
 use crate::lanes::{IqRow, Lanes, Real, Row, on_lanes};
 use crate::modulation::Constellation;
-use crate::simd::{LlrRow, VectorPath};
+use crate::simd::{LANES, LlrRow, VectorPath};
 use crate::superposition::Superposition;
 
 /// The finest scale of LLRs, in steps per nat.
@@ -24,6 +25,8 @@ pub struct SoftDemapper {
     path: VectorPath,
     max_log: MaxLog,
     neighbour_steps: f32,
+    /// Takes the place of the scale that suits each trial.
+    fixed_scale: Option<f32>,
     /// Takes the place of `max_log`, if it is there.
     joint: Option<JointConstellation>,
     /// The same, unless `joint` is there.
@@ -34,7 +37,14 @@ impl SoftDemapper {
     /// A max-log demapper for a layer that is received alone, or after cancellation.
     pub fn new(path: VectorPath, constellation: Constellation) -> Self {
         let max_log = MaxLog { constellation, interference: 0.0, noise_factor: 1.0 };
-        Self { path, max_log, neighbour_steps: NEIGHBOUR_STEPS, joint: None, exact: None }
+        Self {
+            path,
+            max_log,
+            neighbour_steps: NEIGHBOUR_STEPS,
+            fixed_scale: None,
+            joint: None,
+            exact: None,
+        }
     }
 
     /// Takes another layer of this power, which is still superposed, as Gaussian noise.
@@ -82,6 +92,12 @@ impl SoftDemapper {
         Self { neighbour_steps: NEIGHBOUR_STEPS_IF_CLIPPED_LATE, ..self }
     }
 
+    /// Gives every trial so many steps per nat. That suits LLRs which are as sure as they claim.
+    /// Max-log then works on integers, which is faster.
+    pub fn with_fixed_scale(self, steps_per_nat: f32) -> Self {
+        Self { fixed_scale: Some(steps_per_nat), ..self }
+    }
+
     #[inline]
     pub fn constellation(&self) -> Constellation {
         self.max_log.constellation
@@ -89,6 +105,9 @@ impl SoftDemapper {
 
     /// The steps per nat that suit each trial, from its mean SINR on a few of the layer's elements.
     pub fn scale(&self, combiner: Combiner<'_>, probes: &[Element]) -> Row {
+        if let Some(scale) = self.fixed_scale {
+            return Row([scale; LANES]);
+        }
         let MaxLog { constellation, interference, noise_factor } = self.max_log;
         let distance = 2.0 * constellation.unit;
         let wanted_sum = self.neighbour_steps / (distance * distance) * probes.len() as f32;
@@ -121,6 +140,9 @@ impl SoftDemapper {
             }),
             (None, Some(exact)) => on_lanes!(self.path, lanes => {
                 exact.demap(lanes, &max_log, (symbols, variances), scale, llrs);
+            }),
+            (None, None) if self.fixed_scale.is_some() => on_lanes!(self.path, lanes => {
+                fixed_point::demap(lanes, &max_log, (symbols, variances), scale, llrs);
             }),
             (None, None) => {
                 on_lanes!(self.path, lanes => self.max_log.demap(lanes, symbols, variances, scale, llrs))

@@ -100,6 +100,12 @@ impl Estimator {
         &self.estimate
     }
 
+    /// Whether any [`error_variance`](Self::error_variance) may be above zero.
+    #[inline]
+    pub fn knows_its_error(&self) -> bool {
+        !self.error_variances.is_empty()
+    }
+
     /// What the receiver expects on top of the noise: the error of one gain, and interference.
     #[inline(always)]
     pub fn error_variance(&self, symbol: usize, subcarrier: usize) -> f32 {

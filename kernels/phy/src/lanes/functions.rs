@@ -1,6 +1,6 @@
-//! Elementary functions from basic arithmetic, to a few parts in a million.
+//! Elementary functions from basic arithmetic, to a few parts in a million unless they say otherwise.
 //!
-//! The polynomials interpolate at Chebyshev nodes.
+//! The polynomials interpolate at Chebyshev nodes, or else have the least maximum error.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
 
@@ -14,15 +14,34 @@ const EXPONENT_BIAS: f32 = 127.0;
 /// The natural logarithm of a positive normal number.
 #[inline(always)]
 pub fn ln<L: Lanes>(lanes: L, x: L::Real) -> L::Real {
-    // x = 2^exponent * mantissa, with the mantissa between 1/sqrt(2) and sqrt(2).
-    let lowest_mantissa = FRAC_1_SQRT_2.to_bits();
-    let bits = x.bits().plus(lanes.splat_word(1f32.to_bits() - lowest_mantissa));
-    let exponent = (bits >> MANTISSA_BITS).signed_to_real() - EXPONENT_BIAS;
-    let fraction = bits & ((1 << MANTISSA_BITS) - 1);
-    let mantissa = fraction.plus(lanes.splat_word(lowest_mantissa)).bits_as_real();
+    let (biased_exponent, mantissa) = split(lanes, x);
+    let exponent = biased_exponent - EXPONENT_BIAS;
     // ln(mantissa) = 2 atanh(s)
     let s = (mantissa - 1.0) / (mantissa + 1.0);
     exponent * LN_2 + s * polynomial(s * s, [2.000_000_2, 0.666_522_6, 0.412_950_2])
+}
+
+/// `-ln(x / 2^31)` for x from 1 to 2^31, to 5e-5 of itself. It needs no division.
+#[inline(always)]
+pub(crate) fn exponential_of_word<L: Lanes>(lanes: L, x: L::Real) -> L::Real {
+    let (biased_exponent, mantissa) = split(lanes, x);
+    let t = mantissa - 1.0;
+    let square = t * t;
+    // In two halves, which the CPU can work on at once.
+    let series = polynomial(square, [-0.999_966_2, -0.336_389_26, -0.176_582_48])
+        + t * polynomial(square, [0.499_450_48, 0.270_949_42]);
+    (lanes.splat(EXPONENT_BIAS + 31.0) - biased_exponent) * LN_2 + t * series
+}
+
+/// x = 2^exponent * mantissa, with the mantissa between 1/sqrt(2) and sqrt(2). Returns the exponent
+/// with its bias, and the mantissa.
+#[inline(always)]
+fn split<L: Lanes>(lanes: L, x: L::Real) -> (L::Real, L::Real) {
+    let lowest_mantissa = FRAC_1_SQRT_2.to_bits();
+    let bits = x.bits().plus(lanes.splat_word(1f32.to_bits() - lowest_mantissa));
+    let fraction = bits & ((1 << MANTISSA_BITS) - 1);
+    let mantissa = fraction.plus(lanes.splat_word(lowest_mantissa)).bits_as_real();
+    ((bits >> MANTISSA_BITS).signed_to_real(), mantissa)
 }
 
 /// 2^x, for x from -125 to 0.
@@ -44,6 +63,14 @@ pub fn exp2<R: Real>(x: R) -> R {
 pub fn unit_half_circle<R: Real>(x: R) -> Iq<R> {
     let cosine = [0.999_999_94, -1.233_698_2, 0.253_650_67, -0.020_810_515, 0.000_858_134_5];
     let sine = [1.570_795, -0.645_925_7, 0.079_500_005, -0.004_370_586];
+    Iq { re: polynomial(x * x, cosine), im: x * polynomial(x * x, sine) }
+}
+
+/// The same to 7e-5.
+#[inline(always)]
+pub(crate) fn rough_half_circle<R: Real>(x: R) -> Iq<R> {
+    let cosine = [0.999_993_3, -1.233_484_5, 0.252_580_14, -0.019_095_652];
+    let sine = [1.570_319_9, -0.642_112_7, 0.071_860_36];
     Iq { re: polynomial(x * x, cosine), im: x * polynomial(x * x, sine) }
 }
 
@@ -76,6 +103,16 @@ mod tests {
     }
 
     #[test]
+    fn a_word_gives_its_exponential_variable_from_end_to_end() {
+        let whole = 2f32.powi(31);
+        for x in sweep(0.0, 31.0).map(libm::exp2f).chain(sweep(0.999 * whole, whole)) {
+            let (ours, exact) =
+                (exponential_of_word(OneLane(0), x), -libm::log((x / whole).into()));
+            assert!((f64::from(ours) - exact).abs() <= 5.1e-5 * exact, "{x}");
+        }
+    }
+
+    #[test]
     fn the_exponential_is_accurate() {
         for x in sweep(-125.0, 0.0) {
             assert!((f64::from(exp2(x)) / libm::exp2(x.into()) - 1.0).abs() < 1e-5, "exp {x}");
@@ -88,6 +125,8 @@ mod tests {
             let (sine, cosine) = libm::sincosf(x * std::f32::consts::FRAC_PI_2);
             let point = unit_half_circle(x);
             assert!((point.re - cosine).abs() < 2e-6 && (point.im - sine).abs() < 2e-6, "{x}");
+            let rough = rough_half_circle(x);
+            assert!((rough.re - cosine).abs() < 7e-5 && (rough.im - sine).abs() < 7e-5, "{x}");
         }
     }
 }

@@ -54,3 +54,13 @@ pub trait Word:
         (self << bits) | (self >> (32 - bits))
     }
 }
+
+/// `i16`, or a vector of them. Sums and differences saturate.
+pub trait Fixed: Copy {
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    /// Brings the value between `-limit` and `limit`, which is not negative.
+    fn within(self, limit: Self) -> Self;
+    /// The value must not be `i16::MIN`.
+    fn magnitude(self) -> Self;
+}

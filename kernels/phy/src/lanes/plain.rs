@@ -1,6 +1,6 @@
 //! The plain path: scalar arithmetic, one trial at a time.
 
-use super::numbers::{Real, Word};
+use super::numbers::{Fixed, Real, Word};
 use super::rows::{Lanes, Row};
 use crate::simd::{BitRow, LANES, LlrRow};
 
@@ -18,6 +18,7 @@ impl OneLane {
 impl Lanes for OneLane {
     type Real = f32;
     type Word = u32;
+    type Fixed = i16;
 
     #[inline]
     fn splat(self, value: f32) -> f32 {
@@ -50,8 +51,23 @@ impl Lanes for OneLane {
     }
 
     #[inline]
-    fn store_llr(self, value: f32, row: &mut LlrRow) {
-        row.0[self.0] = value as i16;
+    fn splat_fixed(self, value: i16) -> i16 {
+        value
+    }
+
+    #[inline]
+    fn to_fixed(self, value: f32) -> i16 {
+        value as i16
+    }
+
+    #[inline]
+    fn load_fixed(self, row: &LlrRow) -> i16 {
+        row.0[self.0]
+    }
+
+    #[inline]
+    fn store_fixed(self, value: i16, row: &mut LlrRow) {
+        row.0[self.0] = value;
     }
 
     #[inline]
@@ -110,5 +126,27 @@ impl Word for u32 {
     #[inline]
     fn signed_to_real(self) -> f32 {
         self.cast_signed() as f32
+    }
+}
+
+impl Fixed for i16 {
+    #[inline]
+    fn plus(self, other: Self) -> Self {
+        self.saturating_add(other)
+    }
+
+    #[inline]
+    fn minus(self, other: Self) -> Self {
+        self.saturating_sub(other)
+    }
+
+    #[inline]
+    fn within(self, limit: Self) -> Self {
+        self.min(limit).max(-limit)
+    }
+
+    #[inline]
+    fn magnitude(self) -> Self {
+        self.wrapping_abs()
     }
 }

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::complex::Iq;
-use super::numbers::{Real, Word};
+use super::numbers::{Fixed, Real, Word};
 use crate::simd::{BitRow, LANES, LlrRow};
 
 /// One number of each trial of a batch.
@@ -25,6 +25,7 @@ impl IqRow {
 pub trait Lanes: Copy {
     type Real: Real<Word = Self::Word>;
     type Word: Word<Real = Self::Real>;
+    type Fixed: Fixed;
 
     fn splat(self, value: f32) -> Self::Real;
     fn splat_word(self, value: u32) -> Self::Word;
@@ -32,10 +33,19 @@ pub trait Lanes: Copy {
     fn store(self, value: Self::Real, row: &mut Row);
     fn load_word(self, row: &Row<u32>) -> Self::Word;
     fn store_word(self, value: Self::Word, row: &mut Row<u32>);
-    /// Rounds towards zero. The value must fit an `i16`.
-    fn store_llr(self, value: Self::Real, row: &mut LlrRow);
+    fn splat_fixed(self, value: i16) -> Self::Fixed;
+    /// Rounds towards zero, and saturates. The value must fit an `i32`.
+    fn to_fixed(self, value: Self::Real) -> Self::Fixed;
+    fn load_fixed(self, row: &LlrRow) -> Self::Fixed;
+    fn store_fixed(self, value: Self::Fixed, row: &mut LlrRow);
     /// `-value` in the lanes whose bit is 1.
     fn negate_where(self, bits: BitRow, value: Self::Real) -> Self::Real;
+
+    /// Rounds towards zero. The value must fit an `i16`.
+    #[inline(always)]
+    fn store_llr(self, value: Self::Real, row: &mut LlrRow) {
+        self.store_fixed(self.to_fixed(value), row);
+    }
 
     #[inline(always)]
     fn zero_iq(self) -> Iq<Self::Real> {

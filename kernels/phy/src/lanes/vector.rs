@@ -1,11 +1,25 @@
 //! The vector paths: all lanes at once.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i32x16, mask32x16, u32x16};
+use fearless_simd::{f32x16, i16x16, i32x16, u32x8, u32x16};
 
-use super::numbers::{Real, Word};
+use super::numbers::{Fixed, Real, Word};
 use super::rows::{Lanes, Row};
 use crate::simd::{BitRow, LlrRow};
+
+/// For each byte, a sign bit in every lane whose bit is 1. Looking them up is faster than
+/// spreading the bits over a vector.
+#[repr(align(32))]
+struct SignTable([[u32; 8]; 256]);
+
+static SIGNS: SignTable = {
+    let (mut table, mut index) = ([[0; 8]; 256], 0);
+    while index < 256 * 8 {
+        table[index / 8][index % 8] = ((index / 8) as u32 >> (index % 8)) << 31;
+        index += 1;
+    }
+    SignTable(table)
+};
 
 /// Whole rows, on the instructions of `S`.
 #[derive(Clone, Copy)]
@@ -14,6 +28,7 @@ pub struct AllLanes<S>(pub S);
 impl<S: Simd> Lanes for AllLanes<S> {
     type Real = f32x16<S>;
     type Word = u32x16<S>;
+    type Fixed = i16x16<S>;
 
     #[inline(always)]
     fn splat(self, value: f32) -> f32x16<S> {
@@ -46,15 +61,31 @@ impl<S: Simd> Lanes for AllLanes<S> {
     }
 
     #[inline(always)]
-    fn store_llr(self, value: f32x16<S>, row: &mut LlrRow) {
+    fn splat_fixed(self, value: i16) -> i16x16<S> {
+        i16x16::splat(self.0, value)
+    }
+
+    #[inline(always)]
+    fn to_fixed(self, value: f32x16<S>) -> i16x16<S> {
         let (low, high) = value.to_int::<i32x16<S>>().split();
-        low.saturating_narrow(high).store_array(&mut row.0);
+        low.saturating_narrow(high)
+    }
+
+    #[inline(always)]
+    fn load_fixed(self, row: &LlrRow) -> i16x16<S> {
+        i16x16::load_array_ref(self.0, &row.0)
+    }
+
+    #[inline(always)]
+    fn store_fixed(self, value: i16x16<S>, row: &mut LlrRow) {
+        value.store_array(&mut row.0);
     }
 
     #[inline(always)]
     fn negate_where(self, bits: BitRow, value: f32x16<S>) -> f32x16<S> {
-        let ones = mask32x16::from_bitmask(self.0, bits.into()).to_vector();
-        value.times_sign_of(ones.bitcast())
+        let low = u32x8::load_array_ref(self.0, &SIGNS.0[usize::from(bits & 0xff)]);
+        let high = u32x8::load_array_ref(self.0, &SIGNS.0[usize::from(bits >> 8)]);
+        (value.bits() ^ low.combine(high)).bits_as_real()
     }
 }
 
@@ -108,5 +139,27 @@ impl<S: Simd> Word for u32x16<S> {
     #[inline(always)]
     fn signed_to_real(self) -> f32x16<S> {
         self.bitcast::<i32x16<S>>().to_float()
+    }
+}
+
+impl<S: Simd> Fixed for i16x16<S> {
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self.saturating_add(other)
+    }
+
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        self.saturating_sub(other)
+    }
+
+    #[inline(always)]
+    fn within(self, limit: Self) -> Self {
+        self.min(limit).max(-limit)
+    }
+
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.abs()
     }
 }

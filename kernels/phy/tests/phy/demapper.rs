@@ -141,3 +141,33 @@ fn summed_ratio(
     };
     log_likelihood(0) - log_likelihood(1)
 }
+
+#[test]
+fn the_integer_demapper_is_max_log_with_a_whole_weight() {
+    const SCALE: Row = Row([32.0; LANES]);
+    let (mut run, mut random) = (Equalised::default(), fastrand::Rng::with_seed(6));
+    Streams::for_batch(VectorPath::PLAIN, 1).noise.fill_gaussian(&mut run.symbols);
+    for modulation in Modulation::ALL {
+        let constellation = Constellation::new(modulation, 1.0);
+        // Variances that make the LLR between neighbouring points a whole number of steps.
+        let neighbour = 4.0 * constellation.unit.powi(2) * SCALE.0[0];
+        let mut variance = |_| neighbour / libm::exp2f(9.9 * random.f32()).round();
+        run.variances = run.variances.map(|row| Row(row.0.map(&mut variance)));
+        let demap = |demapper: SoftDemapper| {
+            let mut llrs = vec![LlrRow::default(); run.symbols.len() * modulation.order()];
+            demapper.demap(&run.symbols, &run.variances, &SCALE, &mut llrs);
+            llrs
+        };
+        let on = |path| demap(SoftDemapper::new(path, constellation).with_fixed_scale(SCALE.0[0]));
+        let ours = on(VectorPath::PLAIN);
+        assert!(VectorPath::available().into_iter().all(|path| on(path) == ours));
+        // The level is rounded, and an LLR's slope is at most the positive levels of an axis.
+        let tolerance = 1 + (1 << constellation.axis_bits()) / 4;
+        for (ours, exact) in
+            ours.iter().zip(demap(SoftDemapper::new(VectorPath::PLAIN, constellation)))
+        {
+            let is_near = |lane: usize| (ours.0[lane] - exact.0[lane]).abs() <= tolerance;
+            assert!((0..LANES).all(is_near), "{modulation:?}: {ours:?} for {exact:?}");
+        }
+    }
+}

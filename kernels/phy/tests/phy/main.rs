@@ -1,6 +1,7 @@
 //! The crate through its public interface, on grids of several standards.
 
 mod channel;
+mod combiner;
 mod demapper;
 mod estimation;
 mod grid;

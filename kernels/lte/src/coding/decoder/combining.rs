@@ -3,7 +3,7 @@
 use bmust_phy::simd::LlrRow;
 
 use crate::coding::format::{CodeBlock, TransportFormat};
-use crate::coding::turbo::{CHANNEL_LIMIT, DecoderState, STREAMS, stream_bits};
+use crate::coding::turbo::{STREAMS, SoftBits, stream_bits};
 
 /// Adds up a code block's LLRs from all parts. Each part holds only a little of the codeword, so
 /// this goes through the LLRs, where a [`Dematcher`](super::dematching::Dematcher) goes through the
@@ -13,12 +13,12 @@ pub(super) struct SoftBuffer(Vec<LlrRow>);
 
 impl SoftBuffer {
     /// Starts `state` on one code block of `llrs`.
-    pub(super) fn load(
+    pub(super) fn load<B: SoftBits>(
         &mut self,
         format: &TransportFormat,
         place: &CodeBlock,
         llrs: &[LlrRow],
-        state: &mut DecoderState,
+        state: &mut B,
     ) {
         let (code, sums) = (&format.codes[place.code], &mut self.0);
         sums.clear();
@@ -32,7 +32,7 @@ impl SoftBuffer {
                 }
             }
         }
-        state.load(|bit| LlrRow(sums[bit].0.map(|sum| sum.clamp(-CHANNEL_LIMIT, CHANNEL_LIMIT))));
+        state.load(sums, |&sum| B::row(sum));
         state.set_filler(code.filler_bits);
     }
 }

@@ -1,92 +1,95 @@
 //! Undoes scrambling and rate matching: a repeated bit's LLRs add up, a punctured bit has
 //! none, and a filler bit is known to be 0.
+//!
+//! It reads the LLRs in their order, and only then rearranges the decoder's smaller rows.
+
+use std::ops::Range;
 
 use fearless_simd::i16x16;
 use fearless_simd::prelude::*;
 
 use crate::coding::format::{CodeBlock, TransportFormat};
-use crate::coding::turbo::{CHANNEL_LIMIT, DecoderState, STREAMS, stream_bits};
+use crate::coding::turbo::{STREAMS, SoftBits, stream_bits};
 use bmust_phy::simd::{LlrRow, VectorPath, dispatch};
-
-/// Where a bit of the codeword is found on one lap of the circular buffer.
-#[derive(Clone, Copy, Default)]
-struct Source {
-    /// From the start of the lap.
-    position: u16,
-    /// -1 if it is scrambled, and 0 if it is not sent. Branches on that would be mispredicted.
-    sign: i16,
-}
 
 /// Takes one code block out of the subframe.
 pub(super) struct Dematcher {
     path: VectorPath,
     filler_bits: usize,
-    /// Each lap's start in the subframe, and its source of each bit of the codeword.
-    laps: Vec<(usize, Vec<Source>)>,
+    /// The code block's place in the subframe.
+    coded: Range<usize>,
+    /// For each coded bit, -1 if it is scrambled and else 1.
+    signs: Vec<i16>,
+    /// The coded bits of the first lap of the circular buffer.
+    lap: usize,
+    /// Where each bit of the codeword is on a lap, or `lap` if it is not sent.
+    positions: Vec<u16>,
 }
 
 impl Dematcher {
     pub(super) fn new(format: &TransportFormat, place: &CodeBlock, path: VectorPath) -> Self {
-        let code = &format.codes[place.code];
-        let lap = |start: usize| {
-            let mut sources = vec![Source::default(); STREAMS * stream_bits(code.bits())];
-            let sent = code.transmit_order.iter().zip(&format.scrambling[start..place.coded.end]);
-            for (position, (&bit, &flip)) in (0..).zip(sent) {
-                sources[usize::from(bit)] = Source { position, sign: if flip { -1 } else { 1 } };
-            }
-            (start, sources)
-        };
-        let laps = place.coded.clone().step_by(code.transmit_order.len()).map(lap).collect();
-        Self { path, filler_bits: code.filler_bits, laps }
+        let (code, coded) = (&format.codes[place.code], place.coded.clone());
+        let flips = format.scrambling[coded.clone()].iter();
+        let signs = flips.map(|&flip| if flip { -1 } else { 1 }).collect();
+        let lap = code.transmit_order.len().min(coded.len());
+        let mut positions = vec![lap as u16; STREAMS * stream_bits(code.bits())];
+        for (position, &bit) in (0..).zip(&code.transmit_order[..lap]) {
+            positions[usize::from(bit)] = position;
+        }
+        Self { path, filler_bits: code.filler_bits, coded, signs, lap, positions }
     }
 
-    /// Starts `state` on this block of the subframe `llrs`.
-    pub(super) fn load(&self, state: &mut DecoderState, llrs: &[LlrRow]) {
+    /// Starts `state` on this block of the subframe `llrs`. `sums` is space to work in.
+    pub(super) fn load<B: SoftBits>(&self, state: &mut B, llrs: &[LlrRow], sums: &mut Vec<B::Row>) {
+        let (llrs, nothing) = (&llrs[self.coded.clone()], B::row(LlrRow::default()));
+        sums.resize(sums.len().max(self.lap + 1), nothing);
+        let sums = &mut sums[..=self.lap];
+        sums[self.lap] = nothing;
         match self.path.level() {
-            None => state.load(|bit| self.plain(llrs, bit)),
-            Some(level) => dispatch!(level, simd => self.vector(simd, state, llrs)),
+            None => {
+                self.add_up::<B>(llrs, &mut sums[..self.lap]);
+                state.load(&self.positions, |&position| sums[usize::from(position)]);
+            }
+            Some(level) => dispatch!(level, simd => {
+                self.add_up_vector::<_, B>(simd, llrs, &mut sums[..self.lap]);
+                state.load(&self.positions, #[inline(always)] |&position| sums[usize::from(position)]);
+            }),
         }
         state.set_filler(self.filler_bits);
     }
 
-    fn plain(&self, llrs: &[LlrRow], bit: usize) -> LlrRow {
-        let clip = |value: i16| value.clamp(-CHANNEL_LIMIT, CHANNEL_LIMIT);
-        LlrRow(std::array::from_fn(|lane| {
-            clip(self.laps.iter().fold(0_i16, |sum, (start, sources)| {
-                let Source { position, sign } = sources[bit];
-                sum.saturating_add(sign * clip(llrs[start + usize::from(position)].0[lane]))
-            }))
-        }))
+    fn add_up<B: SoftBits>(&self, llrs: &[LlrRow], sums: &mut [B::Row]) {
+        for (first, row) in sums.iter_mut().enumerate() {
+            let sum = |lane: usize| {
+                let copies = llrs.iter().zip(&self.signs).skip(first).step_by(self.lap);
+                copies
+                    .map(|(row, &sign)| row.0[lane].wrapping_mul(sign))
+                    .fold(0, i16::saturating_add)
+            };
+            *row = B::row(LlrRow(std::array::from_fn(sum)));
+        }
     }
 
     #[inline(always)]
-    fn vector<S: Simd>(&self, simd: S, state: &mut DecoderState, llrs: &[LlrRow]) {
-        if let [(start, sources)] = &self.laps[..] {
-            let (llrs, sources) = (&llrs[*start..], &sources[..]);
-            return state.load(
-                #[inline(always)]
-                |bit| LlrRow(fetch(simd, llrs, sources[bit]).to_array()),
-            );
+    fn add_up_vector<S: Simd, B: SoftBits>(&self, simd: S, llrs: &[LlrRow], sums: &mut [B::Row]) {
+        let signs = &self.signs[..llrs.len()];
+        let repeated = (llrs.len() - self.lap).min(self.lap);
+        let (again, once) = sums.split_at_mut(repeated);
+        for (mut position, row) in again.iter_mut().enumerate() {
+            let mut sum = i16x16::splat(simd, 0);
+            while position < llrs.len() {
+                sum = sum.saturating_add(load(simd, &llrs[position]) * signs[position]);
+                position += self.lap;
+            }
+            *row = B::vector_row(sum);
         }
-        state.load(
-            #[inline(always)]
-            |bit| {
-                let mut sum = i16x16::splat(simd, 0);
-                for (start, sources) in &self.laps {
-                    sum = sum.saturating_add(fetch(simd, &llrs[*start..], sources[bit]));
-                }
-                LlrRow(clip(sum).to_array())
-            },
-        );
+        for ((row, llr), &sign) in once.iter_mut().zip(&llrs[repeated..]).zip(&signs[repeated..]) {
+            *row = B::vector_row(load(simd, llr) * sign);
+        }
     }
 }
 
 #[inline(always)]
-fn fetch<S: Simd>(simd: S, lap: &[LlrRow], source: Source) -> i16x16<S> {
-    clip(i16x16::load_array_ref(simd, &lap[usize::from(source.position)].0)) * source.sign
-}
-
-#[inline(always)]
-fn clip<S: Simd>(row: i16x16<S>) -> i16x16<S> {
-    row.max(-CHANNEL_LIMIT).min(CHANNEL_LIMIT)
+fn load<S: Simd>(simd: S, row: &LlrRow) -> i16x16<S> {
+    i16x16::load_array_ref(simd, &row.0)
 }

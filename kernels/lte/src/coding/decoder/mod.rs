@@ -1,12 +1,15 @@
 //! From LLRs to transport block.
 //!
-//! LLRs are positive for 0 and are clipped to ±511. Max-log-MAP is indifferent to their
-//! scale, so the demapper picks one for each subframe that makes good use of that range.
+//! LLRs are positive for 0 and are clipped to ±511. Max-log-MAP is indifferent to their scale, so
+//! the demapper picks one that suits the decoder's [`Width`].
 
+mod blocks;
 mod combining;
 mod dematching;
+mod giving_up;
 mod regrouping;
+mod settings;
 mod transport;
 
-pub(crate) use regrouping::DecoderSettings;
+pub(crate) use settings::{BYTE_STEPS_PER_NAT, DecoderSettings, Width};
 pub(crate) use transport::{Decoded, TransportDecoder};

@@ -4,22 +4,14 @@
 //! its slowest lane. So a group with few blocks left waits, and is merged with the next such group
 //! that is due for the same constituent decoder.
 
+use super::settings::DecoderSettings;
 use crate::coding::format::BlockCode;
-use crate::coding::turbo::{DecoderState, TurboDecoder};
+use crate::coding::turbo::{SoftBits, TurboDecoder};
 use bmust_phy::crc::{Crc, CrcDivider};
 use bmust_phy::simd::{BitRow, LANES, LaneMask, VectorPath, lanes_of};
 
 /// Moving lanes costs about a third of a half iteration, so a group this full goes on as it is.
 const FULL_ENOUGH: u32 = 12;
-
-/// The choices of the turbo decoder.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct DecoderSettings {
-    /// Full iterations after which a code block that still fails its CRC is given up.
-    pub(crate) max_iterations: u32,
-    /// The factor on extrinsic values, from 0 to 1. It is rounded to a multiple of 1/32.
-    pub(crate) extrinsic_scaling: f64,
-}
 
 /// Code blocks of one batch that have just finished.
 pub(super) struct Finished<'a> {
@@ -35,34 +27,41 @@ pub(super) struct Finished<'a> {
 
 /// The code block in one lane.
 #[derive(Clone, Copy, Default)]
-struct Occupant {
-    batch: usize,
-    block: usize,
-    original_lane: usize,
-    half_iterations: u32,
+pub(super) struct Occupant {
+    pub(super) batch: usize,
+    pub(super) block: usize,
+    pub(super) original_lane: usize,
+    pub(super) half_iterations: u32,
+}
+
+/// The batches that the code blocks belong to.
+pub(super) trait Batches {
+    /// Whether the block whose decisions are in `lane` is not worth another half iteration.
+    fn is_hopeless(&self, occupant: Occupant, decisions: &[BitRow], lane: usize) -> bool;
+
+    fn record(&mut self, finished: &Finished<'_>);
 }
 
 /// Up to a vector of code blocks that are due for the same constituent decoder.
-#[derive(Clone)]
-struct Group {
-    state: DecoderState,
+struct Group<State> {
+    state: State,
     occupied: LaneMask,
     occupants: [Occupant; LANES],
 }
 
 /// Decodes the code blocks of one length.
-pub(super) struct Regrouper {
-    turbo: TurboDecoder,
+pub(super) struct Regrouper<Turbo: TurboDecoder> {
+    turbo: Turbo,
     crc: Crc,
     divider: CrcDivider,
     max_half_iterations: u32,
     path: VectorPath,
-    running: Group,
+    running: Group<Turbo::State>,
     /// By the constituent decoder that they are due for.
-    waiting: [Group; 2],
+    waiting: [Group<Turbo::State>; 2],
 }
 
-impl Regrouper {
+impl<Turbo: TurboDecoder> Regrouper<Turbo> {
     pub(super) fn new(
         code: &BlockCode,
         crc: Crc,
@@ -70,15 +69,15 @@ impl Regrouper {
         path: VectorPath,
     ) -> Self {
         let empty = || Group {
-            state: DecoderState::new(code.bits()),
+            state: Turbo::State::new(code.bits()),
             occupied: 0,
             occupants: Default::default(),
         };
         Self {
-            turbo: TurboDecoder::new(&code.interleaver, settings.extrinsic_scaling, path),
+            turbo: Turbo::new(&code.interleaver, settings.extrinsic_scaling, path),
             crc,
             divider: CrcDivider::new(path),
-            max_half_iterations: settings.max_iterations.saturating_mul(2),
+            max_half_iterations: settings.max_half_iterations(),
             path,
             running: empty(),
             waiting: [empty(), empty()],
@@ -91,7 +90,7 @@ impl Regrouper {
         batch: usize,
         block: usize,
         lanes: LaneMask,
-    ) -> &mut DecoderState {
+    ) -> &mut Turbo::State {
         self.running.occupied = lanes;
         self.running.occupants = std::array::from_fn(|original_lane| Occupant {
             batch,
@@ -103,7 +102,7 @@ impl Regrouper {
     }
 
     /// Decodes for as long as the lanes can be kept full.
-    pub(super) fn run(&mut self, report: &mut dyn FnMut(Finished<'_>)) {
+    pub(super) fn run(&mut self, batches: &mut dyn Batches) {
         let mut constituent = 0;
         while self.running.occupied != 0 {
             let waiting = &mut self.waiting[constituent];
@@ -114,32 +113,33 @@ impl Regrouper {
                 std::mem::swap(&mut self.running, waiting);
                 return;
             }
-            self.half_iteration(constituent, report);
+            self.half_iteration(constituent, batches);
             constituent ^= 1;
         }
     }
 
     /// Decodes all that is waiting.
-    pub(super) fn flush(&mut self, report: &mut dyn FnMut(Finished<'_>)) {
+    pub(super) fn flush(&mut self, batches: &mut dyn Batches) {
         let mut constituent = 0;
         while self.waiting.iter().chain([&self.running]).any(|group| group.occupied != 0) {
             self.running.top_up(&mut self.waiting[constituent], self.path);
             if self.running.occupied != 0 {
-                self.half_iteration(constituent, report);
+                self.half_iteration(constituent, batches);
             }
             constituent ^= 1;
         }
     }
 
-    fn half_iteration(&mut self, constituent: usize, report: &mut dyn FnMut(Finished<'_>)) {
+    fn half_iteration(&mut self, constituent: usize, batches: &mut dyn Batches) {
         let Group { state, occupied, occupants } = &mut self.running;
         let decisions = self.turbo.half_iteration(state, constituent);
         let crc_passed = self.divider.check(self.crc, decisions);
         let mut finished = *occupied & crc_passed;
-        for lane in lanes_of(*occupied) {
+        for lane in lanes_of(*occupied & !crc_passed) {
             occupants[lane].half_iterations += 1;
-            finished |=
-                LaneMask::from(occupants[lane].half_iterations >= self.max_half_iterations) << lane;
+            let is_lost = occupants[lane].half_iterations >= self.max_half_iterations
+                || batches.is_hopeless(occupants[lane], decisions, lane);
+            finished |= LaneMask::from(is_lost) << lane;
         }
         *occupied &= !finished;
 
@@ -153,13 +153,13 @@ impl Regrouper {
             let together = lanes_of(finished).filter(|&lane| origin(lane) == way);
             let lanes = together.fold(0, |lanes, lane| lanes | 1 << lane);
             let (batch, block, rotation) = way;
-            report(Finished { batch, block, lanes, rotation, decisions, crc_passed });
+            batches.record(&Finished { batch, block, lanes, rotation, decisions, crc_passed });
             finished &= !lanes;
         }
     }
 }
 
-impl Group {
+impl<State: SoftBits> Group<State> {
     fn is_thin(&self) -> bool {
         self.occupied.count_ones() < FULL_ENOUGH
     }

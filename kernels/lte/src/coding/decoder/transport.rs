@@ -1,12 +1,13 @@
 //! Joins the decoded code blocks of a transport block, and checks its CRC.
 
-use super::combining::SoftBuffer;
-use super::dematching::Dematcher;
-use super::regrouping::{DecoderSettings, Finished, Regrouper};
-use crate::coding::format::TransportFormat;
+use super::blocks::BlockDecoder;
+use super::giving_up::{WrongBitLimits, wrong_bits};
+use super::regrouping::{Batches, Finished, Occupant};
+use super::settings::DecoderSettings;
+use crate::coding::format::{CodeBlock, TransportFormat};
 use crate::coding::segmentation::CRC_BITS;
 use bmust_phy::crc::{Crc, CrcDivider};
-use bmust_phy::simd::{BitRow, LaneMask, LlrRow, VectorPath};
+use bmust_phy::simd::{BitRow, LaneMask, LlrRow, VectorPath, dispatch};
 
 /// A batch whose lanes are all decoded.
 pub(crate) struct Decoded<'a, Tag> {
@@ -17,23 +18,31 @@ pub(crate) struct Decoded<'a, Tag> {
     pub(crate) crc_passed: LaneMask,
     /// The decoder's last decisions, also where the CRC failed.
     pub(crate) payload: &'a [BitRow],
+    /// The payload that was sent.
+    pub(crate) sent: &'a [BitRow],
 }
 
 /// Decodes batches of transport blocks, stopping each code block at the first half iteration
-/// after which its CRC holds.
+/// after which its CRC holds, or it is [hopeless](super::giving_up).
 ///
 /// Slow blocks wait for those of later batches to fill a vector, so batches come back out of
 /// order. No lane's outcome depends on the blocks in the other lanes.
 pub(crate) struct TransportDecoder<Tag> {
+    blocks: BlockDecoder,
     format: TransportFormat,
-    /// One for each code block, unless the transport block comes in parts.
-    dematchers: Vec<Dematcher>,
-    /// Takes their place if it does.
-    soft_buffer: SoftBuffer,
-    /// One for each of the format's codes.
-    regroupers: Vec<Regrouper>,
+    /// For each code block.
+    limits: Vec<WrongBitLimits>,
     batches: Vec<Batch<Tag>>,
     divider: CrcDivider,
+    path: VectorPath,
+}
+
+/// The decoder's batches, as its code blocks see them.
+struct InFlight<'a, Tag> {
+    format: &'a TransportFormat,
+    limits: &'a [WrongBitLimits],
+    batches: &'a mut [Batch<Tag>],
+    path: VectorPath,
 }
 
 /// A batch on its way through the decoder, or the space for one.
@@ -46,6 +55,7 @@ struct Batch<Tag> {
     /// The lanes in which a code block was given up.
     failed: LaneMask,
     with_crc: Vec<BitRow>,
+    sent: Vec<BitRow>,
 }
 
 impl<Tag> TransportDecoder<Tag> {
@@ -54,40 +64,42 @@ impl<Tag> TransportDecoder<Tag> {
         settings: DecoderSettings,
         path: VectorPath,
     ) -> Self {
-        let regrouper = |code| Regrouper::new(code, format.block_crc(), settings, path);
-        let whole_blocks = format.blocks.iter().filter(|_| !format.is_in_parts());
+        let limits = |place: &CodeBlock| {
+            let (bits, coded_bits) = (format.codes[place.code].bits(), format.sent_bits(place));
+            if settings.gives_up_early {
+                WrongBitLimits::new(bits, coded_bits, settings.max_half_iterations())
+            } else {
+                WrongBitLimits::NONE
+            }
+        };
         Self {
+            blocks: BlockDecoder::new(format, settings, path),
             format: format.clone(),
-            dematchers: whole_blocks.map(|it| Dematcher::new(format, it, path)).collect(),
-            soft_buffer: SoftBuffer::default(),
-            regroupers: format.codes.iter().map(regrouper).collect(),
+            limits: format.blocks.iter().map(limits).collect(),
             batches: Vec::new(),
             divider: CrcDivider::new(path),
+            path,
         }
     }
 
-    /// Takes the scrambled LLRs of a batch, in transmit order, of which `lanes` are in use.
-    pub(crate) fn push(&mut self, tag: Tag, llrs: &[LlrRow], lanes: LaneMask) {
+    /// Takes the scrambled LLRs of a batch, in transmit order, of which `lanes` are in use. The
+    /// payload that was `sent` never helps to decode; it only tells when to give up.
+    pub(crate) fn push(&mut self, tag: Tag, llrs: &[LlrRow], sent: &[BitRow], lanes: LaneMask) {
         assert_eq!(llrs.len(), self.format.coded_bits());
-        let batch = self.admit(tag, lanes);
-        let Self { format, dematchers, soft_buffer, regroupers, batches, .. } = self;
-        for (block, place) in format.blocks.iter().enumerate() {
-            let regrouper = &mut regroupers[place.code];
-            let state = regrouper.admit(batch, block, lanes);
-            match dematchers.get(block) {
-                Some(dematcher) => dematcher.load(state, llrs),
-                None => soft_buffer.load(format, place, llrs, state),
-            }
-            regrouper.run(&mut |finished| batches[finished.batch].record(format, &finished));
-        }
+        let batch = self.admit(tag, sent, lanes);
+        let Self { blocks, format, limits, batches, path, .. } = self;
+        blocks.push(
+            format,
+            (batch, lanes),
+            llrs,
+            &mut InFlight { format, limits, batches, path: *path },
+        );
     }
 
     /// Finishes every batch, however few lanes are left to fill a vector.
     pub(crate) fn flush(&mut self) {
-        let Self { format, regroupers, batches, .. } = self;
-        for regrouper in regroupers {
-            regrouper.flush(&mut |finished| batches[finished.batch].record(format, &finished));
-        }
+        let Self { blocks, format, limits, batches, path, .. } = self;
+        blocks.flush(&mut InFlight { format, limits, batches, path: *path });
     }
 
     /// Hands back a finished batch, if there is one.
@@ -103,11 +115,12 @@ impl<Tag> TransportDecoder<Tag> {
             lanes: batch.lanes,
             crc_passed,
             payload: &batch.with_crc[..self.format.payload_bits()],
+            sent: &batch.sent,
         })
     }
 
     /// Finds space for a new batch, and returns its index.
-    fn admit(&mut self, tag: Tag, lanes: LaneMask) -> usize {
+    fn admit(&mut self, tag: Tag, sent: &[BitRow], lanes: LaneMask) -> usize {
         let index =
             self.batches.iter().position(|batch| batch.tag.is_none()).unwrap_or_else(|| {
                 let with_crc = vec![0; self.format.payload_bits() + CRC_BITS];
@@ -117,6 +130,7 @@ impl<Tag> TransportDecoder<Tag> {
                     unfinished: 0,
                     failed: 0,
                     with_crc,
+                    sent: vec![0; self.format.payload_bits()],
                 });
                 self.batches.len() - 1
             });
@@ -126,20 +140,41 @@ impl<Tag> TransportDecoder<Tag> {
         batch.unfinished = self.format.blocks.len() * lanes.count_ones() as usize;
         batch.failed = 0;
         batch.with_crc.fill(0);
+        batch.sent.copy_from_slice(sent);
         index
     }
 }
 
-impl<Tag> Batch<Tag> {
+impl<Tag> Batches for InFlight<'_, Tag> {
+    fn is_hopeless(&self, occupant: Occupant, decisions: &[BitRow], lane: usize) -> bool {
+        self.limits[occupant.block].after(occupant.half_iterations).is_some_and(|limit| {
+            let (place, sent) =
+                (&self.format.blocks[occupant.block], &self.batches[occupant.batch].sent);
+            let decisions = &decisions[self.format.codes[place.code].filler_bits..];
+            let sent = &sent[place.carried.start..place.carried.end.min(sent.len())];
+            wrong_bits(self.path, (decisions, lane), (sent, occupant.original_lane)) > limit
+        })
+    }
+
     /// Brings finished code blocks back to the lanes that they came from.
-    fn record(&mut self, format: &TransportFormat, finished: &Finished<'_>) {
-        let place = &format.blocks[finished.block];
-        let decisions = &finished.decisions[format.codes[place.code].filler_bits..];
+    fn record(&mut self, finished: &Finished<'_>) {
+        let (batch, place) =
+            (&mut self.batches[finished.batch], &self.format.blocks[finished.block]);
+        let decisions = &finished.decisions[self.format.codes[place.code].filler_bits..];
         let &Finished { lanes, rotation, .. } = finished;
-        for (row, decided) in self.with_crc[place.carried.clone()].iter_mut().zip(decisions) {
-            *row |= (decided & lanes).rotate_left(rotation);
+        let rows = &mut batch.with_crc[place.carried.clone()];
+        match self.path.level() {
+            None => merge(rows, decisions, lanes, rotation),
+            Some(level) => dispatch!(level, _ => merge(rows, decisions, lanes, rotation)),
         }
-        self.failed |= (lanes & !finished.crc_passed).rotate_left(rotation);
-        self.unfinished -= lanes.count_ones() as usize;
+        batch.failed |= (lanes & !finished.crc_passed).rotate_left(rotation);
+        batch.unfinished -= lanes.count_ones() as usize;
+    }
+}
+
+#[inline(always)]
+fn merge(rows: &mut [BitRow], decisions: &[BitRow], lanes: LaneMask, rotation: u32) {
+    for (row, decided) in rows.iter_mut().zip(decisions) {
+        *row |= (decided & lanes).rotate_left(rotation);
     }
 }

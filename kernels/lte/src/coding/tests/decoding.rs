@@ -2,12 +2,20 @@
 
 use fastrand::Rng;
 
-use crate::coding::turbo::{CHANNEL_LIMIT, DecoderState, TurboDecoder};
+use crate::coding::turbo::{ByteDecoder, SoftBits, TurboDecoder, WordDecoder};
 use crate::coding::*;
+use bmust_phy::demapper::LLR_LIMIT;
 use bmust_phy::modulation::Modulation;
 use bmust_phy::simd::{BitRow, LANES, LaneMask, LlrRow, VectorPath, lanes_of};
 
-const SETTINGS: DecoderSettings = DecoderSettings { max_iterations: 4, extrinsic_scaling: 1.0 };
+fn both_widths() -> [DecoderSettings; 2] {
+    [Width::Bytes, Width::Words].map(|width| DecoderSettings {
+        max_iterations: 8,
+        extrinsic_scaling: 1.0,
+        gives_up_early: true,
+        width,
+    })
+}
 
 struct Sent {
     payload: Vec<BitRow>,
@@ -33,11 +41,11 @@ fn decode(decoder: &mut TransportDecoder<usize>, batches: &[Sent]) -> Vec<(LaneM
     let mut outcomes = vec![None; batches.len()];
     for index in 0..=batches.len() {
         match batches.get(index) {
-            Some(batch) => decoder.push(index, &batch.llrs, batch.lanes),
+            Some(batch) => decoder.push(index, &batch.llrs, &batch.payload, batch.lanes),
             None => decoder.flush(),
         }
-        while let Some(Decoded { tag, lanes, crc_passed, payload }) = decoder.pop() {
-            assert_eq!(lanes, batches[tag].lanes);
+        while let Some(Decoded { tag, lanes, crc_passed, payload, sent }) = decoder.pop() {
+            assert!(lanes == batches[tag].lanes && sent == batches[tag].payload);
             assert!(outcomes[tag].replace((crc_passed, payload.to_vec())).is_none());
         }
     }
@@ -54,23 +62,29 @@ fn clean_blocks_of_every_shape_come_back() {
         let format = TransportFormat::new(payload_bits, symbols, Modulation::Qpsk, 77);
         let sent = [send(&format, 0, LaneMask::MAX, &mut rng)];
         for path in VectorPath::available() {
-            let outcomes = decode(&mut TransportDecoder::new(&format, SETTINGS, path), &sent);
-            assert!(
-                outcomes == [(LaneMask::MAX, sent[0].payload.clone())],
-                "{payload_bits} on {path}"
-            );
+            for settings in both_widths() {
+                let outcomes = decode(&mut TransportDecoder::new(&format, settings, path), &sent);
+                assert!(
+                    outcomes == [(LaneMask::MAX, sent[0].payload.clone())],
+                    "{payload_bits} on {path} with {settings:?}"
+                );
+            }
         }
     }
 }
 
 #[test]
 fn a_lane_decodes_as_it_would_alone_on_the_plain_path() {
+    both_widths().into_iter().for_each(assert_lanes_are_independent);
+}
+
+fn assert_lanes_are_independent(settings: DecoderSettings) {
     let mut rng = Rng::with_seed(2);
     for (payload_bits, symbols, batches, extrinsic_scaling) in
         [(16, 102, 30, 1.0), (328, 408, 12, 0.75), (6121, 7000, 3, 1.0)]
     {
         let format = TransportFormat::new(payload_bits, symbols, Modulation::Qpsk, 5);
-        let settings = DecoderSettings { extrinsic_scaling, ..SETTINGS };
+        let settings = DecoderSettings { extrinsic_scaling, ..settings };
         let masks = [LaneMask::MAX, LaneMask::MAX, 0x0ff1, 0, 0x8000].into_iter().cycle();
         let noise = if payload_bits == 16 { 250 } else { 130 };
         let sent: Vec<_> =
@@ -93,7 +107,7 @@ fn a_lane_decodes_as_it_would_alone_on_the_plain_path() {
                 let only: LaneMask = 1 << lane;
                 let in_lane =
                     |rows: &[BitRow]| rows.iter().map(|row| row & only).collect::<Vec<_>>();
-                alone.push(0, &batch.llrs, only);
+                alone.push(0, &batch.llrs, &batch.payload, only);
                 alone.flush();
                 let decoded = alone.pop().unwrap();
                 assert_eq!(decoded.crc_passed, crc_passed & only);
@@ -114,14 +128,21 @@ fn the_extremes_of_sixteen_bits_decode_alike_on_every_path() {
     for value in sent[0].llrs.iter_mut().flat_map(|row| &mut row.0) {
         *value = if (*value < 0) ^ (rng.u8(..8) == 0) { i16::MIN } else { i16::MAX };
     }
-    let on = |path| decode(&mut TransportDecoder::new(&format, SETTINGS, path), &sent);
-    for path in VectorPath::available() {
-        assert!(on(path) == on(VectorPath::PLAIN), "{path}");
+    for settings in both_widths() {
+        let on = |path| decode(&mut TransportDecoder::new(&format, settings, path), &sent);
+        for path in VectorPath::available() {
+            assert!(on(path) == on(VectorPath::PLAIN), "{path} with {settings:?}");
+        }
     }
 }
 
 #[test]
-fn saturated_inputs_do_not_overflow_the_vector_metrics() {
+fn saturated_inputs_give_the_same_decisions_on_every_path() {
+    assert_saturation_is_alike::<ByteDecoder>();
+    assert_saturation_is_alike::<WordDecoder>();
+}
+
+fn assert_saturation_is_alike<Turbo: TurboDecoder>() {
     let mut rng = Rng::with_seed(4);
     for k in [40, 512, 1824] {
         let interleaver = qpp::interleaver(k);
@@ -131,15 +152,15 @@ fn saturated_inputs_do_not_overflow_the_vector_metrics() {
         turbo::encode(&block, &interleaver, &mut codeword);
         let mut llr = |row: BitRow, lane: usize| {
             let one = (row >> lane & 1 == 1) ^ (rng.usize(..LANES * LANES) < lane * lane);
-            if one { -CHANNEL_LIMIT } else { CHANNEL_LIMIT }
+            if one { -LLR_LIMIT - 1 } else { LLR_LIMIT }
         };
         let rows = codeword.as_flattened().iter();
         let llrs: Vec<_> =
             rows.map(|&row| LlrRow(std::array::from_fn(|lane| llr(row, lane)))).collect();
         let on = |path| {
-            let mut state = DecoderState::new(k);
-            state.load(|bit| llrs[bit]);
-            let mut decoder = TurboDecoder::new(&interleaver, 1.0, path);
+            let mut state = Turbo::State::new(k);
+            state.load(&llrs, |&row| Turbo::State::row(row));
+            let mut decoder = Turbo::new(&interleaver, 1.0, path);
             (0..12)
                 .map(|half| decoder.half_iteration(&mut state, half % 2).to_vec())
                 .collect::<Vec<_>>()
@@ -148,5 +169,22 @@ fn saturated_inputs_do_not_overflow_the_vector_metrics() {
         for path in VectorPath::available() {
             assert!(on(path) == expected, "K = {k} on {path}");
         }
+    }
+}
+
+#[test]
+fn what_was_sent_never_helps_a_block_through() {
+    let mut rng = Rng::with_seed(5);
+    let format = TransportFormat::new(1000, 1000, Modulation::Qpsk, 3);
+    let sent: Vec<_> = (0..8).map(|_| send(&format, 160, LaneMask::MAX, &mut rng)).collect();
+    for settings in both_widths() {
+        let outcomes = |gives_up_early| {
+            let settings = DecoderSettings { gives_up_early, ..settings };
+            decode(&mut TransportDecoder::new(&format, settings, VectorPath::detect()), &sent)
+        };
+        let (early, late) = (outcomes(true), outcomes(false));
+        assert!(early.iter().zip(&late).all(|(early, late)| early.0 & !late.0 == 0));
+        assert!(early.iter().any(|outcome| outcome.0 != 0));
+        assert!(early != late, "no block was given up with {settings:?}");
     }
 }

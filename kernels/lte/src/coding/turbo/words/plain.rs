@@ -1,9 +1,9 @@
 //! Max-log-MAP as it is written in the books, one lane at a time. Its 32-bit metrics need no
 //! normalisation, so agreeing with it shows that the vector decoder's 16 bits never overflow.
 
-use super::code::{STATES, branch};
-use super::fixed_point::{EXTRINSIC_LIMIT, IMPOSSIBLE, Scaling};
+use super::fixed_point::{EXTRINSIC_LIMIT, IMPOSSIBLE};
 use super::state::Pass;
+use crate::coding::turbo::code::{STATES, branch};
 use bmust_phy::simd::{BitRow, LANES};
 
 type Metrics = [i32; STATES];
@@ -64,8 +64,7 @@ pub(super) fn run(pass: Pass<'_>, betas: &mut Vec<Metrics>) {
             (alpha, posterior) = forward(&alpha, &betas[k], [informed, parity[k].0[lane]]);
             let limit = i32::from(EXTRINSIC_LIMIT);
             let extrinsic = (posterior - i32::from(informed)).clamp(-limit, limit) as i16;
-            let scaled = (extrinsic * scaling.0 + Scaling::ROUNDING) >> Scaling::FRACTION_BITS;
-            known.informed.0[lane] = known.channel.0[lane] + scaled;
+            known.informed.0[lane] = known.channel.0[lane] + scaling.apply(extrinsic);
             decisions[usize::from(bit)] |= BitRow::from(posterior < 0) << lane;
         }
     }

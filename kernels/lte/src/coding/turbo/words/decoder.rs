@@ -2,13 +2,13 @@
 
 use bmust_phy::simd::{BitRow, LlrRow, VectorPath, dispatch};
 
-use super::code::STATES;
-use super::fixed_point::Scaling;
 use super::state::{DecoderState, Pass};
 use super::{plain, vector};
+use crate::coding::turbo::code::STATES;
+use crate::coding::turbo::interface::TurboDecoder;
+use crate::coding::turbo::scaling::Scaling;
 
-/// Runs half iterations over the whole trellis, with no windows, for one block length.
-pub(crate) struct TurboDecoder {
+pub(crate) struct WordDecoder {
     path: VectorPath,
     scaling: Scaling,
     orders: [Vec<u16>; 2],
@@ -17,8 +17,10 @@ pub(crate) struct TurboDecoder {
     checkpoints: Vec<[LlrRow; STATES]>,
 }
 
-impl TurboDecoder {
-    pub(crate) fn new(interleaver: &[u16], extrinsic_scaling: f64, path: VectorPath) -> Self {
+impl TurboDecoder for WordDecoder {
+    type State = DecoderState;
+
+    fn new(interleaver: &[u16], extrinsic_scaling: f64, path: VectorPath) -> Self {
         Self {
             path,
             scaling: Scaling::nearest(extrinsic_scaling),
@@ -29,12 +31,7 @@ impl TurboDecoder {
         }
     }
 
-    /// Runs constituent decoder 0 or 1, and returns its decision on every bit.
-    pub(crate) fn half_iteration(
-        &mut self,
-        state: &mut DecoderState,
-        constituent: usize,
-    ) -> &[BitRow] {
+    fn half_iteration(&mut self, state: &mut DecoderState, constituent: usize) -> &[BitRow] {
         let pass = Pass {
             systematic: &mut state.systematic,
             order: &self.orders[constituent],

@@ -7,9 +7,10 @@
 use fearless_simd::i16x16;
 use fearless_simd::prelude::*;
 
-use super::code::{MEMORY, STATES, branch};
-use super::fixed_point::{BRANCH_LIMIT, EXTRINSIC_LIMIT, IMPOSSIBLE, Scaling};
+use super::fixed_point::{BRANCH_LIMIT, EXTRINSIC_LIMIT, IMPOSSIBLE};
 use super::state::Pass;
+use crate::coding::turbo::code::{MEMORY, STATES, branch};
+use crate::coding::turbo::scaling::Scaling;
 use bmust_phy::simd::{BitRow, LlrRow};
 
 /// Steps between checkpoints. Their β stays in the first-level cache.

@@ -1,10 +1,12 @@
-//! All that a turbo decoder remembers about a batch of code blocks between half iterations.
+//! The 16-bit soft bits of a batch of code blocks.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i16x16, mask16x16, u8x32};
 
-use super::code::{MEMORY, STREAMS};
-use super::fixed_point::{CHANNEL_LIMIT, Scaling};
+use super::fixed_point::CHANNEL_LIMIT;
+use crate::coding::turbo::code::{MEMORY, STREAMS};
+use crate::coding::turbo::interface::{LaneSources, SoftBits};
+use crate::coding::turbo::scaling::Scaling;
 use bmust_phy::simd::{BitRow, LANES, LlrRow, VectorPath};
 
 /// What is known of one systematic bit. The second decoder visits these in scattered order, so
@@ -38,11 +40,10 @@ pub(super) struct Pass<'a> {
     pub(super) decisions: &'a mut [BitRow],
 }
 
-/// For each lane, the lane of another batch that it takes over, if any.
-type LaneSources = [Option<usize>; LANES];
+impl SoftBits for DecoderState {
+    type Row = LlrRow;
 
-impl DecoderState {
-    pub(crate) fn new(block_bits: usize) -> Self {
+    fn new(block_bits: usize) -> Self {
         Self {
             systematic: vec![Systematic::default(); block_bits],
             parity: std::array::from_fn(|_| vec![LlrRow::default(); block_bits]),
@@ -50,32 +51,38 @@ impl DecoderState {
         }
     }
 
-    /// Starts on new blocks. `llr(i)` is the codeword's bit `i`, within the channel limit.
+    fn row(llrs: LlrRow) -> LlrRow {
+        LlrRow(llrs.0.map(|llr| llr.clamp(-CHANNEL_LIMIT, CHANNEL_LIMIT)))
+    }
+
     #[inline(always)]
-    pub(crate) fn load(&mut self, llr: impl Fn(usize) -> LlrRow) {
+    fn vector_row<S: Simd>(llrs: i16x16<S>) -> LlrRow {
+        LlrRow(llrs.max(-CHANNEL_LIMIT).min(CHANNEL_LIMIT).to_array())
+    }
+
+    #[inline(always)]
+    fn load<T>(&mut self, codeword: &[T], soft: impl Fn(&T) -> LlrRow) {
+        let (body, tails) = codeword.as_chunks::<STREAMS>().0.split_at(self.systematic.len());
         let [first, second] = &mut self.parity;
         let steps = self.systematic.iter_mut().zip(first).zip(second);
-        for (k, ((systematic, first), second)) in steps.enumerate() {
-            let channel = llr(STREAMS * k);
+        for (((systematic, first), second), bits) in steps.zip(body) {
+            let channel = soft(&bits[0]);
             *systematic = Systematic { channel, informed: channel };
-            *first = llr(STREAMS * k + 1);
-            *second = llr(STREAMS * k + 2);
+            (*first, *second) = (soft(&bits[1]), soft(&bits[2]));
         }
-        let tail_start = STREAMS * self.systematic.len();
-        for (i, row) in self.tails.as_flattened_mut().as_flattened_mut().iter_mut().enumerate() {
-            *row = llr(tail_start + i);
+        let rows = self.tails.as_flattened_mut().as_flattened_mut();
+        for (row, bit) in rows.iter_mut().zip(tails.as_flattened()) {
+            *row = soft(bit);
         }
     }
 
-    /// Marks the first bits as known zeros. The first encoder's parity of them is zero too.
-    pub(crate) fn set_filler(&mut self, filler_bits: usize) {
+    fn set_filler(&mut self, filler_bits: usize) {
         let zero = LlrRow([CHANNEL_LIMIT; LANES]);
         self.systematic[..filler_bits].fill(Systematic { channel: zero, informed: zero });
         self.parity[0][..filler_bits].fill(zero);
     }
 
-    /// Copies lanes of `other` into this batch, and leaves its other lanes as they are.
-    pub(crate) fn adopt(&mut self, other: &Self, sources: &LaneSources, path: VectorPath) {
+    fn adopt(&mut self, other: &Self, sources: &LaneSources, path: VectorPath) {
         match path.level() {
             None => self.zip_rows(other, |row, from| {
                 for (value, source) in row.0.iter_mut().zip(sources) {
@@ -86,7 +93,9 @@ impl DecoderState {
             Some(level) => dispatch!(level, simd => self.adopt_vector(simd, other, sources)),
         }
     }
+}
 
+impl DecoderState {
     #[inline(always)]
     fn adopt_vector<S: Simd>(&mut self, simd: S, other: &Self, sources: &LaneSources) {
         let bytes = u8x32::from_fn(simd, |i| (2 * sources[i / 2].unwrap_or(0) + i % 2) as u8);
