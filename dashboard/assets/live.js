@@ -41,7 +41,7 @@ export function patch(old, fresh) {
     old.replaceWith(fresh);
   } else if (old.nodeType !== Node.ELEMENT_NODE) {
     if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
-  } else if (!old.dataset.version || old.dataset.version !== fresh.dataset.version) {
+  } else if (!old.dataset.version || old.dataset.version !== fresh.dataset.version || !old.firstChild) {
     patchAttributes(old, fresh);
     const oldChildren = [...old.childNodes];
     const freshChildren = [...fresh.childNodes];
@@ -54,7 +54,7 @@ export function patch(old, fresh) {
 
 // The server leaves out the parts whose versions we already show.
 function shownVersions() {
-  return [...main.querySelectorAll("[data-version]")].map((part) => part.dataset.version).join(" ");
+  return [...main.querySelectorAll("[data-version]:not(:empty)")].map((part) => part.dataset.version).join(" ");
 }
 
 async function refresh() {
@@ -63,8 +63,9 @@ async function refresh() {
   const request = (pending = new AbortController());
   const timeout = setTimeout(() => request.abort(), TIMEOUT_MS);
   try {
+    const held = shownVersions();
     const response = await fetch(location.href, {
-      headers: { "Bmust-Held": shownVersions() },
+      headers: { "Bmust-Held": held },
       signal: request.signal,
     });
     // The token was revoked or the campaign deleted. Reloading shows the server's page about that.
@@ -72,6 +73,9 @@ async function refresh() {
     if (!response.ok) throw new Error(response.statusText);
     const page = parse(await response.text());
     patch(main, page.querySelector("main"));
+    // A part that was left out has arrived empty if it has moved within the page.
+    const emptyParts = [...main.querySelectorAll("[data-version]:empty")];
+    if (emptyParts.some((part) => held.includes(part.dataset.version))) return refresh();
     document.title = page.title;
     document.dispatchEvent(new Event("refreshed"));
     failures = 0;

@@ -64,6 +64,9 @@ async fn revisions_and_campaigns_are_compared_as_pairs() {
 
     // An earlier revision has its own pages, and its file can be brought back.
     browser.click("History").await;
+    browser.wait_for_text("Revision 3 (current)").await;
+    site.submit(&format!("{second}# again")).await;
+    browser.wait_until("document.querySelectorAll('.diff ins').length === 3").await;
     browser.click("Revision 2").await;
     browser.wait_for_text("This is revision 2").await;
     assert_eq!(browser.evaluate("document.querySelectorAll('.point').length").await, 4);
@@ -71,7 +74,7 @@ async fn revisions_and_campaigns_are_compared_as_pairs() {
     browser.tab_to("innerText === 'Restore'").await;
     browser.press(ENTER).await;
     browser
-        .wait_until(&format!("document.querySelector('textarea')?.value === {}", json!(first)))
+        .wait_until(&format!("document.querySelector('textarea')?.value === {}", json!(second)))
         .await;
     assert_quiet(&browser, &site.origin).await;
 }

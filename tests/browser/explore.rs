@@ -81,7 +81,12 @@ async fn axes_zoom_and_pan_by_mouse_and_by_keyboard() {
     wait_for_x(&browser, [0.347, 1.733]).await;
     browser.open(&browser.text("location.href").await).await;
     wait_for_x(&browser, [0.347, 1.733]).await;
-    browser.click("Reset").await;
+    browser.click_on(".frame", 2).await;
+    wait_for_x(&browser, [0.0, 4.16]).await;
+    browser.drag_with(SHIFT, ".frame", [0.75, 0.25]).await;
+    wait_for_x(&browser, [2.08, 6.24]).await;
+    browser.tab_to("dataset.zoom === 'reset'").await;
+    browser.press(ENTER).await;
     wait_for_x(&browser, [0.0, 4.16]).await;
 
     let scale = "document.querySelector('.frame').dataset.y.split(' ')[4]";
@@ -177,7 +182,7 @@ fn files_in(folder: &Path) -> Vec<PathBuf> {
 /// Hides a series, copies the block, and pastes it at the end of the campaign's file.
 async fn paste_the_block(browser: &Browser, view: &str) {
     browser.open(view).await;
-    browser.click("antennas = 1").await;
+    browser.click_on(".legend-entry", 1).await;
     browser.wait_until(&format!("{COLOURS}.length === 1")).await;
     let drawing = browser.evaluate(DRAWING).await;
     browser.click("Show the block").await;

@@ -187,6 +187,22 @@ impl Browser {
         self.send("/actions", json!({ "actions": [mouse] })).await;
     }
 
+    pub(crate) async fn drag_with(&self, modifier: &str, selector: &str, shares: [f64; 2]) {
+        self.move_keys(&[("keyDown", modifier)]).await;
+        self.drag(selector, shares).await;
+        self.move_keys(&[("keyUp", modifier)]).await;
+    }
+
+    /// Clicks the middle of an element, `count` times in quick succession.
+    pub(crate) async fn click_on(&self, selector: &str, count: usize) {
+        let [x, y] = self.place(selector, 0.5).await;
+        let mut steps = vec![json!({ "type": "pointerMove", "x": x, "y": y })];
+        let moves = ["pointerDown", "pointerUp"].repeat(count);
+        steps.extend(moves.iter().map(|kind| json!({ "type": kind, "button": 0 })));
+        let mouse = json!({ "type": "pointer", "id": "mouse", "actions": steps });
+        self.send("/actions", json!({ "actions": [mouse] })).await;
+    }
+
     pub(crate) async fn turn_wheel_with(&self, modifier: &str, selector: &str, pixels: i32) {
         let [x, y] = self.place(selector, 0.5).await;
         let turn = json!({ "type": "scroll", "x": x, "y": y, "deltaX": 0, "deltaY": pixels });

@@ -29,7 +29,7 @@ pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
             h1 { "Campaigns" }
             form.row.search role="search" action="./" {
                 input.grow type="search" name="search" value=[words] maxlength="200"
-                    placeholder="Name, note or line of the file" aria-label="Search the campaigns";
+                    placeholder="Name, note or file" aria-label="Search the campaigns";
                 button { "Search" }
                 @if visit.can_change() { a #new .button.primary href="editor" { "New campaign" } }
             }

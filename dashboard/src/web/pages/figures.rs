@@ -48,10 +48,10 @@ pub(in crate::web) async fn gallery(visit: Visit) -> Result<Page, PageError> {
     let choices = comparison::Choices::load(&visit, &opened, compared.as_ref(), &studies).await?;
     let files = comparison::files(&visit, &opened, compared.as_ref()).await?;
     let content = html! {
-        @if !choices.is_empty() { form.toolbar data-view {
+        form.toolbar data-view hidden[choices.is_empty()] {
             (hidden_fields(&visit.sibling("figures")))
             (choices.fields())
-        } }
+        }
         div.stack { (files) div.gallery { @for card in cards { (card) } } (paging.links()) }
     };
     Ok(visit.framed(&opened, "figures", content))

@@ -10,7 +10,7 @@ pub(in crate::web) const DECLARED: &str = "declared";
 
 /// Each style with its name in a file or an address, and in a menu.
 pub(in crate::web) const STYLES: [(FigureStyle, &str, &str); 2] =
-    [(FigureStyle::Plain, "plain", "Plain"), (FigureStyle::Ieee, "ieee", "IEEE column")];
+    [(FigureStyle::Plain, "plain", "Plain style"), (FigureStyle::Ieee, "ieee", "IEEE style")];
 
 /// How a view looks, and where that departs from the declaration.
 pub(in crate::web) struct Look {
