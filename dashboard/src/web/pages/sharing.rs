@@ -51,7 +51,7 @@ async fn page(visit: &Visit, issued: Option<IssuedToken>) -> Result<Page, PageEr
         h1 { "Sharing" }
         section.card.stack {
             p {
-                "Whoever has a viewer link can see all campaigns and workers, and can change nothing."
+                "Whoever has a viewer link can see all campaigns, notes and workers, and can change nothing."
                 @if visit.app.options.public { " This dashboard is public, so reading needs no link." }
             }
             form.row method="post" action="sharing" {
