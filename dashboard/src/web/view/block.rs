@@ -80,11 +80,15 @@ fn free_name(name: &str, taken: &[String]) -> String {
 /// on values that no row of this campaign has.
 fn narrowing(drawing: &Drawing) -> (Vec<String>, Vec<String>) {
     let (mut entries, mut left_out) = (Vec::new(), Vec::new());
+    let filters = filters::of(&drawing.address);
+    if filters.is_empty() {
+        return (entries, left_out);
+    }
     let declared = drawing.declared.query.clone();
     let query = Query { filter: BTreeMap::new(), at: None, baseline: None, ..declared };
     let rows = Rows::new(&query, &drawing.results.borrowed());
     let records = data::select(&query, &rows, &[]);
-    for (name, spellings) in filters::of(&drawing.address) {
+    for (name, spellings) in filters {
         let column = data::parameters(&query).find(|&column| query.columns[column].name == name);
         let cells = records.iter().filter_map(|record| record.row.get(column?));
         let values: Vec<String> = (spellings.iter())
