@@ -86,7 +86,7 @@ fn main() {
         let set_up = seconds(&mut || drop(black_box(Link::new(&config, vector))));
         println!("\n{name}; set-up {:.1} ms", set_up * 1e3);
         println!(
-            "{:12}{vector:>14} µs{:>14}{:>14} µs{:>14}{:>8}",
+            "{:16}{vector:>14} µs{:>14}{:>14} µs{:>14}{:>8}",
             "stage", "subframes/s", "plain", "subframes/s", "ratio"
         );
         let stages = profile(&config, vector, 0.04).into_iter().zip(profile(
@@ -98,7 +98,7 @@ fn main() {
             if stage != "estimator" || config.estimation != Estimation::Ideal {
                 let columns = [fast, plain]
                     .map(|seconds| format!("{:17.2}{:14.0}", seconds * 1e6, 1.0 / seconds));
-                println!("{stage:12}{}{:8.1}", columns.concat(), plain / fast);
+                println!("{stage:16}{}{:8.1}", columns.concat(), plain / fast);
             }
         }
     }

@@ -13,8 +13,8 @@ use crate::wrappers::VectorPath;
 /// Is given a stage's name, and a closure that runs it on one batch.
 type Visitor<'a> = &'a mut dyn FnMut(&'static str, &mut dyn FnMut());
 
-/// Each call of the result decodes a batch of rate-1/3 blocks, and returns the bits in them. The
-/// blocks are noise, so every iteration runs, with its two CRC checks.
+/// Each call of the result decodes a batch of rate-1/3 blocks on 8 bits, and returns the bits in
+/// them. The blocks are noise and none is given up, so every iteration runs, with its two CRC checks.
 pub fn decode_noise(block_bits: usize, iterations: u32, path: VectorPath) -> impl FnMut() -> usize {
     noise_decoder(block_bits, iterations, path.into())
 }

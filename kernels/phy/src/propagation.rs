@@ -60,7 +60,7 @@ impl Propagation {
         let ofdm = match statistics.waveform {
             Waveform::FrequencyDomain => None,
             Waveform::TimeDomain { fft_size } => {
-                Some(Ofdm::new(&prbs, fft_size, &statistics.paths, &fading, antennas))
+                Some(Ofdm::new(&prbs, fft_size, &statistics.paths, &fading, antennas, path))
             }
         };
         Self {

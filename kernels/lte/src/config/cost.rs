@@ -4,14 +4,14 @@ use super::fields::{Demapper, Estimation, Layer, LinkConfig, Waveform};
 
 impl LinkConfig {
     /// A rough CPU time of one trial on the vector path, near a BLER of 1e-3. It is the same on
-    /// every machine. Where most blocks are lost, a trial takes up to four times as long.
+    /// every machine. Where most blocks are lost, a trial takes up to three times as long.
     pub fn seconds_per_trial(&self) -> f64 {
-        const CODING_NS_PER_BIT: f64 = 4.0;
-        const CHANNEL_NS_PER_GAIN: f64 = 0.4;
-        const RUN_NS_PER_RE: f64 = 3.5;
+        const CODING_NS_PER_BIT: f64 = 2.5;
+        const CHANNEL_NS_PER_GAIN: f64 = 0.3;
+        const RUN_NS_PER_RE: f64 = 2.0;
         const JOINT_NS_PER_POINT: f64 = 0.5;
-        const OFDM_NS_PER_GAIN: f64 = 28.0;
-        const STRAY_PATH_NS_PER_GAIN: f64 = 6.0;
+        const OFDM_NS_PER_GAIN: f64 = 16.0;
+        const STRAY_PATH_NS_PER_GAIN: f64 = 2.0;
         let (numerology, parts) = (self.numerology(), self.parts(self.layer));
         let res = |prbs: usize| (prbs * parts) as f64 * numerology.data_res_per_prb();
         let layer_ns = |layer| {
@@ -30,8 +30,8 @@ impl LinkConfig {
         }
         let estimation_ns = match self.estimation {
             Estimation::Ideal => 0.0,
-            Estimation::Linear => 1.0,
-            Estimation::Lmmse => 2.5,
+            Estimation::Linear => 1.3,
+            Estimation::Lmmse => 2.0,
         };
         let ofdm_ns = match self.waveform {
             Waveform::FrequencyDomain => 0.0,

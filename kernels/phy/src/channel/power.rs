@@ -5,7 +5,7 @@
 
 use super::response::Response;
 use crate::grid::{MAX_RUN, Run};
-use crate::lanes::{Lanes, Real, Row};
+use crate::lanes::{IqRow, Lanes, Real, Row};
 
 /// The modes that each term multiplies.
 const PAIRS: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
@@ -39,15 +39,10 @@ impl PowerTerms {
     pub(crate) fn compute<L: Lanes>(&mut self, lanes: L, response: &Response, run: Run) {
         for (subcarrier, terms) in (run.start..response.subcarrier_end()).zip(&mut self.terms) {
             let antennas = response.all_modes(subcarrier).as_chunks::<3>().0;
-            let mut sums = [lanes.splat(0.0); PAIRS.len()];
-            for modes in antennas {
-                for (sum, (first, second)) in sums.iter_mut().zip(PAIRS) {
-                    let (a, b) = (lanes.load_iq(&modes[first]), lanes.load_iq(&modes[second]));
-                    *sum = *sum + (a.re * b.re + a.im * b.im);
-                }
-            }
-            for (term, sum) in terms.iter_mut().zip(sums) {
-                lanes.store(sum, term);
+            // Two antennas are the usual case, so that case is unrolled.
+            match <&[[IqRow; 3]; 2]>::try_from(antennas) {
+                Ok(antennas) => sum_products(lanes, antennas, terms),
+                Err(_) => sum_products(lanes, antennas, terms),
             }
         }
     }
@@ -72,4 +67,21 @@ impl PowerTerms {
             lanes.store(lanes.splat(numerator) / power.at_least(lanes.splat(least)), row);
         }
     }
+}
+
+#[inline(always)]
+fn sum_products<L: Lanes>(lanes: L, antennas: &[[IqRow; 3]], terms: &mut [Row; PAIRS.len()]) {
+    for (term, (first, second)) in terms.iter_mut().zip(PAIRS) {
+        let mut sum = product(lanes, &antennas[0][first], &antennas[0][second]);
+        for modes in &antennas[1..] {
+            sum = sum + product(lanes, &modes[first], &modes[second]);
+        }
+        lanes.store(sum, term);
+    }
+}
+
+/// The real part of one times the other's conjugate.
+#[inline(always)]
+fn product<L: Lanes>(lanes: L, a: &IqRow, b: &IqRow) -> L::Real {
+    lanes.load_iq(a).times_conjugate(lanes.load_iq(b)).re
 }

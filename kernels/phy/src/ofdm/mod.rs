@@ -2,7 +2,6 @@
 
 mod fft;
 mod interference;
-mod quad;
 mod timing;
 mod waveform;
 

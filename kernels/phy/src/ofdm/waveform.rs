@@ -10,17 +10,17 @@ use std::ops::Range;
 
 use num_complex::Complex32;
 
-use super::fft::{Sample, Transform};
+use super::fft::Transform;
 use super::interference::stray_samples;
-use super::quad::{QUAD_LANES, Quad};
 use crate::channel::{Fading, Path, Paths, Response};
 use crate::grid::{Prbs, Run};
-use crate::lanes::IqRow;
+use crate::lanes::{IqRow, Lanes, on_lanes};
 use crate::math::{phasor, to_f32};
-use crate::simd::LANES;
+use crate::simd::VectorPath;
 
 /// A batch's signal, from the transmitter's grid to each antenna's, before noise.
 pub struct Ofdm {
+    path: VectorPath,
     transform: Transform,
     /// For each symbol and time mode, its value at each sample over the number of samples.
     envelopes: Vec<Vec<Vec<f32>>>,
@@ -33,15 +33,10 @@ pub struct Ofdm {
     following: Vec<IqRow>,
     /// By antenna, symbol and subcarrier.
     received: Vec<Vec<Vec<IqRow>>>,
-    // The rest is for the four lanes that are being transformed.
-    /// The response, by antenna, time mode and subcarrier.
-    modes: Vec<Vec<Vec<Sample>>>,
-    before: Vec<Sample>,
-    present: Vec<Sample>,
-    after: Vec<Sample>,
     /// For each antenna, the window that is being received.
-    windows: Vec<Vec<Sample>>,
-    signal: Vec<Sample>,
+    windows: Vec<Vec<IqRow>>,
+    /// One of the signals that add up to a window.
+    signal: Vec<IqRow>,
 }
 
 /// A path outside the prefix.
@@ -75,6 +70,26 @@ impl StrayPath {
             ramps: band.subcarriers().into_iter().map(ramp).collect(),
         }
     }
+
+    /// Adds `signal` to the path's samples of `window`, through one time mode of its gain.
+    #[inline(always)]
+    fn add<L: Lanes>(
+        &self,
+        lanes: L,
+        coefficients: &[IqRow],
+        signal: &[IqRow],
+        envelope: &[f32],
+        window: &mut [IqRow],
+    ) {
+        let mut gain = lanes.zero_iq();
+        for (row, &weight) in coefficients.iter().zip(&self.weights) {
+            gain = gain + lanes.load_iq(row).scale(weight);
+        }
+        let samples = signal[self.samples.clone()].iter().zip(&envelope[self.samples.clone()]);
+        for (sum, (sample, &weight)) in window[self.samples.clone()].iter_mut().zip(samples) {
+            lanes.store_iq(lanes.load_iq(sum) + (lanes.load_iq(sample) * gain).scale(weight), sum);
+        }
+    }
 }
 
 impl Ofdm {
@@ -85,6 +100,7 @@ impl Ofdm {
         paths: &Paths,
         fading: &Fading,
         antennas: usize,
+        path: VectorPath,
     ) -> Self {
         let grid = band.grid();
         assert_eq!(band.len(), grid.band_prbs, "OFDM needs the whole band");
@@ -109,21 +125,17 @@ impl Ofdm {
         let has_early_path = stray_paths.iter().any(|path| path.is_early);
         let following = if has_early_path { band.subcarrier_end() } else { 0 };
         let subcarriers = vec![IqRow::default(); band.subcarrier_end()];
-        let parts = vec![Sample::default(); band.subcarrier_end()];
         Self {
-            transform: Transform::new(band, size),
+            path,
+            transform: Transform::new(band, size, path),
             envelopes: (0..grid.symbols()).map(envelopes).collect(),
             spans: fading.spans().to_vec(),
             stray_paths,
             following: vec![IqRow::default(); following],
-            after: vec![Sample::default(); following],
             sent: vec![subcarriers.clone(); 1 + grid.symbols()],
             received: vec![vec![subcarriers; grid.symbols()]; antennas],
-            modes: vec![vec![parts.clone(); fading.time.count()]; antennas],
-            before: parts.clone(),
-            present: parts,
-            windows: vec![vec![Sample::default(); size]; antennas],
-            signal: vec![Sample::default(); size],
+            windows: vec![vec![IqRow::default(); size]; antennas],
+            signal: vec![IqRow::default(); size],
         }
     }
 
@@ -151,74 +163,59 @@ impl Ofdm {
 
     /// Takes the grid through the channel of these coefficients, whose response is `response`.
     pub(crate) fn propagate(&mut self, response: &Response, coefficients: &[IqRow]) {
-        for quad in 0..LANES / QUAD_LANES {
-            self.gather_modes(quad, response);
-            gather(&self.sent[0], quad, &mut self.present);
-            for symbol in 0..self.envelopes.len() {
-                std::mem::swap(&mut self.before, &mut self.present);
-                gather(&self.sent[1 + symbol], quad, &mut self.present);
-                gather(self.sent.get(2 + symbol).unwrap_or(&self.following), quad, &mut self.after);
-                self.add_cyclic_paths(symbol);
-                self.correct_stray_paths(symbol, quad, coefficients);
-                for (window, grid) in self.windows.iter_mut().zip(&mut self.received) {
-                    for (row, value) in
-                        grid[symbol].iter_mut().zip(self.transform.demodulate(window))
-                    {
-                        row.re.0.as_chunks_mut().0[quad] = value.re.0;
-                        row.im.0.as_chunks_mut().0[quad] = value.im.0;
-                    }
+        for symbol in 0..self.envelopes.len() {
+            for antenna in 0..self.windows.len() {
+                self.start_window(symbol, antenna, response);
+            }
+            self.correct_stray_paths(symbol, coefficients);
+            for (window, grid) in self.windows.iter_mut().zip(&mut self.received) {
+                self.transform.demodulate(window);
+                for (row, &place) in grid[symbol].iter_mut().zip(&self.transform.places) {
+                    *row = window[place];
                 }
             }
         }
     }
 
-    fn gather_modes(&mut self, quad: usize, response: &Response) {
-        for subcarrier in 0..self.present.len() {
-            for (antenna, modes) in self.modes.iter_mut().enumerate() {
-                for (mode, row) in modes.iter_mut().zip(response.modes(subcarrier, antenna)) {
-                    mode[subcarrier] = part(row, quad);
-                }
-            }
-        }
-    }
-
-    /// Starts the windows as if the prefix were longer than every delay.
-    fn add_cyclic_paths(&mut self, symbol: usize) {
-        for (window, modes) in self.windows.iter_mut().zip(&self.modes) {
-            window.fill(Sample::default());
-            for (mode, envelope) in modes.iter().zip(&self.envelopes[symbol]) {
-                let faded = mode.iter().zip(&self.present).map(|(&gain, &sent)| gain * sent);
-                self.transform.modulate(faded, &mut self.signal);
-                for ((sum, sample), &weight) in window.iter_mut().zip(&self.signal).zip(envelope) {
-                    *sum = *sum + sample.scale(Quad::splat(weight));
-                }
-            }
+    /// Fills a window as if the prefix were longer than every delay.
+    fn start_window(&mut self, symbol: usize, antenna: usize, response: &Response) {
+        let Self { path, transform, signal, .. } = self;
+        let (window, sent) = (&mut self.windows[antenna], &self.sent[1 + symbol]);
+        for (mode, envelope) in self.envelopes[symbol].iter().enumerate() {
+            transform.clear_guard_band(signal);
+            on_lanes!(*path, lanes => for (subcarrier, (sent, &place)) in sent.iter().zip(&transform.places).enumerate() {
+                let gain = lanes.load_iq(&response.modes(subcarrier, antenna)[mode]);
+                lanes.store_iq(gain * lanes.load_iq(sent), &mut signal[place]);
+            });
+            transform.modulate(signal);
+            on_lanes!(*path, lanes => for ((sum, sample), &weight) in window.iter_mut().zip(&*signal).zip(envelope) {
+                let term = lanes.load_iq(sample).scale(weight);
+                lanes.store_iq(if mode == 0 { term } else { lanes.load_iq(sum) + term }, sum);
+            });
         }
     }
 
     /// Where a path carries a neighbouring symbol, puts that in place of the present one.
-    fn correct_stray_paths(&mut self, symbol: usize, quad: usize, coefficients: &[IqRow]) {
-        let per_antenna = coefficients.len() / self.windows.len();
-        let splat = |phase: Complex32| Sample::new(Quad::splat(phase.re), Quad::splat(phase.im));
-        for path in &self.stray_paths {
-            let neighbour = if path.is_early { &self.after } else { &self.before };
-            let symbols = neighbour.iter().zip(&self.present).zip(&path.ramps);
-            let difference = symbols.map(|((&neighbour, &present), &[shifted, ramp])| {
-                neighbour * splat(shifted) - present * splat(ramp)
+    fn correct_stray_paths(&mut self, symbol: usize, coefficients: &[IqRow]) {
+        let Self { path, transform, signal, sent, windows, .. } = self;
+        let per_antenna = coefficients.len() / windows.len();
+        let (before, present) = (&sent[symbol], &sent[1 + symbol]);
+        let after = sent.get(2 + symbol).unwrap_or(&self.following);
+        for stray in &self.stray_paths {
+            let neighbour = if stray.is_early { after } else { before };
+            transform.clear_guard_band(signal);
+            on_lanes!(*path, lanes => {
+                let places = stray.ramps.iter().zip(&transform.places);
+                for ((neighbour, present), (&[shifted, ramp], &place)) in neighbour.iter().zip(present).zip(places) {
+                    let difference = lanes.load_iq(neighbour).times_constant(shifted) - lanes.load_iq(present).times_constant(ramp);
+                    lanes.store_iq(difference, &mut signal[place]);
+                }
             });
-            self.transform.modulate(difference, &mut self.signal);
-            for (window, coefficients) in
-                self.windows.iter_mut().zip(coefficients.chunks(per_antenna))
-            {
+            transform.modulate(signal);
+            for (window, coefficients) in windows.iter_mut().zip(coefficients.chunks(per_antenna)) {
                 for (span, envelope) in self.spans.iter().zip(&self.envelopes[symbol]) {
-                    let terms = coefficients[span.clone()].iter().zip(&path.weights);
-                    let gain: Sample =
-                        terms.map(|(row, &w)| part(row, quad).scale(Quad::splat(w))).sum();
-                    let stray = || path.samples.clone();
-                    let samples = self.signal[stray()].iter().zip(&envelope[stray()]);
-                    for (sum, (sample, &weight)) in window[stray()].iter_mut().zip(samples) {
-                        *sum = *sum + (sample * gain).scale(Quad::splat(weight));
-                    }
+                    let coefficients = &coefficients[span.clone()];
+                    on_lanes!(*path, lanes => stray.add(lanes, coefficients, signal, envelope, window));
                 }
             }
         }
@@ -229,15 +226,4 @@ impl Ofdm {
     pub fn received(&self, symbol: usize, subcarrier: usize, antenna: usize) -> &IqRow {
         &self.received[antenna][symbol][subcarrier]
     }
-}
-
-fn gather(rows: &[IqRow], quad: usize, parts: &mut [Sample]) {
-    for (row, gathered) in rows.iter().zip(parts) {
-        *gathered = part(row, quad);
-    }
-}
-
-/// Four lanes of a row.
-fn part(row: &IqRow, quad: usize) -> Sample {
-    Sample::new(Quad(row.re.0.as_chunks().0[quad]), Quad(row.im.0.as_chunks().0[quad]))
 }

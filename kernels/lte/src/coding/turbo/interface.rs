@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 pub(crate) type LaneSources = [Option<usize>; LANES];
 
 /// All that a turbo decoder remembers about a batch of code blocks between half iterations.
-pub(crate) trait SoftBits: Clone {
+pub(crate) trait SoftBits {
     /// One soft bit of each code block.
     type Row: Copy;
 

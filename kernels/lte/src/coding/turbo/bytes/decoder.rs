@@ -90,8 +90,11 @@ impl ByteDecoder {
         let (folded, decisions) = (&self.folded_decisions[..], &mut self.decisions[..]);
         if constituent == 0 {
             let (early, late) = decisions.split_at_mut(folded.len());
-            for ((early, late), &both) in early.iter_mut().zip(late.iter_mut().rev()).zip(folded) {
-                (*early, *late) = (both as BitRow, (both >> LANES) as BitRow);
+            for (row, &both) in early.iter_mut().zip(folded) {
+                *row = both as BitRow;
+            }
+            for (row, &both) in late.iter_mut().zip(folded.iter().rev()) {
+                *row = (both >> LANES) as BitRow;
             }
         } else {
             for (&[early, late], &both) in self.interleaver.iter().zip(folded) {

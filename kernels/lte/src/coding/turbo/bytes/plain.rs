@@ -59,7 +59,7 @@ pub(super) fn run(pass: Pass<'_>, betas: &mut Vec<Metrics>) {
         let soft = |k: usize| [informed[k].0[lane], parity[k].0[lane]];
         let mut beta = terminal;
         for step in tail.iter().rev() {
-            beta = backward(&beta, step.0.map(|row| row.0[lane]));
+            beta = backward(&beta, step.map(|row| row.0[lane]));
         }
         for (k, kept) in betas.iter_mut().enumerate().rev() {
             if (k + 1) % NORMALISED == 0 {

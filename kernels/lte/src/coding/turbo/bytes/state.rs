@@ -5,13 +5,12 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i16x16, mask8x32, u8x32};
 
 use super::fixed_point::SoftRow;
-use super::folded::{Folded, RowPair};
+use super::folded::{Folded, RowPair, load, store};
 use crate::coding::turbo::code::{MEMORY, STREAMS};
 use crate::coding::turbo::interface::{LaneSources, SoftBits};
 use crate::coding::turbo::scaling::Scaling;
 
 /// The soft bits of a batch of code blocks, and what decoding has added to them.
-#[derive(Clone)]
 pub(crate) struct DecoderState {
     pub(super) systematic: Folded,
     pub(super) parity: [Folded; 2],
@@ -63,14 +62,16 @@ impl SoftBits for DecoderState {
         let (body, tails) = codeword.as_chunks::<STREAMS>().0.split_at(self.systematic.steps());
         let [first, second] = &mut self.parity;
         for (stream, rows) in [&mut self.systematic, first, second].into_iter().enumerate() {
-            for (pair, (early, late)) in rows.0.iter_mut().zip(body.iter().zip(body.iter().rev())) {
-                pair.0[0] = soft(&early[stream]);
-                pair.0[1] = soft(&late[stream]);
+            for (pair, (early, late)) in
+                rows.pairs_mut().iter_mut().zip(body.iter().zip(body.iter().rev()))
+            {
+                pair[0] = soft(&early[stream]);
+                pair[1] = soft(&late[stream]);
             }
         }
-        self.extrinsic.0.fill(RowPair::default());
+        self.extrinsic.pairs_mut().fill(RowPair::default());
         self.is_fresh = true;
-        let rows = self.tails.as_flattened_mut().iter_mut().flat_map(|pair| &mut pair.0);
+        let rows = self.tails.as_flattened_mut().as_flattened_mut().iter_mut();
         for (row, bit) in rows.zip(tails.as_flattened()) {
             *row = soft(bit);
         }
@@ -87,7 +88,7 @@ impl SoftBits for DecoderState {
         self.is_fresh &= other.is_fresh;
         match path.level() {
             None => self.zip_pairs(other, |pair, from| {
-                for (row, from) in pair.0.iter_mut().zip(&from.0) {
+                for (row, from) in pair.iter_mut().zip(from) {
                     for (value, source) in row.0.iter_mut().zip(sources) {
                         *value = source.map_or(*value, |lane| from.0[lane]);
                     }
@@ -110,8 +111,8 @@ impl DecoderState {
             other,
             #[inline(always)]
             |pair, from| {
-                let moved = from.load(simd).swizzle_dyn_within_blocks(lanes);
-                pair.store(taken.select(moved, pair.load(simd)));
+                let moved = load(simd, from).swizzle_dyn_within_blocks(lanes);
+                store(taken.select(moved, load(simd, pair)), pair);
             },
         );
     }
@@ -120,10 +121,10 @@ impl DecoderState {
     fn zip_pairs(&mut self, other: &Self, visit: impl Fn(&mut RowPair, &RowPair)) {
         let [first, second] = &mut self.parity;
         for (ours, theirs) in [
-            (&mut self.systematic.0[..], &other.systematic.0[..]),
-            (&mut first.0, &other.parity[0].0),
-            (&mut second.0, &other.parity[1].0),
-            (&mut self.extrinsic.0, &other.extrinsic.0),
+            (self.systematic.pairs_mut(), other.systematic.pairs()),
+            (first.pairs_mut(), other.parity[0].pairs()),
+            (second.pairs_mut(), other.parity[1].pairs()),
+            (self.extrinsic.pairs_mut(), other.extrinsic.pairs()),
             (self.tails.as_flattened_mut(), other.tails.as_flattened()),
         ] {
             for (pair, from) in ours.iter_mut().zip(theirs) {

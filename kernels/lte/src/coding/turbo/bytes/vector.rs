@@ -13,7 +13,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i8x32, u8x32};
 
 use super::fixed_point::{IMPOSSIBLE, NORMALISED};
-use super::folded::RowPair;
+use super::folded::{RowPair, load, store};
 use super::state::Pass;
 use crate::coding::turbo::code::{STATES, branch};
 use crate::coding::turbo::scaling::Scaling;
@@ -39,7 +39,7 @@ struct Step<S: Simd> {
 impl<S: Simd> Step<S> {
     #[inline(always)]
     fn new(simd: S, informed: &RowPair, parity: &RowPair) -> Self {
-        let (informed, parity) = (informed.load(simd), parity.load(simd));
+        let (informed, parity) = (load(simd, informed), load(simd, parity));
         let ([zero, one], parity) = (costs(informed), costs(parity));
         let [zero_one, one_zero] = exchange_high([zero + parity[1], one + parity[0]]);
         // Only two costs of -128 can overflow.
@@ -114,7 +114,7 @@ fn extrinsic<S: Simd>(simd: S, outer: &Metrics<S>, inner: &Metrics<S>, step: &St
 
 #[inline(always)]
 pub(super) fn run<S: Simd>(simd: S, pass: Pass<'_>, kept: &mut Vec<Kept>) {
-    kept.resize(pass.parity.0.len(), Kept::default());
+    kept.resize(pass.parity.pairs().len(), Kept::default());
     let met = inward_sweep(simd, &pass, kept);
     let mut turned = met;
     for (state, metric) in turned.iter_mut().enumerate() {
@@ -134,8 +134,8 @@ fn ends<S: Simd>(simd: S, tail: &[RowPair]) -> Metrics<S> {
     let mut terminal = [u8x32::splat(simd, IMPOSSIBLE); STATES];
     terminal[0] = u8x32::splat(simd, 0);
     let mut metrics = terminal;
-    for RowPair([systematic, parity]) in tail.iter().rev() {
-        let step = Step::new(simd, &RowPair([*systematic; 2]), &RowPair([*parity; 2]));
+    for [systematic, parity] in tail.iter().rev() {
+        let step = Step::new(simd, &[*systematic; 2], &[*parity; 2]);
         metrics = inward(simd, &metrics, &step);
     }
     for (metric, start) in metrics.iter_mut().zip(terminal) {
@@ -148,7 +148,7 @@ fn ends<S: Simd>(simd: S, tail: &[RowPair]) -> Metrics<S> {
 #[inline(always)]
 fn inward_sweep<S: Simd>(simd: S, pass: &Pass<'_>, kept: &mut [Kept]) -> Metrics<S> {
     let mut metrics = ends(simd, pass.tail);
-    let steps = pass.informed.0.iter().zip(&pass.parity.0).zip(kept);
+    let steps = pass.informed.pairs().iter().zip(pass.parity.pairs()).zip(kept);
     for (k, ((informed, parity), kept)) in steps.enumerate() {
         if k % NORMALISED == 0 {
             normalise(&mut metrics);
@@ -169,8 +169,8 @@ fn outward_sweep<S: Simd, const SCALED: bool>(
     kept: &[Kept],
 ) {
     let Pass { informed, parity, scaling, extrinsic: results, decisions, .. } = pass;
-    let inputs = informed.0.iter().zip(&parity.0).zip(kept);
-    let outputs = results.0.iter_mut().zip(decisions);
+    let inputs = informed.pairs().iter().zip(parity.pairs()).zip(kept);
+    let outputs = results.pairs_mut().iter_mut().zip(decisions);
     for (k, (((informed, parity), kept), (result, ones))) in inputs.zip(outputs).enumerate().rev() {
         if (k + 1) % NORMALISED == 0 {
             normalise(&mut inner);
@@ -181,7 +181,7 @@ fn outward_sweep<S: Simd, const SCALED: bool>(
         }
         let step = Step::new(simd, informed, parity);
         let value = extrinsic(simd, &outer, &inner, &step);
-        result.store(if SCALED { scale(value, scaling) } else { value });
+        store(if SCALED { scale(value, scaling) } else { value }, result);
         *ones = step.informed.saturating_add(value).simd_lt(0).to_bitmask() as u32;
         inner = outward(&inner, &step);
     }

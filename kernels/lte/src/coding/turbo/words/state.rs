@@ -20,7 +20,6 @@ pub(super) struct Systematic {
 }
 
 /// The LLRs of a batch of code blocks, and what decoding has added to them.
-#[derive(Clone)]
 pub(crate) struct DecoderState {
     pub(super) systematic: Vec<Systematic>,
     pub(super) parity: [Vec<LlrRow>; 2],
