@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use bmust_common::Campaign;
 use bmust_common::code::Archive;
-use bmust_common::wire::{CampaignResults, Control};
-use bmust_dashboard::{claim_folder, export_owned, prepare_folder};
+use bmust_common::wire::{Control, PackedResults};
+use bmust_dashboard::{claim_folder, export_packed, prepare_folder};
 
 use crate::failure::Failure;
 use crate::output::{self, counted};
@@ -42,7 +42,7 @@ impl OutArg {
 /// Draws on a thread of its own, so that a signal or a dashboard is still answered.
 pub(crate) async fn write(
     control: &impl Control,
-    results: CampaignResults,
+    results: PackedResults,
     folder: PathBuf,
 ) -> Result<(), Failure> {
     let mut archives = BTreeMap::new();
@@ -52,7 +52,7 @@ pub(crate) async fn write(
         archives.insert(model, Archive::decode(&encoded).map_err(Failure::other)?);
     }
     let place = folder.display().to_string();
-    let export = tokio::task::spawn_blocking(move || export_owned(results, &archives, &folder));
+    let export = tokio::task::spawn_blocking(move || export_packed(&results, &archives, &folder));
     let exported = export.await.map_err(Failure::other)??;
     exported.notes.iter().for_each(output::note);
     output::note(format!(

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use bmust_common::Campaign;
 use bmust_common::wire::{
-    CampaignResults, CampaignState, CampaignStatus, Control, Error, ErrorKind, Notice, NoticeKind,
+    CampaignState, CampaignStatus, Control, Error, ErrorKind, Notice, NoticeKind, PackedResults,
     Revision,
 };
 use bmust_worker::Backoff;
@@ -159,7 +159,7 @@ impl<C: Control> Follower<'_, C> {
         if status.source_revision == self.source_revision {
             return Ok(Some(status));
         }
-        let results = self.control.results(&self.campaign.name).await?;
+        let results = self.control.packed_results(&self.campaign.name, None).await?;
         self.source_revision = results.status.source_revision;
         Ok((results.source == self.campaign.source).then_some(results.status))
     }
@@ -181,8 +181,8 @@ pub(crate) async fn own_results(
     control: &impl Control,
     campaign: &Campaign,
     status: &CampaignStatus,
-) -> Result<CampaignResults, Failure> {
-    let results = control.results(&campaign.name).await?;
+) -> Result<PackedResults, Failure> {
+    let results = control.packed_results(&campaign.name, None).await?;
     let is_own = results.source == campaign.source
         && (results.status.source_revision == status.source_revision
             || results.status.state == status.state);

@@ -2,9 +2,10 @@
 //! then where the files are.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use bmust_common::wire::{CampaignResults, CampaignState};
-use bmust_common::{Role, Status, StudyResults};
+use bmust_common::wire::{CampaignState, PackedResults};
+use bmust_common::{PackedStudy, Role, Status};
 use bmust_dashboard::Table;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -29,7 +30,7 @@ pub(crate) fn width() -> usize {
 
 /// No line is wider than `width`, unless it holds the folder's path, which is never cut.
 pub(crate) fn text(
-    results: &CampaignResults,
+    results: &PackedResults,
     tables: Vec<Table>,
     folder: &Path,
     width: usize,
@@ -49,7 +50,7 @@ pub(crate) fn text(
     lines.join("\n")
 }
 
-fn headline(CampaignResults { status, .. }: &CampaignResults) -> String {
+fn headline(PackedResults { status, .. }: &PackedResults) -> String {
     let state = match status.state {
         CampaignState::Finished => "finished".into(),
         CampaignState::Failed => format!("{} FAILED", counted(status.failed_points, "point")),
@@ -75,9 +76,9 @@ fn fitting(tables: &[Table], width: usize) -> Option<Vec<String>> {
     (lines.len() <= MAX_TABLE_LINES).then_some(lines)
 }
 
-fn overview(studies: &[StudyResults], width: usize) -> Vec<String> {
+fn overview(studies: &[Arc<PackedStudy>], width: usize) -> Vec<String> {
     let shown = &studies[..studies.len().min(MAX_STUDIES)];
-    let column = |heading: &str, cell: fn(&StudyResults) -> String| -> Vec<String> {
+    let column = |heading: &str, cell: fn(&PackedStudy) -> String| -> Vec<String> {
         [heading.to_owned()]
             .into_iter()
             .chain(shown.iter().map(|it| printable(&cell(it))))
@@ -121,11 +122,11 @@ fn overview(studies: &[StudyResults], width: usize) -> Vec<String> {
 }
 
 /// The least and the greatest value of the study's main result, as in `BLER 2.0e-4 to 1.00`.
-fn result_range(study: &StudyResults) -> String {
+fn result_range(study: &PackedStudy) -> String {
     let results = || study.columns.iter().enumerate().filter(|(_, it)| it.role == Role::Result);
     let main = results().find(|(_, it)| it.interval.is_some()).or_else(|| results().next());
     let Some((index, column)) = main else { return String::new() };
-    let values = study.rows.iter().filter_map(|row| row.get(index)?.as_f64());
+    let values = study.rows.iter().filter_map(|row| row[index].as_f64());
     let Some((least, most)) = values.clone().reduce(f64::min).zip(values.reduce(f64::max)) else {
         return String::new();
     };
@@ -146,11 +147,11 @@ fn rounded(number: f64) -> String {
 }
 
 /// Counts the rows that have no final value.
-fn status(study: &StudyResults) -> String {
+fn status(study: &PackedStudy) -> String {
     let Some(index) = study.column("status") else { return String::new() };
     let counts = [Status::Failed, Status::Running, Status::NotReached].map(|status| {
-        let has_it = |row: &&Vec<_>| row.get(index) == Some(&status.into());
-        let count = study.rows.iter().filter(has_it).count();
+        let count =
+            study.rows.iter().filter(|row| row[index].as_str() == Some(status.as_str())).count();
         (count > 0).then(|| format!("{count} {}", status.as_str()))
     });
     let counts: Vec<String> = counts.into_iter().flatten().collect();

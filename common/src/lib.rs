@@ -11,6 +11,8 @@ mod value;
 
 mod results;
 
+mod packed;
+
 mod statistics;
 
 pub mod limits;
@@ -44,10 +46,9 @@ pub use bmust_lte::VectorPath;
 pub use campaign::{Campaign, store_overlay_files};
 pub use document::{CampaignError, Warning};
 pub use model::{DEFAULT_MODEL, Point, PointError, PointId, Tally, kernel_version};
+pub use packed::{AlignedRows, PackedRows, PackedStudy, RowRef};
 pub use plan::{Evidence, Outcome, Span, SpanId, Step, Task};
-pub use results::{
-    Column, Role, Row, Status, StudyResults, csv_lines, deserialize_rows, write_csv,
-};
+pub use results::{Column, Role, Row, Status, StudyResults, csv_lines, write_csv};
 pub use self_test::{CheckedPath, SelfTestError, check_vector_path};
 pub use study::Study;
 pub use value::Value;

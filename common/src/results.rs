@@ -2,7 +2,7 @@
 
 use std::borrow::Borrow;
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::Value;
@@ -119,28 +119,7 @@ pub struct StudyResults {
     pub kind: String,
     pub columns: Vec<Column>,
     #[schema(value_type = Vec<Vec<Value>>)]
-    #[serde(deserialize_with = "deserialize_rows")]
     pub rows: Vec<Row>,
-}
-
-/// Reads rows with no spare capacity, which could otherwise nearly double a large study's memory.
-pub fn deserialize_rows<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<Row>, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(from = "Row")]
-    struct Exact(Row);
-
-    impl From<Row> for Exact {
-        fn from(mut row: Row) -> Self {
-            // Shrinking in place would leave a gap after each row, too small for the next.
-            let mut exact = Vec::with_capacity(row.len());
-            exact.append(&mut row);
-            Self(exact)
-        }
-    }
-
-    let mut rows: Vec<Row> = Vec::deserialize(input)?.into_iter().map(|Exact(row)| row).collect();
-    rows.shrink_to_fit();
-    Ok(rows)
 }
 
 impl StudyResults {

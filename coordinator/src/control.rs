@@ -5,7 +5,7 @@ use std::time::Duration;
 use bmust_common::limits::MAX_TIME_LIMIT;
 use bmust_common::wire::{
     Action, CampaignResults, CampaignState, CampaignStatus, Control, Error, ErrorKind, Failure,
-    IssuedToken, NewToken, Notice, Queue, Revision, Token, WorkerId, WorkerStatus,
+    IssuedToken, NewToken, Notice, PackedResults, Queue, Revision, Token, WorkerId, WorkerStatus,
 };
 
 use crate::coordinator::Coordinator;
@@ -97,6 +97,14 @@ impl Control for Coordinator {
 
     async fn results(&self, name: &str) -> Result<CampaignResults, Error> {
         self.stored_results(name, None, Extent::Rows).await?.parse()
+    }
+
+    async fn packed_results(
+        &self,
+        name: &str,
+        revision: Option<u64>,
+    ) -> Result<PackedResults, Error> {
+        self.stored_results(name, revision, Extent::Rows).await?.pack()
     }
 
     async fn failures(&self, name: &str, limit: u32) -> Result<Vec<Failure>, Error> {

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use bmust_common::StudyResults;
-use bmust_common::wire::{CampaignResults, Error, ErrorKind, NewToken, Role, StudyRows};
+use bmust_common::wire::{Error, ErrorKind, NewToken, PackedResults, Role, StudyRows, TaskRows};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use crate::access::TokenCache;
@@ -175,8 +175,8 @@ impl Coordinator {
         &self,
         campaign: &str,
         revision: Option<u64>,
-    ) -> Result<CampaignResults, Error> {
-        Ok(self.stored_results(campaign, revision, Extent::Outline).await?.outline)
+    ) -> Result<PackedResults, Error> {
+        self.stored_results(campaign, revision, Extent::Outline).await?.pack()
     }
 
     pub(crate) async fn stored_results(
@@ -200,6 +200,18 @@ impl Coordinator {
         study: &str,
         since: u64,
     ) -> Result<StudyRows, Error> {
+        let (page, tasks) = self.study_rows_one_by_one(campaign, study, since).await?;
+        Ok(StudyRows { tasks: tasks.collect::<Result<_, _>>()?, ..page })
+    }
+
+    /// The same page with no tasks in it, and its tasks. A page can hold a whole study, so this
+    /// lets a caller pack each task's rows before the next are made.
+    pub async fn study_rows_one_by_one(
+        &self,
+        campaign: &str,
+        study: &str,
+        since: u64,
+    ) -> Result<(StudyRows, impl Iterator<Item = Result<TaskRows, Error>> + use<>), Error> {
         let mut tx = self.shared.db.begin(Access::Read).await?;
         let rows = results::changed_rows(&mut tx, campaign, study, since).await?;
         tx.commit_with(rows).await
@@ -217,11 +229,6 @@ impl Coordinator {
     /// Work goes on meanwhile.
     pub async fn backup(&self, destination: &str) -> Result<(), Error> {
         self.shared.db.copy_to(Location::parse(destination)?).await
-    }
-
-    /// Frees the memory that makes writing fast, for a caller that will only read from now on.
-    pub async fn release_memory(&self) {
-        self.shared.db.release_memory().await;
     }
 
     /// From now on lease requests do not wait, so that a server can shut down promptly.

@@ -14,7 +14,6 @@ use crate::store::{attempts, audits, heartbeats, planning, quarantine, time_limi
 const MAX_INTERVAL: Duration = Duration::from_secs(1);
 /// Under load every commit is a reason to look for checks, so looks are at least this far apart.
 const MIN_CHECK_INTERVAL: Duration = Duration::from_millis(100);
-const QUIET_BEFORE_RELEASE: Duration = Duration::from_secs(10);
 
 /// None if this machine fails its self-test: its results must not get a worker quarantined.
 static VECTOR_PATH: LazyLock<Option<VectorPath>> = LazyLock::new(|| {
@@ -29,7 +28,6 @@ pub(crate) async fn run(shared: Arc<Shared>) {
     tokio::join!(
         keep_sweeping(&shared, interval),
         keep_planning(&shared),
-        keep_releasing_memory(&shared),
         keep_checking(&shared, interval)
     );
 }
@@ -87,20 +85,6 @@ async fn keep_planning(shared: &Shared) {
             }
         };
         outcome.await.ok();
-    }
-}
-
-/// When results stop coming, users start to download them, and that needs the memory more.
-async fn keep_releasing_memory(shared: &Shared) {
-    let (mut at_last_look, mut at_last_release) = (0, 0);
-    loop {
-        tokio::time::sleep(QUIET_BEFORE_RELEASE).await;
-        let results = shared.counters.results_accepted.get();
-        if results == at_last_look && results > at_last_release {
-            shared.db.release_memory().await;
-            at_last_release = results;
-        }
-        at_last_look = results;
     }
 }
 

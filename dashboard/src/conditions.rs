@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 
 use bmust_common::presentation::Query;
-use bmust_common::{Column, Value};
+use bmust_common::{Column, RowRef, Value};
 
 use crate::data::key::Key;
 use crate::data::{self, Record};
@@ -23,11 +23,11 @@ impl Conditions {
     pub(crate) fn of_rows<'a>(
         columns: &[Column],
         shown: &[usize],
-        rows: impl Iterator<Item = &'a [Value]> + Clone,
+        rows: impl Iterator<Item = RowRef<'a>> + Clone,
     ) -> Self {
         let mut conditions = Self::default();
         for index in data::parameter_columns(columns).filter(|index| !shown.contains(index)) {
-            conditions.add(&columns[index], rows.clone().map(|row| &row[index]));
+            conditions.add(&columns[index], rows.clone().map(|row| row.cell(index)));
         }
         conditions
     }
@@ -41,8 +41,8 @@ impl Conditions {
     ) {
         for index in data::parameters(query).filter(|index| !shown.contains(index)) {
             // A parameter may apply to the baseline alone, as `share` does in a gain over OM.
-            let value = |record: &Record<'a>| match (&record.row[index], record.baseline) {
-                (Value::Missing, Some(baseline)) => &baseline[index],
+            let value = |record: &Record<'a>| match (record.row.cell(index), record.baseline) {
+                (Value::Missing, Some(baseline)) => baseline.cell(index),
                 (own, _) => own,
             };
             self.add(&query.columns[index], records.clone().map(value));

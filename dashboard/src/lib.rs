@@ -15,8 +15,8 @@ mod table;
 pub mod web;
 
 pub use export::{
-    ExportError, Exported, MODELS_FOLDER, claim_folder, declared_tables, export, export_owned,
-    export_with_notes, file_stem, manifest, prepare_folder, report,
+    ExportError, Exported, MODELS_FOLDER, claim_folder, declared_tables, export, export_packed,
+    export_with_notes, file_stem, manifest, prepare_folder, report, tables_to_print,
 };
 pub use figure::{Figure, FigureFormat, Overlay, RenderError, SourceFormat, View};
 pub use table::{Table, TableFormat};

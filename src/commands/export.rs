@@ -33,12 +33,12 @@ impl Operation for Args {
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {
         let (results, folder) = match self.revision {
             None => {
-                let results = control.results(&self.name).await?;
+                let results = control.packed_results(&self.name, None).await?;
                 show_notices(control, &self.name).await?;
                 (results, self.out.create(&self.name)?)
             }
             Some(number) => {
-                let results = control.revision_results(&self.name, number).await?;
+                let results = control.packed_results(&self.name, Some(number)).await?;
                 let revisions = control.revisions(&self.name).await?;
                 let revision = revisions.iter().find(|revision| revision.number == number);
                 if let Some(warning) = revision.and_then(Revision::warning) {

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use bmust_common::Campaign;
-use bmust_common::wire::{CampaignResults, CampaignStatus, Control};
+use bmust_common::wire::{CampaignStatus, Control, PackedResults};
 use bmust_coordinator::{Coordinator, Options};
-use bmust_dashboard::{Table, declared_tables};
+use bmust_dashboard::tables_to_print;
 use bmust_worker::{Settings, Summary};
 use tokio::time::{Instant, sleep_until, timeout};
 use tokio_util::sync::CancellationToken;
@@ -120,7 +120,6 @@ impl Run<'_> {
         let name = &self.campaign.name;
         let submitted = progress::submit(self.coordinator, self.loaded).await?;
         let (status, simulated) = self.simulate(&submitted).await?;
-        self.coordinator.release_memory().await;
         let reused = self.coordinator.reused_chunks(name).await?;
         let results = progress::own_results(self.coordinator, self.campaign, &status).await?;
         output::note(format!(
@@ -134,8 +133,12 @@ impl Run<'_> {
         } else if self.args.tables || !stdout().is_terminal() {
             printed = print_tables(&results);
         } else {
-            summary =
-                Some(summary::text(&results, tables(&results)?, &self.folder, summary::width()));
+            summary = Some(summary::text(
+                &results,
+                tables_to_print(&results),
+                &self.folder,
+                summary::width(),
+            ));
         }
         // The files are written even if stdout is not there to take the tables.
         out::write(self.coordinator, results, self.folder.clone()).await?;
@@ -216,18 +219,8 @@ async fn until(deadline: Option<Instant>) {
     }
 }
 
-/// The tables that the file declares, or else one for each study.
-fn tables(results: &CampaignResults) -> Result<Vec<Table>, Failure> {
-    let tables = declared_tables(results)?;
-    Ok(if tables.is_empty() {
-        results.studies.iter().map(Table::preview_of_study).collect()
-    } else {
-        tables
-    })
-}
-
-fn print_tables(results: &CampaignResults) -> Result<(), Failure> {
-    for table in tables(results)? {
+fn print_tables(results: &PackedResults) -> Result<(), Failure> {
+    for table in tables_to_print(results) {
         output::print(format!("\n{}", table.to_string().trim_end()))?;
     }
     output::print("")

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -11,7 +12,7 @@ use super::error::{Error, ErrorKind};
 use super::queue::WorkerId;
 use super::revision::Revision;
 use super::status::{CampaignStatus, Notice};
-use crate::{Row, StudyResults};
+use crate::{PackedStudy, Row, StudyResults};
 
 /// What a user can ask of a coordinator, be it in this process or behind a URL.
 pub trait Control: Send + Sync {
@@ -46,6 +47,20 @@ pub trait Control: Send + Sync {
 
     /// All rows as they stand at one moment.
     fn results(&self, name: &str) -> impl Future<Output = Result<CampaignResults, Error>> + Send;
+
+    /// The same for any revision, by default the current one, in less memory.
+    fn packed_results(
+        &self,
+        name: &str,
+        revision: Option<u64>,
+    ) -> impl Future<Output = Result<PackedResults, Error>> + Send {
+        async move {
+            Ok(PackedResults::from(&match revision {
+                Some(number) => self.revision_results(name, number).await?,
+                None => self.results(name).await?,
+            }))
+        }
+    }
 
     /// The first `limit` failed points.
     fn failures(
@@ -151,6 +166,29 @@ pub struct CampaignResults {
     pub studies: Vec<StudyResults>,
 }
 
+/// The same as [`CampaignResults`], and with the same JSON, in less memory.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PackedResults {
+    pub status: CampaignStatus,
+    pub source: String,
+    pub version: String,
+    pub kernel_version: String,
+    pub studies: Vec<Arc<PackedStudy>>,
+}
+
+impl From<&CampaignResults> for PackedResults {
+    fn from(results: &CampaignResults) -> Self {
+        Self {
+            status: results.status.clone(),
+            source: results.source.clone(),
+            version: results.version.clone(),
+            kernel_version: results.kernel_version.clone(),
+            studies: results.studies.iter().map(|study| Arc::new(study.into())).collect(),
+        }
+    }
+}
+
 /// The rows of a study that changed after some revision. A study's table is its tasks' rows in
 /// the order of their indices.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -170,7 +208,6 @@ pub struct StudyRows {
 pub struct TaskRows {
     pub index: u64,
     #[schema(value_type = Vec<Vec<Value>>)]
-    #[serde(deserialize_with = "crate::deserialize_rows")]
     pub rows: Vec<Row>,
 }
 

@@ -12,8 +12,8 @@ pub mod routes;
 mod status;
 
 pub use control::{
-    Action, CampaignResults, Control, Failure, IssuedToken, NewToken, Role, StudyRows, Submission,
-    TaskRows, Token, WorkerStatus,
+    Action, CampaignResults, Control, Failure, IssuedToken, NewToken, PackedResults, Role,
+    StudyRows, Submission, TaskRows, Token, WorkerStatus,
 };
 pub use error::{Error, ErrorKind};
 pub use notes::{MAX_NOTE_CHARS, NewNote, Note, SearchHit};

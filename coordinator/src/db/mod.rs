@@ -137,16 +137,6 @@ impl Database {
         }
     }
 
-    /// Frees the page cache of SQLite's writer, by closing that connection. The next write opens
-    /// another. If it cannot be had, there is nothing to free.
-    pub(crate) async fn release_memory(&self) {
-        if let Pool::Sqlite(pool) = &self.writers
-            && let Ok(connection) = pool.acquire().await
-        {
-            connection.close().await.ok();
-        }
-    }
-
     pub(crate) fn news(&self) -> watch::Receiver<()> {
         self.news.subscribe()
     }

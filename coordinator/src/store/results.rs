@@ -1,10 +1,12 @@
 //! Reads a campaign's rows and failures.
 
+use std::sync::Arc;
+
 use bmust_common::wire::{
-    CampaignResults, Error, ErrorKind, Failure, StudyRows, TaskRows, WorkerId,
+    CampaignResults, Error, ErrorKind, Failure, PackedResults, StudyRows, TaskRows, WorkerId,
 };
-use bmust_common::{Point, Row, StudyResults, deserialize_rows};
-use serde::{Deserialize, Serialize};
+use bmust_common::{Point, Row, StudyResults};
+use serde::Serialize;
 
 use super::text::not_found;
 use super::{campaigns, status, studies};
@@ -17,7 +19,7 @@ const TASKS_PER_PAGE: usize = 1000;
 /// That is several times smaller than the rows themselves.
 pub(crate) struct StoredResults {
     /// Its studies have no rows.
-    pub(crate) outline: CampaignResults,
+    pub(super) outline: CampaignResults,
     /// For each study, each task's list of rows.
     pub(super) cells: Vec<Vec<String>>,
 }
@@ -29,22 +31,32 @@ pub(crate) enum Extent {
     Rows,
 }
 
-#[derive(Deserialize)]
-struct Rows(#[serde(deserialize_with = "deserialize_rows")] Vec<Row>);
+fn parse_rows(text: &str) -> Result<Vec<Row>, Error> {
+    serde_json::from_str(text).map_err(|error| {
+        Error::new(ErrorKind::Internal, format!("the database holds an unreadable row: {error}"))
+    })
+}
 
 impl StoredResults {
     pub(crate) fn parse(self) -> Result<CampaignResults, Error> {
         let Self { mut outline, cells } = self;
         for (study, tasks) in outline.studies.iter_mut().zip(cells) {
             for text in tasks {
-                let Rows(rows) = serde_json::from_str(&text).map_err(|error| {
-                    let message = format!("the database holds an unreadable row: {error}");
-                    Error::new(ErrorKind::Internal, message)
-                })?;
-                study.rows.extend(rows);
+                study.rows.extend(parse_rows(&text)?);
             }
         }
         Ok(outline)
+    }
+
+    pub(crate) fn pack(self) -> Result<PackedResults, Error> {
+        let mut results = PackedResults::from(&self.outline);
+        for (study, tasks) in results.studies.iter_mut().zip(self.cells) {
+            let rows = &mut Arc::make_mut(study).rows;
+            for text in tasks {
+                parse_rows(&text)?.iter().for_each(|row| rows.push(row));
+            }
+        }
+        Ok(results)
     }
 
     /// The JSON of what [`Self::parse`] gives, in pieces, without making the rows.
@@ -141,12 +153,13 @@ pub(crate) async fn chunks_by_others(
     Ok(by_author.into_iter().filter(|&(author, _)| is_other(author)).map(|(_, count)| count).sum())
 }
 
+/// Gives the page with no tasks in it, and its tasks, which are parsed one at a time.
 pub(crate) async fn changed_rows(
     tx: &mut Transaction,
     campaign: &str,
     study: &str,
     since: u64,
-) -> Result<StudyRows, Error> {
+) -> Result<(StudyRows, impl Iterator<Item = Result<TaskRows, Error>> + use<>), Error> {
     let campaign = campaigns::find(tx, campaign).await?;
     let found: Option<(StudyKey, u64, u64)> = tx
         .sql(
@@ -161,14 +174,14 @@ pub(crate) async fn changed_rows(
     let (study, task_count, source_revision) = found.ok_or_else(|| not_found("study", study))?;
     // Tasks that a new file left as they were keep their old revisions. A reader that has not seen
     // that file is promised every task, so its first page starts with all of those.
-    let mut changed: Vec<(u64, u64, Json<Rows>)> = Vec::new();
+    let mut changed: Vec<(u64, u64, String)> = Vec::new();
     if since < source_revision {
         let kept =
             "SELECT revision, ordinal, cells FROM task_rows WHERE study_id = $1 AND revision <= $2";
         changed = tx.sql(kept).bind(study).bind(source_revision).rows().await?;
     }
     let since = since.max(source_revision);
-    let mut page: Vec<(u64, u64, Json<Rows>)> = tx
+    let mut page: Vec<(u64, u64, String)> = tx
         .sql(
             "SELECT revision, ordinal, cells FROM task_rows WHERE study_id = $1 AND revision > $2
              ORDER BY revision LIMIT $3",
@@ -182,9 +195,10 @@ pub(crate) async fn changed_rows(
     page.truncate(TASKS_PER_PAGE);
     let revision = page.last().map_or(since, |&(revision, ..)| revision);
     changed.extend(page);
-    let tasks =
-        changed.into_iter().map(|(_, index, Json(Rows(rows)))| TaskRows { index, rows }).collect();
-    Ok(StudyRows { revision, source_revision, task_count, tasks, more })
+    let tasks = changed
+        .into_iter()
+        .map(|(_, index, text)| Ok(TaskRows { index, rows: parse_rows(&text)? }));
+    Ok((StudyRows { revision, source_revision, task_count, tasks: Vec::new(), more }, tasks))
 }
 
 pub(crate) async fn failures(

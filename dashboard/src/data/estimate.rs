@@ -1,7 +1,7 @@
 //! A number with its 95% interval, or what stands in its place, and arithmetic on such numbers.
 
 use bmust_common::presentation::Operation;
-use bmust_common::{Column, Status, Value};
+use bmust_common::{Column, RowRef, Status, Value};
 
 /// A value with its 95% interval. An exact value is its own interval; an unknown end is infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -150,11 +150,11 @@ impl EstimateReader {
         Self { column, ends, status: find("status") }
     }
 
-    pub(crate) fn has_status(&self, row: &[Value], status: Status) -> bool {
+    pub(crate) fn has_status(&self, row: RowRef, status: Status) -> bool {
         self.status.and_then(|column| row[column].as_str()) == Some(status.as_str())
     }
 
-    pub(crate) fn read(&self, row: &[Value]) -> Estimate {
+    pub(crate) fn read(&self, row: RowRef) -> Estimate {
         let ends = self.ends.map(|(low, high)| (row[low].as_f64(), row[high].as_f64()));
         let (low, high) = ends.unwrap_or_default();
         match (row[self.column].as_f64(), high) {

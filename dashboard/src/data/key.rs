@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use bmust_common::Value;
+use bmust_common::{RowRef, Value};
 
 /// A cell in a form that can be hashed. `3` and `3.0` have one key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,8 +27,8 @@ impl<'a> Key<'a> {
         spelling.parse().map_or(Self::Text(spelling), Self::number)
     }
 
-    pub(crate) fn of_cells(row: &'a [Value], columns: &[usize]) -> Vec<Self> {
-        columns.iter().map(|&column| Self::of(&row[column])).collect()
+    pub(crate) fn of_cells(row: RowRef<'a>, columns: &[usize]) -> Vec<Self> {
+        columns.iter().map(|&column| Self::of(row.cell(column))).collect()
     }
 
     fn number(number: f64) -> Self {

@@ -8,23 +8,23 @@ mod rows;
 use std::collections::{HashMap, HashSet};
 
 use bmust_common::presentation::{Baseline, Operation, Query, Reading};
-use bmust_common::{Column, Role, Status, Value};
+use bmust_common::{Column, Role, RowRef, Status, Value};
 
 use self::estimate::{Estimate, EstimateReader, NoValue};
 use self::key::{Key, differ, group};
-pub(crate) use self::rows::Rows;
+pub(crate) use self::rows::{Rows, pack};
 
 /// One row that a query selects, or one curve if it reads curves.
 #[derive(Clone, Copy)]
 pub(crate) struct Record<'a> {
     /// Has a cell for each of the query's columns. For a curve, it is the first row.
-    pub(crate) row: &'a [Value],
+    pub(crate) row: RowRef<'a>,
     /// The number that the query asks for.
     pub(crate) y: Estimate,
     /// If that is a difference or a ratio: the row's own number, and its baseline's.
     pub(crate) operands: Option<[Estimate; 2]>,
     /// The baseline's row, if it has one.
-    pub(crate) baseline: Option<&'a [Value]>,
+    pub(crate) baseline: Option<RowRef<'a>>,
     /// Whether a row behind it is still running.
     pub(crate) is_provisional: bool,
 }
@@ -41,8 +41,8 @@ impl<'a> Filter<'a> {
         Self { column, allowed: keys.chain([Key::Missing]).collect() }
     }
 
-    fn holds(&self, row: &[Value]) -> bool {
-        self.allowed.contains(&Key::of(&row[self.column]))
+    fn holds(&self, row: RowRef) -> bool {
+        self.allowed.contains(&Key::of(row.cell(self.column)))
     }
 }
 
@@ -85,21 +85,21 @@ pub(crate) fn parameter_columns(columns: &[Column]) -> impl Iterator<Item = usiz
 
 /// Those of `columns` in which the rows differ.
 pub(crate) fn varying<'a>(
-    rows: impl Iterator<Item = &'a [Value]> + Clone,
+    rows: impl Iterator<Item = RowRef<'a>> + Clone,
     columns: impl Iterator<Item = usize>,
 ) -> Vec<usize> {
-    columns.filter(|&column| differ(rows.clone().map(|row| &row[column]))).collect()
+    columns.filter(|&column| differ(rows.clone().map(|row| row.cell(column)))).collect()
 }
 
 /// Those of `columns` that a reader needs to tell the rows apart. A parameter that has one value
 /// wherever it applies is not among them, unless two rows would then look the same.
 pub(crate) fn distinguishing<'a>(
-    rows: impl Iterator<Item = &'a [Value]> + Clone,
+    rows: impl Iterator<Item = RowRef<'a>> + Clone,
     columns: impl Iterator<Item = usize>,
 ) -> Vec<usize> {
     let varying = varying(rows.clone(), columns);
     let has_two_values = |column: &usize| {
-        differ(rows.clone().map(|row| &row[*column]).filter(|value| **value != Value::Missing))
+        differ(rows.clone().map(|row| row.cell(*column)).filter(|value| **value != Value::Missing))
     };
     let swept: Vec<usize> = varying.iter().copied().filter(has_two_values).collect();
     let kinds_of_row = |columns: &[usize]| {
@@ -135,12 +135,12 @@ pub(crate) fn quantity(query: &Query) -> Column {
 
 /// A record for each row that passes the filters, or for each curve if the query reads curves.
 fn measure<'a>(query: &Query, rows: &'a Rows, filters: &[Filter]) -> Vec<Record<'a>> {
-    let mut rows: Vec<&[Value]> =
-        rows.iter().filter(|row| filters.iter().all(|filter| filter.holds(row))).collect();
+    let mut rows: Vec<RowRef> =
+        rows.iter().filter(|row| filters.iter().all(|filter| filter.holds(*row))).collect();
     if query.studies.len() > 1 {
         let identity = varying(rows.iter().copied(), parameter_columns(&query.columns));
         let mut seen = HashSet::new();
-        rows.retain(|row| seen.insert(Key::of_cells(row, &identity)));
+        rows.retain(|row| seen.insert(Key::of_cells(*row, &identity)));
     }
 
     let y = EstimateReader::new(&query.columns, query.y);
@@ -177,7 +177,7 @@ fn pair_with_baselines<'a>(
 ) {
     let others = parameters(query).filter(|column| !baseline.values.contains_key(column));
     let compared = varying(records.iter().chain(candidates).map(|record| record.row), others);
-    let applying = |row: &[Value], columns: &[usize]| -> Vec<usize> {
+    let applying = |row: RowRef, columns: &[usize]| -> Vec<usize> {
         columns.iter().copied().filter(|&column| row[column] != Value::Missing).collect()
     };
     // Rows fall into few groups by which parameters apply to them. An index for each pair of groups

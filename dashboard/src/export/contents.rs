@@ -1,8 +1,10 @@
 //! What an export holds, and the name of each file.
 
+use std::sync::Arc;
+
 use bmust_common::presentation::{Appearances, FigureSpec, Presentation, TableSpec};
-use bmust_common::wire::CampaignResults;
-use bmust_common::{Campaign, CampaignError, StudyResults};
+use bmust_common::wire::PackedResults;
+use bmust_common::{Campaign, CampaignError, PackedStudy};
 use serde_json::{Value as Json, json};
 
 use super::names::{Names, PLOTS_FOLDER};
@@ -17,12 +19,12 @@ pub(super) const STUDY_FORMATS: [TableFormat; 2] = [TableFormat::Json, TableForm
 
 /// Results, with the declarations of their campaign file.
 pub(super) struct Contents<'a> {
-    pub(super) results: &'a CampaignResults,
+    pub(super) results: &'a PackedResults,
     /// An error if the file has a kind of study, a model or a key that this binary lacks.
     pub(super) campaign: Result<Campaign, CampaignError>,
     no_presentation: Presentation,
     appearances: Appearances,
-    pub(super) studies: Vec<&'a StudyResults>,
+    pub(super) studies: Vec<&'a PackedStudy>,
 }
 
 /// The names of the files, without their extensions.
@@ -34,20 +36,15 @@ pub(super) struct Stems {
 }
 
 impl<'a> Contents<'a> {
-    pub(super) fn new(results: &'a CampaignResults) -> Self {
+    pub(super) fn new(results: &'a PackedResults) -> Self {
         let campaign = Campaign::parse(&results.source);
         Self {
             results,
             appearances: campaign.as_ref().map(Campaign::appearances).unwrap_or_default(),
             campaign,
             no_presentation: Presentation::default(),
-            studies: results.studies.iter().collect(),
+            studies: results.studies.iter().map(Arc::as_ref).collect(),
         }
-    }
-
-    /// Takes the rows from `studies`, and not from `outline`.
-    pub(super) fn borrowing(outline: &'a CampaignResults, studies: &[&'a StudyResults]) -> Self {
-        Self { studies: studies.to_vec(), ..Self::new(outline) }
     }
 
     /// Empty if the file cannot be read.
@@ -62,7 +59,8 @@ impl<'a> Contents<'a> {
 
     pub(super) fn tables(&self) -> Vec<Table> {
         let fill = |spec: &TableSpec| {
-            Table::new(spec, &self.studies).with_appearance(self.appearances.table(&spec.name))
+            Table::of_packed(spec, &self.studies)
+                .with_appearance(self.appearances.table(&spec.name))
         };
         self.presentation().tables.iter().map(fill).collect()
     }
@@ -70,7 +68,8 @@ impl<'a> Contents<'a> {
     pub(super) fn figures(&self) -> Vec<Figure> {
         let draw = |spec: &FigureSpec| {
             let appearance = self.appearances.figure(&spec.name);
-            Figure::with_appearance(spec, appearance, &self.studies, &View::declared(appearance))
+            let campaigns = [("", self.studies.clone())];
+            Figure::of_campaigns(spec, appearance, &campaigns, &View::declared(appearance))
         };
         self.presentation().figures.iter().map(draw).collect()
     }

@@ -14,9 +14,9 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
-use bmust_common::StudyResults;
+use bmust_common::PackedStudy;
 use bmust_common::code::Archive;
-use bmust_common::wire::CampaignResults;
+use bmust_common::wire::{CampaignResults, PackedResults};
 
 use self::contents::{Contents, REPORT, STUDY_FORMATS, source_file};
 pub use self::destination::{claim_folder, prepare_folder};
@@ -42,47 +42,23 @@ pub fn export_with_notes(
     archives: &BTreeMap<String, Archive>,
     folder: &Path,
 ) -> Result<Exported, ExportError> {
-    write_rows(results, &results.studies.iter().collect::<Vec<_>>(), archives, folder)?.draw()
+    export_packed(&results.into(), archives, folder)
 }
 
-/// As [`export_with_notes`], but frees the rows before it draws the figures, so it needs less memory.
-pub fn export_owned(
-    results: CampaignResults,
+/// As [`export_with_notes`], in less memory.
+pub fn export_packed(
+    results: &PackedResults,
     archives: &BTreeMap<String, Archive>,
     folder: &Path,
 ) -> Result<Exported, ExportError> {
-    let undrawn =
-        write_rows(&results, &results.studies.iter().collect::<Vec<_>>(), archives, folder);
-    drop(results);
-    undrawn?.draw()
-}
-
-/// An export that has written all that needs the rows.
-pub(crate) struct Undrawn<'a> {
-    path: &'a Path,
-    out: Folder<'a>,
-    figures: Vec<Figure>,
-    stems: Vec<String>,
-    manifest: serde_json::Value,
-    /// Why the campaign's file cannot be read, if it cannot.
-    notice: Option<String>,
-}
-
-/// The first part of an export. The rows are those of `studies`, and not of `results`.
-pub(crate) fn write_rows<'a>(
-    results: &CampaignResults,
-    studies: &[&StudyResults],
-    archives: &BTreeMap<String, Archive>,
-    folder: &'a Path,
-) -> Result<Undrawn<'a>, ExportError> {
-    let (contents, out) = (Contents::borrowing(results, studies), Folder::open(folder)?);
-    let write_study = |study: &StudyResults, stem: &str, format: TableFormat| {
+    let (contents, out) = (Contents::new(results), Folder::open(folder)?);
+    let write_study = |study: &PackedStudy, stem: &str, format: TableFormat| {
         let mut file = StudyFile::new(study, format, |_| true);
         let pieces = std::iter::from_fn(|| file.next_piece(study));
         out.write_pieces(format!("{stem}.{}", format.extension()), pieces)
     };
     let stems = contents.stems();
-    for (study, stem) in studies.iter().zip(&stems.study_csvs) {
+    for (study, stem) in results.studies.iter().zip(&stems.study_csvs) {
         write_study(study, stem, TableFormat::Csv)?;
     }
     write_models(archives, &results.source, &out)?;
@@ -92,53 +68,51 @@ pub(crate) fn write_rows<'a>(
             out.write(format!("{stem}.{}", format.extension()), table.file(format).as_bytes())?;
         }
     }
-    for (study, stem) in studies.iter().zip(&stems.study_tables) {
+    for (study, stem) in results.studies.iter().zip(&stems.study_tables) {
         STUDY_FORMATS.into_iter().try_for_each(|format| write_study(study, stem, format))?;
     }
     let figures = contents.figures();
     out.write(REPORT.into(), report::page(&contents, &figures, &tables).as_bytes())?;
-    let (manifest, notice) = (contents.manifest(&stems), contents.notice());
-    Ok(Undrawn { path: folder, out, figures, stems: stems.figures, manifest, notice })
-}
+    write_figures(&figures, &stems.figures, &out)?;
 
-impl Undrawn<'_> {
-    pub(crate) fn draw(self) -> Result<Exported, ExportError> {
-        let Self { path, out, figures, stems, manifest, notice } = self;
-        write_figures(&figures, &stems, &out)?;
-        let mut exported = out.finish(manifest, notice.is_some())?;
-        destination::release_claim(path);
-        exported.notes.extend(notice);
-        for (figure, stem) in figures.iter().zip(&stems) {
-            exported
-                .notes
-                .extend(figure.warnings().iter().map(|it| format!("Figure {stem}: {it}")));
-        }
-        Ok(exported)
+    let mut exported = out.finish(contents.manifest(&stems), contents.campaign.is_err())?;
+    destination::release_claim(folder);
+    exported.notes.extend(contents.notice());
+    for (figure, stem) in figures.iter().zip(&stems.figures) {
+        exported.notes.extend(figure.warnings().iter().map(|it| format!("Figure {stem}: {it}")));
     }
+    Ok(exported)
 }
 
 /// The tables and comparisons that the campaign file declares; none if this binary cannot read it.
 pub fn declared_tables(results: &CampaignResults) -> Result<Vec<Table>, ExportError> {
-    Ok(Contents::new(results).tables())
+    Ok(Contents::new(&results.into()).tables())
+}
+
+/// What to print of a run: the declared tables, or else the first rows of each study.
+pub fn tables_to_print(results: &PackedResults) -> Vec<Table> {
+    let contents = Contents::new(results);
+    let previews = || contents.studies.iter().map(|study| Table::preview_of_study(study)).collect();
+    Some(contents.tables()).filter(|tables| !tables.is_empty()).unwrap_or_else(previews)
 }
 
 /// `report.html`: one page that needs no other file.
 pub fn report(results: &CampaignResults) -> Result<String, ExportError> {
-    Ok(report_of_rows(results, &results.studies.iter().collect::<Vec<_>>()))
+    Ok(report_of_packed(&results.into()))
 }
 
-pub(crate) fn report_of_rows(results: &CampaignResults, studies: &[&StudyResults]) -> String {
-    let contents = Contents::borrowing(results, studies);
+pub(crate) fn report_of_packed(results: &PackedResults) -> String {
+    let contents = Contents::new(results);
     report::page(&contents, &contents.figures(), &contents.tables())
 }
 
 /// `manifest.json`: where the results come from, and which file holds what.
 pub fn manifest(results: &CampaignResults) -> Result<String, ExportError> {
-    Ok(manifest_of_rows(results, &results.studies.iter().collect::<Vec<_>>()))
+    Ok(manifest_of_packed(&results.into()))
 }
 
-pub(crate) fn manifest_of_rows(results: &CampaignResults, studies: &[&StudyResults]) -> String {
-    let contents = Contents::borrowing(results, studies);
+pub(crate) fn manifest_of_packed(results: &PackedResults) -> String {
+    let contents = Contents::new(results);
     format!("{:#}\n", contents.manifest(&contents.stems()))
 }
 

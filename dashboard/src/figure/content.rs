@@ -1,7 +1,7 @@
 //! Decides what a figure shows: its series, with their names and their order.
 
 use bmust_common::presentation::{AxisSpec, FigureAppearance, FigureSpec, Label};
-use bmust_common::{Column, Role, StudyResults, Value};
+use bmust_common::{Column, PackedStudy, Role, RowRef, Value};
 
 use super::chart::{Axis, Chart, Series};
 use super::naming::{Naming, name_series};
@@ -25,7 +25,7 @@ struct Curve<'a> {
 
 impl Curve<'_> {
     fn value(&self, column: usize) -> &Value {
-        &self.records[0].row[column]
+        self.records[0].row.cell(column)
     }
 
     fn label(&self, spec: &FigureSpec, identity: &[usize]) -> String {
@@ -41,17 +41,11 @@ impl Curve<'_> {
 pub(super) fn chart(
     spec: &FigureSpec,
     appearance: &FigureAppearance,
-    results: &[&StudyResults],
+    campaigns: &[(&str, Vec<&PackedStudy>)],
     view: &View,
 ) -> Chart {
-    let sources = match &view.overlay {
-        Some(overlay) => vec![(overlay.names[0], results), (overlay.names[1], overlay.results)],
-        None => vec![("", results)],
-    };
-    let sources: Vec<(&str, Rows)> = sources
-        .into_iter()
-        .map(|(name, results)| (name, Rows::new(&spec.query, results)))
-        .collect();
+    let sources: Vec<(&str, Rows)> =
+        campaigns.iter().map(|(name, results)| (*name, Rows::new(&spec.query, results))).collect();
     let select = |filter| -> Vec<(&str, Vec<Record>)> {
         let sources = sources.iter();
         sources.map(|(name, rows)| (*name, data::select(&spec.query, rows, filter))).collect()
@@ -152,12 +146,12 @@ fn in_legend_order<'a>(
     (named.into_iter().map(|(curve, naming)| (curve, naming.name)).collect(), warnings)
 }
 
-fn rows_of<'a>(selections: &[(&str, Vec<Record<'a>>)]) -> Vec<&'a [Value]> {
+fn rows_of<'a>(selections: &[(&str, Vec<Record<'a>>)]) -> Vec<RowRef<'a>> {
     selections.iter().flat_map(|(_, records)| records).map(|record| record.row).collect()
 }
 
 /// The parameters whose values tell one series from another.
-fn series_columns(spec: &FigureSpec, rows: &[&[Value]], varying: &[usize]) -> Vec<usize> {
+fn series_columns(spec: &FigureSpec, rows: &[RowRef], varying: &[usize]) -> Vec<usize> {
     // Each seed repeats the whole study, so no curve may run from one seed to another.
     let is_seed = |column: &usize| *column != spec.x && spec.query.columns[*column].name == "seed";
     let (seed, varying): (Vec<usize>, Vec<usize>) = varying.iter().copied().partition(is_seed);
@@ -166,7 +160,7 @@ fn series_columns(spec: &FigureSpec, rows: &[&[Value]], varying: &[usize]) -> Ve
     columns
 }
 
-fn series_of_one_seed(spec: &FigureSpec, rows: &[&[Value]], varying: &[usize]) -> Vec<usize> {
+fn series_of_one_seed(spec: &FigureSpec, rows: &[RowRef], varying: &[usize]) -> Vec<usize> {
     let declared = data::varying(rows.iter().copied(), spec.series.iter().copied());
     let x = spec.query.swept_column(spec.x);
     let declared: Vec<usize> = declared.into_iter().filter(|&column| column != x).collect();
@@ -181,9 +175,9 @@ fn series_of_one_seed(spec: &FigureSpec, rows: &[&[Value]], varying: &[usize]) -
     // That may be another one for each scheme.
     let (numbers, choices): (Vec<usize>, Vec<usize>) =
         others.partition(|&column| rows.iter().any(|row| row[column].as_f64().is_some()));
-    let along: Vec<usize> = (group(rows, |row| Key::of_cells(row, &choices)).iter())
+    let along: Vec<usize> = (group(rows, |row| Key::of_cells(**row, &choices)).iter())
         .filter_map(|rows| {
-            let count = |column: usize| group(rows, |row| Key::of(&row[column])).len();
+            let count = |column: usize| group(rows, |row| Key::of(row.cell(column))).len();
             numbers.iter().copied().filter(|&column| count(column) > 1).max_by_key(|&c| count(c))
         })
         .collect();

@@ -23,8 +23,8 @@ mod text;
 mod theme;
 mod view;
 
-use bmust_common::StudyResults;
 use bmust_common::presentation::{FigureAppearance, FigureSpec};
+use bmust_common::{PackedStudy, StudyResults};
 
 use self::canvas::Picture;
 use self::chart::Chart;
@@ -34,7 +34,7 @@ use self::text::Medium;
 use self::theme::Theme;
 pub use self::view::{Overlay, View};
 use crate::conditions::Conditions;
-use crate::display;
+use crate::{data, display};
 
 /// How many letters a warning lists.
 const MAX_NAMED_LETTERS: usize = 10;
@@ -100,9 +100,29 @@ impl Figure {
         results: &[&StudyResults],
         view: &View,
     ) -> Self {
+        let campaigns = match &view.overlay {
+            Some(Overlay { names, results: theirs }) => {
+                vec![(names[0], results), (names[1], *theirs)]
+            }
+            None => vec![("", results)],
+        };
+        let pack = |(name, studies)| (name, data::pack(studies, &spec.studies()));
+        let packed: Vec<_> = campaigns.into_iter().map(pack).collect();
+        let borrowed: Vec<_> =
+            packed.iter().map(|(name, all)| (*name, all.iter().collect())).collect();
+        Self::of_campaigns(spec, appearance, &borrowed, view)
+    }
+
+    /// Draws one campaign with no name, or two with their names. It ignores the view's overlay.
+    pub(crate) fn of_campaigns(
+        spec: &FigureSpec,
+        appearance: &FigureAppearance,
+        campaigns: &[(&str, Vec<&PackedStudy>)],
+        view: &View,
+    ) -> Self {
         Self {
             title: display::prose(&spec.title, &spec.name).to_string(),
-            chart: content::chart(spec, appearance, results, view),
+            chart: content::chart(spec, appearance, campaigns, view),
         }
     }
 

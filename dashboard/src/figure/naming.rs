@@ -28,8 +28,8 @@ pub(super) fn name_series(
         let value_of = |key: &str| {
             let column =
                 columns.iter().position(|it| it.name == key && it.role == Role::Parameter)?;
-            let is_constant = !differ(records.iter().map(|record| &record.row[column]));
-            is_constant.then(|| display::value_or_na(&records[0].row[column]))
+            let is_constant = !differ(records.iter().map(|record| record.row.cell(column)));
+            is_constant.then(|| display::value_or_na(records[0].row.cell(column)))
         };
         Naming { rank, name: template.map(|template| Label::with_values(template, &value_of)) }
     };
@@ -41,9 +41,10 @@ pub(super) fn name_series(
         let rows =
             namesakes.filter(|(it, _)| it.0 == campaign).map(|((_, records), _)| records[0].row);
         let needed =
-            identity.iter().filter(|&&column| differ(rows.clone().map(|row| &row[column])));
-        let settings =
-            display::settings(needed.map(|&column| (&columns[column], &records[0].row[column])));
+            identity.iter().filter(|&&column| differ(rows.clone().map(|row| row.cell(column))));
+        let settings = display::settings(
+            needed.map(|&column| (&columns[column], records[0].row.cell(column))),
+        );
         let name = naming.name.as_ref().map(|given| {
             let mut name = Label::text(&if campaign.is_empty() {
                 String::new()
@@ -65,5 +66,5 @@ fn is_about(table: &CurveLabel, records: &[Record]) -> bool {
     let allows =
         |values: &[Value], value: &Value| values.iter().any(|it| Key::of(it) == Key::of(value));
     (table.values.iter())
-        .all(|(&column, values)| records.iter().all(|it| allows(values, &it.row[column])))
+        .all(|(&column, values)| records.iter().all(|it| allows(values, it.row.cell(column))))
 }

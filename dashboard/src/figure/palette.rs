@@ -1,7 +1,7 @@
 //! Gives each series its style, from the rows as they are before a viewer filters them. So a series
 //! keeps its colour when others are filtered away.
 
-use bmust_common::Value;
+use bmust_common::RowRef;
 use bmust_common::presentation::FigureStyle;
 
 use super::style::{MAX_VARIANTS, Style};
@@ -33,8 +33,9 @@ impl<'a> Palette<'a> {
     ) -> Self {
         let has_two_campaigns = campaigns.len() > 1;
         let rows = campaigns.iter().flat_map(|(_, records)| records).map(|record| record.row);
-        let has_few_values =
-            |column: usize| group(rows.clone(), |row| Key::of(&row[column])).len() <= MAX_VARIANTS;
+        let has_few_values = |column: usize| {
+            group(rows.clone(), |row| Key::of(row.cell(column))).len() <= MAX_VARIANTS
+        };
         let (coloured, dashed) = match identity.split_last() {
             _ if has_two_campaigns => {
                 let records = campaigns.iter().map(|(_, records)| records.as_slice());
@@ -57,7 +58,7 @@ impl<'a> Palette<'a> {
     }
 
     /// The style of the series that has this row. No two calls give the same style.
-    pub(super) fn take(&mut self, campaign: &'a str, row: &'a [Value]) -> Style {
+    pub(super) fn take(&mut self, campaign: &'a str, row: RowRef<'a>) -> Style {
         let (mut family, variant) = self.numbers(campaign, row);
         // Styles repeat after some dozens, and a filter can bring two of the same together.
         let look = |(family, variant)| Style::new(family, variant, self.style);
@@ -70,9 +71,9 @@ impl<'a> Palette<'a> {
         Style::new(family, variant, self.style)
     }
 
-    fn numbers(&mut self, campaign: &'a str, row: &'a [Value]) -> (usize, Option<usize>) {
+    fn numbers(&mut self, campaign: &'a str, row: RowRef<'a>) -> (usize, Option<usize>) {
         let variant = match self.dashed {
-            Some(column) => Some(Key::of(&row[column])),
+            Some(column) => Some(Key::of(row.cell(column))),
             None => self.has_two_campaigns.then_some(Key::Text(campaign)),
         };
         let family = self.families.number(Key::of_cells(row, &self.coloured));

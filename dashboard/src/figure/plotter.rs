@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bmust_common::presentation::{AxisSpec, FigureSpec};
-use bmust_common::{Column, Role, Value};
+use bmust_common::{Column, Role, RowRef, Value};
 
 use super::chart::Point;
 use crate::data::estimate::{Estimate, EstimateReader, Interval, NoValue};
@@ -24,8 +24,8 @@ pub(super) struct Plotter<'a> {
 }
 
 impl<'a> Plotter<'a> {
-    pub(super) fn new(spec: &'a FigureSpec, rows: &[&'a [Value]], along: Vec<usize>) -> Self {
-        let values = rows.iter().map(|row| &row[spec.x]);
+    pub(super) fn new(spec: &'a FigureSpec, rows: &[RowRef<'a>], along: Vec<usize>) -> Self {
+        let values = rows.iter().map(|row| row.cell(spec.x));
         let mut categories = Vec::new();
         if spec.query.columns[spec.x].role == Role::Parameter
             && values.clone().any(|value| value.as_f64().is_none())
@@ -109,7 +109,7 @@ impl<'a> Plotter<'a> {
         let line =
             |column: &Column, value: String| format!("{} = {value}", display::heading(column));
         let setting =
-            |column: usize| line(&columns[column], display::value_or_na(&record.row[column]));
+            |column: usize| line(&columns[column], display::value_or_na(record.row.cell(column)));
         let mut lines = vec![
             match columns[self.spec.x].role {
                 Role::Parameter => setting(self.spec.x),

@@ -1,7 +1,7 @@
 //! Published values beside ours, with and without one common offset.
 
 use bmust_common::presentation::{Claim, Comparison, Label, Operation, Published, Query, Reading};
-use bmust_common::{Column, StudyResults, Value};
+use bmust_common::{Column, PackedStudy, Value};
 
 use super::content::{Cell, Heading, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
 use crate::conditions::Conditions;
@@ -17,7 +17,7 @@ struct Offset<'a> {
     differences: Vec<f64>,
 }
 
-pub(super) fn table(heading: Heading, comparison: &Comparison, results: &[&StudyResults]) -> Table {
+pub(super) fn table(heading: Heading, comparison: &Comparison, results: &[&PackedStudy]) -> Table {
     let claims = &comparison.claims;
     let mut conditions = Conditions::default();
     let (ours, provisional): (Vec<Estimate>, Vec<bool>) =
@@ -91,7 +91,7 @@ fn stated(claim: &Claim) -> (Vec<Cell>, Vec<Value>) {
 /// Our value, and whether it is provisional. Its parameters are added to `conditions`.
 fn evaluate(
     query: &Query,
-    results: &[&StudyResults],
+    results: &[&PackedStudy],
     conditions: &mut Conditions,
 ) -> (Estimate, bool) {
     let rows = Rows::new(query, results);
@@ -160,7 +160,7 @@ impl<'a> Offset<'a> {
     }
 
     /// Our value on the publication's scale; none if the claim does not depend on the offset.
-    fn remove(&self, claim: &Claim, ours: Estimate, results: &[&StudyResults]) -> Option<Estimate> {
+    fn remove(&self, claim: &Claim, ours: Estimate, results: &[&PackedStudy]) -> Option<Estimate> {
         let query = &claim.query;
         let place = query.at.filter(|at| query.columns[at.column].name == self.column.name);
         if place.is_none() && !claim.is_absolute(&self.column.name) {

@@ -1,7 +1,7 @@
 //! Tables whose rows are rows of studies.
 
 use bmust_common::presentation::{Label, Query};
-use bmust_common::{Column, Role, StudyResults, Value};
+use bmust_common::{Column, PackedStudy, Role, RowRef, Value};
 
 use super::content::{Cell, Heading, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
 use crate::conditions::Conditions;
@@ -9,23 +9,22 @@ use crate::data::estimate::{Estimate, EstimateReader, NoValue};
 use crate::data::{self, Record, Rows};
 use crate::display;
 
-pub(super) fn of_study(study: &StudyResults) -> Table {
+pub(super) fn of_study(study: &PackedStudy) -> Table {
     Table {
         fields: study.columns.iter().map(|column| column.name.clone()).collect(),
-        rows: study.rows.clone(),
-        ..first_rows(study, study.rows.iter().map(Vec::as_slice), usize::MAX)
+        rows: study.rows.iter().map(RowRef::to_row).collect(),
+        ..first_rows(study, study.rows.iter(), usize::MAX)
     }
 }
 
 /// A table of the first `count` of these rows of the study. Its columns and its conditions are
 /// those of all.
 pub(super) fn first_rows<'a>(
-    study: &StudyResults,
-    rows: impl Iterator<Item = &'a [Value]> + Clone,
+    study: &PackedStudy,
+    rows: impl Iterator<Item = RowRef<'a>> + Clone,
     count: usize,
 ) -> Table {
     let columns = &study.columns;
-    let rows = rows.filter(|row| row.len() == columns.len());
     let mut shown = data::distinguishing(rows.clone(), data::parameter_columns(columns));
     shown.extend(main_results(columns));
     let heading = Heading::of_name(&study.name);
@@ -43,7 +42,7 @@ pub(super) fn of_query(
     heading: Heading,
     query: &Query,
     declared: &[usize],
-    results: &[&StudyResults],
+    results: &[&PackedStudy],
 ) -> Table {
     let all = Rows::new(query, results);
     let records = data::select(query, &all, &[]);
@@ -76,11 +75,11 @@ fn listing<'a>(
     heading: Heading,
     columns: &[Column],
     shown: &[usize],
-    rows: impl Iterator<Item = &'a [Value]> + Clone,
+    rows: impl Iterator<Item = RowRef<'a>> + Clone,
 ) -> Table {
     let readers: Vec<EstimateReader> =
         shown.iter().map(|&column| EstimateReader::new(columns, column)).collect();
-    let cell = |row: &[Value], column: usize, reader: &EstimateReader| match &columns[column] {
+    let cell = |row: RowRef, column: usize, reader: &EstimateReader| match &columns[column] {
         Column { role: Role::Parameter, .. } => Cell::Parameter(row[column].clone()),
         Column { interval: None, .. } => Cell::Result(row[column].clone()),
         _ => match reader.read(row) {

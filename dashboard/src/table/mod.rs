@@ -12,7 +12,7 @@ mod study_file;
 use std::fmt;
 
 use bmust_common::presentation::{Label, TableAppearance, TableBody, TableSpec};
-use bmust_common::{StudyResults, write_csv};
+use bmust_common::{PackedStudy, StudyResults, write_csv};
 use maud::{Markup, html};
 use unicode_width::UnicodeWidthStr;
 
@@ -21,7 +21,7 @@ use self::content::{Cell, Heading, PROVISIONAL_NOTE};
 pub use self::format::TableFormat;
 pub(crate) use self::study_file::StudyFile;
 use crate::conditions::Conditions;
-use crate::display;
+use crate::{data, display};
 
 /// The rows that a page or a terminal shows. Files hold all.
 const MAX_SHOWN_ROWS: usize = 500;
@@ -31,6 +31,10 @@ const TEXT_WIDTH: usize = 80;
 impl Table {
     /// A study that is not among `results` counts as having no rows.
     pub fn new(spec: &TableSpec, results: &[&StudyResults]) -> Self {
+        Self::of_packed(spec, &data::pack(results, &spec.studies()).iter().collect::<Vec<_>>())
+    }
+
+    pub(crate) fn of_packed(spec: &TableSpec, results: &[&PackedStudy]) -> Self {
         let heading = Heading {
             title: display::prose(&spec.title, &spec.name),
             caption: Label::parse(&spec.caption),
@@ -58,12 +62,12 @@ impl Table {
 
     /// A reader gets the parameters that vary and the results; a program gets every column.
     pub fn of_study(study: &StudyResults) -> Self {
-        listing::of_study(study)
+        listing::of_study(&study.into())
     }
 
     /// As [`Self::of_study`], with only the rows that a page or a terminal shows.
-    pub fn preview_of_study(study: &StudyResults) -> Self {
-        listing::first_rows(study, study.rows.iter().map(Vec::as_slice), MAX_SHOWN_ROWS)
+    pub(crate) fn preview_of_study(study: &PackedStudy) -> Self {
+        listing::first_rows(study, study.rows.iter(), MAX_SHOWN_ROWS)
     }
 
     pub fn file(&self, format: TableFormat) -> String {

@@ -1,6 +1,6 @@
 //! A study's rows as a file, made a piece at a time, since it can be larger than the rows.
 
-use bmust_common::{Row, StudyResults, csv_lines, write_csv};
+use bmust_common::{PackedStudy, Row, RowRef, csv_lines, write_csv};
 
 use super::format::TableFormat;
 use super::{json, latex, listing};
@@ -20,31 +20,32 @@ pub(crate) struct StudyFile {
 
 impl StudyFile {
     pub(crate) fn new(
-        study: &StudyResults,
+        study: &PackedStudy,
         format: TableFormat,
-        passes: impl Fn(&Row) -> bool,
+        passes: impl Fn(RowRef) -> bool,
     ) -> Self {
-        let rows = (0..study.rows.len()).filter(|&index| passes(&study.rows[index])).collect();
+        let rows = (0..study.rows.len()).filter(|&index| passes(study.rows.row(index))).collect();
         Self { format, rows, rows_done: Some(0) }
     }
 
     /// `study` is the one that it was made for.
-    pub(crate) fn next_piece(&mut self, study: &StudyResults) -> Option<String> {
+    pub(crate) fn next_piece(&mut self, study: &PackedStudy) -> Option<String> {
         let start = self.rows_done?;
         let end = self.rows.len().min(start + ROWS_PER_PIECE);
         self.rows_done = (end < self.rows.len()).then_some(end);
-        let rows = self.rows[start..end].iter().map(|&index| &study.rows[index]);
+        let rows: Vec<Row> =
+            self.rows[start..end].iter().map(|&index| study.rows.row(index).to_row()).collect();
         let fields = || study.columns.iter().map(|column| column.name.as_str());
         Some(match self.format {
-            TableFormat::Csv if start == 0 => write_csv(fields(), &[]) + &csv_lines(rows),
-            TableFormat::Csv => csv_lines(rows),
+            TableFormat::Csv if start == 0 => write_csv(fields(), &rows),
+            TableFormat::Csv => csv_lines(&rows),
             TableFormat::Json => {
                 let ending = if self.rows_done.is_none() { json::END } else { "" };
-                json::objects(fields(), rows, start == 0) + ending
+                json::objects(fields(), rows.iter(), start == 0) + ending
             }
             TableFormat::Latex => {
                 self.rows_done = None;
-                let rows = self.rows.iter().map(|&index| study.rows[index].as_slice());
+                let rows = self.rows.iter().map(|&index| study.rows.row(index));
                 latex::table(&listing::first_rows(study, rows, MAX_LATEX_ROWS))
             }
         })

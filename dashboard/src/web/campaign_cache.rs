@@ -6,9 +6,10 @@ use std::sync::{Arc, LazyLock};
 use axum::http::StatusCode;
 use bmust_common::presentation::{Appearances, Presentation};
 use bmust_common::wire::{
-    CampaignResults, CampaignStatus, Control, Notice, Revision, StudyRows, StudyStatus,
+    CampaignStatus, Control, Error, Notice, PackedResults, Revision, StudyRows, StudyStatus,
+    TaskRows,
 };
-use bmust_common::{Campaign, CampaignError, Row, StudyResults};
+use bmust_common::{Campaign, CampaignError, PackedStudy};
 use bmust_coordinator::Coordinator;
 use tokio::sync::Mutex;
 
@@ -39,7 +40,7 @@ struct CachedStudy {
     revision: u64,
     /// How many of the rows each task has.
     row_counts: Vec<usize>,
-    results: Arc<StudyResults>,
+    results: Arc<PackedStudy>,
 }
 
 /// A campaign as one request sees it.
@@ -101,7 +102,7 @@ impl Entry {
     ) -> Result<Self, PageError> {
         let (mut earlier, mut studies) = (None, HashMap::new());
         if let Some(number) = number {
-            let stored = coordinator.revision_results(&status.name, number).await?;
+            let stored = coordinator.packed_results(&status.name, Some(number)).await?;
             earlier = Some((number, stored.status));
             // No status has a later revision than this, so no changes are ever fetched.
             studies.extend(stored.studies.into_iter().map(|it| CachedStudy::new(it, u64::MAX)));
@@ -183,7 +184,9 @@ impl OpenCampaign {
         if cache.is_empty() {
             // Another version of bmust may have made the rows, so the columns are the stored ones.
             let headings = self.coordinator.study_headings(&self.status.name).await?;
-            cache.extend(headings.into_iter().map(|study| CachedStudy::new(study, 0)));
+            cache.extend(
+                headings.into_iter().map(|study| CachedStudy::new(Arc::new((&study).into()), 0)),
+            );
         }
         let mut results = Vec::new();
         for status in self.statuses(studies).collect::<Vec<_>>() {
@@ -194,18 +197,19 @@ impl OpenCampaign {
         Ok(Results(results))
     }
 
-    /// What an export needs: the results with no rows in their studies, and all the rows.
-    pub(super) async fn all_results(&self) -> Result<(CampaignResults, Results), PageError> {
+    /// What an export needs: every study's rows, which it shares with the pages.
+    pub(super) async fn all_results(&self) -> Result<PackedResults, PageError> {
         let names: Vec<&str> = self.status.studies.iter().map(|it| it.name.as_str()).collect();
         let rows = self.results(&names).await?;
         let revision = self.earlier_revision();
-        let outline = self.coordinator.results_outline(&self.status.name, revision).await?;
-        if outline.status.source_revision != self.status.source_revision {
+        let mut results = self.coordinator.results_outline(&self.status.name, revision).await?;
+        if results.status.source_revision != self.status.source_revision {
             let message = "The campaign's file has just been replaced; try again.";
             return Err(PageError::Other(StatusCode::CONFLICT, message.into()));
         }
         // The status from before the rows were read cannot call provisional rows finished.
-        Ok((CampaignResults { status: self.status.clone(), ..outline }, rows))
+        (results.status, results.studies) = (self.status.clone(), rows.0);
+        Ok(results)
     }
 
     fn statuses(&self, names: &[&str]) -> impl Iterator<Item = &StudyStatus> {
@@ -220,16 +224,16 @@ impl OpenCampaign {
     ) -> Result<(), PageError> {
         let mut is_behind = status.revision > cached.revision;
         while is_behind {
-            let changes = self
+            let (changes, tasks) = self
                 .coordinator
-                .study_rows(&self.status.name, &status.name, cached.revision)
+                .study_rows_one_by_one(&self.status.name, &status.name, cached.revision)
                 .await?;
             // A file that was replaced meanwhile has other rows; the next request opens it.
             if changes.source_revision != self.entry.source_revision {
                 break;
             }
             is_behind = changes.more;
-            cached.apply(changes);
+            cached.apply(&changes, tasks)?;
         }
         Ok(())
     }
@@ -237,50 +241,54 @@ impl OpenCampaign {
 
 impl CachedStudy {
     /// An entry for a map by the study's name.
-    fn new(study: StudyResults, revision: u64) -> (String, Self) {
-        (study.name.clone(), Self { revision, row_counts: Vec::new(), results: Arc::new(study) })
+    fn new(study: Arc<PackedStudy>, revision: u64) -> (String, Self) {
+        (study.name.clone(), Self { revision, row_counts: Vec::new(), results: study })
     }
 
-    fn apply(&mut self, changes: StudyRows) {
-        let mut changed: HashMap<u64, Vec<Row>> =
-            changes.tasks.into_iter().map(|task| (task.index, task.rows)).collect();
+    fn apply(
+        &mut self,
+        changes: &StudyRows,
+        mut tasks: impl Iterator<Item = Result<TaskRows, Error>>,
+    ) -> Result<(), Error> {
         let rows = &mut Arc::make_mut(&mut self.results).rows;
-        let mut old_rows = std::mem::take(rows).into_iter();
-        let row_counts = &mut self.row_counts;
-        row_counts.resize(changes.task_count as usize, 0);
-        for (index, count) in (0..).zip(row_counts) {
-            let old = old_rows.by_ref().take(*count);
-            match changed.remove(&index) {
-                None => rows.extend(old),
-                Some(new) => {
-                    old.for_each(drop);
-                    *count = new.len();
-                    rows.extend(new);
-                }
-            }
+        self.row_counts.resize(changes.task_count as usize, 0);
+        let (mut places, mut start) = (Vec::new(), 0);
+        for count in &self.row_counts {
+            places.push(start..start + count);
+            start += count;
         }
-        self.revision = changes.revision;
+        // New rows go to the end first. Even after an error, all are then put in order.
+        let outcome = tasks.try_for_each(|task| {
+            let (task, start) = (task?, rows.len());
+            task.rows.iter().for_each(|row| rows.push(row));
+            if let Some(place) = places.get_mut(task.index as usize) {
+                *place = start..rows.len();
+            }
+            Ok(())
+        });
+        self.row_counts = places.iter().map(ExactSizeIterator::len).collect();
+        rows.select(places.into_iter().flatten());
+        outcome.map(|()| self.revision = changes.revision)
     }
 }
 
 /// Studies' rows at one moment.
 #[derive(Default)]
-pub(super) struct Results(Vec<Arc<StudyResults>>);
+pub(super) struct Results(Vec<Arc<PackedStudy>>);
 
 impl Results {
-    pub(super) fn into_first(self) -> Option<Arc<StudyResults>> {
+    pub(super) fn into_first(self) -> Option<Arc<PackedStudy>> {
         self.0.into_iter().next()
     }
 
-    pub(super) fn borrowed(&self) -> Vec<&StudyResults> {
+    pub(super) fn borrowed(&self) -> Vec<&PackedStudy> {
         self.0.iter().map(Arc::as_ref).collect()
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use bmust_common::Value;
-    use bmust_common::wire::TaskRows;
+    use bmust_common::{StudyResults, Value};
 
     use super::*;
 
@@ -288,20 +296,24 @@ mod tests {
     fn changed_tasks_take_their_places_whatever_their_order_and_size() {
         let results =
             StudyResults { name: "s".into(), kind: "bler".into(), columns: vec![], rows: vec![] };
-        let mut cached =
-            CachedStudy { revision: 0, row_counts: Vec::new(), results: Arc::new(results) };
+        let mut cached = CachedStudy {
+            revision: 0,
+            row_counts: Vec::new(),
+            results: Arc::new((&results).into()),
+        };
         let mut apply = |tasks: &[(u64, &[i64])]| {
             let rows =
                 |cells: &[i64]| cells.iter().map(|&cell| vec![Value::Integer(cell)]).collect();
             let tasks =
-                tasks.iter().map(|&(index, cells)| TaskRows { index, rows: rows(cells) }).collect();
-            cached.apply(StudyRows {
+                tasks.iter().map(|&(index, cells)| Ok(TaskRows { index, rows: rows(cells) }));
+            let page = StudyRows {
                 revision: 1,
                 source_revision: 1,
                 task_count: 3,
-                tasks,
+                tasks: Vec::new(),
                 more: false,
-            });
+            };
+            cached.apply(&page, tasks).unwrap();
             cached.results.rows.iter().map(|row| row[0].to_string()).collect::<String>()
         };
         assert_eq!(apply(&[(2, &[5]), (0, &[1, 2])]), "125");

@@ -8,24 +8,22 @@ use std::path::{Path, PathBuf};
 use axum::body::Body;
 use bmust_common::Campaign;
 use bmust_common::code::Archive;
-use bmust_common::wire::{CampaignResults, Control};
+use bmust_common::wire::{Control, PackedResults};
 use bmust_coordinator::Coordinator;
 use futures_util::stream;
 use tokio::io::AsyncReadExt;
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::campaign_cache::Results;
 use super::error::PageError;
-use crate::export::{Undrawn, file_stem, write_rows};
+use crate::export::{export_packed, file_stem};
 
 const PIECE_BYTES: usize = 64 << 10;
 
 /// A temporary file with no name, which goes when it is closed.
 pub(super) async fn write(
     coordinator: &Coordinator,
-    results: CampaignResults,
-    rows: Results,
+    results: PackedResults,
 ) -> Result<File, PageError> {
     let mut archives = BTreeMap::new();
     for (model, hash) in Campaign::parse(&results.source).iter().flat_map(Campaign::archives) {
@@ -34,9 +32,8 @@ pub(super) async fn write(
     }
     let job = move || {
         let folder = tempfile::tempdir().map_err(no_room)?;
-        let exported = write_rows(&results, &rows.borrowed(), &archives, folder.path());
-        drop(rows);
-        let files = exported.and_then(Undrawn::draw).map_err(PageError::internal)?.files;
+        let exported = export_packed(&results, &archives, folder.path());
+        let files = exported.map_err(PageError::internal)?.files;
         pack(folder.path(), &files, &file_stem(&results.status.name)).map_err(no_room)
     };
     tokio::task::spawn_blocking(job).await.map_err(PageError::internal)?

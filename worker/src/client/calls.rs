@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use bmust_common::wire::{
     Action, CampaignResults, CampaignStatus, Control, Error, ErrorKind, Failure, Grant, Heartbeat,
-    HeartbeatReply, Hello, IssuedToken, LeaseRequest, MAX_WAIT_SECONDS, NewToken, Notice, Queue,
-    Receipt, Report, Revision, Software, Submission, Token, Welcome, WorkerId, WorkerStatus,
-    routes,
+    HeartbeatReply, Hello, IssuedToken, LeaseRequest, MAX_WAIT_SECONDS, NewToken, Notice,
+    PackedResults, Queue, Receipt, Report, Revision, Software, Submission, Token, Welcome,
+    WorkerId, WorkerStatus, routes,
 };
 use reqwest::{Method, RequestBuilder, StatusCode};
 use serde::Serialize;
@@ -135,6 +135,18 @@ impl Control for Client {
 
     async fn results(&self, name: &str) -> Result<CampaignResults, Error> {
         self.fetch(self.about(name, Method::GET, routes::RESULTS)).await
+    }
+
+    async fn packed_results(
+        &self,
+        name: &str,
+        revision: Option<u64>,
+    ) -> Result<PackedResults, Error> {
+        let request = match revision {
+            Some(number) => self.about_revision(name, number, Method::GET).await?,
+            None => self.about(name, Method::GET, routes::RESULTS),
+        };
+        self.fetch(request).await
     }
 
     async fn failures(&self, name: &str, limit: u32) -> Result<Vec<Failure>, Error> {

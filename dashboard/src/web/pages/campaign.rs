@@ -26,7 +26,9 @@ pub(in crate::web) async fn tables(visit: Visit) -> Result<Page, PageError> {
         let prepare = async {
             let (results, spec) = (opened.results(&spec.studies()).await?, spec.clone());
             let appearance = opened.appearances().table(&spec.name);
-            Ok(move || Table::new(&spec, &results.borrowed()).with_appearance(appearance).html())
+            Ok(move || {
+                Table::of_packed(&spec, &results.borrowed()).with_appearance(appearance).html()
+            })
         };
         let table = visit.part(&view, opened.version(&spec.studies()), prepare).await?;
         cards.push(html! { section.card.flush {

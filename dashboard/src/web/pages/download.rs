@@ -8,7 +8,7 @@ use axum::response::{IntoResponse, Response};
 use futures_util::stream;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::export::{file_stem, manifest_of_rows, report_of_rows};
+use crate::export::{file_stem, manifest_of_packed, report_of_packed};
 use crate::figure::{FigureFormat, SourceFormat};
 use crate::table::{StudyFile, Table, TableFormat};
 use crate::web::campaign_cache::OpenCampaign;
@@ -33,8 +33,8 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
         }
         Some("folder") => {
             let _turn = app.packing.lock().await;
-            let (outline, rows) = opened.all_results().await?;
-            let file = folder_zip::write(&app.coordinator, outline, rows);
+            let results = opened.all_results().await?;
+            let file = folder_zip::write(&app.coordinator, results);
             let body = folder_zip::body(file.await?);
             Ok(attachment(&opened.label(), "zip", "application/zip", body))
         }
@@ -42,14 +42,13 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
             Ok(attachment(name, "toml", "application/toml", opened.source().to_owned()))
         }
         Some("report") => {
-            let (outline, rows) = opened.all_results().await?;
-            let page = app.renderer.run(move || report_of_rows(&outline, &rows.borrowed())).await?;
+            let results = opened.all_results().await?;
+            let page = app.renderer.run(move || report_of_packed(&results)).await?;
             Ok(attachment("report", "html", "text/html; charset=utf-8", page))
         }
         Some("manifest") => {
-            let (outline, rows) = opened.all_results().await?;
-            let text =
-                app.renderer.run(move || manifest_of_rows(&outline, &rows.borrowed())).await?;
+            let results = opened.all_results().await?;
+            let text = app.renderer.run(move || manifest_of_packed(&results)).await?;
             Ok(attachment("manifest", "json", "application/json", text))
         }
         _ => Err(PageError::not_found("file")),
@@ -93,8 +92,9 @@ async fn table(visit: &Visit, opened: &OpenCampaign) -> Result<Response, PageErr
     let spec = spec.cloned().ok_or_else(|| PageError::not_found("table"))?;
     let (results, appearance) =
         (opened.results(&spec.studies()).await?, opened.appearances().table(name));
-    let write =
-        move || Table::new(&spec, &results.borrowed()).with_appearance(appearance).file(format);
+    let write = move || {
+        Table::of_packed(&spec, &results.borrowed()).with_appearance(appearance).file(format)
+    };
     let text = visit.app.renderer.run(write).await?;
     Ok(attachment(name, format.extension(), format.media_type(), text))
 }
@@ -108,7 +108,7 @@ async fn study(visit: &Visit, opened: &OpenCampaign) -> Result<Response, PageErr
     let passes = filters::test(&visit.address, &study.columns);
     // Only the first piece can take long, so only that is made off the async threads.
     let begin = move || {
-        let mut file = StudyFile::new(&study, format, |row| passes(row));
+        let mut file = StudyFile::new(&study, format, passes);
         let first = file.next_piece(&study);
         first.into_iter().chain(std::iter::from_fn(move || file.next_piece(&study)))
     };

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use bmust_common::{Column, Role, StudyResults, Value};
+use bmust_common::{Column, PackedStudy, Role, RowRef, Value};
 use maud::{Markup, html};
 
 use super::links::table_links;
@@ -46,11 +46,11 @@ pub(in crate::web) async fn show(visit: Visit) -> Result<Page, PageError> {
     Ok(visit.framed(&opened, "points", content))
 }
 
-fn table(study: &StudyResults, address: &Address) -> Markup {
+fn table(study: &PackedStudy, address: &Address) -> Markup {
     let columns = &study.columns;
-    let all = study.rows.iter().map(Vec::as_slice).filter(|row| row.len() == columns.len());
+    let all = study.rows.iter();
     let passes = filters::test(address, columns);
-    let mut rows: Vec<&[Value]> = all.clone().filter(|row| passes(row)).collect();
+    let mut rows: Vec<RowRef> = all.clone().filter(|&row| passes(row)).collect();
     let sorted_by = address.get("sort").and_then(|name| study.column(name));
     let is_descending = address.get("order") == Some("descending");
     if let Some(index) = sorted_by {
@@ -75,8 +75,8 @@ fn table(study: &StudyResults, address: &Address) -> Markup {
         } } }
         tbody { @for row in rows { tr { @for &(index, is_number) in &shown {
             td.number[is_number] {
-                @if columns[index].role == Role::Parameter { (display::exact_value(&row[index])) }
-                @else { (format_value(&row[index])) }
+                @if columns[index].role == Role::Parameter { (display::exact_value(row.cell(index))) }
+                @else { (format_value(row.cell(index))) }
             }
         } } } }
     } };

@@ -1,7 +1,7 @@
 //! A viewer's choice of each axis's column, scale and range.
 
 use bmust_common::presentation::{AxisSpec, FigureSpec, Operation};
-use bmust_common::{Column, Role, Value};
+use bmust_common::{Column, Role, RowRef, Value};
 use maud::{Markup, html};
 
 use crate::data::key::differ;
@@ -106,11 +106,12 @@ pub(in crate::web) fn fields<'a>(
     axis: Axis,
     [declared, shown]: [&FigureSpec; 2],
     address: &Address,
-    rows: impl Iterator<Item = &'a [Value]> + Clone,
+    rows: impl Iterator<Item = RowRef<'a>> + Clone,
 ) -> Markup {
     let (columns, current) = (&declared.query.columns, axis.column(shown));
     let is_useful = |index: usize| {
-        let cells = || rows.clone().map(|row| &row[index]).filter(|it| **it != Value::Missing);
+        let cells =
+            || rows.clone().map(move |row| row.cell(index)).filter(|it| **it != Value::Missing);
         let has_numbers = || cells().any(|cell| cell.as_f64().is_some());
         match columns[index].role {
             Role::Parameter => differ(cells()) && (axis == Axis::X || has_numbers()),

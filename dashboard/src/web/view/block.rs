@@ -90,7 +90,7 @@ fn narrowing(drawing: &Drawing) -> (Vec<String>, Vec<String>) {
     let records = data::select(&query, &rows, &[]);
     for (name, spellings) in filters {
         let column = data::parameters(&query).find(|&column| query.columns[column].name == name);
-        let cells = records.iter().filter_map(|record| record.row.get(column?));
+        let cells = records.iter().filter_map(|record| Some(record.row.cell(column?)));
         let values: Vec<String> = (spellings.iter())
             .filter_map(|spelling| cells.clone().find(|cell| Key::of(cell) == Key::parse(spelling)))
             .map(|cell| cell.as_str().map_or_else(|| Value::to_string(cell), quoted))

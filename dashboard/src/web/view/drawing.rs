@@ -7,7 +7,7 @@ use bmust_common::{Column, Role};
 use super::look::{Look, with_declared_view};
 use super::pairs::{self, Pairs, Side};
 use super::{axes, filters};
-use crate::figure::{Figure, Overlay, View};
+use crate::figure::{Figure, View};
 use crate::web::address::Address;
 use crate::web::app::App;
 use crate::web::campaign_cache::{OpenCampaign, Results};
@@ -104,15 +104,18 @@ impl Drawing {
     }
 
     pub(in crate::web) fn figure(&self) -> Figure {
-        let theirs = self.second.as_ref().map(|it| (&it.names, it.results.borrowed()));
+        let campaigns = match &self.second {
+            Some(Second { names: [ours, other], results, .. }) => {
+                vec![(ours.as_str(), self.results.borrowed()), (other.as_str(), results.borrowed())]
+            }
+            None => vec![("", self.results.borrowed())],
+        };
         let view = View {
             filter: filters::of(&self.address),
             hidden: self.address.all("hide").map(str::to_owned).collect(),
-            overlay: theirs
-                .as_ref()
-                .map(|([ours, other], results)| Overlay { names: [ours, other], results }),
+            overlay: None,
         };
-        Figure::with_appearance(&self.spec, &self.look.appearance, &self.results.borrowed(), &view)
+        Figure::of_campaigns(&self.spec, &self.look.appearance, &campaigns, &view)
     }
 
     /// None unless two campaigns are shown.

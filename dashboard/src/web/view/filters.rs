@@ -1,6 +1,6 @@
 //! Narrowing a figure or a table to some values of its parameters.
 
-use bmust_common::{Column, Value};
+use bmust_common::{Column, RowRef, Value};
 use maud::{Markup, html};
 
 use crate::data::key::Key;
@@ -29,13 +29,13 @@ pub(in crate::web) fn of(address: &Address) -> Vec<(String, Vec<String>)> {
 pub(in crate::web) fn test(
     address: &Address,
     columns: &[Column],
-) -> impl Fn(&[Value]) -> bool + Send + use<> {
+) -> impl Fn(RowRef) -> bool + Send + use<> {
     let find = |name: &str| columns.iter().position(|column| column.name == name);
     let filters: Vec<(usize, Vec<String>)> =
         of(address).into_iter().filter_map(|(name, values)| Some((find(&name)?, values))).collect();
     move |row| {
         filters.iter().all(|(column, spellings)| {
-            let cell = row.get(*column).map_or(Key::Missing, Key::of);
+            let cell = Key::of(row.cell(*column));
             cell == Key::Missing || spellings.iter().any(|spelling| Key::parse(spelling) == cell)
         })
     }
@@ -46,11 +46,11 @@ pub(in crate::web) fn menus<'a>(
     address: &Address,
     columns: &[Column],
     candidates: impl Iterator<Item = usize>,
-    rows: impl Iterator<Item = &'a [Value]> + Clone,
+    rows: impl Iterator<Item = RowRef<'a>> + Clone,
 ) -> Markup {
     html! {
         @for index in data::varying(rows.clone(), candidates) {
-            @let values = distinct(rows.clone().map(|row| &row[index]));
+            @let values = distinct(rows.clone().map(|row| row.cell(index)));
             @if (2..=MAX_CHOICES).contains(&values.len()) { (menu(address, &columns[index], &values)) }
         }
         @if !of(address).is_empty() {

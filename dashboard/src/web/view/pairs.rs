@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bmust_common::presentation::{FigureSpec, Operation};
-use bmust_common::{Column, Role, Row, Status, StudyResults, Value, write_csv};
+use bmust_common::{Column, PackedStudy, Role, Row, RowRef, Status, Value, write_csv};
 
 use crate::data::estimate::{Estimate, EstimateReader, Interval, NoValue};
 use crate::data::key::{Key, group};
@@ -13,7 +13,7 @@ use crate::display;
 /// One of the two campaigns.
 pub(super) struct Side<'a> {
     pub(super) name: &'a str,
-    pub(super) results: Vec<&'a StudyResults>,
+    pub(super) results: Vec<&'a PackedStudy>,
     /// None if its file cannot be read.
     pub(super) seed: Option<u64>,
 }
@@ -124,7 +124,7 @@ pub(super) fn find(
         let Some(theirs) = theirs.filter(|it| it.len().min(ours.len()) == 1) else { continue };
         unpaired = [unpaired[0] - ours.len(), unpaired[1] - theirs.len()];
         for both in ours.iter().flat_map(|a| theirs.iter().map(move |b| [a, b])) {
-            let cell = |&column: &usize| match &both[0].row[column] {
+            let cell = |&column: &usize| match both[0].row.cell(column) {
                 Value::Missing => both[1].row[column].clone(),
                 value => value.clone(),
             };
@@ -167,7 +167,7 @@ impl Judge {
     }
 
     fn relation(&self, both: [&Record; 2], estimates: &[[Estimate; 2]]) -> Relation {
-        let is_cut_short = |row: &[Value]| {
+        let is_cut_short = |row: RowRef| {
             [Status::Failed, Status::Skipped].iter().any(|&it| self.x.has_status(row, it))
         };
         let is_unfinished = |record: &&Record| {
@@ -182,7 +182,7 @@ impl Judge {
             let cell = self.seed_column.map(|column| both[side].row[column].to_string());
             cell.filter(|it| !it.is_empty()).or(self.seeds[side].map(|seed| seed.to_string()))
         });
-        let are_alike = |rows: [&[Value]; 2]| {
+        let are_alike = |rows: [RowRef; 2]| {
             self.simulated
                 .iter()
                 .all(|&column| Key::of(&rows[0][column]) == Key::of(&rows[1][column]))
@@ -251,7 +251,7 @@ mod tests {
     use super::*;
 
     /// A campaign whose rows at 0, 1, ... dB have these statuses and BLERs, each ±0.03.
-    fn run(keys: &str, rows: &[(&str, f64)]) -> (Campaign, StudyResults) {
+    fn run(keys: &str, rows: &[(&str, f64)]) -> (Campaign, PackedStudy) {
         let snrs: Vec<usize> = (0..rows.len()).collect();
         let source = format!("name = 'c'\n[[study]]\nkind = 'bler'\nsnr_db = {snrs:?}\n{keys}");
         let campaign = Campaign::parse(&source).unwrap();
@@ -266,10 +266,10 @@ mod tests {
                 row[column.unwrap()] = cell;
             }
         }
-        (campaign, results)
+        (campaign, PackedStudy::from(&results))
     }
 
-    fn compare(runs: [&(Campaign, StudyResults); 2], seeds: [u64; 2]) -> Pairs {
+    fn compare(runs: [&(Campaign, PackedStudy); 2], seeds: [u64; 2]) -> Pairs {
         let side = |n: usize| Side { name: "", results: vec![&runs[n].1], seed: Some(seeds[n]) };
         let shared = runs[0].0.studies[0].keys_that_share_draws();
         find(&runs[0].0.presentation.figures[0], &[side(0), side(1)], &[], &shared)
