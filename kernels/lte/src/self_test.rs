@@ -15,8 +15,8 @@ const TRIALS: u64 = 32;
 const ANSWERS: [(u64, u64); 6] = [
     (14, 0x3fddbf6b646d2240),
     (28, 0x40001d87e6b74f03),
-    (20, 0x3fab990d1dbe3ce2),
-    (21, 0x3ffb000000000000),
+    (14, 0x3fa8241273132bdd),
+    (24, 0x3ffe100000000000),
     (3, 0x3fbc0a9a8245ae34),
     (5, 0x3f019a17d59c609e),
 ];
@@ -43,18 +43,18 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
             extrinsic_scaling: 0.75,
             ..small
         },
-        // Two code blocks of 256QAM.
+        // Two code blocks of 256QAM, of which some are given up early.
         LinkConfig {
             snr_db: 20.0,
             unicast_mcs: 20,
             bandwidth: Bandwidth::Mhz3,
             unicast_prbs: 12,
+            iterations: 8,
             extrinsic_scaling: 0.75,
             ..om.clone()
         },
         // A code rate below 1/3, so that bits are repeated.
-        // With all iterations, some blocks are given up early.
-        LinkConfig { snr_db: -6.0, unicast_mcs: 0, iterations: 8, ..om.clone() },
+        LinkConfig { snr_db: -6.0, unicast_mcs: 0, ..om.clone() },
         LinkConfig {
             snr_db: 14.0,
             waveform: Waveform::TimeDomain,

@@ -192,9 +192,9 @@ fn slope(config: &LinkConfig, trials: &[u64], lost: usize, step_db: f64) -> f64 
 }
 
 /// Giving up must cost under 0.01 dB, or on a floor under 1% more lost blocks. It may move the bit
-/// error rate by a tenth.
+/// error rate by 5%.
 fn assert_giving_up_is_cheap(config: &LinkConfig, trials: u64, is_on_floor: bool) {
-    let trials = Vec::from_iter(0..trials);
+    let trials = Vec::from_iter(1 << 32..(1 << 32) + trials);
     let early = lost_blocks(FrontEnd::for_test(config), &trials);
     let mut patient = FrontEnd::for_test(config);
     patient.receiver.decoder_settings.gives_up_early = false;
@@ -215,7 +215,7 @@ fn assert_giving_up_is_cheap(config: &LinkConfig, trials: u64, is_on_floor: bool
         trials.len(),
         if is_on_floor { "more" } else { "dB" },
     );
-    assert!(late.len() >= 100 && (0.0..0.01).contains(&cost) && (bit_ratio - 1.0).abs() < 0.1);
+    assert!(late.len() >= 100 && (0.0..0.01).contains(&cost) && (bit_ratio - 1.0).abs() < 0.05);
 }
 
 #[test]
@@ -224,22 +224,23 @@ fn giving_up_early_costs_under_a_hundredth_of_a_decibel() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes half a minute"]
 fn giving_up_early_is_as_cheap_on_other_links_and_on_floors() {
     for (config, trials) in [
-        (link(0, -3.0, |_| {}), 200_000),
-        (link(5, 10.0, |c| c.unicast_prbs = 1), 300_000),
-        (link(12, 17.0, |_| {}), 500_000),
+        (link(0, -5.5, |c| c.unicast_prbs = 40), 30_000),
+        (link(7, 9.0, |_| {}), 60_000),
+        (link(12, 17.0, |_| {}), 300_000),
         (link(12, 14.0, |c| c.iterations = 32), 40_000),
         (link(12, 14.0, |c| c.extrinsic_scaling = 0.75), 40_000),
         (link(20, 27.0, |c| c.estimation = Estimation::Linear), 100_000),
         (link(24, 31.0, |_| {}), 60_000),
         (link(8, 16.0, |c| (c.antennas, c.allocation) = (1, Allocation::Distributed)), 100_000),
         (
-            link(4, 17.0, |c| (c.scheme, c.cancellation) = (Scheme::Bmust, Cancellation::Symbol)),
+            link(7, 19.0, |c| (c.scheme, c.cancellation) = (Scheme::Bmust, Cancellation::Symbol)),
             60_000,
         ),
-        (link(12, 10.6, |c| c.channel = ChannelProfile::Awgn), 100_000),
+        (link(12, 10.45, |c| c.channel = ChannelProfile::Awgn), 100_000),
+        (link(4, 1.0, |c| (c.channel, c.unicast_prbs) = (ChannelProfile::Awgn, 8)), 30_000),
         (link(3, 0.5, |c| c.layer = Layer::Broadcast), 15_000),
         (link(14, 14.5, |c| (c.layer, c.broadcast_mcs) = (Layer::Broadcast, 14)), 8000),
     ] {
@@ -270,11 +271,11 @@ fn giving_up_early_is_as_cheap_on_other_links_and_on_floors() {
 
 /// 8 bits are at their worst just below the SNR at which 16 take over.
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes a minute"]
 fn a_curve_has_no_step_where_the_width_changes() {
     let linear = |c: &mut LinkConfig| c.estimation = Estimation::Linear;
     for (config, trials) in [
-        (link(16, 0.0, linear), 300_000),
+        (link(16, 0.0, linear), 1_500_000),
         (link(20, 0.0, linear), 40_000),
         (link(14, 0.0, |c| (c.estimation, c.antennas) = (Estimation::Linear, 1)), 100_000),
         (

@@ -1,7 +1,7 @@
 //! Joins the decoded code blocks of a transport block, and checks its CRC.
 
 use super::blocks::BlockDecoder;
-use super::giving_up::{WrongBitLimits, wrong_bits};
+use super::giving_up::{FIRST_CHECK, wrong_bit_limit, wrong_bits};
 use super::regrouping::{Batches, Finished, Occupant};
 use super::settings::DecoderSettings;
 use crate::coding::format::{CodeBlock, TransportFormat};
@@ -30,8 +30,8 @@ pub(crate) struct Decoded<'a, Tag> {
 pub(crate) struct TransportDecoder<Tag> {
     blocks: BlockDecoder,
     format: TransportFormat,
-    /// For each code block.
-    limits: Vec<WrongBitLimits>,
+    /// For each code block, the wrong bits above which it is given up.
+    limits: Vec<Option<u32>>,
     batches: Vec<Batch<Tag>>,
     divider: CrcDivider,
     path: VectorPath,
@@ -40,7 +40,7 @@ pub(crate) struct TransportDecoder<Tag> {
 /// The decoder's batches, as its code blocks see them.
 struct InFlight<'a, Tag> {
     format: &'a TransportFormat,
-    limits: &'a [WrongBitLimits],
+    limits: &'a [Option<u32>],
     batches: &'a mut [Batch<Tag>],
     path: VectorPath,
 }
@@ -66,11 +66,8 @@ impl<Tag> TransportDecoder<Tag> {
     ) -> Self {
         let limits = |place: &CodeBlock| {
             let (bits, coded_bits) = (format.codes[place.code].bits(), format.sent_bits(place));
-            if settings.gives_up_early {
-                WrongBitLimits::new(bits, coded_bits, settings.max_half_iterations())
-            } else {
-                WrongBitLimits::NONE
-            }
+            wrong_bit_limit(bits, coded_bits, settings.max_half_iterations())
+                .filter(|_| settings.gives_up_early)
         };
         Self {
             blocks: BlockDecoder::new(format, settings, path),
@@ -147,13 +144,15 @@ impl<Tag> TransportDecoder<Tag> {
 
 impl<Tag> Batches for InFlight<'_, Tag> {
     fn is_hopeless(&self, occupant: Occupant, decisions: &[BitRow], lane: usize) -> bool {
-        self.limits[occupant.block].after(occupant.half_iterations).is_some_and(|limit| {
-            let (place, sent) =
-                (&self.format.blocks[occupant.block], &self.batches[occupant.batch].sent);
-            let decisions = &decisions[self.format.codes[place.code].filler_bits..];
-            let sent = &sent[place.carried.start..place.carried.end.min(sent.len())];
-            wrong_bits(self.path, (decisions, lane), (sent, occupant.original_lane)) > limit
-        })
+        self.limits[occupant.block].filter(|_| occupant.half_iterations >= FIRST_CHECK).is_some_and(
+            |limit| {
+                let (place, sent) =
+                    (&self.format.blocks[occupant.block], &self.batches[occupant.batch].sent);
+                let decisions = &decisions[self.format.codes[place.code].filler_bits..];
+                let sent = &sent[place.carried.start..place.carried.end.min(sent.len())];
+                wrong_bits(self.path, (decisions, lane), (sent, occupant.original_lane)) > limit
+            },
+        )
     }
 
     /// Brings finished code blocks back to the lanes that they came from.
