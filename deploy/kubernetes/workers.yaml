@@ -16,7 +16,7 @@ spec:
       enableServiceLinks: false
       containers:
         - name: worker
-          image: bmust:0.1.0 # your registry's copy
+          image: bmust:0.2.0 # your registry's copy
           args: [worker, --server, "http://bmust:8080", --log-format, json]
           env:
             - name: BMUST_TOKEN

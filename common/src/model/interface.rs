@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use bmust_lte::VectorPath;
+use bmust_phy::sampling::{Plan, Survey};
 
 use super::cells::Cells;
 use super::tally::Tally;
@@ -34,11 +35,6 @@ pub trait Model: Send + Sync {
     /// A guess that sizes the chunks. Stop rules look between chunks, so it shapes the results.
     fn seconds_per_trial(&self, settings: &Settings) -> f64;
 
-    /// What starting a chunk costs, in trials. It sizes the first chunks.
-    fn set_up_trials(&self, _settings: &Settings) -> u64 {
-        0
-    }
-
     /// Trial `i` must depend on nothing but the settings, `key` and `i`.
     fn simulate(
         &self,
@@ -53,6 +49,12 @@ pub trait Model: Send + Sync {
 
     /// What `bler` and `threshold` need; none if its trials do not pass or fail.
     fn errors(&self) -> Option<&dyn ErrorModel> {
+        None
+    }
+
+    /// What importance sampling needs; none if these settings draw every trial as it occurs.
+    #[doc(hidden)]
+    fn importance(&self, _settings: &Settings) -> Option<&dyn ImportanceModel> {
         None
     }
 
@@ -120,4 +122,28 @@ pub trait ErrorModel {
     fn threshold_axes(&self) -> &[&str] {
         &[]
     }
+}
+
+/// A link whose trials are drawn by a plan, which follows from a pilot run at a nearby SNR.
+pub trait ImportanceModel {
+    /// The same link under plain sampling.
+    fn plain(&self, settings: &Settings) -> Settings;
+
+    /// Makes the pilot run.
+    fn survey(
+        &self,
+        settings: &Settings,
+        key: [u8; 32],
+        path: VectorPath,
+    ) -> Result<Survey, String>;
+
+    /// As [`Model::simulate`], but with no pilot run of its own.
+    fn simulate_planned(
+        &self,
+        settings: &Settings,
+        plan: &Plan,
+        key: [u8; 32],
+        trials: Range<u64>,
+        path: VectorPath,
+    ) -> Result<Tally, String>;
 }

@@ -16,6 +16,7 @@ pub(crate) mod user;
 
 pub use cells::Cells;
 pub use interface::{ErrorModel, Model};
+pub(crate) use point::Stage;
 pub use point::{Point, PointError, PointId};
 pub(crate) use registry::ModelRef;
 pub use registry::{DEFAULT_MODEL, kernel_version};

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bmust_lte::VectorPath;
+use bmust_phy::sampling::{Plan, Survey};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
@@ -29,6 +30,19 @@ impl fmt::Display for PointId {
 #[error("{0}")]
 pub struct PointError(pub(crate) String);
 
+/// About what a pilot run of importance sampling costs, in plain trials.
+const PILOT_TRIALS: f64 = 1000.0;
+
+/// A point's part in importance sampling.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Stage {
+    /// Its one trial is the pilot run, and its tally's sums are the numbers of a [`Survey`].
+    Pilot,
+    /// Its trials follow the [`Plan`] that has these numbers.
+    Planned(Vec<f64>),
+}
+
 /// All that a worker needs to run trials.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Point {
@@ -41,6 +55,10 @@ pub struct Point {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Object>)]
     code: Option<Arc<UserModel>>,
+    /// Its part in importance sampling, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Value>)]
+    stage: Option<Stage>,
 }
 
 impl Point {
@@ -53,12 +71,30 @@ impl Point {
             seed,
             parameters: settings.canonical(&parameters),
             code: model.as_user_model().cloned(),
+            stage: None,
         }
+    }
+
+    pub(crate) fn at_stage(self, stage: Stage) -> Self {
+        Self { stage: Some(stage), ..self }
+    }
+
+    /// How its trials are drawn, if not as they occur.
+    pub(crate) fn plan(&self) -> Option<Plan> {
+        let Some(Stage::Planned(numbers)) = &self.stage else { return None };
+        Plan::from_numbers(numbers)
     }
 
     pub fn id(&self) -> PointId {
         let mut text = self.spell(self.kernel_version);
         text.extend(self.code.as_ref().map(|code| code.identity(&self.parameters)));
+        match &self.stage {
+            None => {}
+            Some(Stage::Pilot) => text.push_str("\npilot"),
+            Some(Stage::Planned(numbers)) => {
+                text.extend(numbers.iter().map(|number| format!("\n{:016x}", number.to_bits())));
+            }
+        }
         PointId(hex::encode(&Sha256::digest(text)[..16]))
     }
 
@@ -87,7 +123,19 @@ impl Point {
         if let Some(key) = self.parameters.first_stray_key(&model.parameters()) {
             return Err(PointError(format!("the point's {key:?} is unknown or out of range")));
         }
-        model.simulate(&self.parameters, self.key(), trials, path).map_err(PointError)
+        let (settings, key) = (&self.parameters, self.key());
+        let tally = match (&self.stage, model.importance(settings), self.plan()) {
+            (None, ..) => model.simulate(settings, key, trials, path),
+            (Some(Stage::Pilot), Some(link), _) if trials == (0..1) => {
+                let sums = link.survey(settings, key, path).map(|survey| survey.to_numbers());
+                sums.map(|sums| Tally { trials: 1, counts: Vec::new(), sums })
+            }
+            (_, Some(link), Some(plan)) => {
+                link.simulate_planned(settings, &plan, key, trials, path)
+            }
+            _ => Err("the point cannot have this stage of importance sampling".into()),
+        };
+        tally.map_err(PointError)
     }
 
     /// Refuses a tally that no run of `trials` could give.
@@ -100,16 +148,21 @@ impl Point {
         if tally.sums.iter().any(|sum| sum.is_nan() || sum.abs() > 1e100) {
             return Err(PointError("a sum is out of range".into()));
         }
+        if self.stage == Some(Stage::Pilot) {
+            let survey = Survey::from_numbers(&tally.sums).filter(|_| tally.counts.is_empty());
+            return survey.map(drop).ok_or(PointError("no pilot run gives this tally".into()));
+        }
         self.model()?.check_tally(&self.parameters, tally).map_err(PointError)
     }
 
     /// A guess at the CPU time of this many trials.
     pub fn cpu_seconds(&self, trials: u64) -> f64 {
-        self.model().map_or(0.0, |model| model.seconds_per_trial(&self.parameters) * trials as f64)
-    }
-
-    pub(crate) fn set_up_trials(&self) -> u64 {
-        self.model().map_or(0, |model| model.set_up_trials(&self.parameters))
+        let plain = || self.model().map_or(0.0, |model| model.seconds_per_trial(&self.parameters));
+        let seconds = match self.stage {
+            Some(Stage::Pilot) => PILOT_TRIALS * plain(),
+            _ => self.plan().map_or_else(plain, |plan| plan.seconds_per_trial),
+        };
+        seconds * trials as f64
     }
 
     fn model(&self) -> Result<ModelRef, PointError> {
@@ -139,6 +192,7 @@ impl Point {
 /// The model, and the parameters that differ from their defaults.
 impl fmt::Display for Point {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} ({})", self.model, self.parameters)
+        let stage = if self.stage == Some(Stage::Pilot) { "the pilot run of " } else { "" };
+        write!(out, "{stage}{} ({})", self.model, self.parameters)
     }
 }

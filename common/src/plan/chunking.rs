@@ -10,6 +10,14 @@ use crate::model::Point;
 
 const CHUNK_CPU_SECONDS: f64 = 1.0;
 const FIRST_CHUNK_TRIALS: u64 = 200;
+/// Under importance sampling a first chunk finds about so many errors,
+const FIRST_CHUNK_ERRORS: f64 = 40.0;
+/// and takes at least so long, which is some times the cost of starting it.
+const FIRST_CHUNK_CPU_SECONDS: f64 = 0.005;
+/// Such a point usually takes seconds in all. To share it between many workers, its chunks stay
+/// this short until it has had so many of them.
+const SHORT_CHUNK_CPU_SECONDS: f64 = 0.1;
+const SHORT_CHUNKS: u64 = 100;
 const MAX_CHUNK_TRIALS: u64 = 10_000_000;
 /// A user's simulator has no known cost, so its chunks are counted in calls.
 const MAX_CHUNK_CALLS: u64 = 20;
@@ -19,32 +27,38 @@ pub(crate) struct Chunking {
     /// The trials that cannot be split. The sizes count these units.
     unit: u64,
     first_size: u64,
+    short_size: u64,
     full_size: u64,
 }
 
 impl Chunking {
     pub(crate) fn of(point: &Point) -> Self {
-        match point.user_model() {
-            Some(model) => {
-                Self { unit: model.batch.max(1), first_size: 1, full_size: MAX_CHUNK_CALLS }
-            }
-            None => Self::new(point.cpu_seconds(1), point.set_up_trials()),
+        if let Some(model) = point.user_model() {
+            let (unit, full_size) = (model.batch.max(1), MAX_CHUNK_CALLS);
+            return Self { unit, first_size: 1, short_size: full_size, full_size };
+        }
+        let plain = Self::new(point.cpu_seconds(1));
+        let Some(plan) = point.plan() else { return plain };
+        let trials_in = |seconds: f64| (seconds / plan.seconds_per_trial) as u64;
+        let first_errors = (FIRST_CHUNK_ERRORS * plan.trials_per_error) as u64;
+        Self {
+            first_size: first_errors.max(trials_in(FIRST_CHUNK_CPU_SECONDS)),
+            short_size: trials_in(SHORT_CHUNK_CPU_SECONDS).max(FIRST_CHUNK_TRIALS),
+            ..plain
         }
     }
 
-    pub(crate) fn new(seconds_per_trial: f64, set_up_trials: u64) -> Self {
+    pub(crate) fn new(seconds_per_trial: f64) -> Self {
         let trials = (CHUNK_CPU_SECONDS / seconds_per_trial) as u64;
-        Self {
-            unit: 1,
-            first_size: FIRST_CHUNK_TRIALS.max(2 * set_up_trials),
-            full_size: round_down(trials.min(MAX_CHUNK_TRIALS)),
-        }
+        let full_size = round_down(trials.min(MAX_CHUNK_TRIALS));
+        Self { unit: 1, first_size: FIRST_CHUNK_TRIALS, short_size: full_size, full_size }
     }
 
     /// The end of the chunk that starts at `start`.
     fn end(self, start: u64) -> u64 {
         let start = start / self.unit;
-        let size = round_down((start / 3).max(self.first_size)).min(self.full_size);
+        let longest = (start / SHORT_CHUNKS).max(self.short_size).min(self.full_size);
+        let size = round_down((start / 3).max(self.first_size).min(longest));
         (start / size + 1).saturating_mul(size).saturating_mul(self.unit)
     }
 
@@ -79,8 +93,7 @@ mod tests {
 
     #[test]
     fn chunks_grow_to_about_a_second() {
-        let ends: Vec<u64> =
-            Chunking::new(4e-4, 0).chunks(0, 12_345).map(|chunk| chunk.end).collect();
+        let ends: Vec<u64> = Chunking::new(4e-4).chunks(0, 12_345).map(|chunk| chunk.end).collect();
         let early = [200, 400, 600, 800, 1000, 1200, 1400, 1600, 2000, 2500, 3000];
         assert_eq!(ends, [&early[..], &[4000, 5000, 6000, 8000, 10_000, 12_000, 12_345]].concat());
     }
@@ -89,7 +102,12 @@ mod tests {
     fn cuts_do_not_depend_on_how_the_trials_are_asked_for() {
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..200 {
-            let chunking = Chunking::new(10f64.powf(-6.0 * random.f64()), random.u64(..500));
+            let plain = Chunking::new(10f64.powf(-6.0 * random.f64()));
+            let chunking = Chunking {
+                first_size: random.u64(1..1000),
+                short_size: random.u64(1..1000),
+                ..plain
+            };
             let limit = random.u64(1..20_000);
             let (mut start, mut pieces) = (0, Vec::new());
             while start < limit {

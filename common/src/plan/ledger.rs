@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::chunking::Chunking;
 use super::span::{Evidence, Outcome, Span, SpanId};
 use crate::Status;
-use crate::model::{ModelRef, Point, PointId, Tally};
+use crate::model::{ModelRef, Point, PointId, Stage, Tally};
 use crate::parameter::Settings;
 
 /// Why a study cannot go on with a point.
@@ -31,6 +31,12 @@ pub(crate) struct Sample {
     pub(crate) tally: Tally,
     id: PointId,
     chunking: Chunking,
+}
+
+impl Sample {
+    fn new(point: Point) -> Self {
+        Self { id: point.id(), chunking: Chunking::of(&point), tally: Tally::default(), point }
+    }
 }
 
 /// One call of [`Ledger::foresee`].
@@ -112,8 +118,12 @@ impl<'a> Ledger<'a> {
 
     /// A point, with no trials yet.
     pub(crate) fn sample(&self, model: &ModelRef, settings: &Settings) -> Sample {
-        let point = Point::new(model, settings, self.seed);
-        Sample { id: point.id(), chunking: Chunking::of(&point), tally: Tally::default(), point }
+        Sample::new(Point::new(model, settings, self.seed))
+    }
+
+    /// The same for a point that has a part in importance sampling.
+    pub(crate) fn staged(&self, model: &ModelRef, settings: &Settings, stage: Stage) -> Sample {
+        Sample::new(Point::new(model, settings, self.seed).at_stage(stage))
     }
 
     /// Extends `sample` to the first chunk boundary at or after `trials`, or to `limit` if that

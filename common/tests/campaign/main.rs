@@ -5,6 +5,7 @@ mod chunks;
 mod ebn0;
 mod grid;
 mod habits;
+mod importance;
 mod manual;
 mod mutations;
 mod overlays;

@@ -29,9 +29,9 @@ fn assert_runs(campaign: &Campaign) {
             let csv = study.results(run(study, &mut Chunks::default())).to_csv();
             assert!(csv.lines().count() > 1 && !csv.contains(",failed"), "{csv}");
         } else if let Some(span) = study.tasks()[0].advance(&Evidence::new()).wanted.first() {
-            span.point
-                .check(0..8, &span.point.simulate(0..8, VectorPath::detect()).unwrap())
-                .unwrap();
+            let trials = 0..span.trials.end.min(8);
+            let tally = span.point.simulate(trials.clone(), VectorPath::detect()).unwrap();
+            span.point.check(trials, &tally).unwrap();
         }
     }
 }

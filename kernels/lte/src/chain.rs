@@ -1,6 +1,5 @@
 //! The whole link, batch by batch.
 
-use bmust_phy::channel::Fading;
 use bmust_phy::lanes::IqRow;
 use bmust_phy::random::Streams;
 use bmust_phy::simd::{LANES, VectorPath, lanes_of};
@@ -13,7 +12,9 @@ use crate::front_end::FrontEnd;
 /// Everything from payload to decoded payload.
 pub(crate) struct LteChain {
     path: VectorPath,
-    front_end: FrontEnd,
+    pub(crate) front_end: FrontEnd,
+    /// Whether it reports a block that is lost with the broadcast block.
+    pub(crate) counts_cancelled: bool,
     /// Each batch is tagged with its trials.
     decoder: TransportDecoder<[u64; LANES]>,
 }
@@ -27,11 +28,7 @@ impl LteChain {
     pub(crate) fn after(front_end: FrontEnd, path: VectorPath) -> Self {
         let format = &front_end.transmitter.counted.format;
         let decoder = TransportDecoder::new(format, front_end.receiver.decoder_settings, path);
-        Self { path, front_end, decoder }
-    }
-
-    pub(crate) fn fading(&self) -> &Fading {
-        &self.front_end.channel.fading
+        Self { path, front_end, counts_cancelled: true, decoder }
     }
 
     fn collect(&mut self, lost: &mut dyn FnMut(LostBlock)) {
@@ -71,7 +68,7 @@ impl Chain for LteChain {
 
         // With no PMCH to cancel, the user can only guess its bits.
         let wrong_bits = transmitter.counted.payload.len() as u32 / 2;
-        for lane in lanes_of(batch.lanes & !demapped) {
+        for lane in lanes_of(batch.lanes & !demapped).filter(|_| self.counts_cancelled) {
             lost(LostBlock { trial: batch.trials[lane], wrong_bits });
         }
         if demapped != 0 {

@@ -1,88 +1,149 @@
-//! Sets up importance sampling for a link.
+//! Describes a link to importance sampling.
 
-use bmust_phy::math::from_db;
+use bmust_phy::grid::Element;
+use bmust_phy::lanes::IqRow;
+use bmust_phy::math::{from_db, to_f32};
+use bmust_phy::ofdm::EffectiveChannel;
+use bmust_phy::random::Streams;
 use bmust_phy::sampling::{
-    EffectiveSinr, Energy, LayerBudget, LayerMetrics, PilotRun, Sampler, probed_subcarriers,
+    Cause, Directions, EffectiveSinr, EstimationError, LayerBudget, LayerMetrics, MAX_WEIGHT,
+    Probes, SampledLink,
 };
-use bmust_phy::simd::VectorPath;
-use bmust_phy::trials::Chain;
+use bmust_phy::simd::{LANES, VectorPath};
 
 use crate::chain::LteChain;
-use crate::config::{Estimation, Layer, LinkConfig, Waveform};
+use crate::config::{Estimation, Layer, LinkConfig, Sampling};
+use crate::front_end::FrontEnd;
+use crate::receiver::Subframes;
 
-/// The rating's probes visit the symbols at these tenths of the subframe in turn.
-const PROBED_TENTHS: [usize; 3] = [1, 8, 5];
-/// About the error of interpolation, or the interference between subcarriers, on the paper's channel.
-const RECEIVER_FLOOR_DB: f64 = -35.0;
+/// About the error of an estimator that reads earlier subframes, which the rating does not follow.
+const ESTIMATION_FLOOR_DB: f64 = -35.0;
+/// The batches of noise on which an estimator's noise gain is measured.
+const NOISE_BATCHES: u64 = 2;
 
-/// `chain` is the link of `config`. `None` where plain sampling is as good.
-pub(crate) fn sampler(
-    config: &LinkConfig,
-    chain: &mut LteChain,
-    path: VectorPath,
-) -> Option<Sampler> {
-    // Tilting one subframe's scattered paths cannot fade a line of sight, a static channel, or a
-    // block that is spread over several subframes.
-    if config.paths().line_of_sight > 0.0
-        || config.has_steady_paths()
-        || config.parts(config.layer) > 1
-    {
-        return None;
+/// A configuration under importance sampling, whose channel can be tilted.
+pub(crate) struct Sampled<'a>(&'a LinkConfig);
+
+impl<'a> Sampled<'a> {
+    /// `None` if every trial is an ordinary one.
+    pub(crate) fn of(config: &'a LinkConfig) -> Option<Self> {
+        // Tilting one subframe's scattered paths cannot fade a line of sight, a static channel, or
+        // a block that is spread over several subframes.
+        let can_fade = || {
+            config.paths().line_of_sight == 0.0
+                && !config.has_steady_paths()
+                && config.parts(config.layer) == 1
+        };
+        (config.sampling == Sampling::Importance && can_fade()).then_some(Self(config))
     }
-    let broadcast = || {
-        let config = config.cancels_codeword().then(|| LinkConfig {
-            layer: Layer::Broadcast,
-            interleaving_parts: 1,
-            frequency_interleaving: None,
-            ..config.clone()
-        })?;
-        pilot_run(&config, &mut LteChain::new(&config, path).ok()?, path)
-    };
-    Sampler::new(pilot_run(config, chain, path)?, broadcast, chain.coefficients(), path)
 }
 
-/// Studies the layer that `config` counts.
-fn pilot_run(config: &LinkConfig, chain: &mut LteChain, path: VectorPath) -> Option<PilotRun> {
-    let is_exact =
-        config.estimation == Estimation::Ideal && config.waveform == Waveform::FrequencyDomain;
+impl SampledLink for Sampled<'_> {
+    type Chain = LteChain;
+
+    fn has_cancelled_layer(&self) -> bool {
+        self.0.cancels_codeword()
+    }
+
+    fn prepare(&self, cause: Cause, path: VectorPath) -> Option<(LteChain, LayerMetrics)> {
+        let own = self.0.clone();
+        let config = match cause {
+            Cause::Own => own,
+            Cause::OwnAlone => LinkConfig { knows_broadcast: own.cancels_codeword(), ..own },
+            Cause::Cancelled => LinkConfig {
+                layer: Layer::Broadcast,
+                interleaving_parts: 1,
+                frequency_interleaving: None,
+                ..own
+            },
+        };
+        let mut chain = LteChain::new(&config, path).ok()?;
+        chain.counts_cancelled = false;
+        let metrics = layer_metrics(&config, &mut chain.front_end, path)?;
+        Some((chain, metrics))
+    }
+
+    fn plain_seconds(&self) -> f64 {
+        self.0.seconds_per_trial()
+    }
+}
+
+/// For the layer that `config` counts.
+fn layer_metrics(
+    config: &LinkConfig,
+    front_end: &mut FrontEnd,
+    path: VectorPath,
+) -> Option<LayerMetrics> {
+    let (prbs, simulated) = (config.prbs(config.layer), config.simulated_prbs());
+    let code_blocks = front_end.transmitter.counted.format.code_blocks();
+    let probes = Probes::new(&prbs, &simulated, config.numerology().symbols, code_blocks);
+    let channel = EffectiveChannel::new(&config.statistics(), prbs.grid());
+    let (errors, estimation_floor) = match config.estimation {
+        Estimation::Ideal => (Vec::new(), channel.late_gain_error),
+        _ if config.earlier_subframes() > 0 => (Vec::new(), from_db(ESTIMATION_FLOOR_DB)),
+        _ => (estimation_errors(front_end, &probes.elements, path), 0.0),
+    };
+    let is_superposed = config.layer == Layer::Broadcast;
     let budget = LayerBudget {
-        signal: config.power(config.layer),
-        interference: if config.layer == Layer::Broadcast {
-            config.power(Layer::Unicast)
-        } else {
-            0.0
-        },
-        noise: from_db(-config.snr_db) + if is_exact { 0.0 } else { from_db(RECEIVER_FLOOR_DB) },
+        signal: config.power(config.layer).max(f64::EPSILON),
+        interference: if is_superposed { config.power(Layer::Unicast) } else { 0.0 },
+        noise: from_db(-config.snr_db),
+        floor: channel.interference + estimation_floor,
         modulation: config.mcs(config.layer).ok()?.modulation(),
         bits_per_re: config.bits_per_re().ok()?,
+        energy_per_gain: 1.0,
     };
-    let subcarriers = probed_subcarriers(&config.prbs(config.layer), &config.simulated_prbs());
-    let symbols = PROBED_TENTHS.map(|tenths| tenths * config.numerology().symbols / 10);
-    let probes: Vec<_> = symbols.into_iter().cycle().zip(subcarriers.iter().copied()).collect();
-    let (fading, correlation) = (chain.fading(), config.correlation());
-    let metrics = LayerMetrics {
-        energy: Energy::new(fading, &correlation.eigenmodes(), &subcarriers, path),
-        rating: Box::new(EffectiveSinr::new(budget, fading, correlation, &probes, path)),
-    };
-    PilotRun::new(chain, metrics, path)
+    let (fading, correlation) = (&front_end.channel.fading, config.correlation());
+    let subcarriers = probes.subcarriers();
+    let fills = prbs.len() == simulated.len();
+    Some(LayerMetrics {
+        directions: Directions::new(fading, &correlation.eigenmodes(), &subcarriers, fills, path)
+            .with_errors(&errors),
+        rating: Box::new(EffectiveSinr::new(fading, correlation, probes, errors, path)),
+        budget,
+        trial_seconds: config.seconds_per_trial(),
+        max_weight: MAX_WEIGHT,
+    })
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::config::ChannelProfile;
-
-    #[test]
-    fn common_errors_and_a_line_of_sight_are_left_to_plain_sampling() {
-        let is_tilted = |snr_db, channel| {
-            let config =
-                LinkConfig { layer: Layer::Unicast, snr_db, channel, ..LinkConfig::default() };
-            let path = VectorPath::detect();
-            sampler(&config, &mut LteChain::new(&config, path).unwrap(), path).is_some()
-        };
-        assert!(!is_tilted(0.0, ChannelProfile::TdlB));
-        assert!(!is_tilted(17.0, ChannelProfile::TdlB));
-        assert!(is_tilted(24.0, ChannelProfile::TdlB));
-        assert!(!is_tilted(24.0, ChannelProfile::TdlD));
+/// The estimator is linear, so its error on any channel follows from its errors on each
+/// coefficient alone, and on noise alone. The first antenna stands for all.
+fn estimation_errors(
+    front_end: &mut FrontEnd,
+    probes: &[Element],
+    path: VectorPath,
+) -> Vec<EstimationError> {
+    let FrontEnd { transmitter, channel, receiver, .. } = front_end;
+    let (count, noise_variance) = (channel.fading.coefficients(), channel.noise_variance);
+    let first_subcarrier = channel.prbs.first_subcarrier();
+    let mut errors = vec![EstimationError::default(); probes.len()];
+    let bias_batches = count.div_ceil(LANES) as u64;
+    for batch in 0..bias_batches + NOISE_BATCHES {
+        let drawn = channel.drawn_mut();
+        drawn.fill(IqRow::default());
+        let alone = drawn[..count].iter_mut().skip(batch as usize * LANES).take(LANES);
+        alone.enumerate().for_each(|(lane, row)| row.re.0[lane] = 1.0);
+        channel.noise_variance = if batch < bias_batches { 0.0 } else { 1.0 };
+        let streams = &mut Streams::for_batch(path, batch);
+        channel.visit(0);
+        channel.send(|ofdm| transmitter.map(&mut streams.filler, ofdm));
+        receiver.estimate(&mut Subframes { transmitter, channel, streams });
+        let Some(estimator) = receiver.counted_estimator() else { break };
+        for (error, &(symbol, subcarrier)) in errors.iter_mut().zip(probes) {
+            let element = (symbol, first_subcarrier + subcarrier);
+            let misses = (0..LANES).map(|lane| {
+                let [estimate, truth] = [estimator.estimate(), &channel.response]
+                    .map(|response| response.lane_gain(lane, element, 0));
+                to_f32(estimate - truth)
+            });
+            if batch < bias_batches {
+                error.bias.extend(misses.take(count - error.bias.len()));
+            } else {
+                let power: f32 = misses.map(|miss| miss.norm_sqr()).sum();
+                error.noise_gain += power / (NOISE_BATCHES as usize * LANES) as f32;
+            }
+        }
     }
+    channel.noise_variance = noise_variance;
+    errors
 }

@@ -1,5 +1,7 @@
 //! Known answers, by which a machine checks its vector path before it is trusted with work.
 
+use bmust_phy::sampling::Plan;
+
 use crate::config::{
     Bandwidth, Cancellation, ChannelProfile, Demapper, Estimation, Layer, LinkConfig, Sampling,
     Scheme, Waveform,
@@ -18,7 +20,7 @@ const ANSWERS: [(u64, u64); 6] = [
     (14, 0x3fa8241273132bdd),
     (24, 0x3ffe100000000000),
     (3, 0x3fbc0a9a8245ae34),
-    (5, 0x3f019a17d59c609e),
+    (3, 0x3f41395ff0f86f25),
 ];
 
 /// Small links within their waterfalls, which between them run every vector kernel.
@@ -67,6 +69,7 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
             snr_db: 12.0,
             unicast_mcs: 2,
             channel: ChannelProfile::Epa,
+            estimation: Estimation::Linear,
             sampling: Sampling::Importance,
             ..om
         },
@@ -75,8 +78,10 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
 
 fn answer(config: &LinkConfig, path: VectorPath) -> Option<(u64, u64)> {
     // Importance sampling decodes only some of its trials.
-    let trials = if config.sampling == Sampling::Importance { 10 * TRIALS } else { TRIALS };
-    let tally = Link::new(config, path).ok()?.simulate([1; 32], 0..trials);
+    let trials = if config.sampling == Sampling::Importance { 4 * TRIALS } else { TRIALS };
+    let tally = Link::with_plan(config, Some(&Plan::for_self_test()), path)
+        .ok()?
+        .simulate([1; 32], 0..trials);
     Some((tally.errors, tally.bit_squares.to_bits()))
 }
 

@@ -132,13 +132,20 @@ enum OtherLayer {
     Absent,
     Drawn(Constellation),
     Encoded(Box<Codeword>),
+    /// Drawn too, but the bits that lie on the counted block are kept for the receiver.
+    Known(Constellation, Vec<BitRow>),
 }
 
 impl Transmitter {
     pub(crate) fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
         let (other, numerology) = (config.layer.other(), config.numerology());
+        let counted = Codeword::new(config, config.layer, path)?;
         let other_layer = if config.cancels_codeword() {
             OtherLayer::Encoded(Box::new(Codeword::new(config, other, path)?))
+        } else if config.knows_broadcast {
+            let constellation = constellation(config, other)?;
+            let bits = vec![0; counted.map.len() * constellation.modulation.order()];
+            OtherLayer::Known(constellation, bits)
         } else if config.power(other) > 0.0 {
             OtherLayer::Drawn(constellation(config, other)?)
         } else {
@@ -150,7 +157,7 @@ impl Transmitter {
         };
         Ok(Self {
             path,
-            counted: Codeword::new(config, config.layer, path)?,
+            counted,
             other_layer,
             superposition: config.mirroring(config.layer),
             reference_signal: ReferenceSignal::new(
@@ -168,9 +175,28 @@ impl Transmitter {
     pub(crate) fn encode(&mut self, source: &mut Generator) {
         source.fill_bits(&mut self.counted.payload);
         self.counted.encode();
-        if let OtherLayer::Encoded(codeword) = &mut self.other_layer {
-            source.fill_bits(&mut codeword.payload);
-            codeword.encode();
+        match &mut self.other_layer {
+            OtherLayer::Encoded(codeword) => {
+                source.fill_bits(&mut codeword.payload);
+                codeword.encode();
+            }
+            OtherLayer::Known(_, bits) => source.fill_bits(bits),
+            OtherLayer::Absent | OtherLayer::Drawn(_) => {}
+        }
+    }
+
+    /// The other layer's bits on a run of the counted block, if the receiver is given them.
+    fn known_bits(&self, run: Run) -> Option<(Constellation, &[BitRow])> {
+        let OtherLayer::Known(constellation, bits) = &self.other_layer else { return None };
+        let (symbols, order) =
+            (self.counted.map.symbol_indices(run)?, constellation.modulation.order());
+        Some((*constellation, &bits[symbols.start * order..symbols.end * order]))
+    }
+
+    /// Takes the other layer off a run's combined `symbols`, if the receiver is given its bits.
+    pub(crate) fn remove_known_layer(&self, run: Run, symbols: &mut [IqRow]) {
+        if let Some((constellation, bits)) = self.known_bits(run) {
+            self.superposition.remove(self.path, constellation, bits, symbols);
         }
     }
 
@@ -236,6 +262,9 @@ impl Transmitter {
         match &self.other_layer {
             OtherLayer::Absent => {}
             OtherLayer::Drawn(constellation) => add(self.superposition, *constellation, None),
+            OtherLayer::Known(constellation, _) => {
+                add(self.superposition, *constellation, self.known_bits(run).map(|it| it.1))
+            }
             OtherLayer::Encoded(other) => {
                 add(self.superposition, other.constellation, other.bits(run))
             }

@@ -24,6 +24,8 @@ pub(crate) struct Chain {
     pub(crate) channel: Channel,
     pub(crate) receiver: Receiver,
     decoder: TransportDecoder,
+    /// Whether it reports a block that is lost with the broadcast block.
+    pub(crate) counts_cancelled: bool,
 }
 
 impl Chain {
@@ -41,6 +43,7 @@ impl Chain {
                 config.iterations.into(),
                 path,
             ),
+            counts_cancelled: true,
             slot,
             transmitter,
             channel,
@@ -72,6 +75,7 @@ impl Chain {
             let differences = || sent.iter().zip(ours).map(|(sent, ours)| sent ^ ours);
             // A wrong block that passes its CRC is lost too.
             let lost = !passed | differences().fold(0, |any, row| any | row);
+            let lost = if self.counts_cancelled { lost } else { lost & decoded };
             for lane in lanes_of(ended) {
                 let count = || match decoded >> lane & 1 {
                     // With no broadcast block to cancel, the user can only guess its bits.

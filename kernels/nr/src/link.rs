@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use bmust_phy::sampling::{PilotRun, Sampler, segments};
+use bmust_phy::sampling::{Cause, Importance, Plan, Survey, segments};
 use bmust_phy::simd::{VectorPath, lanes_of};
-use bmust_phy::trials::{Batch, Chain as _};
+use bmust_phy::trials::Batch;
 
 use crate::chain::Chain;
-use crate::config::{ConfigError, Layer, LinkConfig, Sampling};
-use crate::rating::layer_metrics;
+use crate::config::{ConfigError, LinkConfig};
+use crate::sampling::Sampled;
 use crate::tally::LinkTally;
 
 /// A link that is ready to run trials. A trial is one transport block, with its retransmissions.
@@ -26,20 +26,54 @@ use crate::tally::LinkTally;
 /// # Ok::<(), bmust_nr::ConfigError>(())
 /// ```
 pub struct Link {
-    chain: Chain,
-    /// `None` if every trial is an ordinary one.
-    sampler: Option<Sampler>,
+    trials: Trials,
+    payload_bits: usize,
+}
+
+enum Trials {
+    Plain(Box<Chain>),
+    Weighted(Importance<Chain>),
 }
 
 impl Link {
-    /// Prepares the tables and buffers of one operating point.
+    /// Prepares the tables and buffers of one operating point. Under importance sampling it makes
+    /// a pilot run too.
     pub fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
-        let mut chain = Chain::new(config, path)?;
-        let sampler = match config.sampling {
-            Sampling::Plain => None,
-            Sampling::Importance => sampler(config, &mut chain, path),
+        let plan = Self::survey(config, &[0; 32], path)?.plan(0.0);
+        Self::with_plan(config, plan.as_ref(), path)
+    }
+
+    /// Whether `config` asks for importance sampling, on a channel where that can help.
+    #[doc(hidden)]
+    pub fn has_survey(config: &LinkConfig) -> bool {
+        Sampled::of(config).is_some()
+    }
+
+    /// Makes the pilot runs at the SNR of `config`, for links near it to share.
+    #[doc(hidden)]
+    pub fn survey(
+        config: &LinkConfig,
+        key: &[u8; 32],
+        path: VectorPath,
+    ) -> Result<Survey, ConfigError> {
+        config.validate()?;
+        Ok(Sampled::of(config).map(|link| Survey::run(&link, key, path)).unwrap_or_default())
+    }
+
+    /// Makes no pilot run. With no plan that suits it, every trial is an ordinary one.
+    #[doc(hidden)]
+    pub fn with_plan(
+        config: &LinkConfig,
+        plan: Option<&Plan>,
+        path: VectorPath,
+    ) -> Result<Self, ConfigError> {
+        config.validate()?;
+        let trials = match plan.and_then(|plan| Importance::new(&Sampled::of(config)?, plan, path))
+        {
+            Some(importance) => Trials::Weighted(importance),
+            None => Trials::Plain(Box::new(Chain::new(config, path)?)),
         };
-        Ok(Self { chain, sampler })
+        Ok(Self { trials, payload_bits: config.payload_bits()? })
     }
 
     /// Runs `trials`. Trial `i` depends on nothing but the configuration, `key` and `i`.
@@ -55,46 +89,36 @@ impl Link {
         trials: Range<u64>,
         lap: &mut dyn FnMut(&'static str),
     ) -> LinkTally {
-        let Self { chain, sampler } = self;
-        let payload_bits = chain.payload_bits();
+        let payload_bits = self.payload_bits;
         let mut tally =
             LinkTally { trials: trials.end.saturating_sub(trials.start), ..LinkTally::default() };
-        let Some(sampler) = sampler else {
-            for batch in Batch::cover(trials) {
-                let outcomes = chain.run(&key, batch, None, lap);
-                lanes_of(batch.lanes).for_each(|lane| tally.add(outcomes[lane], 1.0, payload_bits));
+        let importance = match &mut self.trials {
+            Trials::Weighted(importance) => importance,
+            Trials::Plain(chain) => {
+                for batch in Batch::cover(trials) {
+                    let outcomes = chain.run(&key, batch, None, lap);
+                    lanes_of(batch.lanes)
+                        .for_each(|lane| tally.add(outcomes[lane], 1.0, payload_bits));
+                }
+                return tally;
             }
-            return tally;
         };
         for segment in segments(trials) {
             let mut outcomes = Vec::new();
-            let chosen = sampler.choose(&key, segment, &mut |batch, coefficients| {
-                let by_lane = chain.run(&key, batch, Some(coefficients), lap);
+            let chosen = importance.choose(&key, segment, &mut |cause, chain, batch, drawn| {
+                let mut by_lane = chain.run(&key, batch, Some(drawn), lap);
+                // With no broadcast block to cancel, the user can only guess its bits.
+                for outcome in by_lane.iter_mut().filter(|_| cause == Cause::Cancelled) {
+                    outcome.wrong_bits = outcome.wrong_bits.map(|_| payload_bits as u32 / 2);
+                }
                 outcomes.extend(lanes_of(batch.lanes).map(|lane| by_lane[lane]));
             });
-            for (outcome, &(_, weight)) in outcomes.into_iter().zip(chosen) {
+            let mut all: Vec<_> = chosen.into_iter().zip(outcomes).collect();
+            all.sort_unstable_by_key(|((trial, _), _)| *trial);
+            for ((_, weight), outcome) in all {
                 tally.add(outcome, weight, payload_bits);
             }
         }
         tally
     }
-}
-
-/// Makes the pilot runs on `chain`, the link of `config`. `None` where plain sampling is as good.
-fn sampler(config: &LinkConfig, chain: &mut Chain, path: VectorPath) -> Option<Sampler> {
-    // Shrinking the scattered paths cannot fade a line of sight.
-    if config.statistics().paths.line_of_sight > 0.0 {
-        return None;
-    }
-    let pilot_run = |config: &LinkConfig, chain: &mut Chain| {
-        let metrics = layer_metrics(config, chain.channel.trial_fading(), path).ok()?;
-        PilotRun::new(chain, metrics, path)
-    };
-    // With retransmissions no single broadcast block decides the trial, so those get no tilt.
-    let cancelled = || {
-        let broadcast = LinkConfig { layer: Layer::Broadcast, ..config.clone() };
-        let is_decisive = config.cancels_codeword() && config.transmissions == 1;
-        is_decisive.then(|| pilot_run(&broadcast, &mut Chain::new(&broadcast, path).ok()?))?
-    };
-    Sampler::new(pilot_run(config, chain)?, cancelled, chain.coefficients(), path)
 }

@@ -7,7 +7,7 @@ use bmust_phy::lanes::{IqRow, Lanes, Row, on_lanes};
 use bmust_phy::math::{from_db, to_f32};
 use bmust_phy::random::Streams;
 use bmust_phy::sampling::{
-    Eesm, EffectiveSinr, Energy, LayerBudget, LayerMetrics, Rating, probed_subcarriers,
+    Directions, Eesm, EffectiveSinr, LayerBudget, LayerMetrics, MAX_WEIGHT, Probes, Rating,
 };
 use bmust_phy::simd::{LANES, VectorPath};
 use num_complex::Complex32;
@@ -23,8 +23,9 @@ use crate::slot;
 const RECEIVER_FLOOR_DB: f64 = -35.0;
 /// The most weights of a precoder: four antennas by two streams.
 const MAX_WEIGHTS: usize = 8;
-/// Where in a slot the probes lie in turn, in sixths.
-const PROBED_SIXTHS: [usize; 3] = [1, 5, 3];
+/// With retransmissions, the first ones' error rates are reported too. They come from fair channels,
+/// so more of those are decoded.
+const MAX_WEIGHT_WITH_HARQ: f64 = 16.0;
 
 /// For the layer that `config` counts. `fading` spans all its transmissions.
 pub(crate) fn layer_metrics(
@@ -35,13 +36,11 @@ pub(crate) fn layer_metrics(
     let grid = slot::grid(config, config.transmissions);
     let [own, simulated] =
         [config.prbs(config.layer), config.simulated_prbs()].map(|it| Prbs::adjacent(&grid, it));
-    let subcarriers = probed_subcarriers(&own, &simulated);
-    let probe = |(index, &subcarrier): (usize, &usize)| {
-        let (turn, transmission) = (index / config.transmissions, index % config.transmissions);
-        let sixths = 6 * transmission + PROBED_SIXTHS[turn % PROBED_SIXTHS.len()];
-        (sixths * config.symbols / 6, subcarrier)
-    };
-    let probes: Vec<Element> = subcarriers.iter().enumerate().map(probe).collect();
+    // Retransmissions carry every code block again, and precoded streams are rated as a whole.
+    let is_grouped = config.transmissions == 1 && config.transmit_antennas == 1;
+    let code_blocks = if is_grouped { config.segmentation(config.layer)?.code_blocks } else { 1 };
+    let probes = Probes::new(&own, &simulated, config.transmissions * config.symbols, code_blocks);
+    let subcarriers = probes.subcarriers();
 
     let floor =
         if config.estimation == Estimation::Ideal { 0.0 } else { from_db(RECEIVER_FLOOR_DB) };
@@ -52,26 +51,30 @@ pub(crate) fn layer_metrics(
         } else {
             0.0
         },
-        noise: config.statistics().noise_variance + floor,
+        noise: config.statistics().noise_variance,
+        floor,
         modulation: config.mcs(config.layer)?.modulation,
         bits_per_re: config.bits_per_re()? / (config.streams * config.transmissions) as f64,
+        energy_per_gain: (config.transmit_antennas * config.streams) as f64,
     };
     let correlation = link_correlation(config);
-    let energy = Energy::new(fading, &correlation.eigenmodes(), &subcarriers, path);
+    let fills = own.len() == simulated.len();
+    let directions = Directions::new(fading, &correlation.eigenmodes(), &subcarriers, fills, path);
     let rating: Box<dyn Rating> = if config.transmit_antennas == 1 {
-        Box::new(EffectiveSinr::new(budget, fading, correlation, &probes, path))
+        Box::new(EffectiveSinr::new(fading, correlation, probes, Vec::new(), path))
     } else {
-        Box::new(PrecodedSinr::new(config, budget, fading, &probes, path))
+        Box::new(PrecodedSinr::new(config, budget, fading, &probes.elements, path))
     };
-    Ok(LayerMetrics { energy, rating })
+    let max_weight = if config.transmissions > 1 { MAX_WEIGHT_WITH_HARQ } else { MAX_WEIGHT };
+    let trial_seconds = config.seconds_per_trial();
+    Ok(LayerMetrics { directions, rating, budget, trial_seconds, max_weight })
 }
 
 /// The effective SINR of the streams, with the trial's own precoders and an MMSE detector.
 struct PrecodedSinr {
     path: VectorPath,
-    eesm: Eesm,
-    /// The noise over the power of the symbols that are detected together.
-    relative_noise: f32,
+    /// Of the symbols that are detected together.
+    power: f32,
     transmit_antennas: usize,
     precoding: Precoding,
     /// In the order of their precoders.
@@ -111,8 +114,7 @@ impl PrecodedSinr {
         probes.sort_by_key(|probe| probe.precoder);
         Self {
             path,
-            eesm: Eesm::new(budget),
-            relative_noise: (budget.noise / (budget.signal + budget.interference)) as f32,
+            power: (budget.signal + budget.interference) as f32,
             transmit_antennas: config.transmit_antennas,
             precoding,
             probes,
@@ -123,7 +125,13 @@ impl PrecodedSinr {
 
     /// The sum over the streams of a probe's terms in the effective SINR.
     #[inline(always)]
-    fn terms<L: Lanes>(&self, lanes: L, probe: &Probe, precoders: &[IqRow]) -> L::Real {
+    fn terms<L: Lanes>(
+        &self,
+        lanes: L,
+        eesm: &Eesm,
+        probe: &Probe,
+        precoders: &[IqRow],
+    ) -> L::Real {
         let (mut energies, mut coupling) = ([lanes.splat(f32::EPSILON); 2], lanes.zero_iq());
         for links in self.correlated.chunks_exact(self.transmit_antennas * probe.weights.len()) {
             let mut gains = [lanes.zero_iq(); 2];
@@ -146,17 +154,23 @@ impl PrecodedSinr {
         for own in 0..self.precoding.streams {
             let gain = mmse_gain(
                 energies[own],
-                energies[1 - own] + self.relative_noise,
+                energies[1 - own] + eesm.disturbance() / self.power,
                 coupling.norm_sqr(),
             );
-            sum = sum + self.eesm.term(lanes, gain);
+            sum = sum + eesm.term(lanes, gain, lanes.splat(eesm.disturbance()));
         }
         sum
     }
 }
 
 impl Rating for PrecodedSinr {
-    fn quality(&mut self, key: &[u8; 32], trials: &[u64; LANES], coefficients: &[IqRow]) -> Row {
+    fn quality(
+        &mut self,
+        eesm: &Eesm,
+        key: &[u8; 32],
+        trials: &[u64; LANES],
+        coefficients: &[IqRow],
+    ) -> Row {
         self.precoding.draw(&mut Streams::new(self.path, key, trials));
         coefficients.clone_into(&mut self.correlated);
         self.correlation.apply(self.path, self.probes[0].weights.len(), &mut self.correlated);
@@ -166,20 +180,15 @@ impl Rating for PrecodedSinr {
             let precoders: [_; MAX_WEIGHTS] =
                 std::array::from_fn(|number| self.precoding.weight(transmission, bundle, number));
             on_lanes!(self.path, lanes => for probe in probes {
-                lanes.store(lanes.load(&row) + self.terms(lanes, probe, &precoders), &mut row);
+                lanes.store(lanes.load(&row) + self.terms(lanes, eesm, probe, &precoders), &mut row);
             });
         }
         let terms = self.probes.len() * self.precoding.streams;
-        on_lanes!(self.path, lanes => lanes.store(self.eesm.quality(lanes, lanes.load(&row), terms), &mut row));
+        on_lanes!(self.path, lanes => lanes.store(eesm.quality(lanes, lanes.load(&row), terms), &mut row));
         row
     }
 
-    /// The energy that is tilted is that of all links, of which a stream gets only its share.
-    fn hopeless_gain(&self) -> f64 {
-        self.eesm.hopeless_gain * (self.transmit_antennas * self.precoding.streams) as f64
-    }
-
-    fn code_rate(&self) -> f64 {
-        self.eesm.code_rate
+    fn products(&self) -> usize {
+        self.probes.len() * self.correlation.antennas() * (self.probes[0].weights.len() + 4)
     }
 }

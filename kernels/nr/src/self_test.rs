@@ -1,5 +1,6 @@
 //! Known answers, by which a machine checks its vector path before it is trusted with work.
 
+use bmust_phy::sampling::Plan;
 use bmust_phy::simd::VectorPath;
 
 use crate::coding::McsTable;
@@ -16,7 +17,7 @@ const ANSWERS: [(u64, u64); 5] = [
     (14, 0x3ff6c238e38e38e3),
     (6, 0x3fb670019324b647),
     (10, 0x3f9a13fd3b7ddbb9),
-    (1, 0x3f3705086e572ef7),
+    (1, 0x3f40abd7194754f2),
 ];
 
 /// Small links within their waterfalls, which between them run every vector kernel.
@@ -73,7 +74,9 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
 fn answer(config: &LinkConfig, path: VectorPath) -> Option<(u64, u64)> {
     // Importance sampling decodes only some of its trials.
     let trials = if config.sampling == Sampling::Importance { 160 } else { 16 };
-    let tally = Link::new(config, path).ok()?.simulate([1; 32], 0..trials);
+    let tally = Link::with_plan(config, Some(&Plan::for_self_test()), path)
+        .ok()?
+        .simulate([1; 32], 0..trials);
     Some((tally.errors().count, tally.wrong_bits.squares.to_bits()))
 }
 

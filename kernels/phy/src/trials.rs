@@ -15,6 +15,14 @@ pub struct Batch {
 }
 
 impl Batch {
+    /// Up to [`LANES`] trials, in order.
+    pub fn of(trials: &[u64]) -> Self {
+        Self {
+            trials: array::from_fn(|lane| trials.get(lane).copied().unwrap_or_default()),
+            lanes: (0..trials.len().min(LANES)).fold(0, |lanes, lane| lanes | 1 << lane),
+        }
+    }
+
     /// The trials of a range, in order.
     pub fn cover(trials: Range<u64>) -> impl Iterator<Item = Self> {
         trials.clone().step_by(LANES).map(move |first| Self {

@@ -443,3 +443,9 @@ pub(crate) fn mirrored_signs(settings: &Settings) -> Option<Conflict> {
         remedy: "set `demapper = \"joint\"`, or cancel the broadcast layer".into(),
     })
 }
+
+pub(crate) fn sampled_plainly(settings: &Settings) -> Settings {
+    let mut plain = settings.clone();
+    plain.unset(&SAMPLING);
+    plain
+}

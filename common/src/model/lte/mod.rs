@@ -9,11 +9,12 @@ mod tests;
 
 use std::ops::Range;
 
-use bmust_lte::{ConfigError, KERNEL_VERSION, Link, Sampling, VectorPath};
+use bmust_lte::{ConfigError, KERNEL_VERSION, Layer, Link, LinkTally, Scheme, VectorPath};
+use bmust_phy::sampling::{MAX_WEIGHT, Plan, Survey};
 
 use self::config::config;
 use super::cells::Cells;
-use super::interface::{ErrorModel, Model};
+use super::interface::{ErrorModel, ImportanceModel, Model};
 use super::snr::SNR_DB;
 use super::tally::Tally;
 use crate::parameter::{Conflict, Parameter, Settings};
@@ -28,9 +29,6 @@ const ERROR_WEIGHT_SQUARES: usize = 1;
 /// Over blocks, of the weight times the share of the block's bits that are wrong.
 const BIT_ERROR_SHARES: usize = 2;
 const BIT_ERROR_SHARE_SQUARES: usize = 3;
-
-/// About what the pilot of importance sampling costs, in trials.
-pub(super) const PILOT_TRIALS: u64 = 1000;
 
 /// How far above Shannon's limit a search starts.
 pub(super) const START_MARGIN_DB: f64 = 5.0;
@@ -65,13 +63,6 @@ impl Model for LteLink {
         config(settings).seconds_per_trial()
     }
 
-    fn set_up_trials(&self, settings: &Settings) -> u64 {
-        match config(settings).sampling {
-            Sampling::Importance => PILOT_TRIALS,
-            _ => 0,
-        }
-    }
-
     fn simulate(
         &self,
         settings: &Settings,
@@ -80,12 +71,7 @@ impl Model for LteLink {
         path: VectorPath,
     ) -> Result<Tally, String> {
         let mut link = Link::new(&config(settings), path).map_err(|error| error.to_string())?;
-        let tally = link.simulate(key, trials);
-        Ok(Tally {
-            trials: tally.trials,
-            counts: vec![tally.errors, tally.decoded],
-            sums: vec![tally.weight_sum, tally.weight_squares, tally.bit_sum, tally.bit_squares],
-        })
+        Ok(pack(link.simulate(key, trials)))
     }
 
     fn check_tally(&self, settings: &Settings, tally: &Tally) -> Result<(), String> {
@@ -115,6 +101,37 @@ impl Model for LteLink {
     fn errors(&self) -> Option<&dyn ErrorModel> {
         Some(self)
     }
+
+    fn importance(&self, settings: &Settings) -> Option<&dyn ImportanceModel> {
+        Link::has_survey(&config(settings)).then_some(self)
+    }
+}
+
+impl ImportanceModel for LteLink {
+    fn plain(&self, settings: &Settings) -> Settings {
+        keys::sampled_plainly(settings)
+    }
+
+    fn survey(
+        &self,
+        settings: &Settings,
+        key: [u8; 32],
+        path: VectorPath,
+    ) -> Result<Survey, String> {
+        Link::survey(&config(settings), &key, path).map_err(|error| error.to_string())
+    }
+
+    fn simulate_planned(
+        &self,
+        settings: &Settings,
+        plan: &Plan,
+        key: [u8; 32],
+        trials: Range<u64>,
+        path: VectorPath,
+    ) -> Result<Tally, String> {
+        let link = Link::with_plan(&config(settings), Some(plan), path);
+        Ok(pack(link.map_err(|error| error.to_string())?.simulate(key, trials)))
+    }
 }
 
 impl ErrorModel for LteLink {
@@ -128,11 +145,19 @@ impl ErrorModel for LteLink {
     }
 
     fn max_weight(&self, settings: &Settings) -> f64 {
-        config(settings).sampling.max_weight()
+        self.importance(settings).map_or(1.0, |_| MAX_WEIGHT)
     }
 
     fn start_snr_db(&self, settings: &Settings) -> f64 {
-        10.0 * libm::log10(libm::exp2(bits_per_re(settings)) - 1.0) + START_MARGIN_DB
+        let (config, least_sinr) = (config(settings), libm::exp2(bits_per_re(settings)) - 1.0);
+        // The broadcast layer spans the band, and so fades little.
+        let (power, margin_db) = match (config.layer, config.scheme) {
+            (Layer::Unicast, Scheme::Bmust) => (1.0 - config.alpha, START_MARGIN_DB),
+            (Layer::Unicast, _) => (1.0, START_MARGIN_DB),
+            (_, Scheme::Bmust) => (config.alpha - (1.0 - config.alpha) * 1.5 * least_sinr, 0.0),
+            _ => (1.0, 0.0),
+        };
+        10.0 * libm::log10(least_sinr / power.max(0.01)) + margin_db
     }
 
     fn property_columns(&self) -> Vec<Column> {
@@ -206,6 +231,14 @@ impl ErrorModel for LteLink {
             "echo_delay_us",
             "interleaving_parts",
         ]
+    }
+}
+
+fn pack(tally: LinkTally) -> Tally {
+    Tally {
+        trials: tally.trials,
+        counts: vec![tally.errors, tally.decoded],
+        sums: vec![tally.weight_sum, tally.weight_squares, tally.bit_sum, tally.bit_squares],
     }
 }
 

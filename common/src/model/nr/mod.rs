@@ -8,13 +8,14 @@ mod tests;
 use std::ops::Range;
 
 use bmust_lte::VectorPath;
-use bmust_nr::{KERNEL_VERSION, Layer, Link, LinkConfig, Sampling, Scheme, limits};
+use bmust_nr::{KERNEL_VERSION, Layer, Link, LinkConfig, Scheme, limits};
+use bmust_phy::sampling::{MAX_WEIGHT, Plan, Survey};
 
 use self::outcomes::Outcomes;
 use super::cells::Cells;
-use super::interface::{ErrorModel, Model};
-use super::lte::keys::{mirrored_signs, power_share, share};
-use super::lte::{LteLink, PILOT_TRIALS, START_MARGIN_DB, spectral_efficiency_column};
+use super::interface::{ErrorModel, ImportanceModel, Model};
+use super::lte::keys::{mirrored_signs, power_share, sampled_plainly, share};
+use super::lte::{LteLink, START_MARGIN_DB, spectral_efficiency_column};
 use super::tally::Tally;
 use crate::parameter::{Conflict, Parameter, Settings};
 use crate::statistics::{Interval, Rate};
@@ -70,10 +71,6 @@ impl Model for NrLink {
         keys::config(settings).seconds_per_trial()
     }
 
-    fn set_up_trials(&self, settings: &Settings) -> u64 {
-        if keys::config(settings).sampling == Sampling::Importance { PILOT_TRIALS } else { 0 }
-    }
-
     fn simulate(
         &self,
         settings: &Settings,
@@ -93,6 +90,37 @@ impl Model for NrLink {
     fn errors(&self) -> Option<&dyn ErrorModel> {
         Some(self)
     }
+
+    fn importance(&self, settings: &Settings) -> Option<&dyn ImportanceModel> {
+        Link::has_survey(&keys::config(settings)).then_some(self)
+    }
+}
+
+impl ImportanceModel for NrLink {
+    fn plain(&self, settings: &Settings) -> Settings {
+        sampled_plainly(settings)
+    }
+
+    fn survey(
+        &self,
+        settings: &Settings,
+        key: [u8; 32],
+        path: VectorPath,
+    ) -> Result<Survey, String> {
+        Link::survey(&keys::config(settings), &key, path.into()).map_err(|error| error.to_string())
+    }
+
+    fn simulate_planned(
+        &self,
+        settings: &Settings,
+        plan: &Plan,
+        key: [u8; 32],
+        trials: Range<u64>,
+        path: VectorPath,
+    ) -> Result<Tally, String> {
+        let link = Link::with_plan(&keys::config(settings), Some(plan), path.into());
+        Ok(outcomes::pack(&link.map_err(|error| error.to_string())?.simulate(key, trials)))
+    }
 }
 
 impl ErrorModel for NrLink {
@@ -105,7 +133,7 @@ impl ErrorModel for NrLink {
     }
 
     fn max_weight(&self, settings: &Settings) -> f64 {
-        keys::config(settings).sampling.max_weight()
+        self.importance(settings).map_or(1.0, |_| MAX_WEIGHT)
     }
 
     fn start_snr_db(&self, settings: &Settings) -> f64 {
@@ -135,7 +163,7 @@ impl ErrorModel for NrLink {
 
     fn estimates(&self, settings: &Settings, tally: &Tally) -> Cells {
         let (config, outcomes) = (keys::config(settings), Outcomes::of(tally));
-        let max_weight = config.sampling.max_weight();
+        let max_weight = self.max_weight(settings);
         // A rate with no errors has only a bound, but what follows from it has a value too.
         let scaled = |rate: Rate, at_zero: f64, slope: f64| {
             let Interval { low, high, .. } = rate.interval(max_weight);

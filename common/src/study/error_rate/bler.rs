@@ -1,12 +1,12 @@
 //! The study `bler`: block error rate against SNR.
 
-use super::curve::{Link, LinkCurve};
+use super::curve::{BLOCKS_WORTH_PILOTS, Link, LinkCurve};
 use super::ebn0::{self, Ebn0};
 use super::sweep::{PointState, StopRule, sweep};
 use crate::limits::MAX_TRIALS;
 use crate::model::{Cells, ModelRef, SNR_DB};
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
-use crate::plan::Ledger;
+use crate::plan::{Halt, Ledger};
 use crate::study::kind::{Kind, Plot, any_axes};
 use crate::study::outputs;
 use crate::{Column, Role};
@@ -116,7 +116,7 @@ impl Kind for Bler {
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
         let link = self.0.errors();
-        let stop = StopRule {
+        let mut stop = StopRule {
             errors: settings.count(&STOP_ERRORS),
             max_blocks: settings.count(&STOP_MAX_BLOCKS),
             min_bler: settings.value(&STOP_MIN_BLER).as_f64(),
@@ -127,7 +127,13 @@ impl Kind for Bler {
             snrs_db.push(f64::NAN);
         }
         let mut curve = LinkCurve::new(&self.0, settings, stop.max_blocks, ledger);
-        let states = sweep(&mut curve, &snrs_db, stop);
+        let states = match choose_sampling(&mut curve, &snrs_db, stop.errors) {
+            Ok(()) => {
+                stop.max_weight = if curve.is_weighted() { stop.max_weight } else { 1.0 };
+                sweep(&mut curve, &snrs_db, stop)
+            }
+            Err(halt) => vec![PointState::halted(halt, stop); snrs_db.len()],
+        };
         curve.expect(states.iter().map(|state| state.expected_blocks).sum());
 
         let properties = link.properties(settings);
@@ -141,11 +147,23 @@ impl Kind for Bler {
                 cells = cells.with(SNR_DB.key, snr_db).and(ebn0.exact(snr_db));
             }
             let Some(tally) = curve.tally(snr_db) else { return cells };
+            let drawn = curve.settings_at(snr_db);
             cells
-                .with_interval("bler", link.block_errors(tally).interval(stop.max_weight))
-                .and(link.estimates(settings, tally))
+                .with_interval("bler", link.block_errors(tally).interval(link.max_weight(&drawn)))
+                .and(link.estimates(&drawn, tally))
                 .and(outputs::cells(&*self.0.0, tally))
         };
         snrs_db.into_iter().zip(states).map(row).collect()
     }
+}
+
+/// Leaves importance sampling unused if errors are common even at the highest SNR.
+fn choose_sampling(curve: &mut LinkCurve, snrs_db: &[f64], errors: u64) -> Result<(), Halt> {
+    if curve.is_weighted() {
+        let rate = curve.plain_look(snrs_db.iter().copied().fold(f64::NAN, f64::max))?;
+        if (errors as f64) < BLOCKS_WORTH_PILOTS * rate.value() {
+            curve.sample_plainly();
+        }
+    }
+    Ok(())
 }

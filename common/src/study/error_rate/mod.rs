@@ -3,6 +3,7 @@
 mod bler;
 mod curve;
 mod ebn0;
+mod pilots;
 mod search;
 mod sweep;
 #[cfg(test)]

@@ -9,7 +9,7 @@
 
 use std::cmp::Ordering;
 
-use super::curve::Curve;
+use super::curve::{Curve, WEIGHTED_BLOCKS_PER_ERROR};
 use crate::Status;
 use crate::plan::Halt;
 use crate::statistics::Rate;
@@ -18,6 +18,8 @@ use crate::statistics::Rate;
 const MAX_GROWTH: f64 = 8.0;
 /// No step multiplies them by less, or each of the last few errors would take a step of its own.
 const MIN_GROWTH: f64 = 1.02;
+/// Idle workers may run so many times the blocks that a point is expected to need.
+const FORESEEN_EXCESS: f64 = 1.3;
 /// For the guess at the work left: how far past its last error a waterfall usually still runs.
 const EXPECTED_TAIL_DB: f64 = 3.0;
 
@@ -62,6 +64,15 @@ pub(super) struct PointState {
     pub(super) expected_blocks: f64,
 }
 
+impl PointState {
+    /// Of an SNR that has had no blocks.
+    pub(super) fn halted(halt: Halt, stop: StopRule) -> Self {
+        let rate = Rate::default();
+        let expected_blocks = if halt == Halt::Pending { expected_total(&rate, stop) } else { 0.0 };
+        Self { status: halt.into(), rate, expected_blocks }
+    }
+}
+
 /// The lowest SNR that has shown no errors.
 #[derive(Clone, Copy)]
 struct FirstErrorFree {
@@ -91,6 +102,9 @@ pub(super) fn sweep(curve: &mut impl Curve, snrs_db: &[f64], stop: StopRule) -> 
         } else {
             expected_total(&rate, stop) - rate.trials as f64
         };
+        if expected_blocks > 0.0 {
+            curve.foresee(snr_db, FORESEEN_EXCESS * expected_total(&rate, stop));
+        }
         held_back = held_back.or(match (side, status) {
             (Ordering::Less, _) => Some(Status::Skipped),
             (Ordering::Equal, Status::Running) if stop.min_bler.is_some() => Some(Status::Running),
@@ -146,8 +160,11 @@ impl Progress {
 }
 
 fn expected_total(rate: &Rate, stop: StopRule) -> f64 {
-    let to_reach_errors = rate.trials.max(1) as f64 * stop.errors as f64 / rate.effective_errors();
-    to_reach_errors.min(stop.max_blocks as f64)
+    let blocks_per_error = match rate.trials {
+        0 if stop.max_weight > 1.0 => WEIGHTED_BLOCKS_PER_ERROR,
+        trials => trials.max(1) as f64 / rate.effective_errors(),
+    };
+    (blocks_per_error * stop.errors as f64).min(stop.max_blocks as f64)
 }
 
 #[cfg(test)]

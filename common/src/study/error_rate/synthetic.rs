@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::curve::Curve;
+use super::pilots::Forecast;
 use crate::plan::{Chunking, Halt, Span};
 use crate::statistics::Rate;
 
@@ -65,11 +66,13 @@ pub(super) struct SyntheticCurve {
     max_blocks: u64,
     random: fastrand::Rng,
     rates: BTreeMap<u64, Rate>,
+    pub(super) forecast: Forecast,
 }
 
 impl SyntheticCurve {
     pub(super) fn new(shape: Shape, seed: u64, max_blocks: u64) -> Self {
-        Self { shape, max_blocks, random: fastrand::Rng::with_seed(seed), rates: BTreeMap::new() }
+        let random = fastrand::Rng::with_seed(seed);
+        Self { shape, max_blocks, random, rates: BTreeMap::new(), forecast: Forecast::Unknown }
     }
 
     /// The blocks run at SNRs where the true BLER passes `filter`.
@@ -93,15 +96,15 @@ impl SyntheticCurve {
 }
 
 impl Curve for SyntheticCurve {
+    fn forecast(&mut self, _: f64, _: f64) -> Result<Forecast, Halt> {
+        Ok(self.forecast)
+    }
+
     fn extend(&mut self, snr_db: f64, blocks: u64) -> Result<Rate, Halt> {
         let mut rate = self.rates.get(&snr_db.to_bits()).copied().unwrap_or_default();
         while rate.trials < blocks.min(self.max_blocks) {
-            let end = Chunking::new(1e-5, 0).reach(
-                rate.trials,
-                blocks,
-                self.max_blocks,
-                Span::MAX_CHUNKS,
-            );
+            let end =
+                Chunking::new(1e-5).reach(rate.trials, blocks, self.max_blocks, Span::MAX_CHUNKS);
             let errors = self.draw_errors(self.shape.bler(snr_db), end - rate.trials);
             rate = Rate::plain(rate.errors + errors, end);
         }

@@ -1,9 +1,9 @@
 //! The study `threshold`: the SNR at which a model reaches a target BLER or throughput.
 
 use super::bler;
-use super::curve::{Link, LinkCurve};
+use super::curve::{BLOCKS_WORTH_PILOTS, Link, LinkCurve, WEIGHTED_BLOCKS_PER_ERROR};
 use super::ebn0::{self, Ebn0};
-use super::search::{Finding, Goal, search};
+use super::search::{Finding, Goal, search, typical_errors};
 use crate::limits::MAX_TRIALS;
 use crate::model::{Cells, ModelRef, SNR_DB, Tally};
 use crate::parameter::{Condition, Conflict, Domain, Fallback, Parameter, Settings, units};
@@ -18,8 +18,6 @@ const DEFAULT_BUDGET_ERRORS: f64 = 10_000.0;
 /// With less, a search could end before it has found the waterfall.
 const MIN_BUDGET_ERRORS: f64 = 100.0;
 const MIN_BUDGET_BLOCKS: f64 = 10_000.0;
-/// About what an effective error costs under importance sampling, however low the target is.
-const WEIGHTED_BLOCKS_PER_ERROR: f64 = 100.0;
 
 /// The SNR at which the means of a model's outputs were taken.
 const OUTPUTS_SNR_DB: &str = "outputs_snr_db";
@@ -58,7 +56,7 @@ const TOLERANCE_DB: Parameter = Parameter {
 };
 
 const STOP_MAX_BLOCKS: Parameter = Parameter {
-    description: "The budget of one search, over all its SNRs. By default, 10000 / target_bler.",
+    description: "The budget of one search, over all its SNRs. By default, what 10000 errors at the target take.",
     default: Fallback::Unset,
     ..bler::STOP_MAX_BLOCKS
 };
@@ -140,16 +138,27 @@ impl Kind for Threshold {
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
         let link = self.0.errors();
-        let (bler, max_weight) = (target(settings), link.max_weight(settings));
-        let goal = Goal {
-            bler,
-            blocks_per_error: if max_weight > 1.0 { WEIGHTED_BLOCKS_PER_ERROR } else { 1.0 / bler },
-            tolerance_db: settings.number(&TOLERANCE_DB),
-            max_blocks: max_blocks(settings) as u64,
-            start_db: link.start_snr_db(settings),
-        };
+        let (bler, tolerance_db) = (target(settings), settings.number(&TOLERANCE_DB));
         let mut curve = LinkCurve::new(&self.0, settings, MAX_TRIALS, ledger);
         curve.measure = link.throughput_loss().filter(|_| !settings.meet(&TARGET_BLER.applies));
+        // Importance sampling aims at lost blocks, and says little about retransmissions.
+        if curve.measure.is_some() || typical_errors(tolerance_db) / bler < BLOCKS_WORTH_PILOTS {
+            curve.sample_plainly();
+        }
+        curve.reuse_pilots();
+        let has_budget = settings.value(&STOP_MAX_BLOCKS).as_f64().is_some();
+        let goal = Goal {
+            bler,
+            blocks_per_error: if curve.is_weighted() {
+                WEIGHTED_BLOCKS_PER_ERROR
+            } else {
+                1.0 / bler
+            },
+            tolerance_db,
+            max_blocks: max_blocks(settings) as u64,
+            max_errors: if has_budget { f64::INFINITY } else { DEFAULT_BUDGET_ERRORS },
+            start_db: link.start_snr_db(settings),
+        };
         let report = search(&mut curve, goal);
         curve.expect(report.expected_blocks);
 
@@ -161,6 +170,7 @@ impl Kind for Threshold {
             Ok(Finding::NotReached { highest_tried_db, highest_miss_db }) => {
                 cells = cells.with("snr_low_db", highest_miss_db).and(ebn0.above(highest_miss_db));
                 if let Some(tally) = curve.tally(highest_tried_db) {
+                    let max_weight = link.max_weight(&curve.settings_at(highest_tried_db));
                     cells = cells
                         .with_interval("floor_bler", link.block_errors(tally).interval(max_weight));
                 }

@@ -209,6 +209,7 @@ impl LinkConfig {
         self.layer == Layer::Unicast
             && self.cancellation == Cancellation::Codeword
             && self.power(Layer::Broadcast) > 0.0
+            && !self.knows_broadcast
     }
 
     pub(crate) fn prbs(&self, layer: Layer) -> Prbs {

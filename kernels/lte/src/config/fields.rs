@@ -72,6 +72,9 @@ pub struct LinkConfig {
     pub extrinsic_scaling: f64,
 
     pub sampling: Sampling,
+    /// Whether codeword cancellation is given the broadcast layer's bits, and decodes nothing.
+    /// Importance sampling uses such a link where that layer is hardly ever lost.
+    pub(crate) knows_broadcast: bool,
 }
 
 impl Default for LinkConfig {
@@ -110,6 +113,7 @@ impl Default for LinkConfig {
             iterations: 8,
             extrinsic_scaling: 1.0,
             sampling: Sampling::Plain,
+            knows_broadcast: false,
         }
     }
 }

@@ -33,6 +33,8 @@ enum Canceller {
     None,
     Symbol(SymbolCanceller),
     Codeword(Box<CodewordCanceller>),
+    /// The transmitter gives the other layer's bits away.
+    Known,
 }
 
 impl Receiver {
@@ -46,6 +48,7 @@ impl Receiver {
         let has_broadcast_on_it =
             config.layer == Layer::Unicast && config.power(Layer::Broadcast) > 0.0;
         let canceller = match config.cancellation {
+            _ if config.knows_broadcast => Canceller::Known,
             Cancellation::Codeword if has_broadcast_on_it => Canceller::Codeword(Box::new(
                 CodewordCanceller::new(config, &counted.map, plan, path)?,
             )),
@@ -103,12 +106,21 @@ impl Receiver {
         let mut equalised = Equalised::default();
         for &run in &map.runs {
             self.antennas.equalise(run, &mut subframes, combiner, &mut equalised);
-            if let Canceller::Symbol(canceller) = &self.canceller {
-                canceller.cancel(run, &mut equalised);
+            match &self.canceller {
+                Canceller::Symbol(canceller) => canceller.cancel(run, &mut equalised),
+                Canceller::Known => {
+                    subframes.transmitter.remove_known_layer(run, &mut equalised.symbols);
+                }
+                Canceller::None | Canceller::Codeword(_) => {}
             }
             self.demapper.demap(run, &equalised);
         }
         lanes
+    }
+
+    /// The one whose estimate the counted layer is demapped with.
+    pub(crate) fn counted_estimator(&self) -> Option<&Estimator> {
+        self.own_estimator.as_ref().or(self.estimator.as_ref())
     }
 
     /// Receives the pilots, and estimates the channel from them.

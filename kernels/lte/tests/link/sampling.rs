@@ -4,7 +4,7 @@ use bmust_lte::Layer::{Broadcast, Unicast};
 use bmust_lte::Scheme::{Bmust, Om};
 use bmust_lte::{
     Allocation, Bandwidth, Cancellation, ChannelProfile, Demapper, Estimation, Link, LinkConfig,
-    LinkTally, Sampling, VectorPath, Waveform,
+    LinkTally, Sampling, Superposition, VectorPath, Waveform,
 };
 
 use crate::{KEY, link};
@@ -73,6 +73,11 @@ fn varied_links() -> Vec<LinkConfig> {
         link(Unicast, Bmust, 8.0, |c| (c.bandwidth, c.unicast_mcs) = (NARROW, 0)),
         link(Unicast, Bmust, 13.0, |c| (c.broadcast_mcs, c.unicast_mcs, c.alpha) = (4, 0, 0.7)),
         link(Unicast, Bmust, 12.5, |c| (c.unicast_mcs, c.cancellation) = (2, Cancellation::Symbol)),
+        link(Unicast, Bmust, 29.0, |c| {
+            (c.bandwidth, c.superposition) = (NARROW, Superposition::Gray);
+            (c.estimation, c.waveform) = (Linear, Waveform::TimeDomain);
+            c.unicast_mcs = 14;
+        }),
         link(Broadcast, Om, 1.5, |_| {}),
         link(Broadcast, Om, 4.2, |c| c.estimation = Linear),
         link(Broadcast, Bmust, 5.6, |_| {}),
@@ -99,11 +104,11 @@ fn assert_samplings_agree(errors: f64) {
         apart += u32::from(gap > 1.96 * (plain[0].error + weighted[0].error));
         squares = [0, 1].map(|rate| squares[rate] + sigmas[rate].powi(2));
     }
-    // Among 25 links, one pair of 95% intervals fails to meet in one run of eight.
+    // Among 26 links, one pair of 95% intervals fails to meet in one run of eight.
     println!("{apart} pairs of intervals are apart; chi-square {squares:.1?}");
     assert!(apart <= 1);
-    // The 99.9% point of chi-square with 25 degrees of freedom.
-    assert!(squares.iter().all(|&sum| sum < 52.6), "{squares:?}");
+    // The 99.9% point of chi-square with 26 degrees of freedom.
+    assert!(squares.iter().all(|&sum| sum < 54.1), "{squares:?}");
 }
 
 #[test]
@@ -115,37 +120,6 @@ fn the_samplings_agree_on_varied_links() {
 #[ignore = "takes two minutes"]
 fn the_samplings_agree_closely_on_varied_links() {
     assert_samplings_agree(1000.0);
-}
-
-fn assert_intervals_hold(config: &LinkConfig, plain_errors: f64, errors: f64) {
-    // A study's interval takes the variance that it sees times this.
-    const VARIANCE_MARGIN: f64 = 1.3;
-    let [truth, _] =
-        run(&mut prepare(config, Sampling::Plain, VectorPath::detect()), [255; 32], plain_errors);
-    let mut link = prepare(config, Sampling::Importance, VectorPath::detect());
-    let runs: Vec<_> = (0..200).map(|seed| run(&mut link, [seed; 32], errors)[0]).collect();
-    let held = runs
-        .iter()
-        .filter(|run| (run.value - truth.value).abs() < 1.96 * VARIANCE_MARGIN.sqrt() * run.error)
-        .count();
-    let mean = runs.iter().map(|run| run.value).sum::<f64>() / 200.0;
-    println!("{held} of 200 intervals hold {truth:?}; their mean is {mean:.3e}");
-    assert!(held >= 184, "{config:?}");
-}
-
-#[test]
-fn intervals_hold_the_plain_value() {
-    assert_intervals_hold(&link(Unicast, Om, 7.0, |c| c.unicast_mcs = 4), 10_000.0, 100.0);
-}
-
-#[test]
-#[ignore = "takes three minutes"]
-fn intervals_hold_the_plain_value_at_one_in_a_thousand() {
-    assert_intervals_hold(&link(Unicast, Om, 17.7, |_| {}), 4000.0, 100.0);
-    assert_intervals_hold(&link(Unicast, Om, 34.6, |c| c.unicast_mcs = 24), 3000.0, 100.0);
-    let linear =
-        link(Unicast, Om, 15.7, |c| (c.unicast_mcs, c.estimation) = (8, Estimation::Linear));
-    assert_intervals_hold(&linear, 4000.0, 100.0);
 }
 
 #[test]

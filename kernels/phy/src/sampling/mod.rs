@@ -1,20 +1,28 @@
-//! Importance sampling: deep fades are drawn more often, and good channels are seldom decoded.
+//! Importance sampling: bad channels are drawn more often, and good ones are seldom decoded.
 //!
 //! A trial draws its channel from a mixture `q` in place of the true density `p`, and goes through
 //! the link with a probability `r` that depends on that channel. If its block is lost, it scores
 //! `p / (q r)`. The mean score is the BLER whatever `q` and `r` are; they decide only its variance.
 //!
-//! A link describes each layer that can lose its block by [`LayerMetrics`], makes a [`PilotRun`]
-//! for it, and builds a [`Sampler`] from those.
+//! A link's configuration implements [`SampledLink`]. A pilot run on it gives a [`Survey`] of the
+//! nearby SNRs, the survey gives a [`Plan`] for one of them, and [`Importance`] carries that out.
 
-mod energy;
+mod cause;
+mod forecast;
+mod importance;
+mod notch;
 mod pilot_run;
+mod plan;
 mod proposal;
 mod rating;
 mod sampler;
+mod survey;
+mod tilt;
+mod waterfall;
 
-pub use energy::Energy;
-pub use pilot_run::PilotRun;
-pub use proposal::LayerMetrics;
-pub use rating::{Eesm, EffectiveSinr, LayerBudget, Rating, probed_subcarriers};
-pub use sampler::{MAX_WEIGHT, Sampler, segments};
+pub use cause::{Cause, LayerMetrics, MAX_WEIGHT, SampledLink};
+pub use importance::{Importance, segments};
+pub use plan::Plan;
+pub use rating::{Eesm, EffectiveSinr, EstimationError, LayerBudget, Probes, Rating, Weights};
+pub use survey::Survey;
+pub use tilt::Directions;

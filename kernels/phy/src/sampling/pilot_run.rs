@@ -1,132 +1,276 @@
-//! A short run that finds the channels on which a layer starts to fail.
-//!
-//! Its key is fixed, so what it finds depends on the configuration alone. None of its trials count.
+//! A short run that finds the channels on which one cause loses blocks. None of its trials count.
 
 use std::array;
-use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::proposal::{Draw, LayerMetrics, Proposal, SHARES, Tilt};
-use crate::simd::{LANES, LaneMask, VectorPath};
+use super::cause::LayerMetrics;
+use super::forecast::{Aim, Losses, Rated, Rater, each_lane};
+use super::proposal::{Proposal, SHARES, Target};
+use super::rating::Shape;
+use super::tilt::Tilt;
+use super::waterfall::{Outcome, Waterfall};
+use crate::lanes::IqRow;
+use crate::simd::{LANES, VectorPath};
 use crate::trials::{Batch, Chain, LostBlock};
 
-const KEY: [u8; 32] = *b"the pilot of importance sampling";
-/// Channels drawn, from ordinary ones down to hopeless ones.
-const CANDIDATES: u64 = 1024;
-/// Of those, so many batches are decoded.
-const ROUNDS: usize = 10;
+/// A pilot run forecasts the BLER at SNRs that lie so far apart,
+pub(super) const STEP_DB: f64 = 3.0;
+/// up to so many steps below and above its own,
+pub(super) const STEPS_DOWN: usize = 4;
+pub(super) const STEPS_UP: usize = 5;
+/// while the BLER's logarithm is within this range.
+const FORECAST_LOG_BLERS: [f64; 2] = [-20.0, -1.0];
+
+/// The first channels, from ordinary ones down to hopeless ones.
+const FIRST_CANDIDATES: u64 = 256;
 /// The pilot run looks no further than 60 dB below the mean gain.
 const DEEPEST_FADE: f64 = 1e-6;
-/// No waterfall is taken to be narrower than about 0.2 dB.
-const LEAST_WIDTH: f64 = 0.045;
-/// The fitted width is multiplied by this. Real waterfalls have a longer tail than a fit to their
-/// middle, and a fit that is too narrow adds far more variance than one that is too wide.
-const WIDTH_MARGIN: f64 = 1.25;
-/// Above this code rate so little parity is sent that a few unlucky bits lose a block, even on a
-/// fair channel. Those errors are too rare for the pilot run to see, so its fit is widened further.
-const WEAK_CODE_RATE: f64 = 0.85;
-const WEAK_CODE_WIDTH_MARGIN: f64 = 1.7;
+/// So many batches are decoded to find the waterfall,
+const ROUGH_BATCHES: usize = 3;
+/// and so many in each further round, of channels like those that cause most errors.
+const FINE_BATCHES: usize = 6;
+/// The rounds go on until so many blocks are lost. That takes longer where the rating foretells
+/// little, and where a good fit also saves most.
+const ENOUGH_LOSSES: usize = 90;
+const MAX_ROUNDS: usize = 12;
+/// The rating's constants are fitted at the end, and after so many rounds each.
+const ROUNDS_PER_SHAPE: usize = 4;
 
-/// The chance of losing a block, as if the quality that it needs were Gaussian.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Waterfall {
-    /// The quality at which half are lost.
-    pub(super) edge: f64,
-    /// The standard deviation.
-    pub(super) width: f64,
-}
+/// The channels that a forecast draws at a time, and the most that it draws.
+const FORECAST_DRAWS: u64 = 512;
+const MAX_FORECAST_DRAWS: usize = 8192;
+/// The effective channels of a forecast that a run may be aimed by, and of any other.
+const NEAR_EFFECTIVE: f64 = 60.0;
+const FAR_EFFECTIVE: f64 = 4.0;
 
-impl Waterfall {
-    fn loss_probability(self, quality: f64) -> f64 {
-        libm::erfc((quality - self.edge) / self.width * FRAC_1_SQRT_2) / 2.0
-    }
-
-    /// From qualities and whether each was lost. `None` if all went the same way.
-    fn fit(outcomes: &mut [(f64, bool)]) -> Option<Self> {
-        // On an even spread of qualities, outcomes on the wrong side of the edge lie this many
-        // widths from it on average: sqrt(2 pi) / 4.
-        const MEAN_STRAY_WIDTHS: f64 = 0.627;
-        outcomes.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let lost = outcomes.iter().filter(|&&(_, is_lost)| is_lost).count();
-        let (below, above) = (outcomes.get(lost.checked_sub(1)?)?.0, outcomes.get(lost)?.0);
-        let edge = below.midpoint(above);
-        let strays = outcomes.iter().filter(|&&(quality, is_lost)| is_lost == (quality > edge));
-        // The gap at the edge counts as one stray, in case there is no other.
-        let (count, sum) = strays.fold((1.0, above - below), |(count, sum), stray| {
-            (count + 1.0, sum + (stray.0 - edge).abs())
-        });
-        Some(Self {
-            edge,
-            width: (WIDTH_MARGIN * sum / count / MEAN_STRAY_WIDTHS).max(LEAST_WIDTH),
-        })
-    }
-}
-
-/// What a pilot run found out about one layer.
-pub struct PilotRun {
-    pub(super) metrics: LayerMetrics,
+/// What a pilot run found out about one cause.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Findings {
+    pub(super) shape: Shape,
     pub(super) waterfall: Waterfall,
-    /// A rough forecast of the BLER.
-    pub(super) bler: f64,
-    /// The mean energy of the channels that lose a block.
-    pub(super) energy_when_lost: f64,
+    /// For the SNRs one step below, at, and one step above the pilot run's.
+    pub(super) aims: [Aim; 3],
+    /// The logarithms of the forecast BLERs at rising SNRs.
+    pub(super) log_blers: Vec<f64>,
+    /// So many of them lie below the pilot run's SNR.
+    pub(super) steps_down: usize,
+    /// Guesses at the CPU time of a channel that is rated, and of a delivered block.
+    pub(super) draw_seconds: f64,
+    pub(super) trial_seconds: f64,
 }
 
-impl PilotRun {
-    /// Studies the layer that `chain` counts. `None` if its blocks are all lost, or all delivered.
-    ///
-    /// The channel must have no line of sight: tilting the scattered paths cannot fade that.
-    pub fn new(chain: &mut dyn Chain, metrics: LayerMetrics, path: VectorPath) -> Option<Self> {
-        let mean = metrics.energy.mean(0.0);
-        let depth = (metrics.rating.hopeless_gain() / mean).clamp(DEEPEST_FADE, 1.0);
-        let ladder = array::from_fn(|rung| {
-            let fade = libm::pow(depth, rung as f64 / (SHARES - 1) as f64);
-            Tilt { layer: 0, theta: metrics.energy.theta_for(mean * fade) }
-        });
-        let mut proposal = Proposal::new(vec![metrics], ladder, chain.coefficients(), path);
-        let draws: Vec<Draw> = Batch::cover(0..CANDIDATES)
-            .flat_map(|batch| proposal.draw(&KEY, &batch.trials))
-            .collect();
-        let quality = |trial: u64| draws[trial as usize].qualities[0];
+/// A batch that was decoded.
+struct Decoded {
+    trials: [u64; LANES],
+    coefficients: Vec<IqRow>,
+}
 
-        let mut untried: Vec<u64> = (0..CANDIDATES).collect();
-        untried.sort_by(|&a, &b| quality(a).total_cmp(&quality(b)));
-        let mut outcomes = Vec::new();
+struct PilotRun<'a> {
+    rater: Rater<'a>,
+    chain: &'a mut dyn Chain,
+    decoded: Vec<Decoded>,
+    lost: Vec<u64>,
+}
+
+/// Studies the cause that `chain` reports. `None` if its blocks are all lost, or all delivered.
+///
+/// It decodes few blocks unless a first forecast of the BLER's logarithm `matters`.
+pub(super) fn pilot_run(
+    chain: &mut dyn Chain,
+    metrics: LayerMetrics,
+    key: &[u8; 32],
+    matters: impl Fn(f64) -> bool,
+    path: VectorPath,
+) -> Option<Findings> {
+    let coefficients = vec![IqRow::default(); chain.coefficients()];
+    // Where the estimator's bias outweighs the noise, errors are spread over more of the block.
+    let shape = Shape { beta: 1.0 + bias_share(&metrics), bias: 1.0 };
+    let rater = Rater { metrics, shape, caution: 1.0, key, path, coefficients, next_trial: 0 };
+    let mut run = PilotRun { rater, chain, decoded: Vec::new(), lost: Vec::new() };
+    let (mut waterfall, mut losses) = run.find_waterfall()?;
+    let matters = matters(losses.log_bler);
+    for round in 1..=if matters { MAX_ROUNDS } else { 0 } {
+        (waterfall, losses) = run.refine(waterfall, losses)?;
+        let is_enough = run.lost.len() >= ENOUGH_LOSSES;
+        if is_enough || round % ROUNDS_PER_SHAPE == 0 {
+            waterfall = run.fit_shape()?;
+        }
+        if is_enough {
+            break;
+        }
+    }
+    Some(run.forecast(waterfall, losses, matters))
+}
+
+impl PilotRun<'_> {
+    fn find_waterfall(&mut self) -> Option<(Waterfall, Losses)> {
+        let LayerMetrics { directions, budget, .. } = &self.rater.metrics;
+        let mean = directions.mean(Tilt::default()).energy;
+        let depth = (budget.hopeless_energy() / mean).clamp(DEEPEST_FADE, 1.0);
+        let ladder: [Tilt; SHARES] = array::from_fn(|rung| {
+            directions.with_energy(mean * libm::pow(depth, rung as f64 / (SHARES - 1) as f64), 0.0)
+        });
+        let Rater { metrics, coefficients, path, .. } = &self.rater;
+        let proposal =
+            Proposal::new(metrics, &ladder, Target::default(), coefficients.len(), *path);
+        let rated = self.rater.rate(&proposal, 0.0, FIRST_CANDIDATES);
+        let candidate = |(batch, lane): (&Rated, usize)| {
+            (f64::from(batch.qualities.0[lane]), batch.trials[lane])
+        };
+        let mut untried: Vec<(f64, u64)> = each_lane(&rated).map(candidate).collect();
+        untried.sort_by(|a, b| a.0.total_cmp(&b.0));
+
         let mut waterfall = None;
-        for round in 0..ROUNDS {
-            let trials = array::from_fn(|lane| {
-                let across = (lane as f64 + (round as f64 + 0.5) / ROUNDS as f64) / LANES as f64;
+        for _ in 0..ROUGH_BATCHES {
+            let trials: [u64; LANES] = array::from_fn(|lane| {
+                let across = lane as f64 / (LANES - 1) as f64;
                 let place = match waterfall {
                     None => (across * untried.len() as f64) as usize,
-                    // From 2 widths below the edge to 3 above it, since rare losses weigh most.
                     Some(Waterfall { edge, width }) => {
-                        let wanted = edge + width * (5.0 * across - 2.0);
-                        untried.partition_point(|&trial| quality(trial) < wanted)
+                        let wanted = edge + width * (6.0 * across - 3.0);
+                        untried.partition_point(|&(quality, _)| quality < wanted)
                     }
                 };
-                untried.remove(place.min(untried.len() - 1))
+                untried.remove(place.min(untried.len() - 1)).1
             });
-            let mut lost = Vec::new();
-            let mut note = |block: LostBlock| lost.push(block.trial);
-            proposal.draw(&KEY, &trials);
-            let batch = Batch { trials, lanes: LaneMask::MAX };
-            chain.send(&KEY, batch, Some(&proposal.coefficients), &mut note);
-            chain.finish(&mut note);
-            outcomes.extend(trials.map(|trial| (quality(trial), lost.contains(&trial))));
-            waterfall = Some(Waterfall::fit(&mut outcomes)?);
+            self.decode(&proposal, &trials);
+            waterfall = Some(Waterfall::fit(&self.outcomes(self.rater.shape))?);
         }
-
-        let mut waterfall = waterfall?;
-        if proposal.layers[0].rating.code_rate() > WEAK_CODE_RATE {
-            waterfall.width *= WEAK_CODE_WIDTH_MARGIN;
-        }
-        let mass = |draw: &Draw| draw.ratio * waterfall.loss_probability(draw.qualities[0]);
-        let total: f64 = draws.iter().map(mass).sum();
-        let energy: f64 = draws.iter().map(|draw| mass(draw) * draw.energies[0]).sum();
-        (total > 0.0).then_some(Self {
-            metrics: proposal.layers.pop()?,
-            waterfall,
-            bler: total / CANDIDATES as f64,
-            energy_when_lost: energy / total,
-        })
+        waterfall.map(|waterfall| (waterfall, self.rater.losses(&rated, waterfall)))
     }
+
+    /// Decodes channels that cause much of the BLER and whose outcome is open, and fits again.
+    fn refine(&mut self, waterfall: Waterfall, losses: Losses) -> Option<(Waterfall, Losses)> {
+        let proposal = self.rater.stepping(losses.target, 0.0);
+        let rated = self.rater.rate(&proposal, 0.0, 2 * FORECAST_DRAWS);
+        let fall_widths = 2.0 + bias_share(&self.rater.metrics);
+        let priority = |(batch, lane): (&Rated, usize)| {
+            let margin = waterfall.margin(batch.qualities.0[lane].into());
+            // About as a run would choose them, but with few of the hopeless ones.
+            let log_doubt = -margin.abs() / fall_widths;
+            // The largest of log-weights with Gumbel noise are a weighted sample of them.
+            let uniform = (batch.trials[lane] as f64 * 0.618_034).fract().max(1e-9);
+            let noise = -libm::log(-libm::log(uniform));
+            (f64::from(batch.log_ratios.0[lane]) + log_doubt + noise, batch.trials[lane])
+        };
+        let mut ranked: Vec<(f64, u64)> = each_lane(&rated).map(priority).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let chosen: Vec<u64> = ranked[..FINE_BATCHES * LANES].iter().map(|it| it.1).collect();
+        self.decode(&proposal, &chosen);
+
+        let refitted = Waterfall::fit(&self.outcomes(self.rater.shape))?;
+        Some((refitted, self.rater.losses(&rated, refitted)))
+    }
+
+    /// Moves each constant of the rating for as long as that explains the outcomes clearly better.
+    fn fit_shape(&mut self) -> Option<Waterfall> {
+        const CLEARLY: f64 = 1.0;
+        let moves: [fn(Shape) -> Shape; 4] = [
+            |shape| Shape { beta: shape.beta * 1.5, ..shape },
+            |shape| Shape { beta: shape.beta / 1.5, ..shape },
+            |shape| Shape { bias: shape.bias * 1.7, ..shape },
+            |shape| Shape { bias: shape.bias / 1.7, ..shape },
+        ];
+        let has_bias = self.rater.metrics.directions.mean(Tilt::default()).error > 0.0;
+        let (mut best, mut likelihood) = self.judge(self.rater.shape)?;
+        for step in &moves[..if has_bias { 4 } else { 2 }] {
+            for _ in 0..3 {
+                let shape = step(self.rater.shape);
+                let better = self.judge(shape).filter(|fit| fit.1 > likelihood + CLEARLY);
+                let Some(better) = better else { break };
+                ((best, likelihood), self.rater.shape) = (better, shape);
+            }
+        }
+        Some(best)
+    }
+
+    fn judge(&mut self, shape: Shape) -> Option<(Waterfall, f64)> {
+        let outcomes = self.outcomes(shape);
+        Waterfall::fit(&outcomes).map(|fit| (fit, fit.log_likelihood(&outcomes)))
+    }
+
+    fn decode(&mut self, proposal: &Proposal, trials: &[u64]) {
+        let Self { rater, chain, decoded, lost } = self;
+        let mut note = |block: LostBlock| lost.push(block.trial);
+        for batch in trials.chunks(LANES).map(Batch::of) {
+            let mut coefficients = rater.coefficients.clone();
+            proposal.draw(&rater.metrics, rater.key, &batch.trials, &mut coefficients);
+            chain.send(rater.key, batch, Some(&coefficients), &mut note);
+            decoded.push(Decoded { trials: batch.trials, coefficients });
+        }
+        chain.finish(&mut note);
+        lost.sort_unstable();
+    }
+
+    /// Of all that were decoded, as a rating of this shape sees them.
+    fn outcomes(&mut self, shape: Shape) -> Vec<Outcome> {
+        let (eesm, mut outcomes) = (self.rater.eesm(0.0, shape), Vec::new());
+        for Decoded { trials, coefficients } in &self.decoded {
+            let rating = &mut self.rater.metrics.rating;
+            let qualities = rating.quality(&eesm, self.rater.key, trials, coefficients);
+            let lost = trials.map(|trial| self.lost.binary_search(&trial).is_ok());
+            outcomes.extend(qualities.0.map(f64::from).into_iter().zip(lost));
+        }
+        outcomes
+    }
+
+    /// How many times as wide as its fit the waterfall is taken to be. Its tail is longer than the
+    /// fit where a few wrong bits can lose a block on a fair channel: under an estimator's bias, at
+    /// a high code rate, and wherever few of the likeliest channels did lose their block.
+    fn caution(&self) -> f64 {
+        const WEAK_CODE_RATE: f64 = 0.85;
+        let metrics = &self.rater.metrics;
+        let decoded_per_loss = (self.decoded.len() * LANES) as f64 / self.lost.len() as f64;
+        let by_rate = if metrics.budget.code_rate() > WEAK_CODE_RATE { 1.4 } else { 1.0 };
+        (0.6 + decoded_per_loss / 20.0).clamp(by_rate, 1.6).max(1.0 + bias_share(metrics))
+    }
+
+    /// Steps away from the link's SNR both ways, each time from the tilt that suited the last.
+    fn forecast(mut self, waterfall: Waterfall, rough: Losses, matters: bool) -> Findings {
+        self.rater.caution = self.caution();
+        let mut at = |steps: f64, from: Losses, step_db: f64| {
+            let is_near = steps.abs() <= 1.0;
+            let enough = if is_near && matters { NEAR_EFFECTIVE } else { FAR_EFFECTIVE };
+            let (proposal, mut rated) = (self.rater.stepping(from.target, step_db), Vec::new());
+            loop {
+                let count = FORECAST_DRAWS.max((rated.len() * LANES) as u64);
+                rated.extend(self.rater.rate(&proposal, steps * STEP_DB, count));
+                let losses = self.rater.losses(&rated, waterfall);
+                let most = if is_near && matters { MAX_FORECAST_DRAWS } else { 1024 };
+                if losses.effective >= enough || rated.len() * LANES >= most {
+                    return (losses, is_near.then(|| self.rater.aim(&rated, waterfall, losses)));
+                }
+            }
+        };
+        let own = at(0.0, rough, 0.0);
+        let [mut all, above] = [(-1.0, STEPS_DOWN), (1.0, STEPS_UP)].map(|(sign, steps)| {
+            let mut side = vec![at(sign, own.0, sign * STEP_DB)];
+            while let Some(&(last, _)) = side.last().filter(|_| matters || sign > 0.0) {
+                let [low, high] = FORECAST_LOG_BLERS;
+                let is_past = if sign > 0.0 { last.log_bler < low } else { last.log_bler > high };
+                if is_past || side.len() == steps {
+                    break;
+                }
+                side.push(at(sign * (side.len() + 1) as f64, last, sign * STEP_DB));
+            }
+            side
+        });
+        let steps_down = all.len();
+        all.reverse();
+        all.extend([own].into_iter().chain(above));
+        Findings {
+            shape: self.rater.shape,
+            waterfall: Waterfall { width: waterfall.width * self.rater.caution, ..waterfall },
+            aims: array::from_fn(|near| all[steps_down - 1 + near].1.unwrap_or_default()),
+            log_blers: all.iter().map(|(losses, _)| losses.log_bler).collect(),
+            steps_down,
+            draw_seconds: self.rater.draw_seconds(),
+            trial_seconds: self.rater.metrics.trial_seconds,
+        }
+    }
+}
+
+/// The estimator's bias over that bias and the noise together.
+fn bias_share(metrics: &LayerMetrics) -> f64 {
+    let bias = metrics.directions.mean(Tilt::default()).error;
+    bias / (bias + metrics.budget.noise)
 }

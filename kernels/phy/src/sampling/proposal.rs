@@ -1,107 +1,163 @@
 //! Draws channels from a mixture of tilted distributions, and gives each its likelihood ratio.
 
-use std::array;
+use std::f32::consts::LOG2_E;
 
-use super::energy::Energy;
-use super::rating::Rating;
-use crate::lanes::{IqRow, Row};
+use super::cause::LayerMetrics;
+use super::notch::Notches;
+use super::tilt::{Powers, Tilt};
+use crate::lanes::{IqRow, Lanes, Real, Row, exp2, ln, on_lanes};
 use crate::random::Streams;
 use crate::simd::{LANES, VectorPath};
 
 /// A mixture has so many equal shares. A power of two, so that random bits pick them exactly.
 pub(super) const SHARES: usize = 16;
-/// A block can be lost in two ways: on its own layer, or with a block that must be cancelled first.
-pub(super) const MAX_LAYERS: usize = 2;
+/// The strength of the tilt in each share of a run's mixture. The ordinary draws bound the
+/// likelihood ratio, and the mild tilts cover the errors that need less of a fade than most.
+const STRENGTHS: [f32; SHARES] =
+    [0.0, 0.0, 0.25, 0.25, 0.5, 0.5, 0.5, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
+/// The same where the other shares are notched.
+const STRENGTHS_BESIDE_NOTCHES: [f32; 6] = [0.0, 0.0, 0.5, 0.5, 1.0, 1.0];
+/// Half of the notched shares have each of these gains, over that of a lost block's worst probe.
+const NOTCH_GAINS: [f32; 2] = [4.0, 1.5];
 
-/// Two measures of the channel that one layer sees.
-pub struct LayerMetrics {
-    /// Decides how a channel is tilted.
-    pub energy: Energy,
-    /// Decides how often a channel is decoded.
-    pub rating: Box<dyn Rating>,
+/// The channels that a run draws most.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Target {
+    pub(super) tilt: Tilt,
+    /// The mean gain of a lost block's worst probe.
+    pub(super) worst_gain: f32,
+    /// The strength of the tilt in the shares that are notched. With 0, none are.
+    pub(super) notched: f32,
 }
 
-/// One component of a mixture. With a theta of 0 it is the true one.
+/// What is drawn for a batch besides its channels.
+pub(super) struct Draws {
+    pub(super) powers: Powers<Row>,
+    /// Uniform words, independent of the channels, that decide which trials are decoded.
+    pub(super) roulette: Row<u32>,
+}
+
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Tilt {
-    pub(super) layer: usize,
-    pub(super) theta: f32,
+struct Share {
+    tilt: Tilt,
+    /// Of its notch; 0 for none.
+    depth: f32,
 }
 
-/// What is known of a trial before it is sent.
-#[derive(Clone, Copy)]
-pub(super) struct Draw {
-    /// The true density of its channel over the mixture's.
-    pub(super) ratio: f64,
-    /// By layer.
-    pub(super) energies: [f64; MAX_LAYERS],
-    pub(super) qualities: [f64; MAX_LAYERS],
-    /// A uniform word, independent of the channel, that decides whether the trial is decoded.
-    pub(super) roulette: u32,
+/// The shares that are alike.
+struct Component {
+    share: Share,
+    /// The logarithm of its probability times its tilt's normaliser.
+    at_zero: f32,
+    notch_normalisers: Vec<f32>,
 }
 
 pub(super) struct Proposal {
     path: VectorPath,
-    pub(super) layers: Vec<LayerMetrics>,
-    shares: [Tilt; SHARES],
-    /// Each distinct tilt, with the logarithm of its probability times its normaliser.
-    components: Vec<(Tilt, f64)>,
-    /// The channels of the last batch.
-    pub(super) coefficients: Vec<IqRow>,
+    shares: [Share; SHARES],
+    components: Vec<Component>,
+    notches: Option<Notches>,
 }
 
 impl Proposal {
+    /// The first shares have these `tilts`, and the rest are notched as `target` says. A trial has
+    /// so many `coefficients`.
     pub(super) fn new(
-        layers: Vec<LayerMetrics>,
-        shares: [Tilt; SHARES],
+        metrics: &LayerMetrics,
+        tilts: &[Tilt],
+        target: Target,
         coefficients: usize,
         path: VectorPath,
     ) -> Self {
-        let component = |alike: &[Tilt]| {
-            let normaliser = layers[alike[0].layer].energy.log_normaliser(alike[0].theta);
-            (alike[0], normaliser + libm::log(alike.len() as f64 / SHARES as f64))
+        let (directions, probes) = (&metrics.directions, metrics.rating.probes());
+        let under = directions.bounded(target.tilt.times(target.notched));
+        let notches = (tilts.len() < SHARES && !probes.is_empty())
+            .then(|| Notches::new(probes, directions, under, coefficients, path));
+        let depths = NOTCH_GAINS.map(|factor| {
+            notches.as_ref().map_or(0.0, |it| it.depth_for(factor * target.worst_gain))
+        });
+        let shares: [Share; SHARES] = std::array::from_fn(|share| match tilts.get(share) {
+            Some(&tilt) => Share { tilt: directions.bounded(tilt), depth: 0.0 },
+            None => {
+                Share { tilt: under, depth: depths[usize::from(2 * share >= SHARES + tilts.len())] }
+            }
+        });
+        let component = |alike: &[Share]| {
+            let (share, probability) = (alike[0], alike.len() as f64 / SHARES as f64);
+            let notched = notches.as_ref().filter(|_| share.depth > 0.0);
+            Component {
+                share,
+                at_zero: (directions.log_normaliser(share.tilt) + libm::log(probability)) as f32,
+                notch_normalisers: notched.map_or(Vec::new(), |it| it.log_normalisers(share.depth)),
+            }
         };
-        let components = shares.chunk_by(Tilt::eq).map(component).collect();
-        Self {
-            path,
-            layers,
-            shares,
-            components,
-            coefficients: vec![IqRow::default(); coefficients],
-        }
+        let components = shares.chunk_by(Share::eq).map(component).collect();
+        Self { path, shares, components, notches }
     }
 
-    /// Draws the channels of `trials`.
-    pub(super) fn draw(&mut self, key: &[u8; 32], trials: &[u64; LANES]) -> [Draw; LANES] {
+    /// The mixture of a run.
+    pub(super) fn around(
+        metrics: &LayerMetrics,
+        target: Target,
+        coefficients: usize,
+        path: VectorPath,
+    ) -> Self {
+        let strengths =
+            if target.notched > 0.0 { &STRENGTHS_BESIDE_NOTCHES[..] } else { &STRENGTHS };
+        let tilts: Vec<Tilt> = strengths.iter().map(|&it| target.tilt.times(it)).collect();
+        Self::new(metrics, &tilts, target, coefficients, path)
+    }
+
+    /// Draws the channels of `trials` into `coefficients`.
+    pub(super) fn draw(
+        &self,
+        metrics: &LayerMetrics,
+        key: &[u8; 32],
+        trials: &[u64; LANES],
+        coefficients: &mut [IqRow],
+    ) -> Draws {
         let mut source = Streams::new(self.path, key, trials).fading;
-        source.fill_gaussian(&mut self.coefficients);
-        let mut words = [Row::default(); 2];
+        source.fill_gaussian(coefficients);
+        let mut words = [Row::default(); 3];
         source.fill_words(&mut words);
-        let [picks, roulette] = words;
+        let [picks, roulette, places] = words;
 
-        let tilts = picks.0.map(|word| self.shares[word as usize % SHARES]);
-        for (layer, metrics) in self.layers.iter().enumerate() {
-            let thetas = tilts.map(|tilt| if tilt.layer == layer { tilt.theta } else { 0.0 });
-            metrics.energy.tilt(&Row(thetas), &mut self.coefficients);
-        }
-        let mut energies = [Row::default(); MAX_LAYERS];
-        let mut qualities = energies;
-        for (layer, metrics) in self.layers.iter_mut().enumerate() {
-            energies[layer] = metrics.energy.of(&self.coefficients);
-            qualities[layer] = metrics.rating.quality(key, trials, &self.coefficients);
-        }
-
-        array::from_fn(|lane| {
-            let energies = energies.each_ref().map(|row| f64::from(row.0[lane]));
-            let density = |&(tilt, at_zero): &(Tilt, f64)| {
-                libm::exp(at_zero - f64::from(tilt.theta) * energies[tilt.layer])
-            };
-            Draw {
-                ratio: 1.0 / self.components.iter().map(density).sum::<f64>(),
-                energies,
-                qualities: qualities.each_ref().map(|row| row.0[lane].into()),
-                roulette: roulette.0[lane],
+        let shares = picks.0.map(|word| self.shares[word as usize % SHARES]);
+        let (fades, errors) = (shares.map(|it| it.tilt.fade), shares.map(|it| it.tilt.error));
+        metrics.directions.tilt(&Row(fades), &Row(errors), coefficients);
+        if let Some(notches) = &self.notches {
+            for (lane, share) in shares.iter().enumerate().filter(|it| it.1.depth > 0.0) {
+                notches.cut(places.0[lane], share.depth, lane, coefficients);
             }
-        })
+        }
+        Draws { powers: metrics.directions.powers(coefficients), roulette }
+    }
+
+    /// The logarithm of the true density over this mixture's, for channels with these `powers` and
+    /// these `gains` at the probes.
+    pub(super) fn log_ratios(&self, powers: &Powers<Row>, gains: &[Row]) -> Row {
+        let (mut logs, mut ratios) = ([Row::default(); SHARES], Row::default());
+        for (it, row) in self.components.iter().zip(&mut logs) {
+            if let Some(notches) = self.notches.as_ref().filter(|_| it.share.depth > 0.0) {
+                *row = notches.log_density(it.share.depth, &it.notch_normalisers, gains);
+            }
+        }
+        on_lanes!(self.path, lanes => {
+            let mut largest = lanes.splat(f32::MIN);
+            for (Component { share, at_zero, .. }, row) in self.components.iter().zip(&mut logs) {
+                let log = lanes.load(&powers.error) * share.tilt.error
+                    - lanes.load(&powers.energy) * share.tilt.fade
+                    + lanes.load(row)
+                    + *at_zero;
+                largest = largest.at_least(log);
+                lanes.store(log, row);
+            }
+            let mut sum = lanes.splat(0.0);
+            for row in &logs[..self.components.len()] {
+                sum += exp2(((lanes.load(row) - largest) * LOG2_E).at_least(lanes.splat(-100.0)));
+            }
+            lanes.store(-(largest + ln(lanes, sum)), &mut ratios);
+        });
+        ratios
     }
 }

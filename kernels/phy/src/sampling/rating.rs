@@ -6,23 +6,42 @@ use std::f32::consts::LOG2_E;
 use num_complex::Complex32;
 
 use crate::channel::{AntennaCorrelation, Fading};
+use crate::combiner::LEAST_GAIN;
 use crate::grid::{Element, Prbs};
-use crate::lanes::{IqRow, Lanes, Real, Row, exp2, ln, on_lanes};
+use crate::lanes::{Iq, IqRow, Lanes, Real, Row, exp2, ln, on_lanes};
+use crate::linear_algebra::Eigenpair;
 use crate::math::to_f32;
 use crate::modulation::Modulation;
 use crate::simd::{LANES, VectorPath};
 
+/// Some of a trial's coefficients, by their index, with a weight for each.
+pub type Weights = Vec<(usize, Complex32)>;
+
 /// Rates the channels of a batch for one layer.
 pub trait Rating: Send + Sync {
-    /// The quality of each lane's channel, from its coefficients as they were drawn. It should be
-    /// about the natural logarithm of the gain of a flat channel that is as good. `key` and `trials`
-    /// let it repeat a trial's other draws, such as its precoders.
-    fn quality(&mut self, key: &[u8; 32], trials: &[u64; LANES], coefficients: &[IqRow]) -> Row;
+    /// The [quality](Eesm::quality) of each lane's channel, from its coefficients as they were
+    /// drawn. `key` and `trials` let it repeat a trial's other draws, such as its precoders.
+    fn quality(
+        &mut self,
+        eesm: &Eesm,
+        key: &[u8; 32],
+        trials: &[u64; LANES],
+        coefficients: &[IqRow],
+    ) -> Row;
 
-    /// A flat channel with this gain is surely too weak.
-    fn hopeless_gain(&self) -> f64;
+    /// The complex multiplications that rating one channel takes.
+    fn products(&self) -> usize;
 
-    fn code_rate(&self) -> f64;
+    /// For each probe, the weights of independent responses whose powers add up to its gain. Empty
+    /// if the gain is not such a sum, and then no channel is notched.
+    fn probes(&self) -> &[Vec<Weights>] {
+        &[]
+    }
+
+    /// The gain of each of those probes in the batch that was rated last.
+    fn gains(&self) -> &[Row] {
+        &[]
+    }
 }
 
 /// What a layer needs, and the powers that it meets on a channel of unit gain.
@@ -32,91 +51,172 @@ pub struct LayerBudget {
     /// Of a layer that is still superposed when this one is decoded.
     pub interference: f64,
     pub noise: f64,
+    /// The disturbance that no SNR removes, as far as the rating does not follow it by channel.
+    pub floor: f64,
     pub modulation: Modulation,
     /// Information bits in each resource element.
     pub bits_per_re: f64,
+    /// The energy of all links over the gain that one stream gets from them.
+    pub energy_per_gain: f64,
 }
 
-/// From 12 to 96 evenly spread subcarriers that stand for all of `layer`. They count from the first
-/// subcarrier of `simulated`.
-pub fn probed_subcarriers(layer: &Prbs, simulated: &Prbs) -> Vec<usize> {
-    let all = layer.subcarriers();
-    let count = (all.len() / 2).clamp(12, 96);
-    let probe = |index: usize| all[(2 * index + 1) * all.len() / (2 * count)];
-    (0..count).map(|index| probe(index) - simulated.first_subcarrier()).collect()
+impl LayerBudget {
+    pub(super) fn code_rate(&self) -> f64 {
+        self.bits_per_re / self.modulation.order() as f64
+    }
+
+    /// A flat channel with this energy is surely too weak.
+    pub(super) fn hopeless_energy(&self) -> f64 {
+        let least_sinr = libm::exp2(self.bits_per_re) - 1.0;
+        least_sinr * (self.noise + self.floor) / self.signal / 2.0 * self.energy_per_gain
+    }
+}
+
+/// Resource elements that stand for all of a layer. Their subcarriers count from the first that is
+/// simulated.
+pub struct Probes {
+    pub elements: Vec<Element>,
+    /// They fall into so many equal groups, one after another, each in its own part of the symbols.
+    pub groups: usize,
+}
+
+impl Probes {
+    /// Spreads them evenly over `layer` and `symbols`. Code blocks follow each other in time and
+    /// the worst loses the block, so each gets a group, up to a few.
+    pub fn new(layer: &Prbs, simulated: &Prbs, symbols: usize, code_blocks: usize) -> Self {
+        const MAX_GROUPS: usize = 4;
+        // Steps of this share of a whole fill it most evenly.
+        const GOLDEN_SECTION: f64 = 0.618_034;
+        let (all, groups) = (layer.subcarriers(), code_blocks.min(symbols).clamp(1, MAX_GROUPS));
+        let count = (2 * all.len() / 3).clamp(24, if groups == 1 { 96 } else { 72 });
+        let probe = |number: usize| {
+            let (group, index) = (number / count, number % count);
+            let time = (group as f64 + (index as f64 * GOLDEN_SECTION).fract()) / groups as f64;
+            let subcarrier = all[(2 * index + 1) * all.len() / (2 * count)];
+            ((time * symbols as f64) as usize, subcarrier - simulated.first_subcarrier())
+        };
+        Self { elements: (0..groups * count).map(probe).collect(), groups }
+    }
+
+    /// Those of the first group.
+    pub fn subcarriers(&self) -> Vec<usize> {
+        let group = &self.elements[..self.elements.len() / self.groups];
+        group.iter().map(|&(_, subcarrier)| subcarrier).collect()
+    }
+}
+
+/// The two free constants of a rating, which a pilot run fits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Shape {
+    /// A factor on the rule of thumb for beta.
+    pub(super) beta: f64,
+    /// How much the estimator's bias hurts, beside noise of the same power.
+    pub(super) bias: f64,
 }
 
 /// The exponential effective SINR mapping (EESM), `-beta ln(mean(exp(-SINR / beta)))`.
 #[derive(Clone, Copy, Debug)]
 pub struct Eesm {
-    /// SINR / beta is `gain / (noise + interference gain)`.
-    noise: f32,
+    /// The signal's power over beta.
+    scale: f32,
     interference: f32,
-    /// For [`Rating::hopeless_gain`].
-    pub hopeless_gain: f64,
-    pub code_rate: f64,
+    noise: f32,
+    floor: f32,
+    bias: f32,
 }
 
 impl Eesm {
-    pub fn new(budget: LayerBudget) -> Self {
-        let LayerBudget { signal, interference, noise, modulation, bits_per_re } = budget;
-        let order = modulation.order();
-        let code_rate = bits_per_re / order as f64;
+    pub(super) fn new(budget: LayerBudget, shape: Shape) -> Self {
+        let (order, code_rate) = (budget.modulation.order(), budget.code_rate());
         // A rule of thumb: the denser the constellation and the weaker the code, the later a
         // resource element stops gaining from more SINR.
-        let beta = (0.55 * f64::from(1 << order) * code_rate).max(1.5);
+        let beta = (0.55 * f64::from(1 << order) * code_rate).max(1.5) * shape.beta;
         Self {
-            noise: (beta * noise / signal) as f32,
-            interference: (beta * interference / signal) as f32,
-            hopeless_gain: (libm::exp2(bits_per_re) - 1.0) * noise / signal / 2.0,
-            code_rate,
+            scale: (budget.signal / beta) as f32,
+            interference: budget.interference as f32,
+            noise: budget.noise as f32,
+            floor: budget.floor as f32,
+            bias: shape.bias as f32,
         }
     }
 
-    /// `exp(-SINR / beta)` of a symbol that has this gain after combining.
+    /// The noise and the floor together.
+    pub fn disturbance(&self) -> f32 {
+        self.noise + self.floor
+    }
+
+    /// `exp(-SINR / beta)` of a symbol that has this gain after combining, under a `disturbance`
+    /// besides the other layer.
     #[inline(always)]
-    pub fn term<L: Lanes>(&self, lanes: L, gain: L::Real) -> L::Real {
-        let exponent = gain * -LOG2_E / (gain * self.interference + self.noise);
+    pub fn term<L: Lanes>(&self, lanes: L, gain: L::Real, disturbance: L::Real) -> L::Real {
+        let exponent = gain * (-LOG2_E * self.scale) / (gain * self.interference + disturbance);
         exp2(exponent.at_least(lanes.splat(-100.0)))
     }
 
-    /// The [quality](Rating::quality) of a channel, from the `sum` of so many terms.
+    /// From the `sum` of so many terms: the logarithm of the SNR, over beta, of a flat channel that
+    /// is as good. Unlike the SINR, it keeps rising under another layer.
     #[inline(always)]
     pub fn quality<L: Lanes>(&self, lanes: L, sum: L::Real, terms: usize) -> L::Real {
         // Keeps rounding from taking a logarithm's argument to zero.
         const LEAST: f32 = 1e-4;
         let effective = (-ln(lanes, sum * (1.0 / terms as f32))).at_least(lanes.splat(LEAST));
-        let headroom = (-effective * self.interference + 1.0).at_least(lanes.splat(LEAST));
-        ln(lanes, effective * self.noise / headroom)
+        let headroom = effective * (-self.interference / self.scale) + 1.0;
+        ln(lanes, effective / headroom.at_least(lanes.splat(LEAST)))
     }
 }
 
-/// Rates a channel by its [`Eesm`] after maximum ratio combining.
+/// What an estimator gets wrong at one resource element of one antenna.
+#[derive(Clone, Debug, Default)]
+pub struct EstimationError {
+    /// What each coefficient adds to the error, when the pilots carry no noise.
+    pub bias: Vec<Complex32>,
+    /// The power of the error from the pilots' noise, over the power of that noise.
+    pub noise_gain: f32,
+}
+
+/// Rates a channel by the [`Eesm`] of its worst group of probes, after maximum ratio combining.
 pub struct EffectiveSinr {
     path: VectorPath,
-    eesm: Eesm,
     /// For each probed resource element, what each coefficient of an antenna adds to its gain.
     probes: Vec<Vec<Complex32>>,
+    groups: usize,
+    /// By probe. Empty if the channel is known.
+    errors: Vec<EstimationError>,
     correlation: AntennaCorrelation,
     correlated: Vec<IqRow>,
+    responses: Vec<Vec<Weights>>,
+    gains: Vec<Row>,
 }
 
 impl EffectiveSinr {
-    /// The subcarriers of `probes` count from the first of `fading`.
+    /// `errors` has the estimator's at each probe, or is empty.
     pub fn new(
-        budget: LayerBudget,
         fading: &Fading,
         correlation: AntennaCorrelation,
-        probes: &[Element],
+        Probes { elements, groups }: Probes,
+        errors: Vec<EstimationError>,
         path: VectorPath,
     ) -> Self {
         let probe = |&(symbol, subcarrier): &Element| {
             fading.gains(symbol, subcarrier).into_iter().map(to_f32).collect()
         };
+        let probes: Vec<Vec<Complex32>> = elements.iter().map(probe).collect();
+        let modes = correlation.eigenmodes();
+        let responses = |probe: &Vec<Complex32>| {
+            let response = |mode: &Eigenpair| {
+                let shares = mode.vector.iter().map(|share| (share * mode.value.sqrt()) as f32);
+                let all = shares.flat_map(|share| probe.iter().map(move |weight| weight * share));
+                all.enumerate().filter(|it| it.1 != Complex32::ZERO).collect()
+            };
+            modes.iter().map(response).collect()
+        };
         Self {
             path,
-            eesm: Eesm::new(budget),
-            probes: probes.iter().map(probe).collect(),
+            responses: probes.iter().map(responses).collect(),
+            gains: vec![Row::default(); probes.len()],
+            probes,
+            groups,
+            errors,
             correlation,
             correlated: Vec::new(),
         }
@@ -124,15 +224,20 @@ impl EffectiveSinr {
 }
 
 impl Rating for EffectiveSinr {
-    fn hopeless_gain(&self) -> f64 {
-        self.eesm.hopeless_gain
+    fn probes(&self) -> &[Vec<Weights>] {
+        &self.responses
     }
 
-    fn code_rate(&self) -> f64 {
-        self.eesm.code_rate
+    fn gains(&self) -> &[Row] {
+        &self.gains
     }
 
-    fn quality(&mut self, _: &[u8; 32], _: &[u64; LANES], drawn: &[IqRow]) -> Row {
+    fn products(&self) -> usize {
+        let sums = (self.probes.len() + self.errors.len()) * self.correlation.antennas();
+        sums * self.probes[0].len()
+    }
+
+    fn quality(&mut self, eesm: &Eesm, _: &[u8; 32], _: &[u64; LANES], drawn: &[IqRow]) -> Row {
         let (per_antenna, mut coefficients) = (self.probes[0].len(), drawn);
         if !self.correlation.is_independent() {
             coefficients.clone_into(&mut self.correlated);
@@ -141,21 +246,42 @@ impl Rating for EffectiveSinr {
         }
         let antennas = || coefficients.chunks_exact(per_antenna).take(self.correlation.antennas());
         let mut qualities = Row::default();
+        let group = self.probes.len() / self.groups;
         on_lanes!(self.path, lanes => {
-            let mut sum = lanes.splat(0.0);
-            for probe in &self.probes {
-                let mut gain = lanes.splat(0.0);
+            let (mut sum, mut worst) = (lanes.splat(0.0), lanes.splat(0.0));
+            for (index, probe) in self.probes.iter().enumerate() {
+                let error = self.errors.get(index);
+                let (mut gain, mut overlap) = (lanes.splat(LEAST_GAIN), lanes.zero_iq());
                 for antenna in antennas() {
-                    let mut response = lanes.zero_iq();
-                    for (coefficient, &weight) in antenna.iter().zip(probe) {
-                        response = response + lanes.load_iq(coefficient).times_constant(weight);
-                    }
+                    let response = weighted_sum(lanes, antenna, probe);
                     gain += response.norm_sqr();
+                    if let Some(error) = error {
+                        let bias = weighted_sum(lanes, antenna, &error.bias);
+                        overlap = overlap + bias.times_conjugate(response);
+                    }
                 }
-                sum += self.eesm.term(lanes, gain);
+                lanes.store(gain, &mut self.gains[index]);
+                let mut disturbance = lanes.splat(eesm.disturbance());
+                if let Some(error) = error {
+                    // Combining keeps only the part of the bias that lies along the channel.
+                    disturbance += overlap.norm_sqr() * eesm.bias / gain + eesm.noise * error.noise_gain;
+                }
+                sum += eesm.term(lanes, gain, disturbance);
+                if (index + 1) % group == 0 {
+                    (sum, worst) = (lanes.splat(0.0), worst.at_least(sum));
+                }
             }
-            lanes.store(self.eesm.quality(lanes, sum, self.probes.len()), &mut qualities);
+            lanes.store(eesm.quality(lanes, worst, group), &mut qualities);
         });
         qualities
     }
+}
+
+#[inline(always)]
+fn weighted_sum<L: Lanes>(lanes: L, rows: &[IqRow], weights: &[Complex32]) -> Iq<L::Real> {
+    let mut sum = lanes.zero_iq();
+    for (row, &weight) in rows.iter().zip(weights) {
+        sum = sum + lanes.load_iq(row).times_constant(weight);
+    }
+    sum
 }

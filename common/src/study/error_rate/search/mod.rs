@@ -3,6 +3,9 @@
 //! It walks to an SNR that is surely too low and one that is surely high enough, and bisects
 //! until it lands near the target. From there it runs most blocks at its best guess of the
 //! crossing and a few on each side, until a local fit gives an interval that is narrow enough.
+//!
+//! Under importance sampling a pilot run forecasts the crossing, and the search starts there. It
+//! walks only if the blocks do not bear that forecast out.
 
 mod fit;
 mod monotone;
@@ -12,8 +15,9 @@ mod tests;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use self::fit::{Fit, Observation, Window};
+use self::fit::{Observation, Window};
 use super::curve::Curve;
+use super::pilots::{Crossing, Forecast};
 use crate::plan::{Halt, round_down};
 use crate::statistics::{Interval, Rate, Z_95};
 
@@ -24,6 +28,15 @@ const LOWEST: MilliDb = -30_000;
 const HIGHEST: MilliDb = 70_000;
 /// The steps of the walk; the last one repeats.
 const STRIDES: [MilliDb; 5] = [2000, 4000, 4000, 8000, 16_000];
+
+/// The first pilot run lies so far above the start for each decade of the target. One that lies too
+/// high still finds the waterfall, in deep fades.
+const PILOT_DB_PER_DECADE: f64 = 1.5;
+const MAX_PILOT_RUNS: usize = 5;
+/// The share of the forecast errors that the first round runs.
+const FIRST_ROUND_SHARE: f64 = 0.6;
+/// A forecast is given up after so many rounds in a row that end with no fit.
+const MAX_BLIND_ROUNDS: usize = 2;
 
 /// The errors after which an SNR that is on neither side counts as near the target.
 const NEAR_TARGET_ERRORS: f64 = 20.0;
@@ -42,6 +55,12 @@ const ERRORS_AT_FULL_RISE: f64 = 700.0;
 const MIN_RISE: f64 = 0.4;
 /// Where a round runs, in widths of the window from the crossing, and its share of blocks there.
 const DESIGN: [(f64, f64); 3] = [(-1.0, 0.1), (0.0, 0.76), (1.0, 0.14)];
+/// A round keeps the last one's SNRs while the crossing has moved by less than this share of the
+/// tolerance, and the width by less than this factor. Idle workers can then run ahead on them.
+const KEPT_SHIFT: f64 = 0.5;
+const KEPT_STRETCH: f64 = 1.15;
+/// They may run so many times the blocks that the search is expected to need.
+const FORESEEN_EXCESS: f64 = 1.5;
 
 /// What the search is to find.
 #[derive(Clone, Copy)]
@@ -50,6 +69,8 @@ pub(super) struct Goal {
     pub(super) tolerance_db: f64,
     /// Over all SNRs.
     pub(super) max_blocks: u64,
+    /// The same for the rounds near the crossing, in errors at the target.
+    pub(super) max_errors: f64,
     pub(super) start_db: f64,
     /// A guess at what one effective error near the target costs. It changes no result.
     pub(super) blocks_per_error: f64,
@@ -75,10 +96,13 @@ pub(super) struct Report {
     pub(super) expected_blocks: f64,
 }
 
+/// The errors that a search needs on a typical fading link, whose BLER falls 2.7 times per dB.
+pub(super) fn typical_errors(tolerance_db: f64) -> f64 {
+    (Z_95 / tolerance_db) * (Z_95 / tolerance_db) + 5.0 * NEAR_TARGET_ERRORS
+}
+
 pub(super) fn search(curve: &mut impl Curve, goal: Goal) -> Report {
-    // Until the fit knows better, assume a typical fading link, whose BLER falls 2.7 times per dB.
-    let typical_errors = (Z_95 / goal.tolerance_db) * (Z_95 / goal.tolerance_db);
-    let expected_total = (typical_errors + 5.0 * NEAR_TARGET_ERRORS) * goal.blocks_per_error;
+    let expected_total = typical_errors(goal.tolerance_db) * goal.blocks_per_error;
     let mut search =
         Search { curve, goal, rates: BTreeMap::new(), threshold: None, expected_total };
     let finding = search.run();
@@ -101,6 +125,14 @@ enum Side {
     Below,
 }
 
+/// What the rounds near the crossing start from.
+#[derive(Clone, Copy)]
+enum Start {
+    /// An SNR whose BLER is surely above the target, and one where it is surely below.
+    Bracket(MilliDb, MilliDb),
+    Forecast(Crossing),
+}
+
 struct Search<'a, C> {
     curve: &'a mut C,
     goal: Goal,
@@ -111,6 +143,12 @@ struct Search<'a, C> {
 
 impl<C: Curve> Search<'_, C> {
     fn run(&mut self) -> Result<Finding, Halt> {
+        if let Some(crossing) = self.forecast()?
+            && self.refine(Start::Forecast(crossing))?
+        {
+            return Ok(Finding::Found);
+        }
+        self.threshold = None;
         let start = snap(self.goal.start_db, 1000);
         let Some((mut above, mut below)) = self.bracket(start)? else {
             return Ok(Finding::NotReached {
@@ -123,11 +161,25 @@ impl<C: Curve> Search<'_, C> {
             match self.side(middle, NEAR_TARGET_ERRORS)? {
                 Side::Above => above = middle,
                 Side::Below => below = middle,
-                Side::Near => return self.refine(above, below).map(|()| Finding::Found),
+                Side::Near => {
+                    return self.refine(Start::Bracket(above, below)).map(|_| Finding::Found);
+                }
             }
         }
         self.threshold = Some(self.within(above, below));
         Ok(Finding::Found)
+    }
+
+    fn forecast(&mut self) -> Result<Option<Crossing>, Halt> {
+        let mut snr_db = self.goal.start_db - PILOT_DB_PER_DECADE * libm::log10(self.goal.bler);
+        for _ in 0..MAX_PILOT_RUNS {
+            match self.curve.forecast(in_db(snap(snr_db, 1)), self.goal.bler)? {
+                Forecast::Unknown => break,
+                Forecast::Elsewhere(nearer_db) => snr_db = nearer_db,
+                Forecast::Crossing(crossing) => return Ok(Some(crossing)),
+            }
+        }
+        Ok(None)
     }
 
     /// An SNR whose BLER is surely above the target, and a higher one where it is surely below.
@@ -188,32 +240,57 @@ impl<C: Curve> Search<'_, C> {
         }
     }
 
-    fn refine(&mut self, above: MilliDb, below: MilliDb) -> Result<(), Halt> {
-        let mut spent_errors: f64 = 0.0;
-        let mut fit: Option<Fit> = None;
+    /// Whether it ended with a threshold. From a bracket it always does.
+    fn refine(&mut self, start: Start) -> Result<bool, Halt> {
+        let (mut spent_errors, mut blind_rounds): (f64, usize) = (0.0, 0);
+        let (mut seen, mut used): (Option<Window>, Option<Window>) = (None, None);
+        if let Start::Forecast(Crossing { snr_db, width_db, blocks_per_error }) = start {
+            let sigmas = Z_95 * width_db / self.goal.tolerance_db;
+            let errors = (sigmas * sigmas).max(MIN_FIT_ERRORS) / DESIGN[1].1;
+            let errors = errors.min(self.goal.max_errors);
+            self.expected_total = errors * blocks_per_error;
+            spent_errors = (FIRST_ROUND_SHARE * errors).min(ERRORS_AT_FULL_RISE);
+            let window = Window { centre_db: snr_db, width_db, rise: 1.0 };
+            (seen, used) = (Some(window), Some(window));
+            self.run_round(window, spent_errors * blocks_per_error)?;
+        }
         loop {
             let rise = (ERRORS_AT_FULL_RISE / spent_errors).sqrt().clamp(MIN_RISE, 1.0);
             let observations = self.observations();
             let rough = monotone::window(&observations, self.goal.bler, rise);
-            let last = fit.map(|fit| fit.window.with_rise(rise));
-            let mut windows = last.into_iter().chain([rough]);
-            fit = windows.find_map(|window| fit::crossing(&observations, window, self.goal.bler));
-            let window = fit.map_or(rough, |fit| fit.window.with_rise(rise));
-            let threshold = fit.map_or_else(|| self.within(above, below), |fit| fit.threshold);
-            self.threshold = Some(threshold);
+            let mut windows = seen.map(|window| window.with_rise(rise)).into_iter().chain([rough]);
+            let fit = windows.find_map(|it| fit::crossing(&observations, it, self.goal.bler));
+            seen = fit.map(|fit| fit.window);
+            self.threshold = fit.map(|fit| fit.threshold).or_else(|| match start {
+                Start::Bracket(above, below) => Some(self.within(above, below)),
+                Start::Forecast(_) => None,
+            });
+            blind_rounds = if self.threshold.is_none() { blind_rounds + 1 } else { 0 };
 
-            let excess = 0.5 * (threshold.high - threshold.low) / self.goal.tolerance_db;
+            let half_width = self.threshold.map_or(f64::INFINITY, |it| 0.5 * (it.high - it.low));
+            let excess = half_width / self.goal.tolerance_db;
             let errors = fit.map_or(0.0, |fit| fit.central_errors);
-            if (excess <= 1.0 && errors >= MIN_FIT_ERRORS) || self.is_spent() {
-                return Ok(());
+            let is_spent = self.is_spent() || spent_errors >= self.goal.max_errors;
+            if (excess <= 1.0 && errors >= MIN_FIT_ERRORS)
+                || is_spent
+                || blind_rounds > MAX_BLIND_ROUNDS
+            {
+                return Ok(self.threshold.is_some());
             }
+            let best = seen.map_or(rough, |window| window.with_rise(rise));
+            let window =
+                used.filter(|&it| is_alike(it, best, self.goal.tolerance_db)).unwrap_or(best);
+            used = Some(window);
             let blocks_per_error = self.blocks_per_effective_block(window) / self.goal.bler;
             let mut round_errors = BLIND_GROWTH * spent_errors;
             if fit.is_some() {
                 let missing_errors = (errors * excess * excess).max(MIN_FIT_ERRORS) - errors;
+                let missing_errors = missing_errors.min(self.goal.max_errors - spent_errors);
                 self.expected_total = self.blocks() as f64 + missing_errors * blocks_per_error;
                 round_errors = missing_errors.clamp(0.05 * spent_errors, spent_errors);
             }
+            // One heavy error can make many more blocks seem needed than are.
+            round_errors = round_errors.min(self.blocks() as f64 / blocks_per_error);
             round_errors = round_errors.max(MIN_ROUND_ERRORS);
             spent_errors += round_errors;
             self.run_round(window, round_errors * blocks_per_error)?;
@@ -223,18 +300,25 @@ impl<C: Curve> Search<'_, C> {
     fn run_round(&mut self, window: Window, blocks: f64) -> Result<(), Halt> {
         let Window { centre_db, width_db, .. } = window;
         let blocks = blocks.min(self.goal.max_blocks.saturating_sub(self.blocks()) as f64);
+        let ahead = (FORESEEN_EXCESS * self.expected_total - self.blocks() as f64).max(blocks);
         let grid_step = round_down((width_db * 1000.0 / 8.0) as u64) as MilliDb;
         // Every SNR is asked for, also after one has halted, so that they run side by side. What
         // each asks for must not depend on whether the others have arrived.
-        let mut plan: BTreeMap<MilliDb, u64> = BTreeMap::new();
+        let mut plan: BTreeMap<MilliDb, (u64, f64)> = BTreeMap::new();
         for (offset, share) in DESIGN {
             let snr = snap(centre_db + offset * width_db, grid_step);
-            *plan.entry(snr).or_insert_with(|| self.blocks_at(snr)) +=
-                (share * blocks).ceil() as u64;
+            let so_far = self.blocks_at(snr);
+            let (total, foreseen) = plan.entry(snr).or_insert((so_far, so_far as f64));
+            *total += (share * blocks).ceil() as u64;
+            *foreseen += share * ahead;
         }
         let results: Vec<_> =
-            plan.into_iter().map(|(snr, total)| self.extend(snr, total)).collect();
-        results.into_iter().try_for_each(|result| result.map(drop))
+            plan.iter().map(|(&snr, &(total, _))| self.extend(snr, total)).collect();
+        let outcome = results.into_iter().try_for_each(|result| result.map(drop));
+        if outcome == Err(Halt::Pending) {
+            plan.iter().for_each(|(&snr, &(_, blocks))| self.curve.foresee(in_db(snr), blocks));
+        }
+        outcome
     }
 
     /// Runs about `blocks` more blocks, within the budget, and at least a first look.
@@ -284,6 +368,11 @@ impl<C: Curve> Search<'_, C> {
     fn is_spent(&self) -> bool {
         self.blocks() >= self.goal.max_blocks
     }
+}
+
+fn is_alike(used: Window, best: Window, tolerance_db: f64) -> bool {
+    (best.centre_db - used.centre_db).abs() <= KEPT_SHIFT * tolerance_db.min(0.2 * best.width_db)
+        && (1.0 / KEPT_STRETCH..=KEPT_STRETCH).contains(&(used.width_db / best.width_db))
 }
 
 fn in_db(snr: MilliDb) -> f64 {

@@ -3,7 +3,8 @@ use super::*;
 
 fn goal(bler: f64, tolerance_db: f64) -> Goal {
     let max_blocks = (10_000.0 / bler) as u64;
-    Goal { bler, tolerance_db, max_blocks, start_db: 3.0, blocks_per_error: 1.0 / bler }
+    let max_errors = f64::INFINITY;
+    Goal { bler, tolerance_db, max_blocks, max_errors, start_db: 3.0, blocks_per_error: 1.0 / bler }
 }
 
 fn run(shape: Shape, goal: Goal, seed: u64) -> (Report, SyntheticCurve) {
@@ -89,4 +90,48 @@ fn the_start_may_lie_on_either_side() {
         let (report, _) = run(Shape::TYPICAL, Goal { start_db, ..goal(1e-2, 0.1) }, 1);
         assert!((report.threshold.unwrap().value - truth_db).abs() < 0.2, "from {start_db}");
     }
+}
+
+fn run_from(shape: Shape, goal: Goal, [shift_db, width_db]: [f64; 2], seed: u64) -> Report {
+    let mut curve = SyntheticCurve::new(shape, seed, u64::MAX);
+    let (snr_db, blocks_per_error) = (shape.snr_db_at(goal.bler) + shift_db, 1.0 / goal.bler);
+    curve.forecast = Forecast::Crossing(Crossing { snr_db, width_db, blocks_per_error });
+    search(&mut curve, goal)
+}
+
+#[test]
+fn intervals_hold_the_truth_however_wrong_the_forecast_is() {
+    let cases = [
+        (Shape::TYPICAL, [0.15, 1.0]),
+        (Shape::TYPICAL, [-0.8, 0.5]),
+        (Shape::TYPICAL, [6.0, 1.0]),
+        (Shape::TYPICAL, [-9.0, 3.0]),
+        (Shape::STEEP, [0.2, 1.0]),
+        (Shape::floored(5e-4), [-1.0, 1.0]),
+    ];
+    for (shape, forecast) in cases {
+        let (goal, truth_db) = (goal(1e-3, 0.1), shape.snr_db_at(1e-3));
+        let covers = |&seed: &u64| {
+            let found = run_from(shape, goal, forecast, seed).threshold.unwrap();
+            (found.low..=found.high).contains(&truth_db)
+        };
+        let covered = (0..300).filter(covers).count();
+        println!("{shape:?} from {forecast:?}: {covered} of 300");
+        assert!(covered >= 273, "{shape:?} from {forecast:?}: {covered}");
+    }
+}
+
+#[test]
+fn a_flat_curve_ends_at_its_budget_of_errors_with_a_wide_interval_that_holds() {
+    let shape = Shape::floored(8e-4);
+    let goal = Goal { max_blocks: u64::MAX, max_errors: 3000.0, ..goal(1e-3, 0.1) };
+    let (mut covered, mut wide) = (0, 0);
+    for seed in 0..300 {
+        let report = run_from(shape, goal, [0.0, 2.0], seed);
+        assert!(report.blocks < 12_000_000, "{}", report.blocks);
+        let found = report.threshold.unwrap();
+        wide += u32::from(found.high - found.low > 2.0 * goal.tolerance_db);
+        covered += u32::from((found.low..=found.high).contains(&shape.snr_db_at(1e-3)));
+    }
+    assert!(covered >= 276 && wide >= 270, "{covered}, {wide}");
 }

@@ -1,0 +1,136 @@
+//! Studies under importance sampling, on the real link.
+
+use bmust_common::{Campaign, Evidence, Row, Span, Study, Value, VectorPath};
+
+use crate::chunks::{Chunks, run, run_with};
+use crate::{column, file, study};
+
+const OM: &str = "layer = \"unicast\"\nscheme = \"om\"\n";
+const WEIGHTED: &str = "sampling = \"importance\"\n";
+
+fn is_pilot(span: &Span) -> bool {
+    span.point.to_string().starts_with("the pilot run")
+}
+
+fn weighted(kind: &str, lines: &str) -> Study {
+    study(kind, &format!("{OM}{WEIGHTED}unicast_mcs = 4\n{lines}"))
+}
+
+/// The rows, and how many pilot runs were asked for.
+fn run_counting_pilots(study: &Study, chunks: &mut Chunks) -> (Vec<Row>, usize) {
+    let mut pilots = 0;
+    let rows = run_with(study, |wanted, evidence| {
+        pilots += wanted.iter().filter(|span| is_pilot(span)).count();
+        evidence.extend(wanted.iter().map(|span| (span.id(), chunks.outcome(span))));
+    });
+    (rows, pilots)
+}
+
+#[test]
+fn neighbouring_snrs_share_a_pilot_run_in_any_order_of_arrival() {
+    let sweep = "snr_db = { from = 8, to = 13, step = 0.5 }\nstop.errors = 50";
+    for (kind, lines, most_pilots) in [("bler", sweep, 2), ("threshold", "", 2)] {
+        let (study, mut chunks) = (weighted(kind, lines), Chunks::default());
+        let (expected, pilots) = run_counting_pilots(&study, &mut chunks);
+        assert!((1..=most_pilots).contains(&pilots), "{pilots}");
+        let (trials, mut random) = (chunks.simulated_trials, fastrand::Rng::with_seed(6));
+        let one_at_a_time = run_with(&study, |wanted, evidence| {
+            let span = random.choice(wanted).unwrap();
+            evidence.insert(span.id(), chunks.outcome(span));
+        });
+        assert_eq!((one_at_a_time, chunks.simulated_trials), (expected, trials));
+    }
+}
+
+#[test]
+fn a_study_with_little_to_gain_runs_the_plain_trials() {
+    let cases = [
+        ("bler", "snr_db = [2, 4]"),
+        ("bler", "snr_db = [2, 30]\nchannel = \"tdl-d\"\nstop.max_blocks = 1000"),
+        ("threshold", "target_bler = 0.1\ntolerance_db = 0.3"),
+    ];
+    for (kind, lines) in cases {
+        let study = weighted(kind, lines);
+        let (rows, pilots) = run_counting_pilots(&study, &mut Chunks::default());
+        assert_eq!(pilots, 0, "{lines}");
+        if kind == "bler" {
+            assert_eq!(column(&study, &rows, "effective_blocks"), column(&study, &rows, "blocks"));
+            let bound = column(&study, &rows, "bler_high")[1].as_f64().unwrap();
+            assert!(!lines.contains("tdl-d") || bound < 0.004, "{bound}");
+        }
+    }
+}
+
+#[test]
+fn a_search_that_ends_on_a_floor_reports_it() {
+    let study =
+        study("threshold", &format!("{OM}{WEIGHTED}unicast_mcs = 24\nestimation = \"linear\""));
+    let rows = run(&study, &mut Chunks::default());
+    assert_eq!(column(&study, &rows, "status"), ["not-reached".into()]);
+    assert!(column(&study, &rows, "floor_bler_low")[0].as_f64().unwrap() > 1e-3);
+}
+
+#[test]
+fn a_tally_that_is_no_survey_is_refused() {
+    let task = weighted("threshold", "").tasks().remove(0);
+    let Span { point, trials } = task.advance(&Evidence::new()).wanted.remove(0);
+    let mut tally = point.simulate(trials.clone(), VectorPath::detect()).unwrap();
+    assert_eq!(point.check(trials.clone(), &tally), Ok(()));
+    tally.sums.pop();
+    assert!(point.check(trials, &tally).is_err());
+    assert!(point.simulate(0..2, VectorPath::detect()).is_err());
+}
+
+/// The numbers in these columns of a study's one row.
+fn results<const N: usize>(seed: u64, kind: &str, lines: &str, columns: [&str; N]) -> [f64; N] {
+    let text = format!("seed = {seed}\n{}", file(kind, lines));
+    let study = Campaign::parse(&text).unwrap().studies.remove(0);
+    let rows = run(&study, &mut Chunks::default());
+    columns
+        .map(|name| column(&study, &rows, name).iter().find_map(Value::as_f64).unwrap_or(f64::NAN))
+}
+
+/// A long plain run at one SNR gives the truth for both kinds: its BLER is the search's target.
+#[test]
+#[ignore = "takes ten minutes; prints the table in docs/rare-errors.md"]
+fn intervals_hold_the_plain_value_on_floors_and_at_high_rates() {
+    const FIRST_SEED: u64 = 70_000;
+    const RUNS: [u64; 2] = [100, 60];
+    let linear = "estimation = \"linear\"\n";
+    let links = [
+        (format!("{OM}unicast_mcs = 12"), 17.7, 0.1),
+        (format!("{OM}{linear}unicast_mcs = 4"), 11.5, 0.1),
+        (format!("{OM}unicast_mcs = 24"), 34.0, 0.15),
+        (format!("{OM}{linear}unicast_mcs = 24"), 42.0, 0.6),
+        (format!("layer = \"unicast\"\nscheme = \"bmust\"\n{linear}unicast_mcs = 20"), 37.0, 0.3),
+        ("layer = \"broadcast\"\nscheme = \"om\"".into(), 1.9, 0.1),
+    ];
+    let mut totals = [0; 2];
+    let mut is_fair = true;
+    for (link, snr_db, tolerance_db) in &links {
+        let at = format!("{link}\nsnr_db = {snr_db}\n");
+        let long = format!("{at}stop = {{ errors = 6000, max_blocks = 1e8 }}");
+        let [truth] = results(FIRST_SEED, "bler", &long, ["bler"]);
+        let point = format!("{WEIGHTED}{at}stop.errors = 100");
+        let search =
+            format!("{WEIGHTED}{link}\ntarget_bler = {truth}\ntolerance_db = {tolerance_db}");
+        let count = |runs: u64, kind, lines: &str, columns, truth: f64| {
+            let holds = |seed: &u64| {
+                let [low, high] = results(FIRST_SEED + seed, kind, lines, columns);
+                (low..=high).contains(&truth)
+            };
+            (1..=runs).filter(holds).count() as u64
+        };
+        let held = [
+            count(RUNS[0], "bler", &point, ["bler_low", "bler_high"], truth),
+            count(RUNS[1], "threshold", &search, ["snr_low_db", "snr_high_db"], *snr_db),
+        ];
+        println!("{at:?}: {truth:.3e}, held by {held:?} of {RUNS:?}");
+        totals = [0, 1].map(|kind| totals[kind] + held[kind]);
+        // At a true 95%, a link falls below 86% about once in 300.
+        is_fair &= [0, 1].iter().all(|&kind| 100 * held[kind] >= 86 * RUNS[kind]);
+    }
+    println!("{totals:?} in all");
+    assert!(is_fair);
+    assert!([0, 1].iter().all(|&kind| 100 * totals[kind] >= 93 * RUNS[kind] * links.len() as u64));
+}

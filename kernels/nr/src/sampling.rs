@@ -1,0 +1,42 @@
+//! Describes a link to importance sampling.
+
+use bmust_phy::sampling::{Cause, LayerMetrics, SampledLink};
+use bmust_phy::simd::VectorPath;
+
+use crate::chain::Chain;
+use crate::config::{Layer, LinkConfig, Sampling};
+use crate::rating::layer_metrics;
+
+/// A configuration under importance sampling, whose channel can be tilted.
+pub(crate) struct Sampled<'a>(&'a LinkConfig);
+
+impl<'a> Sampled<'a> {
+    /// `None` if every trial is an ordinary one.
+    pub(crate) fn of(config: &'a LinkConfig) -> Option<Self> {
+        let can_fade = || config.statistics().paths.line_of_sight == 0.0;
+        (config.sampling == Sampling::Importance && can_fade()).then_some(Self(config))
+    }
+}
+
+impl SampledLink for Sampled<'_> {
+    type Chain = Chain;
+
+    /// With retransmissions no single broadcast block decides the trial.
+    fn has_cancelled_layer(&self) -> bool {
+        self.0.cancels_codeword() && self.0.transmissions == 1
+    }
+
+    /// The receiver is never given the broadcast layer, so `OwnAlone` is the same as `Own`.
+    fn prepare(&self, cause: Cause, path: VectorPath) -> Option<(Chain, LayerMetrics)> {
+        let layer = if cause == Cause::Cancelled { Layer::Broadcast } else { self.0.layer };
+        let config = LinkConfig { layer, ..self.0.clone() };
+        let mut chain = Chain::new(&config, path).ok()?;
+        chain.counts_cancelled = !self.has_cancelled_layer();
+        let metrics = layer_metrics(&config, chain.channel.trial_fading(), path).ok()?;
+        Some((chain, metrics))
+    }
+
+    fn plain_seconds(&self) -> f64 {
+        self.0.seconds_per_trial()
+    }
+}

@@ -1,0 +1,225 @@
+//! What rated channels say of the BLER at an SNR, and of how best to sample it. Nothing is decoded.
+
+use std::array;
+
+use super::cause::LayerMetrics;
+use super::proposal::{Proposal, Target};
+use super::rating::{Eesm, LayerBudget, Shape};
+use super::sampler::RISE_WIDTHS;
+use super::tilt::{Powers, Tilt};
+use super::waterfall::Waterfall;
+use crate::lanes::{IqRow, Row};
+use crate::math::from_db;
+use crate::simd::{LANES, VectorPath};
+use crate::trials::Batch;
+
+/// A lost block takes so many times as long as a delivered one, since its decoder does not stop.
+pub(super) const LOSS_COST: f64 = 2.0;
+/// No BLER is forecast to be lower than e to this.
+pub(super) const LEAST_LOG_BLER: f64 = -200.0;
+
+/// How a run at one SNR should sample, and what it then gets.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Aim {
+    pub(super) target: Target,
+    /// The weight of a trial on a bad channel, over the BLER.
+    pub(super) level: f64,
+    /// The variance of a trial's score, over the square of the BLER.
+    pub(super) variance: f64,
+    /// The time that a trial spends in the chain on average, in delivered blocks.
+    pub(super) effort: f64,
+}
+
+/// A batch of rated channels.
+pub(super) struct Rated {
+    pub(super) trials: [u64; LANES],
+    pub(super) qualities: Row,
+    pub(super) log_ratios: Row,
+    powers: Powers<Row>,
+    gains: Vec<Row>,
+}
+
+/// The lost blocks that a set of rated channels stands for.
+#[derive(Clone, Copy)]
+pub(super) struct Losses {
+    pub(super) log_bler: f64,
+    /// The channels that are most like theirs, with no notches yet.
+    pub(super) target: Target,
+    /// The channels of equal weight that would say as much.
+    pub(super) effective: f64,
+}
+
+/// Draws and rates the channels of one cause.
+pub(super) struct Rater<'a> {
+    pub(super) metrics: LayerMetrics,
+    pub(super) shape: Shape,
+    /// The weights rise as if the waterfall were so many times as wide.
+    pub(super) caution: f64,
+    pub(super) key: &'a [u8; 32],
+    pub(super) path: VectorPath,
+    /// The channels of the last batch.
+    pub(super) coefficients: Vec<IqRow>,
+    /// No trial below this is drawn again.
+    pub(super) next_trial: u64,
+}
+
+impl Rater<'_> {
+    /// At an SNR that is `offset_db` above the link's.
+    pub(super) fn eesm(&self, offset_db: f64, shape: Shape) -> Eesm {
+        let budget = self.metrics.budget;
+        Eesm::new(LayerBudget { noise: budget.noise / from_db(offset_db), ..budget }, shape)
+    }
+
+    /// A guess at the CPU time of drawing and rating one channel.
+    pub(super) fn draw_seconds(&self) -> f64 {
+        let LayerMetrics { directions, rating, .. } = &self.metrics;
+        (60.0 + 6.0 * directions.count() as f64 + 0.15 * rating.products() as f64) * 1e-9
+    }
+
+    /// The margin up to which a forecast follows the fitted waterfall.
+    fn tail(&self) -> f64 {
+        5.0 * self.caution * self.caution
+    }
+
+    /// Rates `count` new channels.
+    pub(super) fn rate(&mut self, proposal: &Proposal, offset_db: f64, count: u64) -> Vec<Rated> {
+        let eesm = self.eesm(offset_db, self.shape);
+        let Self { metrics, key, coefficients, next_trial, .. } = self;
+        let rate = |Batch { trials, .. }| {
+            let draws = proposal.draw(metrics, key, &trials, coefficients);
+            let qualities = metrics.rating.quality(&eesm, key, &trials, coefficients);
+            let (powers, gains) = (draws.powers, metrics.rating.gains().to_vec());
+            Rated {
+                trials,
+                qualities,
+                log_ratios: proposal.log_ratios(&powers, &gains),
+                powers,
+                gains,
+            }
+        };
+        *next_trial += count;
+        Batch::cover(*next_trial - count..*next_trial).map(rate).collect()
+    }
+
+    pub(super) fn losses(&self, rated: &[Rated], waterfall: Waterfall) -> Losses {
+        let (log_unit, masses) = masses(rated, waterfall, self.tail());
+        let (mut sum, mut squares) = (0.0, 0.0);
+        let (mut powers, mut worst_gain) = (Powers::<f64>::default(), 0.0);
+        for (batch, lane, mass) in masses {
+            let Rated { powers: own, gains, .. } = &rated[batch];
+            (sum, squares) = (sum + mass, squares + mass * mass);
+            powers.energy += mass * f64::from(own.energy.0[lane]);
+            powers.error += mass * f64::from(own.error.0[lane]);
+            worst_gain += mass * f64::from(gains.iter().map(|row| row.0[lane]).fold(1e6, f32::min));
+        }
+        let mean = Powers { energy: powers.energy / sum, error: powers.error / sum };
+        let tilt = self.metrics.directions.matching(mean);
+        let log_bler = log_unit + libm::log(sum / (rated.len() * LANES) as f64);
+        Losses {
+            log_bler: log_bler.clamp(LEAST_LOG_BLER, 0.0),
+            target: Target { tilt, worst_gain: (worst_gain / sum) as f32, notched: 0.0 },
+            effective: sum * sum / squares,
+        }
+    }
+
+    /// A mixture for an SNR that lies `step_db` from the one that `target` suits. Losses there need
+    /// that much less energy where noise causes them, and the same on a floor.
+    pub(super) fn stepping(&self, target: Target, step_db: f64) -> Proposal {
+        let directions = &self.metrics.directions;
+        let energy = directions.mean(target.tilt).energy;
+        let [half, whole] = [0.5, 1.0].map(|part| {
+            directions.with_energy(energy / from_db(part * step_db), target.tilt.error)
+        });
+        let tilts =
+            [Tilt::default(), target.tilt.times(0.5), target.tilt, half, half, whole, whole, whole];
+        let worst_gain = target.worst_gain / from_db(0.75 * step_db) as f32;
+        let notched = Target { tilt: half, worst_gain, notched: 0.8 };
+        Proposal::new(&self.metrics, &tilts, notched, self.coefficients.len(), self.path)
+    }
+
+    /// Of the mixtures with and without notches, the one under which losses vary least in weight.
+    fn best_mixture(
+        &self,
+        rated: &[Rated],
+        waterfall: Waterfall,
+        target: Target,
+    ) -> (Target, Proposal) {
+        // Cutting notches slows the draws by about this much.
+        const NOTCH_COST: f64 = 1.5;
+        let (_, masses) = masses(rated, waterfall, self.tail());
+        let candidate = |notched: f32| {
+            let target = Target { notched, ..target };
+            let run = Proposal::around(&self.metrics, target, self.coefficients.len(), self.path);
+            let mut variance = 0.0;
+            for lanes in masses.chunk_by(|a, b| a.0 == b.0) {
+                let batch = &rated[lanes[0].0];
+                let logs = run.log_ratios(&batch.powers, &batch.gains);
+                let term =
+                    |&(_, lane, mass): &(_, usize, f64)| mass * libm::exp(logs.0[lane].into());
+                variance += lanes.iter().map(term).sum::<f64>();
+            }
+            (variance * if notched > 0.0 { NOTCH_COST } else { 1.0 }, target, run)
+        };
+        let strengths = if self.metrics.rating.probes().is_empty() { &[][..] } else { &[0.4, 0.8] };
+        let better =
+            |best: (f64, _, _), next: (f64, _, _)| if next.0 < best.0 { next } else { best };
+        let (_, target, run) =
+            strengths.iter().map(|&it| candidate(it)).fold(candidate(0.0), better);
+        (target, run)
+    }
+
+    /// The mixture, and the level of the weights, that give the least variance in a given time.
+    pub(super) fn aim(&self, rated: &[Rated], waterfall: Waterfall, losses: Losses) -> Aim {
+        const NEARLY_BEST: f64 = 1.08;
+        let LayerMetrics { trial_seconds, max_weight, .. } = &self.metrics;
+        let (target, run) = self.best_mixture(rated, waterfall, losses.target);
+        let levels: [f64; 14] = array::from_fn(|step| f64::from(2 << step));
+        let mut aims = levels.map(|level| Aim { target, level, ..Aim::default() });
+        // All weights here are over the BLER.
+        let bounded = |log: f64| libm::exp(log.min(300.0));
+        let limit = max_weight * bounded(-losses.log_bler);
+        let count = (rated.len() * LANES) as f64;
+        for batch in rated {
+            let log_ratios = run.log_ratios(&batch.powers, &batch.gains);
+            for lane in 0..LANES {
+                let margin = waterfall.margin(batch.qualities.0[lane].into());
+                let [share, least] = [batch.log_ratios.0[lane], log_ratios.0[lane]]
+                    .map(|log| bounded(f64::from(log) - losses.log_bler));
+                let rise = bounded(margin.max(0.0) / (RISE_WIDTHS * self.caution));
+                let loss = bounded(-Waterfall::log_fall(margin, self.tail()))
+                    / (1.0 + bounded(-margin.abs()));
+                for aim in &mut aims {
+                    let weight = (aim.level * rise).min(limit).max(least);
+                    aim.variance += share * loss * weight / count;
+                    aim.effort += share / weight * (1.0 + (LOSS_COST - 1.0) * loss) / count;
+                }
+            }
+        }
+        let cost = |aim: &Aim| aim.variance * (self.draw_seconds() + aim.effort * trial_seconds);
+        let least = aims.iter().map(cost).fold(f64::INFINITY, f64::min);
+        // The optimum is flat, and a higher level loses less to variance that was not seen.
+        aims.into_iter().rfind(|aim| cost(aim) <= NEARLY_BEST * least).unwrap_or_default()
+    }
+}
+
+pub(super) fn each_lane(rated: &[Rated]) -> impl Iterator<Item = (&Rated, usize)> {
+    rated.iter().flat_map(|batch| (0..LANES).map(move |lane| (batch, lane)))
+}
+
+/// The channels that cause the BLER, by batch and lane, with what each adds to it in some unit; and
+/// first the logarithm of that unit.
+fn masses(rated: &[Rated], waterfall: Waterfall, tail: f64) -> (f64, Vec<(usize, usize, f64)>) {
+    // Even thousands of channels that add so much less than the largest add little.
+    const LOG_RANGE: f64 = 9.0;
+    let margin = |batch: &Rated, lane: usize| waterfall.margin(batch.qualities.0[lane].into());
+    let bound = |(batch, lane): (&Rated, usize)| {
+        f64::from(batch.log_ratios.0[lane]) - Waterfall::log_fall(margin(batch, lane), tail)
+    };
+    let log_unit = each_lane(rated).map(bound).fold(f64::MIN, f64::max);
+    let heavy = each_lane(rated).enumerate().filter(|&(_, it)| bound(it) > log_unit - LOG_RANGE);
+    let mass = |(index, (batch, lane)): (usize, (&Rated, usize))| {
+        let bend = 1.0 + libm::exp(-margin(batch, lane).abs());
+        (index / LANES, lane, libm::exp(bound((batch, lane)) - log_unit) / bend)
+    };
+    (log_unit, heavy.map(mass).collect())
+}
