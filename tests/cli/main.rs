@@ -8,6 +8,7 @@ mod database_names;
 mod folder;
 mod interface;
 mod manage;
+mod manual;
 mod overlays;
 mod refusals;
 mod run;

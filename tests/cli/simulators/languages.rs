@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use super::{Row, bmust, campaign, command, example, has_octave, has_python, number, rows};
+use crate::manual::block;
 use crate::support::{Lab, Process};
 
 /// The truth lies within twice the 95% interval's reach, which a sound run misses once in 10,000.
@@ -138,4 +139,30 @@ fn a_missing_file_module_or_interpreter_is_named() {
     );
     bmust(&lab, "run campaign.toml").ended(0, &["Simulated 1 chunk"]);
     bmust(&lab, "run campaign.toml").ended(0, &["Simulated 0 chunks"]);
+}
+
+#[test]
+fn the_simulators_in_the_manual_run() {
+    let (readme, page) =
+        (include_str!("../../../README.md"), include_str!("../../../docs/simulators.md"));
+    let run = |file: &str, code: &str, campaign: &str| {
+        let lab = Lab::with_campaign(campaign);
+        lab.write(file, code);
+        bmust(&lab, "run campaign.toml --strict --out out").succeeded();
+        let at_0_db = &rows(&lab, "out/bler.csv")[0];
+        assert_near(at_0_db, ["bler", "bler_low", "bler_high"], 0.5 * libm::erfc(1.0));
+        assert!(lab.path("out/bler.pdf").exists());
+    };
+    if has_python() {
+        run("mine.py", block(readme, "python", "def "), block(readme, "toml", "[model."));
+        run("bpsk.py", block(page, "python", "def "), block(page, "toml", "[model."));
+    }
+    if has_octave() {
+        let study = "kind = 'bler'\nsnr_db = [0, 2]\nrepeats = 1";
+        run(
+            "bpsk.m",
+            block(page, "matlab", "function"),
+            &campaign("octave = 'bpsk.m'", study).replace("'s'", "'bler'"),
+        );
+    }
 }
