@@ -181,27 +181,16 @@ pub(super) async fn fill(
         .rows()
         .await?;
     let whole = touched.into_iter().filter_map(|(span, Flag(is_whole))| is_whole.then_some(span));
-    let mut parts: Vec<(SpanKey, u64, Json<Tally>)> = tx
-        .sql(
-            "SELECT span_id, first_trial, tally
-             FROM batch JOIN jobs ON span_id = batch.id JOIN chunks ON chunks.id = chunk_id",
-        )
-        .ids(whole)
-        .rows()
-        .await?;
-    parts.sort_by_key(|&(span, first_trial, _)| (span, first_trial));
-    let merged = parts
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|parts| (parts[0].0, Outcome::Done(merge(parts.iter().map(|(_, _, tally)| tally)))));
-    close(tx, merged.collect()).await
+    let merged = beginnings(tx, whole).await?.into_iter();
+    close(tx, merged.map(|(span, tally)| (span, Outcome::Done(tally))).collect()).await
 }
 
 /// For each of these open spans whose first chunk is done, the tally of its chunks up to the first
-/// that is not.
+/// that is not, or of all.
 pub(super) async fn beginnings(
     tx: &mut Transaction,
-    spans: impl Iterator<Item = &SpanKey>,
-) -> Result<HashMap<SpanKey, Tally>, Error> {
+    spans: impl Iterator<Item = SpanKey>,
+) -> Result<BTreeMap<SpanKey, Tally>, Error> {
     let mut parts: Vec<(SpanKey, u64, Option<Json<Tally>>)> = tx
         .sql(
             "SELECT span_id, first_trial, tally

@@ -17,6 +17,8 @@ use crate::planner;
 /// These bound the memory of a transaction, and the length of one step of planning.
 pub(super) const TASKS_AT_ONCE: usize = 256;
 pub(super) const CHUNKS_AT_ONCE: usize = 2048;
+/// Tasks under way are loaded with all their spans, and all their rows are held until they are saved.
+pub(super) const REPLAYS_AT_ONCE: usize = 32;
 /// Loading and replaying a span costs about as much as queueing a chunk. A step may queue this
 /// many more chunks for each span, so that large tasks do not spend their time being replayed.
 const EXTRA_CHUNKS_PER_SPAN: usize = 4;
@@ -134,7 +136,7 @@ pub(super) async fn follow_up(
         .await?;
     let due: Vec<TaskKey> =
         touched.into_iter().filter_map(|(task, Flag(is_due))| is_due.then_some(task)).collect();
-    for keys in due.chunks(TASKS_AT_ONCE) {
+    for keys in due.chunks(REPLAYS_AT_ONCE) {
         let replays = load(tx, keys).await?;
         advance(tx, replays, usize::MAX, totals).await?;
     }
@@ -160,7 +162,7 @@ pub(super) async fn show_partial_spans(
 ) -> Result<(), Error> {
     let mut rows = Vec::new();
     for (key, replay) in load(tx, keys).await? {
-        let mut beginnings = spans::beginnings(tx, replay.open.values()).await?;
+        let mut beginnings = spans::beginnings(tx, replay.open.values().copied()).await?;
         let open = replay.open.into_iter();
         let partial = open.filter_map(|(id, span)| Some((id, beginnings.remove(&span)?))).collect();
         rows.push((key, replay.task.provisional_rows(&replay.evidence, &partial)));

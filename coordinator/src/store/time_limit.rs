@@ -5,7 +5,7 @@ use std::time::Duration;
 use bmust_common::wire::Error;
 
 use super::leases;
-use super::tasks::{self, TASKS_AT_ONCE};
+use super::tasks::{self, REPLAYS_AT_ONCE};
 use crate::db::Transaction;
 use crate::ids::{CampaignKey, TaskKey};
 
@@ -51,7 +51,7 @@ pub(crate) async fn enforce(tx: &mut Transaction) -> Result<(), Error> {
             .bind(campaign)
             .column()
             .await?;
-        for keys in behind.chunks(TASKS_AT_ONCE) {
+        for keys in behind.chunks(REPLAYS_AT_ONCE) {
             tasks::show_partial_spans(tx, keys).await?;
         }
     }
