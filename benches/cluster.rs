@@ -25,12 +25,13 @@ use bmust_coordinator::{Coordinator, Options};
 use tokio::task::JoinSet;
 
 use self::backlog::Backlog;
-use self::measured::Measured;
+use self::measured::{Chain, Measured};
 
 const WORKERS: [usize; 4] = [1, 10, 100, 1000];
 /// Each half of a round trip takes one tick, and the coordinator serves a tick's calls together.
 const TICK_MS: i64 = 5;
 const START_MS: i64 = 1_000_000;
+const LONGEST_CHAINS: usize = 6;
 const SLOWEST_STUDIES: usize = 3;
 
 #[tokio::main(flavor = "current_thread")]
@@ -53,6 +54,7 @@ async fn main() {
         measured.longest_seconds(),
         2 * TICK_MS,
     );
+    print_longest_chains(&measured);
     println!("workers  ahead  seconds  speed-up  CPU spent  chunks/s  last studies to finish (s)");
     // One worker takes at least the CPU time, so this baseline understates every speed-up.
     let baseline_seconds = measured.cpu_seconds();
@@ -71,6 +73,25 @@ async fn main() {
             outcome.cpu_seconds / baseline_seconds,
             outcome.chunks as f64 / outcome.seconds,
             last.collect::<Vec<_>>().join(", "),
+        );
+    }
+}
+
+/// Without running ahead, no number of workers finishes sooner than the first of these.
+fn print_longest_chains(measured: &Measured) {
+    let length = |chain: &Chain| -> f64 {
+        chain.steps.iter().map(|(longest, _)| longest + seconds(2)).sum()
+    };
+    let mut chains: Vec<&Chain> = measured.chains.iter().collect();
+    chains.sort_by(|a, b| length(b).total_cmp(&length(a)));
+    println!("The longest tasks, with each step's longest chunk / all its chunks (s):");
+    for chain in chains.into_iter().take(LONGEST_CHAINS) {
+        let steps = chain.steps.iter().map(|(longest, all)| format!("{longest:.2}/{all:.1}"));
+        println!(
+            "  {:.2} s, {}: {}",
+            length(chain),
+            chain.study,
+            steps.collect::<Vec<_>>().join(" ")
         );
     }
 }

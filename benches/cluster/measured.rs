@@ -14,6 +14,14 @@ pub(crate) struct Measured {
     /// Measured and estimated CPU time: of each point, and of all.
     by_point: HashMap<PointId, (f64, f64)>,
     overall: (f64, f64),
+    pub(crate) chains: Vec<Chain>,
+}
+
+/// The steps of one task, each of which waits for the one before.
+pub(crate) struct Chain {
+    pub(crate) study: String,
+    /// The CPU time of each step's longest chunk, and of all its chunks.
+    pub(crate) steps: Vec<(f64, f64)>,
 }
 
 /// Chunks of any campaign, one to a line.
@@ -25,23 +33,28 @@ struct Cache {
 impl Measured {
     pub(crate) fn of(campaign: &Campaign) -> Self {
         let mut cache = Cache::open();
-        let mut all =
-            Self { needed: HashMap::new(), by_point: HashMap::new(), overall: (0.0, 0.0) };
-        for task in campaign.studies.iter().flat_map(|study| study.tasks()) {
-            all.finish(&task, &mut cache);
+        let (needed, by_point, overall, chains) = Default::default();
+        let mut all = Self { needed, by_point, overall, chains };
+        for study in &campaign.studies {
+            for task in study.tasks() {
+                let steps = all.finish(&task, &mut cache);
+                all.chains.push(Chain { study: study.name.clone(), steps });
+            }
         }
         all
     }
 
-    fn finish(&mut self, task: &Task, cache: &mut Cache) {
-        let mut evidence = Evidence::new();
+    fn finish(&mut self, task: &Task, cache: &mut Cache) -> Vec<(f64, f64)> {
+        let (mut evidence, mut steps) = (Evidence::new(), Vec::new());
         while let wanted @ [_, ..] = &task.advance(&evidence).wanted[..] {
+            let (mut longest, mut total) = (0.0, 0.0);
             for span in wanted {
                 let (point, mut merged) = (span.point.id(), Tally::default());
                 for trials in span.chunks() {
                     let (first_trial, end_trial) = (trials.start, trials.end);
                     let chunk = ChunkId { point: point.clone(), first_trial, end_trial };
                     let (seconds, tally) = cache.get(&span.point, &chunk);
+                    (longest, total) = (seconds.max(longest), total + seconds);
                     merged.merge(&tally);
                     if self.needed.insert(chunk, (seconds, tally)).is_none() {
                         let estimate = span.point.cpu_seconds(end_trial - first_trial);
@@ -53,7 +66,9 @@ impl Measured {
                 }
                 evidence.insert(span.id(), Outcome::Done(merged));
             }
+            steps.push((longest, total));
         }
+        steps
     }
 
     /// A chunk that is never needed is not computed, since a thousand workers start very many. It
