@@ -16,7 +16,7 @@ const FIRST_CHUNK_ERRORS: f64 = 40.0;
 const FIRST_CHUNK_CPU_SECONDS: f64 = 0.005;
 /// Such a point usually takes seconds in all. To share it between many workers, its chunks stay
 /// this short until it has had so many of them.
-const SHORT_CHUNK_CPU_SECONDS: f64 = 0.1;
+const SHORT_CHUNK_CPU_SECONDS: f64 = 0.05;
 const SHORT_CHUNKS: u64 = 100;
 const MAX_CHUNK_TRIALS: u64 = 10_000_000;
 /// A user's simulator has no known cost, so its chunks are counted in calls.
