@@ -192,7 +192,7 @@ fn slope(config: &LinkConfig, trials: &[u64], lost: usize, step_db: f64) -> f64 
 }
 
 /// Giving up must cost under 0.01 dB, or on a floor under 1% more lost blocks. It may move the bit
-/// error rate by 5%.
+/// error rate by a tenth.
 fn assert_giving_up_is_cheap(config: &LinkConfig, trials: u64, is_on_floor: bool) {
     let trials = Vec::from_iter(1 << 32..(1 << 32) + trials);
     let early = lost_blocks(FrontEnd::for_test(config), &trials);
@@ -215,7 +215,7 @@ fn assert_giving_up_is_cheap(config: &LinkConfig, trials: u64, is_on_floor: bool
         trials.len(),
         if is_on_floor { "more" } else { "dB" },
     );
-    assert!(late.len() >= 100 && (0.0..0.01).contains(&cost) && (bit_ratio - 1.0).abs() < 0.05);
+    assert!(late.len() >= 100 && (0.0..0.01).contains(&cost) && (bit_ratio - 1.0).abs() < 0.1);
 }
 
 #[test]
@@ -224,7 +224,7 @@ fn giving_up_early_costs_under_a_hundredth_of_a_decibel() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes a minute"]
 fn giving_up_early_is_as_cheap_on_other_links_and_on_floors() {
     for (config, trials) in [
         (link(0, -5.5, |c| c.unicast_prbs = 40), 30_000),

@@ -83,7 +83,13 @@ impl Dematcher {
             }
             *row = B::vector_row(sum);
         }
-        for ((row, llr), &sign) in once.iter_mut().zip(&llrs[repeated..]).zip(&signs[repeated..]) {
+        let (llrs, signs) = (&llrs[repeated..][..once.len()], &signs[repeated..][..once.len()]);
+        let (pairs, odd_one) = once.as_chunks_mut::<2>();
+        let inputs = llrs.as_chunks::<2>().0.iter().zip(signs.as_chunks::<2>().0);
+        for (rows, (llrs, signs)) in pairs.iter_mut().zip(inputs) {
+            B::store_rows([load(simd, &llrs[0]) * signs[0], load(simd, &llrs[1]) * signs[1]], rows);
+        }
+        if let ([row], [.., llr], &[.., sign]) = (odd_one, llrs, signs) {
             *row = B::vector_row(load(simd, llr) * sign);
         }
     }

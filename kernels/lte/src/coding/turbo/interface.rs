@@ -20,6 +20,13 @@ pub(crate) trait SoftBits {
     /// The same on a vector path.
     fn vector_row<S: Simd>(llrs: i16x16<S>) -> Self::Row;
 
+    /// The same for two rows, where that is faster than one by one.
+    #[inline(always)]
+    fn store_rows<S: Simd>([first, second]: [i16x16<S>; 2], rows: &mut [Self::Row; 2]) {
+        rows[0] = Self::vector_row(first);
+        rows[1] = Self::vector_row(second);
+    }
+
     /// Starts on new blocks. `codeword` has an entry for each of their bits, which `soft` is given.
     fn load<T>(&mut self, codeword: &[T], soft: impl Fn(&T) -> Self::Row);
 

@@ -30,10 +30,15 @@ impl SoftRow {
     /// The same on a vector path.
     #[inline(always)]
     pub(super) fn round_vector<S: Simd>(llrs: i16x16<S>) -> Self {
-        let rounded = llrs.saturating_add(i16x16::splat(llrs.simd, HALF_STEP)) >> DROPPED_BITS;
-        let (low, high) = rounded.split();
+        let (low, high) = rounded(llrs).split();
         Self(low.saturating_narrow(high).to_array())
     }
+}
+
+/// Rounded, but not yet clipped.
+#[inline(always)]
+pub(super) fn rounded<S: Simd>(llrs: i16x16<S>) -> i16x16<S> {
+    llrs.saturating_add(i16x16::splat(llrs.simd, HALF_STEP)) >> DROPPED_BITS
 }
 
 #[inline]

@@ -9,12 +9,14 @@ type Metrics = [u8; STATES];
 
 /// What a path pays for taking `bit` where this soft bit was received.
 fn cost(bit: usize, soft: i8) -> u8 {
-    if (soft < 0) == (bit == 1) { 0 } else { soft.unsigned_abs() }
+    if bit == 0 { soft.min(0) } else { soft.max(0) }.unsigned_abs()
 }
 
-/// γ: the cost of a branch's two bits.
-fn gamma(bits: [usize; 2], soft: [i8; 2]) -> u8 {
-    cost(bits[0], soft[0]).saturating_add(cost(bits[1], soft[1]))
+/// γ: the cost of a branch, by its input bit and then its parity bit.
+fn gammas([systematic, parity]: [i8; 2]) -> [[u8; 2]; 2] {
+    [0, 1].map(|input| {
+        [0, 1].map(|output| cost(input, systematic).saturating_add(cost(output, parity)))
+    })
 }
 
 fn normalise(metrics: &mut Metrics) {
@@ -23,10 +25,11 @@ fn normalise(metrics: &mut Metrics) {
 }
 
 fn backward(beta: &Metrics, soft: [i8; 2]) -> Metrics {
+    let gamma = gammas(soft);
     std::array::from_fn(|state| {
         let via = |input| {
             let (next, parity) = branch(state, input);
-            gamma([input, parity], soft).saturating_add(beta[next])
+            gamma[input][parity].saturating_add(beta[next])
         };
         via(0).min(via(1))
     })
@@ -34,14 +37,15 @@ fn backward(beta: &Metrics, soft: [i8; 2]) -> Metrics {
 
 /// Returns α after the step, and the extrinsic value of its input.
 fn forward(alpha: &Metrics, beta: &Metrics, soft: [i8; 2]) -> (Metrics, i8) {
+    let (gamma, parity_cost) = (gammas(soft), [0, 1].map(|bit| cost(bit, soft[1])));
     let mut next_alpha = [IMPOSSIBLE; STATES];
     let mut best_path = [IMPOSSIBLE; 2];
     for (state, metric) in alpha.iter().enumerate() {
         for (input, best) in best_path.iter_mut().enumerate() {
             let (next, parity) = branch(state, input);
-            let arriving = metric.saturating_add(gamma([input, parity], soft));
+            let arriving = metric.saturating_add(gamma[input][parity]);
             next_alpha[next] = next_alpha[next].min(arriving);
-            let path = metric.saturating_add(cost(parity, soft[1])).saturating_add(beta[next]);
+            let path = metric.saturating_add(parity_cost[parity]).saturating_add(beta[next]);
             *best = path.min(*best);
         }
     }

@@ -4,7 +4,7 @@ use bmust_phy::simd::{LANES, LlrRow, VectorPath};
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i16x16, mask8x32, u8x32};
 
-use super::fixed_point::SoftRow;
+use super::fixed_point::{SoftRow, rounded};
 use super::folded::{Folded, RowPair, load, store};
 use crate::coding::turbo::code::{MEMORY, STREAMS};
 use crate::coding::turbo::interface::{LaneSources, SoftBits};
@@ -58,15 +58,24 @@ impl SoftBits for DecoderState {
     }
 
     #[inline(always)]
+    fn store_rows<S: Simd>([first, second]: [i16x16<S>; 2], rows: &mut RowPair) {
+        store(rounded(first).saturating_narrow(rounded(second)), rows);
+    }
+
+    #[inline(always)]
     fn load<T>(&mut self, codeword: &[T], soft: impl Fn(&T) -> SoftRow) {
         let (body, tails) = codeword.as_chunks::<STREAMS>().0.split_at(self.systematic.steps());
         let [first, second] = &mut self.parity;
         for (stream, rows) in [&mut self.systematic, first, second].into_iter().enumerate() {
-            for (pair, (early, late)) in
-                rows.pairs_mut().iter_mut().zip(body.iter().zip(body.iter().rev()))
-            {
-                pair[0] = soft(&early[stream]);
-                pair[1] = soft(&late[stream]);
+            // Every K is a multiple of 8, and so many rows at a time make the loop itself cheap.
+            let (pairs, body) = (rows.pairs_mut().as_chunks_mut::<4>().0, body.as_chunks::<4>().0);
+            for (pairs, (early, late)) in pairs.iter_mut().zip(body.iter().zip(body.iter().rev())) {
+                for (pair, (early, late)) in
+                    pairs.iter_mut().zip(early.iter().zip(late.iter().rev()))
+                {
+                    pair[0] = soft(&early[stream]);
+                    pair[1] = soft(&late[stream]);
+                }
             }
         }
         self.extrinsic.pairs_mut().fill(RowPair::default());
