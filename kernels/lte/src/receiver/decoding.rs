@@ -11,11 +11,14 @@ const NOISE_MARGIN: f64 = 10.0;
 
 /// `unreported` is the mean power of the disturbances that the LLRs know nothing of.
 pub(super) fn decoder_settings(config: &LinkConfig, unreported: f64) -> DecoderSettings {
+    let has_true_llrs = has_true_llrs(config, unreported);
     DecoderSettings {
         max_iterations: config.iterations.into(),
         extrinsic_scaling: config.extrinsic_scaling,
-        gives_up_early: true,
-        width: if has_true_llrs(config, unreported) { Width::Bytes } else { Width::Words },
+        // Overconfident LLRs make the wrong bits of a block swing from one half iteration to the
+        // next, and giving up at a peak would raise the bit error rate.
+        gives_up_early: has_true_llrs,
+        width: if has_true_llrs { Width::Bytes } else { Width::Words },
     }
 }
 

@@ -171,6 +171,7 @@ fn the_link_is_within_a_tenth_of_a_decibel_of_floating_point() {
 #[ignore = "takes two minutes"]
 fn the_link_is_within_half_as_much_along_the_curve() {
     for (config, trials) in [
+        (link(24, 31.0, |_| {}), 100_000),
         (link(0, -4.0, |_| {}), 50_000),
         (link(4, 1.0, |_| {}), 5000),
         (link(4, 6.0, |_| {}), 50_000),
@@ -191,9 +192,8 @@ fn slope(config: &LinkConfig, trials: &[u64], lost: usize, step_db: f64) -> f64 
         / step_db
 }
 
-/// Giving up must cost under 0.01 dB, or on a floor under 1% more lost blocks. It may move the bit
-/// error rate by a tenth.
-fn assert_giving_up_is_cheap(config: &LinkConfig, trials: u64, is_on_floor: bool) {
+/// Giving up must cost under 0.01 dB. It may move the bit error rate by a tenth.
+fn assert_giving_up_is_cheap(config: &LinkConfig, trials: u64) {
     let trials = Vec::from_iter(1 << 32..(1 << 32) + trials);
     let early = lost_blocks(FrontEnd::for_test(config), &trials);
     let mut patient = FrontEnd::for_test(config);
@@ -204,68 +204,37 @@ fn assert_giving_up_is_cheap(config: &LinkConfig, trials: u64, is_on_floor: bool
     let (extra, bit_ratio) =
         ((early.len() as f64 / late.len() as f64).ln(), wrong_bits(&early) / wrong_bits(&late));
     let step_db = if config.channel == ChannelProfile::Awgn { 0.05 } else { 0.3 };
-    let cost =
-        if is_on_floor { extra } else { extra / slope(config, &trials, early.len(), step_db) };
+    let cost_db = extra / slope(config, &trials, early.len(), step_db);
+    let (LinkConfig { unicast_mcs, snr_db, .. }, counts) = (config, (early.len(), late.len()));
     println!(
-        "MCS {}, {} dB: {} for {} of {}, {cost:.4} {}, BER times {bit_ratio:.3}",
-        config.unicast_mcs,
-        config.snr_db,
-        early.len(),
-        late.len(),
-        trials.len(),
-        if is_on_floor { "more" } else { "dB" },
+        "MCS {unicast_mcs}, {snr_db} dB: {counts:?} lost, {cost_db:.4} dB, BER times {bit_ratio:.3}"
     );
-    assert!(late.len() >= 100 && (0.0..0.01).contains(&cost) && (bit_ratio - 1.0).abs() < 0.1);
+    assert!(late.len() >= 100 && (0.0..0.01).contains(&cost_db) && (bit_ratio - 1.0).abs() < 0.1);
 }
 
 #[test]
 fn giving_up_early_costs_under_a_hundredth_of_a_decibel() {
-    assert_giving_up_is_cheap(&link(12, 12.0, |_| {}), 5000, false);
+    assert_giving_up_is_cheap(&link(12, 12.0, |_| {}), 5000);
 }
 
 #[test]
 #[ignore = "takes a minute"]
-fn giving_up_early_is_as_cheap_on_other_links_and_on_floors() {
+fn giving_up_early_is_as_cheap_on_other_links() {
     for (config, trials) in [
         (link(0, -5.5, |c| c.unicast_prbs = 40), 30_000),
         (link(7, 9.0, |_| {}), 60_000),
         (link(12, 17.0, |_| {}), 300_000),
         (link(12, 14.0, |c| c.iterations = 32), 40_000),
         (link(12, 14.0, |c| c.extrinsic_scaling = 0.75), 40_000),
-        (link(20, 27.0, |c| c.estimation = Estimation::Linear), 100_000),
+        (link(16, 23.0, |c| c.estimation = Estimation::Linear), 100_000),
         (link(24, 31.0, |_| {}), 60_000),
         (link(8, 16.0, |c| (c.antennas, c.allocation) = (1, Allocation::Distributed)), 100_000),
-        (
-            link(7, 19.0, |c| (c.scheme, c.cancellation) = (Scheme::Bmust, Cancellation::Symbol)),
-            60_000,
-        ),
         (link(12, 10.45, |c| c.channel = ChannelProfile::Awgn), 100_000),
         (link(4, 1.0, |c| (c.channel, c.unicast_prbs) = (ChannelProfile::Awgn, 8)), 30_000),
         (link(3, 0.5, |c| c.layer = Layer::Broadcast), 15_000),
         (link(14, 14.5, |c| (c.layer, c.broadcast_mcs) = (Layer::Broadcast, 14)), 8000),
     ] {
-        assert_giving_up_is_cheap(&config, trials, false);
-    }
-    for (config, trials) in [
-        (
-            link(22, 50.0, |c| (c.estimation, c.delay_spread_ns) = (Estimation::Linear, 1500.0)),
-            100_000,
-        ),
-        (
-            link(12, 45.0, |c| {
-                (c.estimation, c.doppler_hz, c.antennas) = (Estimation::Linear, 700.0, 1)
-            }),
-            50_000,
-        ),
-        (
-            link(15, 45.0, |c| {
-                (c.waveform, c.bandwidth) = (Waveform::TimeDomain, Bandwidth::Mhz1_4);
-                (c.doppler_hz, c.antennas) = (1200.0, 1);
-            }),
-            8000,
-        ),
-    ] {
-        assert_giving_up_is_cheap(&config, trials, true);
+        assert_giving_up_is_cheap(&config, trials);
     }
 }
 
