@@ -4,14 +4,10 @@
 //! `BASELINE` set to another `bmust` binary, that one runs each study too. The time is that of all
 //! chunks, pilot runs included.
 
-#[path = "../tests/support/mod.rs"]
-mod support;
-
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use serde_json::Value;
-use support::Lab;
 
 const OM: &str = "layer = 'unicast', scheme = 'om'";
 const BMUST: &str = "layer = 'unicast', scheme = 'bmust'";
@@ -53,13 +49,15 @@ fn studies() -> Vec<(String, &'static str, String)> {
 /// The CPU time, and the width of the last row's interval: in dB, or as the logarithm of a ratio.
 fn run(binary: &Path, kind: &str, keys: &str, sampling: &str, seed: u64) -> (f64, f64) {
     let study = format!("{{ kind = '{kind}', sampling = '{sampling}', {keys} }}");
-    let lab = Lab::with_campaign(&format!("name = 'bench'\nseed = {seed}\nstudy = [{study}]"));
+    let folder = tempfile::tempdir().unwrap();
+    let campaign = format!("name = 'bench'\nseed = {seed}\nstudy = [{study}]");
+    std::fs::write(folder.path().join("campaign.toml"), campaign).unwrap();
     let arguments = "run campaign.toml --threads 1 --out out --json".split(' ');
-    let output = Command::new(binary).args(arguments).current_dir(lab.path("")).output().unwrap();
+    let output = Command::new(binary).args(arguments).current_dir(&folder).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let results: Value = serde_json::from_slice(&output.stdout).unwrap();
 
-    let mut reader = csv::Reader::from_path(lab.path(&format!("out/{kind}.csv"))).unwrap();
+    let mut reader = csv::Reader::from_path(folder.path().join(format!("out/{kind}.csv"))).unwrap();
     let (names, row) =
         (reader.headers().unwrap().clone(), reader.records().last().unwrap().unwrap());
     let cell = |name| row[names.iter().position(|it| it == name).unwrap()].parse::<f64>().unwrap();

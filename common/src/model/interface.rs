@@ -78,6 +78,11 @@ pub trait ErrorModel {
         1.0
     }
 
+    /// The same link under plain sampling.
+    fn plain(&self, settings: &Settings) -> Settings {
+        settings.clone()
+    }
+
     /// Where the search for a threshold starts.
     fn start_snr_db(&self, _settings: &Settings) -> f64 {
         0.0
@@ -126,9 +131,6 @@ pub trait ErrorModel {
 
 /// A link whose trials are drawn by a plan, which follows from a pilot run at a nearby SNR.
 pub trait ImportanceModel {
-    /// The same link under plain sampling.
-    fn plain(&self, settings: &Settings) -> Settings;
-
     /// Makes the pilot run.
     fn survey(
         &self,

@@ -53,10 +53,10 @@ fn a_study_with_little_to_gain_runs_the_plain_trials() {
         let study = weighted(kind, lines);
         let (rows, pilots) = run_counting_pilots(&study, &mut Chunks::default());
         assert_eq!(pilots, 0, "{lines}");
-        if kind == "bler" {
-            assert_eq!(column(&study, &rows, "effective_blocks"), column(&study, &rows, "blocks"));
-            let bound = column(&study, &rows, "bler_high")[1].as_f64().unwrap();
-            assert!(!lines.contains("tdl-d") || bound < 0.004, "{bound}");
+        let plain = crate::study(kind, &format!("{OM}unicast_mcs = 4\n{lines}"));
+        let expected = run(&plain, &mut Chunks::default());
+        for name in ["blocks", "errors", if kind == "bler" { "bler_high" } else { "snr_db" }] {
+            assert_eq!(column(&study, &rows, name), column(&plain, &expected, name), "{lines}");
         }
     }
 }

@@ -108,10 +108,6 @@ impl Model for LteLink {
 }
 
 impl ImportanceModel for LteLink {
-    fn plain(&self, settings: &Settings) -> Settings {
-        keys::sampled_plainly(settings)
-    }
-
     fn survey(
         &self,
         settings: &Settings,
@@ -146,6 +142,10 @@ impl ErrorModel for LteLink {
 
     fn max_weight(&self, settings: &Settings) -> f64 {
         self.importance(settings).map_or(1.0, |_| MAX_WEIGHT)
+    }
+
+    fn plain(&self, settings: &Settings) -> Settings {
+        keys::sampled_plainly(settings)
     }
 
     fn start_snr_db(&self, settings: &Settings) -> f64 {

@@ -97,10 +97,6 @@ impl Model for NrLink {
 }
 
 impl ImportanceModel for NrLink {
-    fn plain(&self, settings: &Settings) -> Settings {
-        sampled_plainly(settings)
-    }
-
     fn survey(
         &self,
         settings: &Settings,
@@ -134,6 +130,10 @@ impl ErrorModel for NrLink {
 
     fn max_weight(&self, settings: &Settings) -> f64 {
         self.importance(settings).map_or(1.0, |_| MAX_WEIGHT)
+    }
+
+    fn plain(&self, settings: &Settings) -> Settings {
+        sampled_plainly(settings)
     }
 
     fn start_snr_db(&self, settings: &Settings) -> f64 {

@@ -81,6 +81,7 @@ impl<'l, 'e> LinkCurve<'l, 'e> {
         // Each point copies the settings, which would be slow with a long list of SNRs in them.
         settings.unset(&SNR_DB);
         let pilots = link.0.importance(&settings).map(|_| Pilots::default());
+        let settings = if pilots.is_some() { settings } else { link.errors().plain(&settings) };
         Self { link, settings, max_blocks, measure: None, ledger, samples: BTreeMap::new(), pilots }
     }
 
@@ -120,8 +121,7 @@ impl<'l, 'e> LinkCurve<'l, 'e> {
     }
 
     fn plain_settings(&self) -> Settings {
-        let link = self.link.0.importance(&self.settings);
-        link.map_or_else(|| self.settings.clone(), |link| link.plain(&self.settings))
+        self.link.errors().plain(&self.settings)
     }
 
     /// The settings that an SNR's trials were drawn with, but for the SNR itself.
