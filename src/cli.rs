@@ -9,7 +9,7 @@ use crate::commands::{
 };
 use crate::failure::Failure;
 
-/// Monte Carlo campaigns for two-layer superposition of broadcast and unicast
+/// Monte Carlo campaigns for wireless links: built-in LTE and NR models, or your own simulator
 #[derive(Parser)]
 #[command(name = "bmust", version, after_help = "Example:\n  bmust run quick")]
 pub(crate) struct Cli {
