@@ -8,8 +8,7 @@ use crate::chain::LteChain;
 use crate::coding::turbo::{self, ByteDecoder, SoftBits, TurboDecoder, WordDecoder};
 use crate::coding::{BYTE_STEPS_PER_NAT, Width, qpp};
 use crate::config::{
-    Allocation, Bandwidth, Cancellation, ChannelProfile, Estimation, Layer, LinkConfig, Scheme,
-    Waveform,
+    Allocation, Bandwidth, ChannelProfile, Estimation, Layer, LinkConfig, Scheme, Waveform,
 };
 use crate::front_end::FrontEnd;
 use bmust_phy::lanes::IqRow;
