@@ -10,7 +10,7 @@ const LARGE_MACHINE_THREADS: u64 = 32;
 /// A queue with fewer ready jobs than this for each thread is short.
 const SHORT_QUEUE_JOBS_PER_THREAD: u64 = 2;
 /// Running ahead leaves this share of the threads idle, so that needed chunks start at once.
-const RESERVED_SHARE: f64 = 0.2;
+const RESERVED_SHARE: f64 = 0.1;
 
 /// The online workers that have a model of a running campaign.
 #[derive(Clone, Copy, Debug, Default)]

@@ -78,9 +78,9 @@ async fn needed_chunks_go_first_and_only_to_idle_threads(database: &Database) {
     coordinator.submit(&drops(50_000).replace("users = 2", "users = [1, 2, 3]")).await.unwrap();
     let hands = pool(&coordinator, 10).await;
     let leases = ask_all(&hands).await;
-    // Each point gets its likeliest chunk before any gets more, and two threads stay in reserve.
+    // Each point gets its likeliest chunk before any gets more, and one thread stays in reserve.
     assert_eq!(starts(&leases)[..6], [0, 0, 0, 200, 200, 200]);
-    assert_eq!(leases.iter().map(Vec::len).collect::<Vec<_>>(), [1, 1, 1, 1, 1, 1, 1, 1, 0, 0]);
+    assert_eq!(leases.iter().map(Vec::len).collect::<Vec<_>>(), [1, 1, 1, 1, 1, 1, 1, 1, 1, 0]);
 
     coordinator.submit(&campaign("b", "[0]", 200)).await.unwrap();
     assert_eq!(hands[3].lease(1).await, []);
