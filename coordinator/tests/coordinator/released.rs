@@ -13,8 +13,10 @@ on_both_databases!(
 );
 
 /// Of each released migration, both dialects together.
-const RELEASED_MIGRATIONS: &[&str] =
-    &["ebcfca81083f99b13fd56afb531e3f08e8ac87d9e71ca68042c86b00a741335b"];
+const RELEASED_MIGRATIONS: &[&str] = &[
+    "ebcfca81083f99b13fd56afb531e3f08e8ac87d9e71ca68042c86b00a741335b",
+    "1c726508b8940c28f85e4bd99019ec87374d02f8641555a313eb7bcb2467bdd4",
+];
 
 #[test]
 fn released_migrations_are_unchanged() {
