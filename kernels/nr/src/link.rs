@@ -105,7 +105,7 @@ impl Link {
         };
         for segment in segments(trials) {
             let mut outcomes = Vec::new();
-            let chosen = importance.choose(&key, segment, &mut |cause, chain, batch, drawn| {
+            let chosen = importance.choose(&key, segment, |cause, chain, batch, drawn| {
                 let mut by_lane = chain.run(&key, batch, Some(drawn), lap);
                 // With no broadcast block to cancel, the user can only guess its bits.
                 for outcome in by_lane.iter_mut().filter(|_| cause == Cause::Cancelled) {

@@ -84,7 +84,7 @@ impl<C: Chain> Importance<C> {
         &mut self,
         key: &[u8; 32],
         segment: Range<u64>,
-        send: &mut dyn FnMut(Cause, &mut C, Batch, &[IqRow]),
+        mut send: impl FnMut(Cause, &mut C, Batch, &[IqRow]),
     ) -> Vec<(u64, f64)> {
         let choose = |Search { cause, portions, sampler, chain }: &mut Search<C>| {
             let own = allotted(key, &segment, portions);

@@ -119,8 +119,8 @@ impl Directions {
     /// Each direction's powers, and the reciprocal of the factor on its variance.
     fn precisions(&self, fade: f64, error: f64) -> impl Iterator<Item = (Powers, f64)> {
         self.all.iter().map(move |Direction { powers, .. }| {
-            let powers = Powers { energy: powers.energy.into(), error: powers.error.into() };
-            (powers, 1.0 + fade * f64::from(powers.energy) - error * f64::from(powers.error))
+            let (a, b) = (f64::from(powers.energy), f64::from(powers.error));
+            (Powers { energy: a, error: b }, 1.0 + fade * a - error * b)
         })
     }
 
@@ -169,11 +169,15 @@ impl Directions {
         if largest == 0.0 || self.mean(tilt).error >= wanted.error {
             return tilt;
         }
+        // A large error part needs a fade that keeps the weakest modes in bounds. That fade must
+        // not take the energy far below what is wanted.
+        let least_energy = 0.9 * self.mean(tilt).energy;
         let mut step = 4.0 / largest;
         for _ in 0..10 {
             step /= 2.0;
             let stronger = self.with_energy(wanted.energy, tilt.error + step);
-            if self.mean(stronger).error <= wanted.error {
+            let mean = self.mean(stronger);
+            if mean.error <= wanted.error && mean.energy >= least_energy {
                 tilt = stronger;
             }
         }
@@ -260,4 +264,24 @@ fn principal_mixtures(functions: &[Vec<Complex64>]) -> Vec<(f64, Vec<(usize, Com
         }
     }
     found.into_iter().map(|(power, it)| (power, it.into_iter().enumerate().collect())).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A Wiener filter follows the strong modes closely, and misses the weakest ones whole.
+    #[test]
+    fn a_matching_tilt_keeps_the_energy_whatever_error_is_wanted() {
+        let powers = [(1.0, 1e-8), (0.5, 1e-8), (0.1, 1e-7), (1e-4, 5e-7), (1e-6, 1e-6)];
+        let direction =
+            |(energy, error)| Direction { powers: Powers { energy, error }, weights: Vec::new() };
+        let all = powers.into_iter().map(direction).collect();
+        let directions = Directions { path: VectorPath::detect(), per_antenna: 5, all };
+        for error in [1e-7, 2e-6, 5e-6, 1e-5, 1e-3] {
+            let tilt = directions.matching(Powers { energy: 0.4, error });
+            let energy = directions.mean(tilt).energy;
+            assert!((0.35..0.41).contains(&energy), "{energy} from {tilt:?} for {error}");
+        }
+    }
 }

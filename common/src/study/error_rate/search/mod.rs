@@ -148,6 +148,8 @@ impl<C: Curve> Search<'_, C> {
         {
             return Ok(Finding::Found);
         }
+        // A failed forecast must not use up the walk's budget, or the target would seem out of reach.
+        self.goal.max_blocks = self.goal.max_blocks.saturating_add(self.blocks());
         self.threshold = None;
         let start = snap(self.goal.start_db, 1000);
         let Some((mut above, mut below)) = self.bracket(start)? else {
@@ -333,8 +335,12 @@ impl<C: Curve> Search<'_, C> {
         Ok(rate)
     }
 
-    /// The bracket as an interval, with the crossing interpolated.
+    /// The bracket as an interval, with the crossing interpolated. Later blocks may have narrowed it.
     fn within(&self, above: MilliDb, below: MilliDb) -> Interval {
+        let mut inside = self.rates.range(above..=below);
+        let sure = inside.find(|(_, rate)| self.judge(rate) == Side::Below);
+        let below = sure.map_or(below, |(&snr, _)| snr);
+        let above = self.highest_miss(below).map_or(above, |miss| miss.max(above));
         let (low, high) = (in_db(above), in_db(below));
         let crossing_db = monotone::window(&self.observations(), self.goal.bler, 1.0).centre_db;
         Interval { value: crossing_db.clamp(low, high), low, high }

@@ -135,3 +135,12 @@ fn a_flat_curve_ends_at_its_budget_of_errors_with_a_wide_interval_that_holds() {
     }
     assert!(covered >= 276 && wide >= 270, "{covered}, {wide}");
 }
+
+#[test]
+fn a_forecast_that_spends_the_budget_in_vain_does_not_hide_the_threshold() {
+    let goal = Goal { max_blocks: 100_000, ..goal(1e-3, 0.1) };
+    for seed in 0..50 {
+        let report = run_from(Shape::TYPICAL, goal, [8.0, 1.0], seed);
+        assert_eq!(report.finding, Ok(Finding::Found), "seed {seed}");
+    }
+}
