@@ -75,6 +75,13 @@ impl Campaign {
         faults.into_iter().map(|fault| fault.locate_warning(&self.source)).collect()
     }
 
+    /// What the first calls of its simulators put in doubt, by the name of each study concerned.
+    /// [`Self::warnings`] holds these too. Each call reads the text again.
+    pub fn findings(&self) -> BTreeMap<String, Vec<String>> {
+        let read = |root: Node| lock::findings(&root, &self.studies);
+        Node::parse(&self.source).map(read).unwrap_or_default()
+    }
+
     /// The seeds, if `seed` is a list or a range. Each study with trials is repeated for each.
     pub fn seeds(&self) -> Option<Vec<u64>> {
         let seeds = read_seeds(&Node::parse(&self.source).ok()?).ok()?;

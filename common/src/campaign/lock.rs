@@ -1,6 +1,6 @@
 //! The `[lock.NAME]` tables that bmust adds to a campaign with simulators of the user's own.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt::Write;
 
 use serde_json::json;
@@ -8,9 +8,15 @@ use serde_json::json;
 use super::model_table::{self, ModelDeclaration};
 use crate::document::{Fault, Node, quoted};
 use crate::limits::MAX_OUTPUTS;
+use crate::study::Study;
 
 pub(super) const KEY: &str = "lock";
 const IGNORES_SEED: &str = "ignores_seed";
+const FINDINGS: &str = "findings";
+const STUDY_FINDINGS: &str = "findings_of";
+/// In one list.
+const MAX_FINDINGS: usize = 20;
+const MAX_FINDING_BYTES: usize = 2000;
 const COMMENT: &str = "# Added by bmust: the hash of each model's files, and each study's outputs.";
 
 /// What is known of each model, by its name.
@@ -27,6 +33,26 @@ pub struct ModelLock {
     pub outputs: Vec<(String, Vec<String>)>,
     /// Two calls with different seeds gave the same values.
     pub ignores_seed: bool,
+    /// What puts the rows of all its studies in doubt. Each text is a cause, then `; ` and a
+    /// remedy. None holds a number that could differ in another run of the same file.
+    pub findings: Vec<String>,
+    /// What puts the rows of one study in doubt, by the study's name. A text names its point.
+    pub study_findings: BTreeMap<String, Vec<String>>,
+}
+
+impl ModelLock {
+    /// The findings about all its studies. Release 0.2.0 stored its only one as a flag.
+    fn common_findings(&self, model: &str) -> impl Iterator<Item = String> {
+        let flagged = self.ignores_seed.then(|| {
+            format!(
+                "the model {} gave the same values for two seeds, so it repeats one batch for ever \
+                 and its intervals are too narrow; remove any `seed(0)` or `default_rng(0)` from \
+                 the code, and draw from the generator or the seed that each call is given",
+                quoted(model)
+            )
+        });
+        flagged.into_iter().chain(self.findings.iter().cloned())
+    }
 }
 
 impl Lock {
@@ -58,7 +84,7 @@ impl Lock {
 }
 
 fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
-    table.check_keys(&["archive", "outputs", IGNORES_SEED])?;
+    table.check_keys(&["archive", "outputs", IGNORES_SEED, FINDINGS, STUDY_FINDINGS])?;
     let archive = table.require("archive", "\"...\"")?;
     let hash = archive.text()?;
     if hash.len() != 64 || !hash.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f')) {
@@ -74,7 +100,37 @@ fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
         names.sort();
         outputs.push((list.key.clone(), names));
     }
-    Ok(ModelLock { archive: hash.into(), outputs, ignores_seed: table.get(IGNORES_SEED).is_some() })
+    let by_study = table.get(STUDY_FINDINGS).map_or(&[][..], Node::entries).iter();
+    Ok(ModelLock {
+        archive: hash.into(),
+        outputs,
+        ignores_seed: table.get(IGNORES_SEED).is_some(),
+        findings: table.get(FINDINGS).map_or(Ok(Vec::new()), read_findings)?,
+        study_findings: by_study
+            .map(|(_, list)| Ok((list.key.clone(), read_findings(list)?)))
+            .collect::<Result<_, Fault>>()?,
+    })
+}
+
+fn read_findings(list: &Node) -> Result<Vec<String>, Fault> {
+    if list.items().len() > MAX_FINDINGS {
+        return Err(list.refuse(format!("up to {MAX_FINDINGS} findings")));
+    }
+    let read = |item: &Node| match item.text()? {
+        text if text.len() > MAX_FINDING_BYTES || text.contains(char::is_control) => {
+            Err(item.refuse(format!("up to {MAX_FINDING_BYTES} bytes on one line")))
+        }
+        text => Ok(text.to_owned()),
+    };
+    list.items().iter().map(read).collect()
+}
+
+/// The list as `read_findings` takes it, whatever a simulator has put into the texts.
+fn spell_findings(texts: &[String]) -> String {
+    let fit = |text: &String| {
+        text[..text.floor_char_boundary(MAX_FINDING_BYTES)].replace(char::is_control, " ")
+    };
+    json!(texts.iter().take(MAX_FINDINGS).map(fit).collect::<Vec<_>>()).to_string()
 }
 
 /// `source` without the lines of its lock.
@@ -111,23 +167,79 @@ pub(super) fn append(source: &str, locks: &BTreeMap<String, ModelLock>) -> Strin
         if lock.ignores_seed {
             writeln!(text, "{IGNORES_SEED} = true").ok();
         }
+        if !lock.findings.is_empty() {
+            writeln!(text, "{FINDINGS} = {}", spell_findings(&lock.findings)).ok();
+        }
+        for (study, texts) in &lock.study_findings {
+            writeln!(text, "{STUDY_FINDINGS}.{} = {}", json!(study), spell_findings(texts)).ok();
+        }
     }
     text
 }
 
-/// A warning at each model that ignores its seed. It is in the lock so that the report shows it.
+/// The findings about each study that has some, by its name.
+pub(super) fn findings(root: &Node, studies: &[Study]) -> BTreeMap<String, Vec<String>> {
+    let models = model_table::read_all(root).unwrap_or_default();
+    let Lock(locks) = Lock::read(root, &models).unwrap_or_default();
+    let about = |study: &Study| {
+        let (model, lock) = locks.get_key_value(&study.user_model()?.name)?;
+        let own = lock.study_findings.get(&study.name).into_iter().flatten().cloned();
+        let texts: Vec<String> = lock.common_findings(model).chain(own).collect();
+        (!texts.is_empty()).then(|| (study.name.clone(), texts))
+    };
+    studies.iter().filter_map(about).collect()
+}
+
+/// Each finding once, as a warning at its model.
 pub(super) fn warnings(root: &Node) -> Vec<Fault> {
     let models = model_table::read_all(root).unwrap_or_default();
     let Lock(locks) = Lock::read(root, &models).unwrap_or_default();
-    let warn = |ModelDeclaration { model, span, .. }: &ModelDeclaration| {
-        let message = format!(
-            "the model {} gave the same values for two seeds, so it repeats one batch for ever and \
-             its intervals are too narrow",
-            quoted(&model.name)
-        );
-        let help = "remove any `seed(0)` or `default_rng(0)` from the code, and draw from the \
-                    generator or the seed that each call is given";
-        locks.get(&model.name)?.ignores_seed.then(|| Fault::new(span, message, help))
-    };
-    models.iter().filter_map(warn).collect()
+    let mut faults = Vec::new();
+    for ModelDeclaration { model, span, .. } in &models {
+        let Some(lock) = locks.get(&model.name) else { continue };
+        let of_studies = lock.study_findings.values().flatten().cloned();
+        let mut seen = HashSet::new();
+        for text in lock.common_findings(&model.name).chain(of_studies) {
+            if seen.insert(text.clone()) {
+                let (cause, remedy) = text.rsplit_once("; ").unwrap_or((&text, "check the code"));
+                faults.push(Fault::new(span, cause, remedy));
+            }
+        }
+    }
+    faults
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::code::Draft;
+    use crate::{Campaign, Evidence};
+
+    #[test]
+    fn findings_stay_with_their_studies_and_rename_no_point() {
+        let study =
+            |name: &str| format!("[[study]]\nname = '{name}'\nkind = 'mean'\nmodel = 'm'\n");
+        let source =
+            format!("name = 'c'\n[model.m]\npython = 'm.py'\n{}{}", study("a"), study("b"));
+        let draft = Draft::parse(&source).unwrap();
+        let parse = |lock: &ModelLock| {
+            Campaign::parse(&draft.lock(&[("m".into(), lock.clone())].into())).unwrap()
+        };
+        let outputs = vec![("a".into(), vec!["x".into()])];
+        let mut lock = ModelLock { archive: "0".repeat(64), outputs, ..ModelLock::default() };
+        let sound = parse(&lock);
+        lock.findings = vec!["it \"repeats\"\u{7f}; mend it".into()];
+        lock.study_findings.insert("b".into(), vec!["it warns; look".into()]);
+        let doubted = parse(&lock);
+
+        assert!(sound.findings().is_empty());
+        assert_eq!(doubted.findings()["a"], ["it \"repeats\" ; mend it"]);
+        assert_eq!(doubted.findings()["b"], ["it \"repeats\" ; mend it", "it warns; look"]);
+        assert_eq!(doubted.warnings()[1].help, "look");
+        let first_point = |campaign: &Campaign| {
+            campaign.studies[0].tasks()[0].advance(&Evidence::new()).wanted[0].point.id()
+        };
+        assert_eq!(first_point(&doubted), first_point(&sound));
+        assert_eq!(Draft::parse(&doubted.source).unwrap().source().trim_end(), source.trim_end());
+    }
 }
