@@ -15,10 +15,37 @@ use crate::shared::plan_slice;
 use crate::store::results::Extent;
 use crate::store::submission::{self, Submission};
 use crate::store::{
-    archives, campaigns, deletion, notices, results, revisions, status, time_limit, tokens, workers,
+    archives, campaigns, deletion, notices, provisional, results, revisions, status, time_limit,
+    tokens, workers,
 };
 
 impl Coordinator {
+    /// As [`Control::submit`], for a user who last looked when no campaign's `source_revision` was
+    /// above `seen`. If another file has taken the name since then, it stays, and this gives none.
+    pub async fn submit_unless_replaced(
+        &self,
+        source: &str,
+        seen: u64,
+    ) -> Result<Option<CampaignStatus>, Error> {
+        let file = Submission::parse(source).await?;
+        let mut tx = self.shared.db.begin(Access::Write).await?;
+        if submission::is_overtaken(&mut tx, &file, seen).await? {
+            return tx.commit_with(None).await;
+        }
+        self.submit_in(tx, &file).await.map(Some)
+    }
+
+    async fn submit_in(
+        &self,
+        mut tx: Transaction,
+        file: &Submission,
+    ) -> Result<CampaignStatus, Error> {
+        let key = submission::submit(&mut tx, file).await?;
+        let status = self.commit_and_plan(tx, key, &file.name).await?;
+        tracing::info!(campaign = status.name, tasks = status.tasks, "submitted");
+        Ok(status)
+    }
+
     /// Commits a change to a campaign, plans what follows from it, and gives the campaign's status.
     async fn commit_and_plan(
         &self,

@@ -8,9 +8,6 @@ use super::text::not_found;
 use crate::db::Transaction;
 use crate::ids::CampaignKey;
 
-/// SQL for whether a row of `campaigns` was paused by its time limit. Pausing by hand ends a limit.
-pub(super) const IS_OUT_OF_TIME: &str = "intent = 'paused' AND deadline_ms > 0";
-
 /// A campaign's current revision.
 #[derive(Debug, Deserialize)]
 pub(crate) struct Current {

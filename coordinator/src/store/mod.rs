@@ -30,9 +30,9 @@ mod tasks;
 
 pub(crate) mod attempts;
 pub(crate) mod planning;
+pub(crate) mod provisional;
 pub(crate) mod revisions;
 mod run_ahead;
-pub(crate) mod time_limit;
 
 pub(crate) mod audits;
 mod candidates;
@@ -40,6 +40,7 @@ mod completion;
 pub(crate) mod deletion;
 pub(crate) mod heartbeats;
 pub(crate) mod submission;
+pub(crate) mod time_limit;
 pub(crate) mod upgrade;
 
 pub(crate) mod dispatch;

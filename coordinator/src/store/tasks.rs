@@ -7,7 +7,6 @@ use bmust_common::{Evidence, Outcome, PointId, Row, Span, SpanId, Step, Tally, T
 use serde::Deserialize;
 
 use super::campaign_chunks::Dropped;
-use super::campaigns::IS_OUT_OF_TIME;
 use super::spans::{self, Closed, NewSpan};
 use super::totals::Totals;
 use crate::db::{Flag, Json, Transaction};
@@ -30,8 +29,8 @@ struct Replay {
     task: Task,
     /// What the campaign's total holds for this task.
     planned_seconds: f64,
-    /// Whether its campaign has paused at its time limit.
-    is_out_of_time: bool,
+    /// Whether its campaign is paused or cancelled.
+    is_stopped: bool,
     evidence: Evidence,
     evidence_seconds: f64,
     open: HashMap<SpanId, SpanKey>,
@@ -172,22 +171,22 @@ pub(super) async fn show_partial_spans(
 
 async fn load(tx: &mut Transaction, keys: &[TaskKey]) -> Result<Replays, Error> {
     let tasks: Vec<(TaskKey, CampaignKey, StudyKey, Json<Task>, f64, Flag)> = tx
-        .sql(&format!(
+        .sql(
             "SELECT id, campaign_id, study_id, spec, planned_seconds,
-                (SELECT {IS_OUT_OF_TIME} FROM campaigns WHERE campaigns.id = campaign_id)
-             FROM batch JOIN tasks USING (id)"
-        ))
+                (SELECT intent <> 'running' FROM campaigns WHERE campaigns.id = campaign_id)
+             FROM batch JOIN tasks USING (id)",
+        )
         .ids(keys)
         .rows()
         .await?;
     let mut replays = Replays::new();
-    for (key, campaign, study, Json(task), planned_seconds, Flag(is_out_of_time)) in tasks {
+    for (key, campaign, study, Json(task), planned_seconds, Flag(is_stopped)) in tasks {
         let replay = Replay {
             campaign,
             study,
             task,
             planned_seconds,
-            is_out_of_time,
+            is_stopped,
             evidence: Evidence::new(),
             evidence_seconds: 0.0,
             open: HashMap::new(),
@@ -246,7 +245,7 @@ async fn advance(
 }
 
 async fn save(tx: &mut Transaction, replays: Replays, totals: &mut Totals) -> Result<(), Error> {
-    let (mut tasks, mut rows, mut out_of_time) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut tasks, mut rows, mut stopped) = (Vec::new(), Vec::new(), Vec::new());
     for (key, replay) in replays {
         let Some(step) = replay.step else { continue };
         let planned_seconds = replay.evidence_seconds + step.remaining_cpu_seconds;
@@ -257,7 +256,7 @@ async fn save(tx: &mut Transaction, replays: Replays, totals: &mut Totals) -> Re
         let interval = planner::replay_interval_seconds(replay.evidence.len() + replay.open.len());
         tasks.push((key, planned_seconds, replay.open.len(), interval));
         rows.push((key, step.rows));
-        out_of_time.extend(replay.is_out_of_time.then_some(key));
+        stopped.extend(replay.is_stopped.then_some(key));
     }
     tx.wake_workers();
     tx.sql(
@@ -269,8 +268,8 @@ async fn save(tx: &mut Transaction, replays: Replays, totals: &mut Totals) -> Re
     .run()
     .await?;
     save_rows(tx, rows).await?;
-    // A result that comes after the time limit must not take trials out of the rows again.
-    show_partial_spans(tx, &out_of_time).await
+    // A result that comes after a pause must not take trials out of the rows again.
+    show_partial_spans(tx, &stopped).await
 }
 
 async fn save_rows(tx: &mut Transaction, rows: Vec<(TaskKey, Vec<Row>)>) -> Result<(), Error> {

@@ -4,10 +4,9 @@ use std::time::Duration;
 
 use bmust_common::wire::Error;
 
-use super::leases;
-use super::tasks::{self, REPLAYS_AT_ONCE};
+use super::{leases, provisional};
 use crate::db::Transaction;
-use crate::ids::{CampaignKey, TaskKey};
+use crate::ids::CampaignKey;
 
 /// Has a running campaign pause once `limit` has passed.
 pub(crate) async fn set(
@@ -40,20 +39,7 @@ pub(crate) async fn enforce(tx: &mut Transaction) -> Result<(), Error> {
     for (campaign, name) in paused {
         tracing::info!(campaign = name, "paused at its time limit");
         leases::release_unwanted(tx).await?;
-        // A task with several open spans may also have closed ones that it has not replayed yet.
-        let behind: Vec<TaskKey> = tx
-            .sql(
-                "SELECT id FROM tasks WHERE campaign_id = $1 AND state = 'planned' AND open_spans > 0
-                    AND (SELECT on_hold FROM studies WHERE studies.id = study_id) = 0
-                    AND EXISTS (SELECT 1 FROM spans WHERE task_id = tasks.id AND done_seconds > 0
-                        AND (tally IS NULL OR open_spans > 1))",
-            )
-            .bind(campaign)
-            .column()
-            .await?;
-        for keys in behind.chunks(REPLAYS_AT_ONCE) {
-            tasks::show_partial_spans(tx, keys).await?;
-        }
+        provisional::catch_up(tx, campaign).await?;
     }
     Ok(())
 }

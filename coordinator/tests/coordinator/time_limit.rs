@@ -1,4 +1,4 @@
-//! Campaigns that pause when their time is up.
+//! Campaigns that pause when their time is up, or stand still for another reason.
 
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use crate::rig::*;
 on_both_databases!(
     the_rows_hold_every_finished_trial_and_resuming_changes_no_result,
     the_limit_outlives_its_coordinator_and_ends_with_a_resumption,
+    a_stopped_campaign_shows_every_finished_trial_also_after_a_merge,
 );
 
 /// The first two rows' cells in this column.
@@ -67,4 +68,45 @@ async fn the_limit_outlives_its_coordinator_and_ends_with_a_resumption(database:
     coordinator.act("a", Action::Resume).await.unwrap();
     assert_eq!(notices(&coordinator, "a").await[0].0, NoticeKind::NoWorker);
     assert!(coordinator.limit_time("a", Duration::MAX).await.is_err());
+}
+
+/// Submits a long point and runs its first `chunks` after the first look. Gives the trials done.
+async fn run_partly(coordinator: &Coordinator, name: &str, chunks: u32) -> Value {
+    let source = campaign(name, "[0]", 100_000).replace("errors = 100", "errors = 100_000");
+    coordinator.submit(&source).await.unwrap();
+    let hand = Hand::join(coordinator, "only").await;
+    hand.report(&hand.lease(1).await, honestly).await;
+    let leases = hand.lease(chunks).await;
+    hand.report(&leases, honestly).await;
+    let done = Value::from(leases.last().unwrap().chunk.end_trial);
+    assert_ne!(blocks(coordinator, name).await, done, "the span should still be open");
+    done
+}
+
+async fn blocks(coordinator: &Coordinator, name: &str) -> Value {
+    let study = coordinator.results(name).await.unwrap().studies.remove(0);
+    study.rows[0][study.column("blocks").unwrap()].clone()
+}
+
+async fn a_stopped_campaign_shows_every_finished_trial_also_after_a_merge(database: &Database) {
+    let team = database.open().await;
+    let few = run_partly(&team, "shares the point", 1).await;
+    team.act("shares the point", Action::Cancel).await.unwrap();
+    assert_eq!(blocks(&team, "shares the point").await, few);
+
+    // Each source has got further. The second has the name of the first.
+    for (name, chunks, is_limited) in [("a", 2, true), ("a", 3, true), ("interrupted", 4, false)] {
+        let laptop = Database::sqlite();
+        let theirs = laptop.open().await;
+        let done = run_partly(&theirs, name, chunks).await;
+        if is_limited {
+            theirs.limit_time(name, Duration::ZERO).await.unwrap();
+        }
+        theirs.close().await;
+        team.merge(&laptop.location).await.unwrap();
+        assert_eq!(blocks(&team, name).await, done, "{name} after {chunks} chunks");
+        assert_eq!(blocks(&team, "shares the point").await, done);
+    }
+    assert_eq!(notices(&team, "a").await[0].0, NoticeKind::OutOfTime);
+    assert_eq!(notices(&team, "interrupted").await, []);
 }

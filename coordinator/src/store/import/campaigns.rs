@@ -172,9 +172,9 @@ async fn copy_campaign(
         .copy(
             "campaigns",
             "id ID, name TEXT, intent TEXT, created_ms BIGINT, priority BIGINT,
-             source_revision ID, revision BIGINT, highest_revision BIGINT",
+             source_revision ID, revision BIGINT, highest_revision BIGINT, deadline_ms BIGINT",
             "SELECT id, name, 'paused', created_ms, priority, source_revision, revision,
-                highest_revision
+                highest_revision, CASE WHEN intent = 'paused' THEN deadline_ms ELSE 0 END
              FROM campaigns WHERE id = $1",
         )
         .await?;

@@ -12,7 +12,7 @@ use bmust_common::PointId;
 use bmust_common::wire::Error;
 
 use self::chunks::Destinations;
-use super::{planning, revisions, upgrade};
+use super::{planning, provisional, revisions, upgrade};
 use crate::db::Transaction;
 
 /// What the chunks that were not taken mean for the campaigns that came with them.
@@ -38,6 +38,8 @@ pub(crate) async fn finish(
     if let Some(worker) = &refusals.quarantined_worker {
         revisions::mark_current(tx, &not_replayed, worker).await?;
     }
+    // Any campaign may share the new chunks, and no result may follow to bring them into its rows.
+    provisional::catch_up_all(tx).await?;
     // They were paused only so that their unfinished work would not start unasked.
     tx.sql(
         "UPDATE campaigns SET intent = 'running' WHERE id IN (SELECT id FROM batch) AND open_tasks = 0",
