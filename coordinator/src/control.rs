@@ -69,11 +69,7 @@ impl Coordinator {
 impl Control for Coordinator {
     async fn submit(&self, source: &str) -> Result<CampaignStatus, Error> {
         let file = Submission::parse(source).await?;
-        let mut tx = self.shared.db.begin(Access::Write).await?;
-        let key = submission::submit(&mut tx, &file).await?;
-        let status = self.commit_and_plan(tx, key, &file.name).await?;
-        tracing::info!(campaign = status.name, tasks = status.tasks, "submitted");
-        Ok(status)
+        self.submit_in(self.shared.db.begin(Access::Write).await?, &file).await
     }
 
     async fn campaigns(&self) -> Result<Vec<CampaignStatus>, Error> {
@@ -96,6 +92,9 @@ impl Control for Coordinator {
             Action::Cancel => campaigns::stop(&mut tx, key, CampaignState::Cancelled).await?,
             Action::Resume => submission::resume(&mut tx, key).await?,
             Action::Retry => submission::retry(&mut tx, key).await?,
+        }
+        if matches!(action, Action::Pause | Action::Cancel) {
+            provisional::catch_up(&mut tx, key).await?;
         }
         let status = self.commit_and_plan(tx, key, name).await?;
         tracing::info!(campaign = name, ?action, state = %status.state, "changed a campaign");

@@ -12,7 +12,7 @@ if (form) {
   const marker = form.querySelector(".fault");
   let timer;
   let latest = 0;
-  let edited = false;
+  let edited = form.hasAttribute("data-unsaved");
 
   const numberLines = () => {
     const lines = text.value.split("\n").length;
@@ -63,6 +63,16 @@ if (form) {
     text.focus({ preventScroll: true });
     text.setSelectionRange(start, start);
     marker.scrollIntoView({ block: "center" });
+  });
+
+  // After Back or a reload, a browser may put the typed text into a fresh page. That text knows
+  // nothing of the files that were submitted meanwhile.
+  addEventListener("pageshow", () => {
+    const { seen } = form.elements;
+    if (!seen) return;
+    if (text.value !== text.defaultValue && history.state?.seen) seen.value = history.state.seen;
+    history.replaceState({ seen: seen.value }, "");
+    numberLines();
   });
 
   form.addEventListener("submit", () => (edited = false));

@@ -118,6 +118,17 @@ pub(crate) async fn submit(tx: &mut Transaction, file: &Submission) -> Result<Ca
     Ok(key)
 }
 
+/// Whether the file would replace another one, whose `source_revision` is above `seen`.
+pub(crate) async fn is_overtaken(
+    tx: &mut Transaction,
+    file: &Submission,
+    seen: u64,
+) -> Result<bool, Error> {
+    let Some(key) = campaigns::lookup(tx, &file.name).await? else { return Ok(false) };
+    let current = campaigns::current(tx, key).await?;
+    Ok(current.source_revision > seen && current.source != file.source)
+}
+
 /// Sets a campaign running. Studies on hold can only go on by being planned anew.
 pub(crate) async fn resume(tx: &mut Transaction, key: CampaignKey) -> Result<(), Error> {
     let on_hold = tx.sql("SELECT 1 FROM studies WHERE campaign_id = $1 AND on_hold = 1");

@@ -7,6 +7,7 @@ use bmust_common::{Campaign, CampaignError, Warning, presets};
 use maud::{Markup, html};
 use serde::Deserialize;
 
+use super::file_diff;
 use crate::web::address::Address;
 use crate::web::app::App;
 use crate::web::error::{Form, PageError};
@@ -19,6 +20,9 @@ const SHOWN_STUDIES: usize = 20;
 const SHOWN_WARNINGS: usize = 20;
 
 pub(in crate::web) async fn open(visit: Visit) -> Result<Page, PageError> {
+    // This comes before the file is read, so that a submission in between counts as unseen.
+    let campaigns = visit.app.coordinator.campaigns().await?;
+    let seen = campaigns.iter().map(|status| status.source_revision).max().unwrap_or(0);
     let source = match visit.address.get("campaign") {
         Some(name) if visit.address.get("clone").is_some() => {
             renamed(&visit.app.coordinator.source(name).await?, &format!("{name} copy"))
@@ -32,12 +36,15 @@ pub(in crate::web) async fn open(visit: Visit) -> Result<Page, PageError> {
             preset.ok_or_else(|| PageError::not_found("preset"))?.source.to_owned()
         }
     };
-    Ok(page(&visit, &source, verdict(&visit.app, source.clone()).await?))
+    let verdict = verdict(&visit.app, source.clone()).await?;
+    Ok(page(&visit, &Draft { source, seen: Some(seen), action: String::new() }, verdict, None))
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub(in crate::web) struct Draft {
     source: String,
+    /// The highest `source_revision` of any campaign when the editor was opened.
+    seen: Option<u64>,
     /// `submit`, or else the file is only checked.
     #[serde(default)]
     action: String,
@@ -45,27 +52,58 @@ pub(in crate::web) struct Draft {
 
 pub(in crate::web) async fn send(
     visit: Visit,
-    Form(draft): Form<Draft>,
+    Form(mut draft): Form<Draft>,
 ) -> Result<Response, PageError> {
     // Browsers send the line ends of a form as CRLF.
-    let source = draft.source.replace("\r\n", "\n");
+    draft.source = draft.source.replace("\r\n", "\n");
     if draft.action != "submit" {
-        return Ok(
-            page(&visit, &source, verdict(&visit.app, source.clone()).await?).into_response()
-        );
+        let verdict = verdict(&visit.app, draft.source.clone()).await?;
+        return Ok(page(&visit, &draft, verdict, None).into_response());
     }
+    let seen = draft.seen.unwrap_or(u64::MAX);
     // After any error the editor is shown again, so that the user's text is not lost.
-    let error = match visit.app.coordinator.submit(&source).await {
-        Ok(status) => {
+    let refusal = match visit.app.coordinator.submit_unless_replaced(&draft.source, seen).await {
+        Ok(Some(status)) => {
             return Ok(Address::page("figures").with("campaign", status.name).into_response());
         }
-        Err(error) => error,
+        Ok(None) => match overtaken(&visit, &draft).await {
+            Ok(page) => return Ok((StatusCode::CONFLICT, page).into_response()),
+            Err(_) => {
+                html! { p.notice.bad { "Nothing was changed, since the campaign has a newer file." } }
+            }
+        },
+        Err(error) => match &error.campaign {
+            Some(fault) => fault_notice(fault),
+            None => html! { p.notice.bad { (error.message) } },
+        },
     };
-    let refusal = match &error.campaign {
-        Some(fault) => fault_notice(fault),
-        None => html! { p.notice.bad { (error.message) } },
-    };
-    Ok((StatusCode::UNPROCESSABLE_ENTITY, page(&visit, &source, refusal)).into_response())
+    Ok((StatusCode::UNPROCESSABLE_ENTITY, page(&visit, &draft, refusal, None)).into_response())
+}
+
+/// The editor again, under the lines in which the typed text differs from the newer file. From
+/// here that file counts as seen.
+async fn overtaken(visit: &Visit, draft: &Draft) -> Result<Page, PageError> {
+    let (app, typed) = (&visit.app, draft.source.clone());
+    let name = app.renderer.run(move || Campaign::parse(&typed).map(|it| it.name)).await?;
+    let newer = app.coordinator.results_outline(&name.unwrap_or_default(), None).await?;
+    let (name, typed) = (&newer.status.name, draft.source.clone());
+    let changes = app.renderer.run(move || file_diff::lines(&newer.source, &typed)).await?;
+    let conflict = html! { section #conflict .card.flush {
+        header.stack.tight {
+            p.notice.bad role="alert" {
+                "Nothing was changed: another file was submitted as " strong { (name) }
+                " after you opened the editor. Your text is below."
+            }
+            p.small.muted {
+                "Only that file has the lines with −, and only yours has those with +. Take over \
+                 what you want to keep and replace it, or give your file another " code { "name" } "."
+            }
+        }
+        (changes)
+    } };
+    let verdict = verdict(app, draft.source.clone()).await?;
+    let seen = Some(newer.status.source_revision);
+    Ok(page(visit, &Draft { seen, ..draft.clone() }, verdict, Some(conflict)))
 }
 
 /// The file with another campaign name. That is its first `name`, since top-level keys come first.
@@ -140,7 +178,7 @@ fn finding(message: &str, help: &str, line: usize) -> Markup {
     }
 }
 
-fn page(visit: &Visit, source: &str, verdict: Markup) -> Page {
+fn page(visit: &Visit, draft: &Draft, verdict: Markup, conflict: Option<Markup>) -> Page {
     let content = html! {
         div.row.spread {
             h1 { "Campaign file" }
@@ -151,17 +189,21 @@ fn page(visit: &Visit, source: &str, verdict: Markup) -> Page {
                 } }
             }
         }
-        form #editor .detail method="post" action="editor" {
+        @if let Some(conflict) = &conflict { (conflict) }
+        form #editor .detail method="post" action="editor" data-unsaved[!draft.action.is_empty()] {
+            @if let Some(seen) = draft.seen { input type="hidden" name="seen" value=(seen); }
             div.card.flush.editor {
                 pre.gutter aria-hidden="true" {}
                 // HTML drops one line break after the opening tag.
                 textarea name="source" rows="24" wrap="off" spellcheck="false" autocapitalize="off"
-                    aria-label="Campaign file" aria-describedby="verdict" { "\n" (source) }
+                    aria-label="Campaign file" aria-describedby="verdict" { "\n" (draft.source) }
                 div.fault hidden aria-hidden="true" { span {} }
             }
             aside.card.stack.sticky {
                 div #verdict .stack.tight role="status" { (verdict) }
-                button.primary name="action" value="submit" { "Submit" }
+                button.primary name="action" value="submit" {
+                    @if conflict.is_some() { "Submit all the same" } @else { "Submit" }
+                }
             }
         }
     };
