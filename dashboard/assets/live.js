@@ -11,6 +11,8 @@ const connection = document.getElementById("connection");
 let timer;
 let pending;
 let failures = 0;
+// The fields with typed text that no view has taken yet.
+const unsent = new Set();
 
 export function parse(html) {
   return new DOMParser().parseFromString(html, "text/html");
@@ -21,7 +23,7 @@ export function showConnected(connected) {
 }
 
 function patchAttributes(old, fresh) {
-  // What the user is typing or choosing stays, unless the server now says something else.
+  // What the user is choosing stays, unless the server now says something else. Typing always stays.
   const isNews = ["value", "selected"].some((name) => old.getAttribute(name) !== fresh.getAttribute(name));
   for (const name of old.getAttributeNames()) {
     if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
@@ -30,7 +32,7 @@ function patchAttributes(old, fresh) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   }
   if (old.type === "checkbox") old.checked = fresh.hasAttribute("checked");
-  if (old.type === "text" && isNews) old.value = old.defaultValue;
+  if (old.type === "text" && isNews && !unsent.has(old)) old.value = old.defaultValue;
   if (old.localName === "option" && old.defaultSelected && !old.selected) {
     if (isNews || old.closest("select") !== document.activeElement) old.selected = true;
   }
@@ -102,15 +104,20 @@ export function applyView(form, { replace = false, without = [] } = {}) {
   for (const box of form.querySelectorAll("[data-unchecked]:not(:checked)")) {
     if (!without.includes(box.dataset.unchecked)) fields.push([box.dataset.unchecked, box.value]);
   }
+  for (const field of form.elements) unsent.delete(field);
   history[replace ? "replaceState" : "pushState"](null, "", `?${new URLSearchParams(fields)}`);
   return refresh();
 }
 
 if (main.hasAttribute("data-live")) {
   schedule();
-  addEventListener("popstate", refresh);
+  addEventListener("popstate", () => {
+    unsent.clear();
+    refresh();
+  });
   addEventListener("online", refresh);
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
+  main.addEventListener("input", ({ target }) => unsent.add(target));
   main.addEventListener("change", ({ target }) => {
     if (target.form?.hasAttribute("data-view")) applyView(target.form, { without: target.dataset.resets?.split(" ") });
   });

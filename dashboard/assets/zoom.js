@@ -25,6 +25,7 @@ let drag = null;
 
 const form = () => document.querySelector("form.explore");
 const fields = (letter) => ["min", "max"].map((end) => form().elements[`${letter}_${end}`]);
+const letterOf = (field) => ["x", "y"].find((letter) => fields(letter).includes(field));
 
 // The axes that have numbers. On a log scale, `range` holds the logarithms of the ends.
 function axes() {
@@ -141,6 +142,24 @@ function endDrag() {
   band.hidden = true;
 }
 
+// A range needs both ends, so an empty one is taken from the drawing. Emptying an end, with no
+// other change, undoes the range.
+function applyTypedRange(letter) {
+  if (!letter) return;
+  const applied = new URLSearchParams(location.search);
+  const changed = fields(letter).filter(({ name, value }) => value !== (applied.get(name) ?? ""));
+  if (changed.length === 0) return;
+  const axis = axes().find((axis) => axis.letter === letter);
+  const isUndone = changed.every(({ value }) => !value);
+  fields(letter).forEach((field, end) => {
+    if (isUndone) field.value = "";
+    if (isUndone || field.value || !axis) return;
+    field.value = spell(axis)[end];
+    if (field === document.activeElement) field.select();
+  });
+  applyView(form());
+}
+
 function listen() {
   document.addEventListener("click", ({ target }) => ACTIONS[target.dataset.zoom]?.());
   document.addEventListener("dblclick", (event) => isInFrame(event) && ACTIONS.reset());
@@ -178,13 +197,15 @@ function listen() {
     endDrag();
   });
   document.addEventListener("pointercancel", endDrag);
-  // A range needs both ends, so typing one fills in the other. This runs before the view is applied.
-  const completeRange = ({ target }) => {
-    const axis = axes().find(({ letter }) => fields(letter).includes(target));
-    if (!axis) return;
-    fields(axis.letter).forEach((field, end) => (field.value = target.value && (field.value || spell(axis)[end])));
-  };
-  document.addEventListener("change", completeRange, { capture: true });
+  // A typed range waits for Enter, or until the focus has left both of its fields. Filling in the
+  // other end any sooner would put digits under the typing.
+  document.addEventListener("change", (event) => letterOf(event.target) && event.stopPropagation(), { capture: true });
+  document.addEventListener("keydown", ({ key, target }) => key === "Enter" && applyTypedRange(letterOf(target)));
+  document.addEventListener("focusout", ({ target, relatedTarget }) => {
+    // A field stays the active element while another window has the focus.
+    const letter = letterOf(target);
+    if (letterOf(relatedTarget ?? document.activeElement) !== letter) applyTypedRange(letter);
+  });
   markPanning();
 }
 

@@ -111,6 +111,40 @@ async fn axes_zoom_and_pan_by_mouse_and_by_keyboard() {
 }
 
 #[tokio::test]
+async fn nothing_fills_a_field_of_a_range_under_the_typing() {
+    let Some(browser) = Browser::start().await else { return };
+    let site = finished_site().await;
+    site.log_in(&browser).await;
+    browser.open(&format!("{}/{PAGE}", site.origin)).await;
+    let listen = "document.addEventListener('refreshed', () => (window.isFresh = true))";
+    browser.evaluate(listen).await;
+    let wait_for_a_refresh = async || {
+        browser.evaluate("window.isFresh = false").await;
+        browser.wait_until("window.isFresh").await;
+    };
+
+    browser.click_on("[name=x_min]", 1).await;
+    browser.type_text("1").await;
+    browser.click_on("[name=x_max]", 1).await;
+    wait_for_a_refresh().await;
+    browser.type_text("3").await;
+    browser.click_on("h1", 1).await;
+    wait_for_x(&browser, [1.0, 3.0]).await;
+    assert!(browser.text("location.search").await.ends_with("&x_min=1&x_max=3"));
+
+    // The answer to one view comes while the next is being typed.
+    browser.fill_in_addition("[name=x_max]", ".5").await;
+    browser.evaluate("history.replaceState(null, '', location.search + '0')").await;
+    wait_for_x(&browser, [1.0, 30.0]).await;
+    browser.press(ENTER).await;
+    wait_for_x(&browser, [1.0, 3.5]).await;
+
+    browser.fill("[name=x_min]", ENTER).await;
+    wait_for_x(&browser, [0.0, 4.16]).await;
+    assert_quiet(&browser, &site.origin).await;
+}
+
+#[tokio::test]
 async fn a_view_is_copied_and_downloaded() {
     let Some(browser) = Browser::start().await else { return };
     let site = finished_site().await;
