@@ -135,7 +135,8 @@ fn decode_campaign(path: &Path, bytes: &[u8]) -> Result<String, Failure> {
 }
 
 /// The code page of a file that is not Unicode is a guess, which may change a name or an argument.
-fn note_code_page(path: &Path, bytes: &[u8]) {
+/// Binary files and UTF-16 hold zero bytes, and get no note.
+pub(crate) fn note_code_page(path: &Path, bytes: &[u8]) {
     if str::from_utf8(bytes).is_err() && !bytes.contains(&0) {
         let name = path.display();
         output::note(format!(

@@ -8,7 +8,7 @@ use clap::builder::BoolishValueParser;
 use serde::Serialize;
 
 use crate::failure::Failure;
-use crate::input::read_bytes;
+use crate::input::{note_code_page, read_bytes};
 use crate::output::{self, JsonFlag, counted};
 
 #[derive(clap::Args)]
@@ -80,7 +80,9 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     options.linear = args.linear;
     options.transpose = args.transpose;
     options.sheet = args.sheet.clone();
-    let file = SnrFile::read(&read_bytes(&args.matrix, matrix::MAX_FILE_BYTES)?, &options)
+    let bytes = read_bytes(&args.matrix, matrix::MAX_FILE_BYTES)?;
+    note_code_page(&args.matrix, &bytes);
+    let file = SnrFile::read(&bytes, &options)
         .map_err(|error| Failure::input(format!("{}: {error}", args.matrix.display())))?;
     for note in &file.matrix.notes {
         output::note(format!("note: {note}"));

@@ -50,3 +50,15 @@ fn every_form_of_one_matrix_gives_one_rate() {
     assert_eq!([&allocation["users"][0], &allocation["channels"][0]], ["A", "0"]);
     lab.run("allocate two.npz").ended(2, &["two.npz", "\"distance\"", "--array"]);
 }
+
+#[test]
+fn only_text_in_a_code_page_gets_the_note_on_its_encoding() {
+    let lab = Lab::new();
+    lab.write("greek.csv", b"user,ch1\n\xe1\xeb\xf6\xe1,7.5\n");
+    lab.write("unicode.csv", "user,ch1\nαλφα,7.5\n");
+    lab.write("array.npy", include_bytes!("../../common/src/matrix/tests/data/c-order.npy"));
+    for (file, is_noted) in [("greek.csv", true), ("unicode.csv", false), ("array.npy", false)] {
+        let notes = lab.run(&format!("allocate {file}")).succeeded().stderr;
+        assert_eq!(notes.contains("is read as Windows-1252"), is_noted, "{file}: {notes}");
+    }
+}

@@ -47,6 +47,10 @@ impl MatrixError {
 pub(super) const COMPLEX_ADVICE: &str = "these are complex channel gains, not SNRs; give \
     10*log10(P*abs(h).^2/N0) for each gain h, or give P*abs(h).^2/N0 with `--linear`";
 
+/// What to do about formulas with no result. LibreOffice keeps stored values until it is told.
+pub(super) const RECALCULATE: &str = "open the workbook in a spreadsheet, recalculate it (in \
+    LibreOffice with Ctrl+Shift+F9), and save it";
+
 pub(super) fn check_size(users: usize, channels: usize) -> Result<(), MatrixError> {
     let fits = |users, channels| {
         users <= MAX_USERS && channels <= MAX_CHANNELS && users * channels <= MAX_SNRS

@@ -3,7 +3,7 @@
 use bmust_capacity::SNR_RANGE_DB;
 
 use super::cells::{Cell, DATE_MARK, Line, is_complex, without_db};
-use super::error::{COMPLEX_ADVICE, MatrixError, quoted};
+use super::error::{COMPLEX_ADVICE, MatrixError, RECALCULATE, quoted};
 
 /// Where one SNR stands: its line and its column.
 pub(super) type Place<'a> = (&'a Line, usize);
@@ -82,10 +82,7 @@ fn snr_db(cell: &Cell, is_linear: bool) -> Result<f64, String> {
     } else if SNR_RANGE_DB.contains(&snr_db) {
         Ok(snr_db)
     } else if cell.text.starts_with('=') {
-        Err(format!(
-            "the formula {} has no stored value; open the workbook in a spreadsheet, and save it",
-            text()
-        ))
+        Err(format!("the formula {} has no stored value; {RECALCULATE}", text()))
     } else {
         let advice = match (is_linear, number.is_finite() && number > 0.0) {
             (false, true) => "if the values are power ratios, give `--linear`".into(),

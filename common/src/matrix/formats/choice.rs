@@ -1,5 +1,7 @@
 //! Chooses among the sheets or arrays of a file.
 
+use std::collections::HashSet;
+
 use crate::matrix::error::{MatrixError, quoted};
 
 const MAX_LISTED: usize = 30;
@@ -25,4 +27,22 @@ pub(super) fn choose(
             .ok_or_else(|| format!("there is no {noun} {}; the file has {listed}", quoted(wanted))),
     }
     .map_err(MatrixError)
+}
+
+/// As [`choose`], among variables of which `save -append` may have written several copies. The last
+/// one counts, as it does for `load`.
+pub(super) fn choose_last_copy(
+    names: &[&str],
+    wanted: Option<&str>,
+    notes: &mut Vec<String>,
+) -> Result<usize, MatrixError> {
+    let mut seen = HashSet::new();
+    let distinct: Vec<&str> = names.iter().copied().filter(|name| seen.insert(*name)).collect();
+    let name = distinct[choose(&distinct, wanted, "array")?];
+    let copies: Vec<usize> = (0..names.len()).filter(|&index| names[index] == name).collect();
+    if copies.len() > 1 {
+        let (name, count) = (quoted(name), copies.len());
+        notes.push(format!("the file holds {name} {count} times; took the last, as `load` does"));
+    }
+    Ok(copies[copies.len() - 1])
 }

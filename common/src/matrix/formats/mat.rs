@@ -3,12 +3,13 @@
 //! The format is read here, and `flate2` unpacks it. The `matfile` crate refuses `int32` arrays,
 //! drops other variables without their names, and unpacks with no limit on size.
 
+use std::collections::HashSet;
 use std::io::Read;
 
 use flate2::read::ZlibDecoder;
 
 use super::array::Shape;
-use super::choice::choose;
+use super::choice::choose_last_copy;
 use crate::matrix::cells::Table;
 use crate::matrix::error::{COMPLEX_ADVICE, MAX_CELLS, MatrixError, quoted};
 
@@ -56,15 +57,19 @@ pub(super) fn read(
         let prefix = element.unpack(PREFIX_BYTES)?;
         let head = Head::read(&mut Elements { rest: &prefix, is_big_endian })?;
         // MATLAB keeps the contents of objects in a last variable with no name.
-        if !head.name.is_empty() && head.class() != CHAR {
+        if !head.name.is_empty() {
             variables.push((head, element));
         }
         if variables.len() > MAX_VARIABLES {
             return Err(MatrixError(format!("the file has more than {MAX_VARIABLES} variables")));
         }
     }
+    // Text is no candidate, unless it has replaced a variable that was one.
+    let not_text = variables.iter().filter(|(head, _)| head.class() != CHAR);
+    let candidates: HashSet<String> = not_text.map(|(head, _)| head.name.clone()).collect();
+    variables.retain(|(head, _)| candidates.contains(&head.name));
     let names: Vec<&str> = variables.iter().map(|(head, _)| head.name.as_str()).collect();
-    let (head, element) = &variables[choose(&names, wanted, "array")?];
+    let (head, element) = &variables[choose_last_copy(&names, wanted, notes)?];
     head.check_class()?;
     let shape = Shape::new(&head.dimensions, notes)?;
     let body = element.unpack(2 * PREFIX_BYTES + 8 * MAX_CELLS)?;
@@ -105,6 +110,7 @@ impl Head {
             _ if self.flags & COMPLEX != 0 => return Err(MatrixError(COMPLEX_ADVICE.into())),
             _ if self.flags & LOGICAL != 0 => ("logical", "save the SNRs themselves"),
             class if NUMERIC.contains(&class) => return Ok(()),
+            CHAR => ("text", "save the SNRs as numbers"),
             CELL => ("a cell array", "save the result of `cell2mat`"),
             STRUCT => ("a struct", "save its fields with `save(\"snr.mat\", \"-struct\", \"s\")`"),
             SPARSE => ("sparse", "save the result of `full`"),

@@ -5,6 +5,7 @@ mod choice;
 mod delimited;
 mod mat;
 mod npy;
+mod octave_text;
 mod xlsx;
 
 use std::io::{self, Cursor, Read};
@@ -13,14 +14,12 @@ use zip::ZipArchive;
 
 use self::choice::choose;
 use super::cells::Table;
-use super::error::{COMPLEX_ADVICE, MAX_UNPACKED_BYTES, MatrixError};
+use super::error::{MAX_UNPACKED_BYTES, MatrixError};
 use crate::text::{self, TextError};
 
 const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 /// Starts an `.xls` file, and an `.xlsx` file with a password.
 const COMPOUND_FILE_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0";
-/// Starts each variable in the text files that Octave's `save` writes.
-const OCTAVE_NAME: &str = "# name: ";
 
 /// `wanted` is the name of a sheet or an array.
 pub(super) fn read(
@@ -55,36 +54,12 @@ pub(super) fn read_text(
     wanted: Option<&str>,
     notes: &mut Vec<String>,
 ) -> Result<Table, MatrixError> {
-    let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines());
-    let mut variables = Vec::new();
-    if text.starts_with("# Created by Octave") {
-        variables.extend(
-            lines.clone().filter_map(|(at, line)| Some((at, line.strip_prefix(OCTAVE_NAME)?))),
-        );
+    let text = text.trim_start_matches('\u{feff}');
+    if octave_text::has_variables(text) {
+        return octave_text::read(text, wanted, notes);
     }
-    if variables.is_empty() {
-        refuse_choice(wanted)?;
-        return delimited::read(lines, notes);
-    }
-    let names: Vec<&str> = variables.iter().map(|variable| variable.1).collect();
-    let index = choose(&names, wanted, "array")?;
-    let end = variables.get(index + 1).map_or(usize::MAX, |next| next.0);
-    let lines = lines.filter(|(number, _)| (variables[index].0..end).contains(number));
-    for (_, line) in lines.clone() {
-        if line.starts_with("# type: ") && line.contains("complex") {
-            return Err(MatrixError(COMPLEX_ADVICE.into()));
-        }
-        // Octave writes other types as lists, in which rows and columns cannot be told.
-        let is_plain =
-            |kind: &str| kind.ends_with("scalar") || ["matrix", "float matrix"].contains(&kind);
-        if line.starts_with("# ndims:")
-            || line.strip_prefix("# type: ").is_some_and(|kind| !is_plain(kind))
-        {
-            let reason = "this variable is not a plain matrix; save one, or use `save -v7`";
-            return Err(MatrixError(reason.into()));
-        }
-    }
-    delimited::read(lines, notes)
+    refuse_choice(wanted)?;
+    delimited::read((1..).zip(text.lines()), notes)
 }
 
 /// The cells of a text file, whatever separates them.
@@ -124,14 +99,17 @@ fn read_archive(
         };
         room = room.checked_sub(size).ok_or_else(MatrixError::too_large_unpacked)?;
     }
-    if names.iter().any(|name| name.to_lowercase().ends_with("workbook.xml")) {
-        return xlsx::read(bytes, wanted);
+    let mut unpack = |index: usize| -> Result<Vec<u8>, MatrixError> {
+        let mut content = Vec::new();
+        let mut entry = archive.by_index(index).map_err(|cause| damaged(cause.into()))?;
+        entry.read_to_end(&mut content).map_err(damaged)?;
+        Ok(content)
+    };
+    if let Some(index) = names.iter().position(|it| it.to_lowercase().ends_with("workbook.xml")) {
+        return xlsx::read(bytes, &String::from_utf8_lossy(&unpack(index)?), wanted, notes);
     }
     let arrays: Option<Vec<&str>> = names.iter().map(|name| name.strip_suffix(".npy")).collect();
     let arrays = arrays.ok_or_else(unknown_format)?;
     let index = choose(&arrays, wanted, "array")?;
-    let mut array = Vec::new();
-    let mut entry = archive.by_index(index).map_err(|cause| damaged(cause.into()))?;
-    entry.read_to_end(&mut array).map_err(damaged)?;
-    npy::read(&array, arrays[index], notes)
+    npy::read(&unpack(index)?, arrays[index], notes)
 }

@@ -80,6 +80,53 @@ fn replaced(bytes: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+fn a_placeholder_for_a_formulas_result_is_no_snr() {
+    // The first SNR becomes a formula with this stored value.
+    let workbook = |settings: &str, value: &str| {
+        changed_workbook(|part| {
+            let formula = format!("><f>41/2</f><v>{value}</v>");
+            *part = replaced(part, b"><v>20.5</v>", formula.as_bytes());
+            *part = replaced(part, b"fullCalcOnLoad=\"1\"", settings.as_bytes());
+        })
+    };
+    for settings in ["fullCalcOnLoad=\"1\"", "fullCalcOnLoad='true'", "calcOnSave=\"0\""] {
+        assert_refused(workbook(settings, "0"), "", "\"=41/2\" has no stored value");
+        assert!(assert_reads(workbook(settings, "20.5"), "").contains("may be out of date"));
+    }
+    assert!(!assert_reads(workbook("", "20.5"), "").contains("formula"));
+    let saved_again = read(workbook("", "0"), "").unwrap().matrix;
+    assert_eq!(saved_again.snr_db[0][0], 0.0);
+    assert!(saved_again.notes.concat().contains("every formula's stored value is 0"));
+}
+
+#[test]
+fn the_last_copy_of_an_appended_variable_counts() {
+    let (header, fresh) = file!("plain.mat").split_at(128);
+    let stale = replaced(fresh, &20.5f64.to_le_bytes(), &7f64.to_le_bytes());
+    for flags in ["", "snr"] {
+        assert!(assert_reads([header, &stale, fresh].concat(), flags).contains("2 times"));
+    }
+    // The byte after the tags of the variable and of its flags is its class.
+    let text = [&fresh[..16], &[4], &fresh[17..]].concat();
+    assert_refused([header, fresh, &text].concat(), "", "is text");
+
+    let matrix = |rows| format!("# name: snr\n# type: matrix\n# rows: 2\n# columns: 3\n{rows}\n\n");
+    let (stale, fresh) = (matrix(" 7 8 9\n 9 8 7"), matrix(" 20.5 12.1 5.3\n 3.2 15.8 9.4"));
+    let holder = "# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 1\n";
+    assert_reads(format!("# Created by Octave\n{stale}# Created by Octave\n{fresh}"), "");
+    assert_reads(format!("# Created by Octave\n{holder}{stale}{fresh}{holder}{stale}"), "snr");
+
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, array) in [("old.npy", file!("int32.npy")), ("snr.npy", file!("c-order.npy"))] {
+        let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
+        archive.start_file(name, options).unwrap();
+        archive.write_all(array).unwrap();
+    }
+    let rename = |bytes: Vec<u8>| replaced(&bytes, b"old.npy", b"snr.npy");
+    assert_reads(rename(rename(archive.finish().unwrap().into_inner())), "snr");
+}
+
+#[test]
 fn a_small_file_cannot_ask_for_much_memory() {
     let far_cell = changed_workbook(|part| *part = replaced(part, b"\"F5\"", b"\"XFD1048576\""));
     assert_refused(far_cell, "", "too large");
