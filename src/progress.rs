@@ -218,9 +218,12 @@ pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// Prints the campaign's notices on stderr.
+/// Prints the campaign's notices on stderr. Doubts come with the file's warnings, or with its export.
 pub(crate) async fn show_notices(control: &impl Control, name: &str) -> Result<(), Failure> {
-    control.notices(name).await?.iter().for_each(|notice| output::note(printable(&notice.message)));
+    let notices = control.notices(name).await?;
+    for notice in notices.iter().filter(|notice| notice.kind != NoticeKind::Doubt) {
+        output::note(printable(&notice.message));
+    }
     Ok(())
 }
 

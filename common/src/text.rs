@@ -1,4 +1,4 @@
-//! Text for people: files however they were saved, and lengths of time.
+//! Text for people: files however they were saved, lengths of time, and lists of names.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -49,6 +49,20 @@ pub fn duration(seconds: f64) -> String {
         ..5400.0 => format!("{:.1} min", seconds / 60.0),
         ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
         _ => format!("{:.1} days", seconds / 86_400.0),
+    }
+}
+
+/// `the study "a"`, or `the studies "a", "b" and 7 more`.
+pub fn some_names([singular, plural]: [&str; 2], all: &[impl AsRef<str>]) -> String {
+    const MAX_NAMED: usize = 5;
+    let mut names: Vec<String> =
+        all.iter().take(MAX_NAMED).map(|name| format!("{:?}", name.as_ref())).collect();
+    if all.len() > MAX_NAMED {
+        names.push(format!("{} more", all.len() - MAX_NAMED));
+    }
+    match names.split_last() {
+        Some((last, others @ [_, ..])) => format!("the {plural} {} and {last}", others.join(", ")),
+        _ => format!("the {singular} {}", names.concat()),
     }
 }
 

@@ -152,7 +152,9 @@ impl Control for Coordinator {
     async fn notices(&self, name: &str) -> Result<Vec<Notice>, Error> {
         let mut tx = self.shared.db.begin(Access::Read).await?;
         let notices = notices::read(&mut tx, name, &self.shared.files).await?;
-        tx.commit_with(notices).await
+        let status = status::one(&mut tx, name).await?;
+        tx.commit().await?;
+        Ok([notices, self.doubts(&status).await?].concat())
     }
 
     async fn revisions(&self, name: &str) -> Result<Vec<Revision>, Error> {

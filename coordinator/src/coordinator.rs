@@ -86,6 +86,7 @@ impl Coordinator {
             reports: Default::default(),
             tokens: TokenCache::new(options.admin_token.as_deref()),
             files: Default::default(),
+            doubts: Default::default(),
             counters: Default::default(),
             local_workers: Default::default(),
             planning_turn: Default::default(),

@@ -28,6 +28,8 @@ mod upkeep;
 
 mod coordinator;
 
+mod doubts;
+
 mod control;
 mod merge;
 mod notes;

@@ -10,6 +10,7 @@ use tokio_util::sync::CancellationToken;
 use crate::access::TokenCache;
 use crate::counters::Counters;
 use crate::db::{Access, Database, Transaction};
+use crate::doubts::DoubtCache;
 use crate::ids::CampaignKey;
 use crate::store::notices::FileCache;
 use crate::store::planning;
@@ -29,6 +30,7 @@ pub(crate) struct Shared {
     pub(crate) reports: ReportSignals,
     pub(crate) tokens: TokenCache,
     pub(crate) files: FileCache,
+    pub(crate) doubts: DoubtCache,
     pub(crate) counters: Counters,
     /// The workers that have registered in this process.
     pub(crate) local_workers: Mutex<Vec<WorkerId>>,

@@ -9,6 +9,7 @@
 mod conditions;
 mod data;
 mod display;
+mod doubts;
 mod export;
 mod figure;
 mod table;

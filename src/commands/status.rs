@@ -1,6 +1,9 @@
 //! `bmust status`
 
-use bmust_common::wire::{CampaignState, CampaignStatus, Control, Notice, Revision};
+use bmust_common::code::CODE_CAPABILITY;
+use bmust_common::wire::{
+    CampaignState, CampaignStatus, Control, Doubt, Notice, NoticeKind, Revision,
+};
 use serde::Serialize;
 
 use crate::failure::Failure;
@@ -24,7 +27,16 @@ struct Details {
     #[serde(flatten)]
     status: CampaignStatus,
     notices: Vec<Notice>,
-    revisions: Vec<Revision>,
+    revisions: Vec<RevisionDetails>,
+}
+
+#[derive(Serialize)]
+struct RevisionDetails {
+    #[serde(flatten)]
+    revision: Revision,
+    /// Those of the current revision are among the campaign's notices.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    doubts: Vec<Notice>,
 }
 
 pub(crate) async fn run(args: Args) -> Result<(), Failure> {
@@ -47,7 +59,7 @@ impl Operation for Args {
         let details = Details {
             status: control.campaign(name).await?,
             notices: control.notices(name).await?,
-            revisions: control.revisions(name).await?,
+            revisions: revisions(control, name).await?,
         };
         if self.format.json {
             return output::json(&details);
@@ -65,12 +77,27 @@ impl Operation for Args {
     }
 }
 
-/// The table, and then the notices of the campaigns that have work left.
+async fn revisions(control: &impl Control, name: &str) -> Result<Vec<RevisionDetails>, Failure> {
+    let mut details = Vec::new();
+    for revision in control.revisions(name).await? {
+        let may_be_doubted =
+            |model: &String| model == CODE_CAPABILITY || Doubt::is_any_fault_known(model);
+        let mut doubts = Vec::new();
+        if !revision.is_current && revision.models.iter().any(may_be_doubted) {
+            doubts = control.packed_results(name, Some(revision.number)).await?.doubts();
+        }
+        details.push(RevisionDetails { revision, doubts });
+    }
+    Ok(details)
+}
+
+/// The table, and then all doubts, and the other notices of the campaigns that have work left.
 async fn print_all(control: &impl Control, campaigns: &[CampaignStatus]) -> Result<(), Failure> {
     print_campaigns(campaigns)?;
     for status in campaigns {
-        if matches!(status.state, CampaignState::Running | CampaignState::Paused) {
-            for notice in control.notices(&status.name).await? {
+        let has_work = matches!(status.state, CampaignState::Running | CampaignState::Paused);
+        for notice in control.notices(&status.name).await? {
+            if has_work || notice.kind == NoticeKind::Doubt {
                 output::print(format!(
                     "\n{}",
                     printable(&format!("{}: {}", status.name, notice.message))
@@ -99,11 +126,11 @@ fn print_campaigns(campaigns: &[CampaignStatus]) -> Result<(), Failure> {
     )
 }
 
-fn print_revisions(revisions: &[Revision]) -> Result<(), Failure> {
+fn print_revisions(revisions: &[RevisionDetails]) -> Result<(), Failure> {
     if revisions.is_empty() {
         return Ok(());
     }
-    let rows = revisions.iter().map(|revision| {
+    let rows = revisions.iter().map(|RevisionDetails { revision, .. }| {
         [
             format!("{}{}", revision.number, if revision.is_current { " (current)" } else { "" }),
             revision.submitted_utc(),
@@ -115,8 +142,16 @@ fn print_revisions(revisions: &[Revision]) -> Result<(), Failure> {
     });
     output::print("")?;
     output::table(["Revision", "Submitted (UTC)", "State", "Progress", "bmust", "Models"], rows)?;
-    let earlier = revisions.iter().filter(|revision| !revision.is_current);
-    earlier.filter_map(Revision::warning).try_for_each(|warning| output::print(printable(&warning)))
+    for RevisionDetails { revision, doubts } in
+        revisions.iter().filter(|it| !it.revision.is_current)
+    {
+        let doubts =
+            doubts.iter().map(|it| format!("Revision {}: {}", revision.number, it.message));
+        for warning in revision.warning().into_iter().chain(doubts) {
+            output::print(format!("\n{}", printable(&warning)))?;
+        }
+    }
+    Ok(())
 }
 
 /// Rounded down, so that 100% means finished.

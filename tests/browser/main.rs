@@ -2,6 +2,7 @@
 
 mod access;
 mod comparison;
+mod doubts;
 mod editor;
 mod explore;
 mod journey;

@@ -5,6 +5,7 @@
 mod allocate;
 mod archive;
 mod database_names;
+mod doubts;
 mod folder;
 mod interface;
 mod manage;

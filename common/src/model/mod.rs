@@ -3,6 +3,7 @@
 pub(crate) mod cell;
 mod cells;
 mod interface;
+pub(crate) mod known_faults;
 mod lte;
 mod nr;
 mod point;

@@ -4,6 +4,7 @@
 //! over a database, and the HTTP client over the [`routes`].
 
 mod control;
+mod doubt;
 mod error;
 mod notes;
 mod queue;
@@ -15,6 +16,7 @@ pub use control::{
     Action, CampaignResults, Control, Failure, IssuedToken, NewToken, PackedResults, Role,
     StudyRows, Submission, TaskRows, Token, WorkerStatus,
 };
+pub use doubt::Doubt;
 pub use error::{Error, ErrorKind};
 pub use notes::{MAX_NOTE_CHARS, NewNote, Note, SearchHit};
 pub use queue::{

@@ -77,11 +77,14 @@ pub struct Notice {
     pub kind: NoticeKind,
     /// Whole sentences: the cause and the remedy.
     pub message: String,
+    /// For a doubt, the studies with rows that it touches.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub studies: Vec<String>,
 }
 
 impl Notice {
     pub fn new(kind: NoticeKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: message.into(), studies: Vec::new() }
     }
 }
 
@@ -108,6 +111,8 @@ pub enum NoticeKind {
     TimeLimit,
     /// Its time limit has paused it.
     OutOfTime,
+    /// Some rows may be wrong, by a known fault of their model or a finding about the user's own.
+    Doubt,
     /// Any kind that a later version adds.
     #[serde(other)]
     Other,

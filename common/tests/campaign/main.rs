@@ -2,6 +2,7 @@
 
 mod cases;
 mod chunks;
+mod doubts;
 mod ebn0;
 mod grid;
 mod habits;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use bmust_common::code::CODE_CAPABILITY;
-use bmust_common::text::duration;
+use bmust_common::text::{duration, some_names};
 use bmust_common::wire::{CampaignState, Error, Notice, NoticeKind};
 use tokio::sync::Mutex;
 
@@ -15,7 +15,6 @@ use crate::db::Transaction;
 use crate::ids::CampaignKey;
 use crate::versions::{ModelList, is_later_version};
 
-const MAX_NAMED: usize = 5;
 const MAX_CACHED_FILES: usize = 256;
 
 /// Parsed files by their campaign and `source_revision`. Notices are polled, and parsing is slow.
@@ -196,17 +195,4 @@ fn no_worker(waiting: &BTreeMap<&str, Vec<&StoredStudy>>, online: &[ModelList]) 
 
 fn list(studies: &[&StoredStudy]) -> String {
     some_names(["study", "studies"], &studies.iter().map(|study| &study.name).collect::<Vec<_>>())
-}
-
-/// `the study "a"`, or `the studies "a", "b" and 7 more`.
-fn some_names([singular, plural]: [&str; 2], all: &[&String]) -> String {
-    let mut names: Vec<String> =
-        all.iter().take(MAX_NAMED).map(|name| format!("{name:?}")).collect();
-    if all.len() > MAX_NAMED {
-        names.push(format!("{} more", all.len() - MAX_NAMED));
-    }
-    match names.split_last() {
-        Some((last, others @ [_, ..])) => format!("the {plural} {} and {last}", others.join(", ")),
-        _ => format!("the {singular} {}", names.concat()),
-    }
 }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use bmust_common::presentation::{Appearances, FigureSpec, Presentation, TableSpec};
-use bmust_common::wire::PackedResults;
+use bmust_common::wire::{Doubt, Notice, PackedResults};
 use bmust_common::{Campaign, CampaignError, PackedStudy};
 use serde_json::{Value as Json, json};
 
 use super::names::{Names, PLOTS_FOLDER};
 use crate::display;
+use crate::doubts::{StudyDoubts, touched_runs};
 use crate::figure::{Figure, FigureFormat, SourceFormat, View};
 use crate::table::{Table, TableFormat};
 
@@ -25,6 +26,7 @@ pub(super) struct Contents<'a> {
     no_presentation: Presentation,
     appearances: Appearances,
     pub(super) studies: Vec<&'a PackedStudy>,
+    candidates: Vec<Doubt>,
 }
 
 /// The names of the files, without their extensions.
@@ -44,6 +46,7 @@ impl<'a> Contents<'a> {
             campaign,
             no_presentation: Presentation::default(),
             studies: results.studies.iter().map(Arc::as_ref).collect(),
+            candidates: Doubt::candidates(&results.kernel_version, &results.source),
         }
     }
 
@@ -55,6 +58,15 @@ impl<'a> Contents<'a> {
     /// Says why there are no figures, if the file cannot be read.
     pub(super) fn notice(&self) -> Option<String> {
         self.campaign.as_ref().err().map(display::unreadable_file)
+    }
+
+    pub(super) fn doubts(&self) -> Vec<Notice> {
+        self.candidates.iter().filter_map(|it| it.notice(self.studies.iter().copied())).collect()
+    }
+
+    /// The first rows of a study, with those in doubt marked.
+    pub(super) fn preview(&self, study: &PackedStudy) -> Table {
+        Table::preview_of_study(study, &StudyDoubts::new(&self.candidates, study))
     }
 
     pub(super) fn tables(&self) -> Vec<Table> {
@@ -110,6 +122,12 @@ impl<'a> Contents<'a> {
             files.extend(SourceFormat::ALL.iter().map(|&format| source_file(stem, format)));
             json!({ "name": spec.name, "title": spec.title, "files": files })
         });
+        let doubts = self.candidates.iter().filter_map(|doubt| {
+            let notice = doubt.notice(self.studies.iter().copied())?;
+            let touched = self.studies.iter().filter(|study| notice.studies.contains(&study.name));
+            let rows = touched.map(|study| (study.name.clone(), json!(touched_runs(doubt, study))));
+            Some(json!({ "message": notice.message, "rows": Json::Object(rows.collect()) }))
+        });
         json!({
             "campaign": results.status.name,
             "state": results.status.state,
@@ -119,6 +137,7 @@ impl<'a> Contents<'a> {
             "cpu_seconds": results.status.cpu_seconds,
             "failed_points": results.status.failed_points,
             "notice": self.notice(),
+            "doubts": doubts.collect::<Vec<_>>(),
             "studies": studies.collect::<Vec<_>>(),
             "tables": tables.collect::<Vec<_>>(),
             "figures": figures.collect::<Vec<_>>(),

@@ -81,6 +81,7 @@ pub fn export_packed(
     for (figure, stem) in figures.iter().zip(&stems.figures) {
         exported.notes.extend(figure.warnings().iter().map(|it| format!("Figure {stem}: {it}")));
     }
+    exported.notes.extend(contents.doubts().into_iter().map(|doubt| doubt.message));
     Ok(exported)
 }
 
@@ -92,7 +93,7 @@ pub fn declared_tables(results: &CampaignResults) -> Result<Vec<Table>, ExportEr
 /// What to print of a run: the declared tables, or else the first rows of each study.
 pub fn tables_to_print(results: &PackedResults) -> Vec<Table> {
     let contents = Contents::new(results);
-    let previews = || contents.studies.iter().map(|study| Table::preview_of_study(study)).collect();
+    let previews = || contents.studies.iter().map(|study| contents.preview(study)).collect();
     Some(contents.tables()).filter(|tables| !tables.is_empty()).unwrap_or_else(previews)
 }
 

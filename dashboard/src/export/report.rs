@@ -1,11 +1,13 @@
 //! `report.html`: every figure and table on one page, with no script and no link to another file.
 
 use bmust_common::presentation::Label;
-use bmust_common::wire::CampaignState;
+use bmust_common::text::some_names;
+use bmust_common::wire::{CampaignState, Notice};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::contents::{Contents, seed};
 use crate::display::{self, format_value};
+use crate::doubts::doubted;
 use crate::figure::Figure;
 use crate::table::Table;
 
@@ -14,6 +16,7 @@ const STYLE: &str = include_str!("report.css");
 /// `figures` and `tables` are those of the campaign's presentation, in its order.
 pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) -> String {
     let (presentation, results) = (contents.presentation(), contents.results);
+    let doubts = contents.doubts();
     let figures = presentation.figures.iter().zip(figures);
     let figures_where = |declared: bool| {
         html! { div.figures {
@@ -21,6 +24,7 @@ pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) ->
                 figure {
                     (PreEscaped(figure.inline_svg()))
                     figcaption { b { (display::html(&display::prose(&spec.title, &spec.name))) } " " (display::html(&Label::parse(&spec.caption))) }
+                    (doubt_line(&doubts, &spec.studies()))
                 }
             }
         } }
@@ -39,19 +43,23 @@ pub(super) fn page(contents: &Contents, figures: &[Figure], tables: &[Table]) ->
             body {
                 h1 { (results.status.name) }
                 (provenance(contents))
-                (warnings(contents))
+                (warnings(contents, &doubts))
                 (figures_where(true))
                 @for (spec, table) in presentation.tables.iter().zip(tables) {
                     h2 { (display::html(&display::prose(&spec.title, &spec.name))) }
                     @if !spec.caption.is_empty() { p { (display::html(&Label::parse(&spec.caption))) } }
                     div.table { (table.html()) }
+                    (doubt_line(&doubts, &spec.studies()))
                 }
                 h2 { "Studies" }
                 (figures_where(false))
                 @for study in &contents.studies {
                     details {
-                        summary { b { (study.name) } ": " (study.kind) ", " (study.rows.len()) " rows" }
-                        div.table { (Table::preview_of_study(study).html()) }
+                        summary {
+                            b { (study.name) } ": " (study.kind) ", " (study.rows.len()) " rows"
+                            @if !doubted(&doubts, &[&study.name]).is_empty() { " " mark { "in doubt" } }
+                        }
+                        div.table { (contents.preview(study).html()) }
                     }
                 }
                 h2 { "Campaign file" }
@@ -83,10 +91,23 @@ fn provenance(contents: &Contents) -> Markup {
     }
 }
 
-fn warnings(contents: &Contents) -> Markup {
+/// For a figure or a table that reads these studies.
+fn doubt_line(doubts: &[Notice], studies: &[&str]) -> Markup {
+    let names = doubted(doubts, studies);
+    html! { @if !names.is_empty() { p.note {
+        mark { "In doubt" } " Rows of " (some_names(["study", "studies"], &names)) "; the top of this page says why."
+    } } }
+}
+
+fn warnings(contents: &Contents, doubts: &[Notice]) -> Markup {
+    let warnings = contents.campaign.iter().flat_map(|campaign| campaign.warnings());
+    // A finding about a simulator is a warning of the file too.
+    let warnings =
+        warnings.filter(|warning| !doubts.iter().any(|it| it.message.contains(&warning.message)));
     html! {
+        @for doubt in doubts { p.warning { (doubt.message) } }
         @if let Some(notice) = contents.notice() { p.warning { (notice) } }
-        @for warning in contents.campaign.iter().flat_map(|campaign| campaign.warnings()) {
+        @for warning in warnings {
             p.warning {
                 b { "Warning, line " (warning.line) " of the campaign file: " }
                 (warning.message) "; " (warning.help)

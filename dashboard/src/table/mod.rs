@@ -21,6 +21,7 @@ use self::content::{Cell, Heading, PROVISIONAL_NOTE};
 pub use self::format::TableFormat;
 pub(crate) use self::study_file::StudyFile;
 use crate::conditions::Conditions;
+use crate::doubts::{self, StudyDoubts};
 use crate::{data, display};
 
 /// The rows that a page or a terminal shows. Files hold all.
@@ -66,8 +67,16 @@ impl Table {
     }
 
     /// As [`Self::of_study`], with only the rows that a page or a terminal shows.
-    pub(crate) fn preview_of_study(study: &PackedStudy) -> Self {
-        listing::first_rows(study, study.rows.iter(), MAX_SHOWN_ROWS)
+    pub(crate) fn preview_of_study(study: &PackedStudy, doubts: &StudyDoubts) -> Self {
+        let mut table = listing::first_rows(study, study.rows.iter(), MAX_SHOWN_ROWS);
+        if !doubts.is_empty() {
+            table.headings.push(Label::text(doubts::HEADING));
+            for (cells, row) in table.cells.iter_mut().zip(study.rows.iter()) {
+                cells.push(Cell::Text(Label::text(&doubts.mark(row))));
+            }
+            table.notes.extend(doubts.key());
+        }
+        table
     }
 
     pub fn file(&self, format: TableFormat) -> String {

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use axum::http::StatusCode;
 use bmust_common::presentation::{Appearances, Presentation};
 use bmust_common::wire::{
-    CampaignStatus, Control, Error, Notice, PackedResults, Revision, StudyRows, StudyStatus,
+    CampaignStatus, Control, Doubt, Error, Notice, PackedResults, Revision, StudyRows, StudyStatus,
     TaskRows,
 };
 use bmust_common::{Campaign, CampaignError, PackedStudy};
@@ -33,6 +33,10 @@ struct Entry {
     /// An error if the file has a kind of study, a model or a key that this binary lacks.
     campaign: Result<Campaign, CampaignError>,
     appearances: Appearances,
+    /// What could put its rows in doubt.
+    candidates: Arc<[Doubt]>,
+    /// For an earlier revision, the notices of those that do.
+    earlier_doubts: Vec<Notice>,
     studies: Mutex<HashMap<String, CachedStudy>>,
 }
 
@@ -88,6 +92,7 @@ impl CampaignCache {
         entries.push_front(Arc::clone(&entry));
         entries.truncate(MAX_CAMPAIGNS);
         let status = entry.earlier.as_ref().map_or(status, |(_, status)| status.clone());
+        let notices = [notices, entry.earlier_doubts.clone()].concat();
         Ok(OpenCampaign { status, notices, warning, coordinator: coordinator.clone(), entry })
     }
 }
@@ -100,28 +105,29 @@ impl Entry {
         coordinator: &Coordinator,
         renderer: &Renderer,
     ) -> Result<Self, PageError> {
-        let (mut earlier, mut studies) = (None, HashMap::new());
-        if let Some(number) = number {
-            let stored = coordinator.packed_results(&status.name, Some(number)).await?;
-            earlier = Some((number, stored.status));
-            // No status has a later revision than this, so no changes are ever fetched.
-            studies.extend(stored.studies.into_iter().map(|it| CachedStudy::new(it, u64::MAX)));
-        }
+        let (name, source_revision) = (status.name.clone(), status.source_revision);
+        let stored = match number {
+            Some(_) => coordinator.packed_results(&name, number).await?,
+            None => coordinator.results_outline(&name, None).await?,
+        };
         let read = move || {
             let campaign = Campaign::parse(&source);
-            (campaign.as_ref().map(Campaign::appearances).unwrap_or_default(), campaign, source)
+            let earlier_doubts = number.map(|_| stored.doubts()).unwrap_or_default();
+            let final_rows = stored.studies.into_iter().filter(|_| number.is_some());
+            Self {
+                name,
+                source_revision,
+                earlier: number.map(|number| (number, stored.status)),
+                appearances: campaign.as_ref().map(Campaign::appearances).unwrap_or_default(),
+                campaign,
+                candidates: Doubt::candidates(&stored.kernel_version, &source).into(),
+                earlier_doubts,
+                source,
+                // No status has a later revision than this, so no changes are ever fetched.
+                studies: Mutex::new(final_rows.map(|it| CachedStudy::new(it, u64::MAX)).collect()),
+            }
         };
-        let (appearances, campaign, source) = renderer.run(read).await?;
-        let (name, source_revision) = (status.name.clone(), status.source_revision);
-        Ok(Self {
-            name,
-            source,
-            source_revision,
-            earlier,
-            campaign,
-            appearances,
-            studies: studies.into(),
-        })
+        renderer.run(read).await
     }
 
     fn number(&self) -> Option<u64> {
@@ -170,6 +176,11 @@ impl OpenCampaign {
 
     pub(super) fn appearances(&self) -> &Appearances {
         &self.entry.appearances
+    }
+
+    /// What could put its rows in doubt.
+    pub(super) fn candidates(&self) -> Arc<[Doubt]> {
+        Arc::clone(&self.entry.candidates)
     }
 
     /// Changes whenever a row of these studies does.

@@ -5,6 +5,7 @@ use bmust_common::wire::{Action, Control};
 use maud::html;
 use serde::Deserialize;
 
+use super::doubt_links;
 use super::links::table_links;
 use crate::table::Table;
 use crate::web::address::Address;
@@ -34,6 +35,7 @@ pub(in crate::web) async fn tables(visit: Visit) -> Result<Page, PageError> {
         cards.push(html! { section.card.flush {
             header.row.spread { h2 { (title(&spec.title, &spec.name)) } (table_links(&view, "table")) }
             div.dense { (scrolling(&spec.title, table)) }
+            (doubt_links::of(&opened, None, &spec.studies()))
             @if !spec.caption.is_empty() { footer.muted.small { (caption(&spec.caption)) } }
         } });
     }

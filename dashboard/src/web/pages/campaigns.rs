@@ -24,6 +24,13 @@ pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
     };
     let paging = Paging::new(&visit.address, PER_PAGE, campaigns.len());
     let waiting = waiting_work(&visit, &campaigns[paging.range()]).await;
+    let mut rows = Vec::new();
+    for index in paging.range() {
+        // A campaign that was deleted meanwhile has no doubts.
+        let doubts = visit.app.coordinator.doubts(&campaigns[index]).await.unwrap_or_default();
+        let excerpts = excerpts.get(index).map_or(&[][..], Vec::as_slice);
+        rows.push(row(&campaigns[index], excerpts, !doubts.is_empty()));
+    }
     let content = html! {
         div.row.spread {
             h1 { "Campaigns" }
@@ -47,9 +54,7 @@ pub(in crate::web) async fn list(visit: Visit) -> Result<Page, PageError> {
                     th { "Name" } th { "State" } th { "Progress" }
                     th.number { "Time left" } th.number { "CPU time" } th.number { "Failed points" }
                 } }
-                tbody { @for index in paging.range() {
-                    (row(&campaigns[index], excerpts.get(index).map_or(&[], Vec::as_slice)))
-                } }
+                tbody { @for row in rows { (row) } }
             } }
             (paging.links())
         }
@@ -81,14 +86,14 @@ pub(super) fn with_code(message: &str) -> Markup {
     } }
 }
 
-fn row(status: &CampaignStatus, excerpts: &[String]) -> Markup {
+fn row(status: &CampaignStatus, excerpts: &[String], is_in_doubt: bool) -> Markup {
     let page = |page| Address::page(page).with("campaign", &status.name);
     html! { tr {
         th scope="row" {
             a href=(page("figures")) { (status.name) }
             @for excerpt in excerpts { p.excerpt.small.muted { (excerpt) } }
         }
-        td { (badge(status.state)) }
+        td { (badge(status.state)) @if is_in_doubt { " " span.badge.warn { "in doubt" } } }
         td.wide { (meter(status)) }
         td.number data-label="Time left" { (time_left(status)) }
         td.number data-label="CPU time" { (format::cpu_time(status.cpu_seconds)) }

@@ -5,6 +5,7 @@ use maud::{Markup, html};
 
 use super::campaigns::with_code;
 use super::comparison::{self, Choices};
+use super::doubt_links;
 use super::figures::plot;
 use super::links::{figure_links, file};
 use crate::data::{self, Rows};
@@ -34,8 +35,9 @@ pub(in crate::web) async fn show(visit: Visit) -> Result<Page, PageError> {
         Ok(move || with_controls(&drawing, &choices, &block::write(&drawing, &source, &taken)))
     };
     let figure = visit.part(address, version, prepare).await?;
+    let doubts = doubt_links::of(&opened, compared.as_ref(), &studies);
     let files = comparison::files(&visit, &opened, compared.as_ref()).await?;
-    Ok(visit.framed(&opened, "figures", html! { (figure) (files) }))
+    Ok(visit.framed(&opened, "figures", html! { (doubts) (figure) (files) }))
 }
 
 /// The figure, in a form whose fields are the arguments of its address.

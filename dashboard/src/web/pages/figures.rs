@@ -3,7 +3,7 @@
 use bmust_common::presentation::FigureSpec;
 use maud::{Markup, PreEscaped, html};
 
-use super::{comparison, points};
+use super::{comparison, doubt_links, points};
 use crate::display;
 use crate::figure::Figure;
 use crate::web::error::PageError;
@@ -42,6 +42,7 @@ pub(in crate::web) async fn gallery(visit: Visit) -> Result<Page, PageError> {
         cards.push(html! { figure.card.stack.tight {
             div.row.spread { h2 { a href=(address) { (title(&spec.title, &spec.name)) } } a.button.compact href=(address) { "Explore" } }
             (plot)
+            (doubt_links::of(&opened, compared.as_ref(), &spec.studies()))
         } });
     }
     let studies: Vec<&str> = opened.status.studies.iter().map(|it| it.name.as_str()).collect();

@@ -3,6 +3,7 @@
 pub(super) mod campaign;
 pub(super) mod campaigns;
 mod comparison;
+mod doubt_links;
 pub(super) mod download;
 pub(super) mod editor;
 pub(super) mod explore;

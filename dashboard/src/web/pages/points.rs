@@ -5,10 +5,12 @@ use std::cmp::Ordering;
 use bmust_common::{Column, PackedStudy, Role, RowRef, Value};
 use maud::{Markup, html};
 
+use super::campaigns::with_code;
 use super::links::table_links;
 use crate::conditions::Conditions;
 use crate::data;
 use crate::display::{self, format_value};
+use crate::doubts::{self, StudyDoubts};
 use crate::web::address::Address;
 use crate::web::error::PageError;
 use crate::web::layout::{Page, Paging, hidden_fields, scrolling};
@@ -28,7 +30,12 @@ pub(in crate::web) async fn show(visit: Visit) -> Result<Page, PageError> {
     let address = visit.address.with("study", name);
     let prepare = async {
         let (results, address) = (opened.results(&[name]).await?, address.clone());
-        Ok(move || html! { @for study in results.borrowed() { (table(study, &address)) } })
+        let candidates = opened.candidates();
+        Ok(move || {
+            html! { @for study in results.borrowed() {
+                (table(study, &StudyDoubts::new(&candidates, study), &address))
+            } }
+        })
     };
     let table = visit.part(&address, opened.version(&[name]), prepare).await?;
     let content = html! {
@@ -46,7 +53,7 @@ pub(in crate::web) async fn show(visit: Visit) -> Result<Page, PageError> {
     Ok(visit.framed(&opened, "points", content))
 }
 
-fn table(study: &PackedStudy, address: &Address) -> Markup {
+fn table(study: &PackedStudy, doubts: &StudyDoubts, address: &Address) -> Markup {
     let columns = &study.columns;
     let all = study.rows.iter();
     let passes = filters::test(address, columns);
@@ -70,10 +77,10 @@ fn table(study: &PackedStudy, address: &Address) -> Markup {
         shown.into_iter().map(|index| (index, is_number(index))).collect();
     let unpaged = address.retaining(|key| key != "page");
     let table = html! { table.dense.unwrapped {
-        thead { tr { @for &(index, is_number) in &shown {
+        thead { tr { @if !doubts.is_empty() { th scope="col" { (doubts::HEADING) } } @for &(index, is_number) in &shown {
             (heading(&columns[index], is_number, &unpaged, (sorted_by == Some(index)).then_some(is_descending)))
         } } }
-        tbody { @for row in rows { tr { @for &(index, is_number) in &shown {
+        tbody { @for row in rows { tr { @if !doubts.is_empty() { td.warn { (doubts.mark(*row)) } } @for &(index, is_number) in &shown {
             td.number[is_number] {
                 @if columns[index].role == Role::Parameter { (display::exact_value(row.cell(index))) }
                 @else { (format_value(row.cell(index))) }
@@ -87,6 +94,7 @@ fn table(study: &PackedStudy, address: &Address) -> Markup {
         }
         section.card.flush {
             (scrolling("Points", table))
+            @if !doubts.is_empty() { footer.small.stack.tight { @for line in doubts.key() { p { (with_code(&line)) } } } }
             @if let Some(conditions) = conditions { footer.muted.small { (conditions) } }
         }
         (paging.links())
