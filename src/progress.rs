@@ -161,7 +161,7 @@ impl<C: Control> Follower<'_, C> {
         }
         let results = self.control.packed_results(&self.campaign.name, None).await?;
         self.source_revision = results.status.source_revision;
-        Ok((results.source == self.campaign.source).then_some(results.status))
+        Ok(self.campaign.is_stored_as(&results.source).then_some(results.status))
     }
 
     /// An error is left to the next poll, which meets it too.
@@ -183,7 +183,7 @@ pub(crate) async fn own_results(
     status: &CampaignStatus,
 ) -> Result<PackedResults, Failure> {
     let results = control.packed_results(&campaign.name, None).await?;
-    let is_own = results.source == campaign.source
+    let is_own = campaign.is_stored_as(&results.source)
         && (results.status.source_revision == status.source_revision
             || results.status.state == status.state);
     if is_own { Ok(results) } else { Err(replaced(campaign)) }

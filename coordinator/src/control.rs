@@ -27,7 +27,7 @@ impl Coordinator {
         source: &str,
         seen: u64,
     ) -> Result<Option<CampaignStatus>, Error> {
-        let file = Submission::parse(source).await?;
+        let file = Submission::prepare(&self.shared.db, source).await?;
         let mut tx = self.shared.db.begin(Access::Write).await?;
         if submission::is_overtaken(&mut tx, &file, seen).await? {
             return tx.commit_with(None).await;
@@ -68,7 +68,7 @@ impl Coordinator {
 
 impl Control for Coordinator {
     async fn submit(&self, source: &str) -> Result<CampaignStatus, Error> {
-        let file = Submission::parse(source).await?;
+        let file = Submission::prepare(&self.shared.db, source).await?;
         self.submit_in(self.shared.db.begin(Access::Write).await?, &file).await
     }
 

@@ -112,6 +112,8 @@ async fn merge_chunks(
         let verdicts = chunks::import(&mut tx, &page, destinations).await?;
         tx.commit().await?;
         for (chunk, verdict) in page.chunks.iter().zip(verdicts) {
+            // Rows of other code must not be made again from this database's chunks.
+            let keeps_rows = verdict == Verdict::OtherCode;
             let reason = match verdict {
                 Verdict::Taken => {
                     summary.chunks_taken += 1;
@@ -122,6 +124,9 @@ async fn merge_chunks(
                     continue;
                 }
                 Verdict::Differs => "its tally differs from this database's".to_owned(),
+                Verdict::OtherCode => {
+                    "bmust 0.2.0 stored it here for other files under the same `version`".to_owned()
+                }
                 Verdict::Impossible(fault) => format!("its tally is impossible: {fault}"),
                 Verdict::Quarantined(worker) => {
                     let reason = format!("its worker {worker:?} is quarantined here");
@@ -129,7 +134,7 @@ async fn merge_chunks(
                     reason
                 }
             };
-            refusals.points.insert(chunk.point.clone());
+            refusals.points.extend((!keeps_rows).then(|| chunk.point.clone()));
             summary.chunks_refused += 1;
             if summary.refused.len() < MAX_LISTED {
                 let (first_trial, end_trial) = (chunk.first_trial, chunk.end_trial);

@@ -8,9 +8,11 @@ use serde_json::json;
 use super::model_table::{self, ModelDeclaration};
 use crate::document::{Fault, Node, quoted};
 use crate::limits::MAX_OUTPUTS;
+use crate::model::user::UserModel;
 use crate::study::Study;
 
 pub(super) const KEY: &str = "lock";
+const LINEAGE: &str = "lineage";
 const IGNORES_SEED: &str = "ignores_seed";
 const FINDINGS: &str = "findings";
 const STUDY_FINDINGS: &str = "findings_of";
@@ -21,7 +23,7 @@ const COMMENT: &str = "# Added by bmust: the hash of each model's files, and eac
 
 /// What is known of each model, by its name.
 #[derive(Default)]
-pub(super) struct Lock(BTreeMap<String, ModelLock>);
+pub(super) struct Lock(pub(super) BTreeMap<String, ModelLock>);
 
 /// What the machine that has a model's files has found out about it.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +31,8 @@ pub(super) struct Lock(BTreeMap<String, ModelLock>);
 pub struct ModelLock {
     /// The hash of its files.
     pub archive: String,
+    /// See [`UserModel::lineage`](crate::code::UserModel::lineage).
+    pub(super) lineage: Option<String>,
     /// The name of each study that has had a call, with the outputs of that call.
     pub outputs: Vec<(String, Vec<String>)>,
     /// Two calls with different seeds gave the same values.
@@ -71,8 +75,11 @@ impl Lock {
         models.iter().map(entry).collect::<Result<_, _>>().map(Self)
     }
 
-    pub(super) fn archive(&self, model: &str) -> String {
-        self.0.get(model).map(|entry| entry.archive.clone()).unwrap_or_default()
+    /// The model with what names its files.
+    pub(super) fn complete(&self, model: &UserModel) -> UserModel {
+        let Some(entry) = self.0.get(&model.name) else { return model.clone() };
+        let lineage = entry.lineage.clone().filter(|_| model.version.is_some());
+        UserModel { archive: entry.archive.clone(), lineage, ..model.clone() }
     }
 
     /// A study that was added in the dashboard's editor gets the outputs of the model's first.
@@ -84,7 +91,7 @@ impl Lock {
 }
 
 fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
-    table.check_keys(&["archive", "outputs", IGNORES_SEED, FINDINGS, STUDY_FINDINGS])?;
+    table.check_keys(&["archive", LINEAGE, "outputs", IGNORES_SEED, FINDINGS, STUDY_FINDINGS])?;
     let archive = table.require("archive", "\"...\"")?;
     let hash = archive.text()?;
     if hash.len() != 64 || !hash.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f')) {
@@ -103,6 +110,7 @@ fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
     let by_study = table.get(STUDY_FINDINGS).map_or(&[][..], Node::entries).iter();
     Ok(ModelLock {
         archive: hash.into(),
+        lineage: table.get(LINEAGE).map(Node::name).transpose()?.map(Into::into),
         outputs,
         ignores_seed: table.get(IGNORES_SEED).is_some(),
         findings: table.get(FINDINGS).map_or(Ok(Vec::new()), read_findings)?,
@@ -161,6 +169,9 @@ pub(super) fn append(source: &str, locks: &BTreeMap<String, ModelLock>) -> Strin
     // JSON's strings and lists are TOML too.
     for (model, lock) in locks {
         writeln!(text, "[{KEY}.{}]\narchive = {}", json!(model), json!(lock.archive)).ok();
+        if let Some(lineage) = &lock.lineage {
+            writeln!(text, "{LINEAGE} = {}", json!(lineage)).ok();
+        }
         for (study, names) in &lock.outputs {
             writeln!(text, "outputs.{} = {}", json!(study), json!(names)).ok();
         }

@@ -4,6 +4,7 @@ mod combinations;
 mod draft;
 mod file;
 mod key_advice;
+mod lineage;
 mod lock;
 mod model_table;
 mod overlay_files;
@@ -14,6 +15,7 @@ mod top_keys;
 
 pub use draft::Draft;
 pub use file::Campaign;
+pub use lineage::{versioned_models, with_lineages};
 pub use lock::ModelLock;
 pub use model_table::ModelDeclaration;
 pub use overlay_files::store_overlay_files;

@@ -98,6 +98,7 @@ fn read(name_span: &Range<usize>, table: &Node) -> Result<ModelDeclaration, Faul
         timeout_seconds: settings.number(&TIMEOUT_SECONDS),
         archive: String::new(),
         version: version.transpose()?,
+        lineage: None,
         outputs: Vec::new(),
         arguments: Vec::new(),
     };

@@ -78,10 +78,9 @@ pub(super) fn read_design(
         return build(subject);
     };
     let with_arguments = |arguments: Vec<Argument>| {
-        let name = &declared.model.name;
-        let (archive, outputs) = (lock.archive(name), lock.outputs(name, study_name));
+        let outputs = lock.outputs(&declared.model.name, study_name);
         let code =
-            Some(Arc::new(UserModel { archive, outputs, arguments, ..declared.model.clone() }));
+            Some(Arc::new(UserModel { outputs, arguments, ..lock.complete(&declared.model) }));
         build(Subject { code, ..subject.clone() })
     };
     let snr = || Argument::new(SNR_DB.key, &[]);

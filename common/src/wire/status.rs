@@ -113,6 +113,8 @@ pub enum NoticeKind {
     OutOfTime,
     /// Some rows may be wrong, by a known fault of their model or a finding about the user's own.
     Doubt,
+    /// Its rows may hold trials of another campaign's simulator, which has the same `version`.
+    OtherCode,
     /// Any kind that a later version adds.
     #[serde(other)]
     Other,

@@ -20,6 +20,7 @@ pub(crate) mod notes;
 pub(crate) mod tokens;
 pub(crate) mod workers;
 
+mod lineages;
 mod spans;
 pub(crate) mod status;
 mod studies;

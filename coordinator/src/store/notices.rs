@@ -1,16 +1,16 @@
 //! What a user should know of a campaign: why its work waits, and what made its rows.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use bmust_common::code::CODE_CAPABILITY;
+use bmust_common::code::{CODE_CAPABILITY, UserModel};
 use bmust_common::text::{duration, some_names};
 use bmust_common::wire::{CampaignState, Error, Notice, NoticeKind};
 use tokio::sync::Mutex;
 
 use super::campaigns::{self, Current};
 use super::studies::{self, FileOutline, Fit, StoredStudy};
-use super::{archives, campaign_chunks, status, workers};
+use super::{archives, campaign_chunks, lineages, status, workers};
 use crate::db::Transaction;
 use crate::ids::CampaignKey;
 use crate::versions::{ModelList, is_later_version};
@@ -79,8 +79,9 @@ pub(crate) async fn read(
         notices.extend(no_worker(&waiting, &workers::online_models(tx).await?));
     }
     let simulators = (*file).iter().flatten().filter_map(|study| study.simulator.as_ref());
-    for (model, archive) in simulators.collect::<BTreeSet<_>>() {
-        notices.extend(about_simulator(tx, model, archive).await?);
+    for (name, model) in simulators.map(|model| (&model.name, model)).collect::<BTreeMap<_, _>>() {
+        notices.extend(other_code(tx, &current, model).await?);
+        notices.extend(about_simulator(tx, name, &model.archive).await?);
     }
     Ok(notices)
 }
@@ -118,6 +119,25 @@ fn run_ahead((chunks, cpu_seconds): (u64, f64)) -> Option<Notice> {
         duration(cpu_seconds)
     );
     (chunks > 0).then(|| Notice::new(NoticeKind::RunAhead, message))
+}
+
+async fn other_code(
+    tx: &mut Transaction,
+    current: &Current,
+    model: &UserModel,
+) -> Result<Option<Notice>, Error> {
+    if !lineages::lacks_lineage(model) {
+        return Ok(None);
+    }
+    let rivals = lineages::rivals_in_rows(tx, current, model).await?;
+    let message = format!(
+        "The rows of the model {:?} may hold trials of other code: bmust 0.2.0 did not tell it from \
+         that of {}, which has other files under the same `version`. Running the file again \
+         corrects the rows.",
+        model.name,
+        some_names(["campaign", "campaigns"], &rivals)
+    );
+    Ok((!rivals.is_empty()).then(|| Notice::new(NoticeKind::OtherCode, message)))
 }
 
 async fn about_simulator(

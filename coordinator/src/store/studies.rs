@@ -1,5 +1,6 @@
 //! Stored studies, and whether this bmust can go on with them.
 
+use bmust_common::code::UserModel;
 use bmust_common::wire::{Error, ErrorKind};
 use bmust_common::{Campaign, Column, Study, Task};
 use serde::Deserialize;
@@ -29,8 +30,8 @@ pub(crate) struct Outline {
     pub(super) kind: &'static str,
     pub(super) model: String,
     pub(super) columns: Vec<Column>,
-    /// The name and the archive of the user's own simulator, if that is its model.
-    pub(super) simulator: Option<(String, String)>,
+    /// The user's own simulator, if that is its model.
+    pub(super) simulator: Option<UserModel>,
 }
 
 /// The studies of a stored file, or why this bmust cannot read it.
@@ -55,7 +56,7 @@ impl Outline {
             kind: study.kind(),
             model: study.model_version().unwrap_or_default(),
             columns: study.columns(),
-            simulator: study.user_model().map(|model| (model.name.clone(), model.archive.clone())),
+            simulator: study.user_model().cloned(),
         }
     }
 }

@@ -8,8 +8,8 @@ use sha2::{Digest, Sha256};
 
 use super::campaigns::{self, Current};
 use super::studies::{self, Fit, Outline, StoredStudy};
-use super::{archives, planning, revisions, totals};
-use crate::db::{Json, Transaction};
+use super::{archives, lineages, planning, revisions, totals};
+use crate::db::{Access, Database, Json, Transaction};
 use crate::ids::{CampaignKey, StudyKey, TaskKey};
 
 const TASKS_PER_STATEMENT: usize = 4096;
@@ -44,7 +44,21 @@ struct Difference {
 }
 
 impl Submission {
-    pub(crate) async fn parse(source: &str) -> Result<Self, Error> {
+    /// A user's file, with the lineages that its simulators have in this database.
+    pub(crate) async fn prepare(db: &Database, source: &str) -> Result<Self, Error> {
+        let file = Self::parse(source).await?;
+        if file.archives.is_empty() {
+            return Ok(file);
+        }
+        let mut tx = db.begin(Access::Read).await?;
+        let settled = lineages::settle(&mut tx, &file.name, source).await?;
+        match tx.commit_with(settled).await? {
+            Some(source) => Self::parse(&source).await,
+            None => Ok(file),
+        }
+    }
+
+    async fn parse(source: &str) -> Result<Self, Error> {
         studies::read_file(source, |campaign: Campaign| Self {
             studies: campaign.studies.iter().map(NewStudy::new).collect(),
             archives: campaign.archives(),

@@ -8,6 +8,7 @@ mod archives;
 mod databases;
 mod faults;
 mod invariants;
+mod lineages;
 mod merge;
 mod models;
 mod notes;

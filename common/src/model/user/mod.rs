@@ -57,6 +57,10 @@ pub struct UserModel {
     pub archive: String,
     /// Names its points in place of `archive`, so that an edit keeps the results.
     pub version: Option<String>,
+    /// Tells its points from those of other code that has the same `version`. The coordinator
+    /// gives it; release 0.2.0 gave none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lineage: Option<String>,
     /// What a call returns, sorted by name; empty until a call has succeeded.
     pub outputs: Vec<String>,
     pub(crate) arguments: Vec<Argument>,
@@ -87,7 +91,8 @@ impl UserModel {
         let given = self.arguments.iter().filter_map(|argument| argument.entry(settings));
         let texts: BTreeSet<String> =
             given.filter(|(_, value)| value.is_string()).map(|(name, _)| name).collect();
-        serde_json::json!([self.program, self.batch, files, self.outputs, texts]).to_string()
+        let identity = serde_json::json!([self.program, self.batch, files, self.outputs, texts]);
+        format!("{identity}{}", self.lineage.as_deref().unwrap_or_default())
     }
 
     pub(super) fn calls(

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use bmust_common::code::CODE_CAPABILITY;
 use bmust_common::wire::{ChunkId, Error, WorkerId};
 use bmust_common::{Point, PointId, Tally};
 use serde::Deserialize;
@@ -12,7 +13,7 @@ use crate::db::{Json, Transaction};
 use crate::ids::{CampaignKey, ChunkKey};
 use crate::store::completion::{self, Finished};
 use crate::store::totals::Totals;
-use crate::store::{campaign_chunks, chunks};
+use crate::store::{campaign_chunks, chunks, lineages};
 
 const CHUNKS_PER_PAGE: usize = 2048;
 const WORKER_COLUMNS: &str = "id, name, version, kernel_version, threads, vector_path,
@@ -50,6 +51,8 @@ pub(crate) enum Verdict {
     Taken,
     Equal,
     Differs,
+    /// Its point has the name of one that other code has here, so it is no tally of that point.
+    OtherCode,
     Impossible(String),
     /// The worker of this name made it, and is quarantined in this database.
     Quarantined(String),
@@ -163,10 +166,14 @@ async fn judge(
         .filter(|(_, (_, model))| tx.build.models.contains(model))
         .map(|(id, _)| (id, page.point(id).filter(|point| point.id() == *id)))
         .collect();
+    let of_other_code = points_of_other_code(tx, page).await?;
     let judge = |(chunk, name): (&SourceChunk, &ChunkId)| {
         let Json(tally) = &chunk.tally;
-        if let Some(Json(our_tally)) = ours.get(name).and_then(|ours| ours.tally.as_ref()) {
-            return if our_tally == tally { Verdict::Equal } else { Verdict::Differs };
+        match ours.get(name).and_then(|ours| ours.tally.as_ref()) {
+            Some(Json(our_tally)) if our_tally == tally => return Verdict::Equal,
+            _ if of_other_code.contains(&chunk.point) => return Verdict::OtherCode,
+            Some(_) => return Verdict::Differs,
+            None => {}
         }
         if let Some(author) = chunk.author_name.as_ref().filter(|name| barred.contains(name)) {
             return Verdict::Quarantined(author.clone());
@@ -182,6 +189,22 @@ async fn judge(
         }
     };
     Ok(page.chunks.iter().zip(names).map(judge).collect())
+}
+
+async fn points_of_other_code(
+    tx: &mut Transaction,
+    page: &Page,
+) -> Result<HashSet<PointId>, Error> {
+    let simulated = page.points.iter().filter(|(_, (_, model))| model == CODE_CAPABILITY);
+    let ours = chunks::points(tx, simulated.map(|(id, _)| id).collect()).await?;
+    let has_rival = |id: &PointId, ours: &Point| {
+        Some(lineages::is_rival(ours.user_model()?, page.point(id)?.user_model()?))
+    };
+    Ok(ours
+        .into_iter()
+        .filter(|(id, ours)| has_rival(id, ours) == Some(true))
+        .map(|(id, _)| id)
+        .collect())
 }
 
 /// The authors come along, as workers that have left, so that a quarantine finds their chunks.
