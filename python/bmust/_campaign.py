@@ -2,23 +2,37 @@
 
 from __future__ import annotations
 
+import hashlib
 import inspect
 import os
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import tomli_w
 
+from ._cells import CellModule
+from ._definitions import Unsendable
+from ._numbers import tidy, tidy_ranges
+
 Campaign: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """The path of a file, the name of a preset, or a dict with the keys of a file."""
 
 
-def argument_and_input(campaign: Campaign) -> tuple[str, str]:
-    """The binary's argument, and the text for its standard input."""
-    if isinstance(campaign, Mapping):
-        return "-", tomli_w.dumps(_plain(campaign, "campaign"))
-    return os.fspath(campaign), ""
+@contextmanager
+def argument_and_input(campaign: Campaign) -> Iterator[tuple[str, str]]:
+    """The binary's argument, and the text for its standard input. Their files last as long."""
+    if not isinstance(campaign, Mapping):
+        yield os.fspath(campaign), ""
+        return
+    with ExitStack() as files:
+        if isinstance(models := campaign.get("model"), Mapping):
+            owner = str(campaign.get("name"))
+            models = {name: _with_file(it, owner, files) for name, it in models.items()}
+            campaign = {**campaign, "model": models}
+        yield "-", tomli_w.dumps(_plain(campaign, "campaign"))
 
 
 def _plain(value: Any, key: str) -> Any:
@@ -28,26 +42,56 @@ def _plain(value: Any, key: str) -> Any:
     if hasattr(value, "tolist"):
         return _plain(value.tolist(), key)
     if isinstance(value, list | tuple | range):
-        return [_plain(item, key) for item in value]
+        return tidy_ranges([_plain(item, key) for item in value])
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, float):
-        # NumPy's ranges give 0.30000000000000004, which would be another point than 0.3.
-        short = float(f"{value:.12g}")
-        return short if abs(short - value) <= 1e-15 * abs(value) else value
+        return tidy(value, key)
     if isinstance(value, str | int):
         return value
-    if key == "python" and inspect.isfunction(value):
-        return _reference(value)
     raise TypeError(f"`{key}` cannot be a {type(value).__name__}; give numbers, text or lists")
+
+
+def _with_file(model: Any, campaign: str, files: ExitStack) -> Any:
+    """The model's table, with a file and a name in place of a function."""
+    function = model.get("python") if isinstance(model, Mapping) else None
+    if not callable(function):
+        return model
+    if inspect.isfunction(function) and function.__module__ != "__main__":
+        return {**model, "python": _reference(function)}
+    try:
+        module = CellModule(function)
+    except Unsendable as error:
+        name = getattr(function, "__name__", "the function")
+        raise ValueError(f"`{name}` cannot be sent to the workers: {error}") from error
+    # A point's name holds that of its file, which under a `version` must outlast an edit.
+    named_by = module.text if model.get("version") is None else f"{campaign} {model['version']}"
+    digest = hashlib.sha256(named_by.encode()).hexdigest()[:12]
+    path = Path(f"cell_{module.function}_{digest}.py").absolute()
+    path.write_bytes(module.text.encode())
+    files.callback(path.unlink, missing_ok=True)
+    listed = model.get("files") or []
+    listed = [listed] if isinstance(listed, str | os.PathLike) else list(listed)
+    local = [name for name in map(_local_source, sorted(module.imports)) if name]
+    return {**model, "python": f"{path.name}:{module.function}", "files": listed + local or None}
+
+
+def _local_source(module: str) -> str | None:
+    """The files of a module or a package that lies in the current folder."""
+    found = sys.modules.get(module)
+    places = [getattr(found, "__file__", None), *getattr(found, "__path__", [])]
+    for place in (Path(place).resolve() for place in places if place):
+        if place.parent == Path.cwd().resolve():
+            return f"{place.name}/**/*.py" if place.is_dir() else place.name
+    return None
 
 
 def _reference(function: Any) -> str:
     file = Path(inspect.getfile(function)).resolve()
-    is_importable = function.__module__ != "__main__" and function.__qualname__.isidentifier()
-    if not (is_importable and file.is_file() and file.is_relative_to(Path.cwd().resolve())):
+    is_here = file.is_file() and file.is_relative_to(Path.cwd().resolve())
+    if not (is_here and function.__qualname__.isidentifier()):
         raise ValueError(
-            f"workers import `{function.__name__}` from its file, so define it at the top of a "
-            "module in this folder or below; in a notebook, `%%writefile sim.py` makes one"
+            f"workers cannot import `{function.__name__}`; define it in a notebook's cell, in the "
+            "script itself, or at the top of a module in this folder or below"
         )
     return f"{file.relative_to(Path.cwd().resolve()).as_posix()}:{function.__name__}"

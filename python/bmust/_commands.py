@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ._campaign import Campaign, argument_and_input
-from ._process import Ending, Error, call
+from ._process import CampaignWarning, Ending, Error, call
 from ._results import Results
 
 Location: TypeAlias = str | os.PathLike[str] | None
@@ -50,12 +50,12 @@ def run(
     The paths in a dict start at the current folder. Python models run in this Python. After
     `max_time`, such as "8h", it warns and returns the results so far.
     """
-    argument, text = argument_and_input(campaign)
     flags = _flags(out=out, threads=threads, max_time=_spell(max_time), strict=strict)
     # Other users can see a flag, and a database's URL may hold a password.
     variables = _interpreter() | ({} if db is None else {"BMUST_DB": os.fspath(db)})
-    arguments = ["run", "--json", *flags, "--", argument]
-    ending = call(arguments, stdin=text, variables=variables, progress=progress)
+    with argument_and_input(campaign) as (argument, text):
+        arguments = ["run", "--json", *flags, "--", argument]
+        ending = call(arguments, stdin=text, variables=variables, progress=progress)
     if ending.code == 1 and (folder := _folder(ending)):
         raise PointsFailed(ending.error, Results(folder))
     return _results(_allow_unfinished(ending))
@@ -84,15 +84,15 @@ class Connection:
         progress: bool = True,
     ) -> dict[str, Any]:
         """Starts a campaign, and returns its status. An interrupt ends only the waiting."""
-        argument, text = argument_and_input(campaign)
         flags = _flags(wait=wait, max_time=_spell(max_time), strict=strict)
         arguments = ["submit", "--json", *self._flags, *flags]
-        ending = call(
-            [*arguments, "--", argument],
-            stdin=text,
-            variables=self._variables,
-            progress=progress and wait,
-        )
+        with argument_and_input(campaign) as (argument, text):
+            ending = call(
+                [*arguments, "--", argument],
+                stdin=text,
+                variables=self._variables,
+                progress=progress and wait,
+            )
         status: dict[str, Any] = json.loads(_allow_unfinished(ending).output())
         return status
 
@@ -104,7 +104,10 @@ class Connection:
     def results(self, name: str, *, out: Location = None) -> Results:
         """Writes a campaign's folder, finished or not, as `bmust export` does, and reads it."""
         arguments = ["export", *self._flags, *_flags(out=out), "--", name]
-        return _results(call(arguments, variables=self._variables))
+        results = _results(call(arguments, variables=self._variables))
+        for doubt in results.manifest.get("doubts", []):
+            warnings.warn(doubt["message"], CampaignWarning, stacklevel=2)
+        return results
 
     def __repr__(self) -> str:
         return f"<bmust.Connection to {self.url}>"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -43,8 +44,7 @@ class Results(Mapping[str, pd.DataFrame]):
         self.folder = Path(folder).absolute()
         self.manifest: dict[str, Any] = json.loads((self.folder / "manifest.json").read_bytes())
         self._studies = {
-            study["name"]: _read_rows(self._files(study)[".csv"])
-            for study in self.manifest["studies"]
+            study["name"]: _read_rows(self._files(study)) for study in self.manifest["studies"]
         }
         self._figures = {
             figure["name"]: Figure(
@@ -89,11 +89,12 @@ class Results(Mapping[str, pd.DataFrame]):
         return {Path(name).suffix: self.folder / name for name in entry["files"]}
 
 
-def _read_rows(path: Path) -> pd.DataFrame:
-    # Before 3.1, pandas may change a number's last digit unless it is told not to.
-    is_old = [int(part) for part in pd.__version__.split(".")[:2]] < [3, 1]
-    exact: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
-    # By default, pandas takes text such as "None" for an empty cell.
-    rows: pd.DataFrame = pd.read_csv(path, keep_default_na=False, na_values=[""], **exact)
-    # The file has a quote before text that a spreadsheet would run as a formula.
-    return rows.replace(r"^'(?=\s*[=+\-@])", "", regex=True)
+def _read_rows(files: Mapping[str, Path]) -> pd.DataFrame:
+    """Only the JSON file tells the text "011" from a number. With no rows, it names no column."""
+    rows = json.loads(files[".json"].read_bytes())
+    if not rows:
+        return pd.read_csv(files[".csv"])
+    cells = {
+        name: [math.nan if row[name] is None else row[name] for row in rows] for name in rows[0]
+    }
+    return pd.DataFrame(cells)

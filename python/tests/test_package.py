@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import bmust
+from bmust._campaign import _plain
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "python"
 TOKEN = "the-token-of-the-python-tests"
@@ -45,6 +46,32 @@ def test_a_dict_runs_a_built_in_model_and_takes_numpy_values():
     rows = bmust.run({"name": "dict", "study": [study]}, db="a.db", out="here")["bler"]
     assert rows.snr_db.to_list() == [0, 0.1, 0.2, 0.3]
     pd.testing.assert_frame_equal(rows, bmust.Results("here")["bler"])
+
+
+def test_text_stays_text():
+    Path("bpsk.py").write_text("def simulate(n, code, tag):\n    return {'error': [1] * n}")
+    codes = ["0011", "011", "1e3", "nan", "true", "=1", "'=1"]
+    rows = bmust.run(own(code=codes, tag="007"))["bler"]
+    assert (rows.code.to_list(), set(rows.tag)) == (codes, {"007"})
+    assert (rows.blocks.dtype, rows.bler.dtype) == (np.int64, np.float64)
+
+
+@pytest.mark.parametrize(
+    ("key", "given", "meant"),
+    [
+        ("x", np.arange(-1, 0.15, 0.1), [step / 10 for step in range(-10, 2)]),
+        ("x", [*np.arange(-30, 0.005, 0.01), 7], [step / 100 for step in range(-3000, 1)] + [7]),
+        ("x", np.arange(-3e-9, 1e-9, 1e-9)[:4], [-3e-9, -2e-9, -1e-9, 0]),
+        ("snr_db", np.arange(-1, 0.05, 0.1)[-1], 0),
+        ("x", [1e-20, 1e-16, 1], [1e-20, 1e-16, 1]),
+        ("x", [2**-52, 0.5, 1], [2**-52, 0.5, 1]),
+        ("x", [1, 0.5, 1e-16], [1, 0.5, 1e-16]),
+        ("x", [1e-7, 2e-7, 3e-7, 1e9], [1e-7, 2e-7, 3e-7, 1e9]),
+        ("x", [0, 1 / 3, 2 / 3], [0, 1 / 3, 2 / 3]),
+    ],
+)
+def test_only_rounding_errors_leave_a_number(key, given, meant):
+    assert _plain(given, key) == meant
 
 
 def test_a_time_limit_warns_and_the_same_call_resumes():
