@@ -35,6 +35,11 @@ impl Coordinator {
         self.submit_in(tx, &file).await.map(Some)
     }
 
+    /// Those of a campaign's notices that put rows in doubt.
+    pub async fn doubts(&self, status: &CampaignStatus) -> Result<Vec<Notice>, Error> {
+        self.shared.doubts.at(&self.shared.db, status).await
+    }
+
     async fn submit_in(
         &self,
         mut tx: Transaction,

@@ -28,8 +28,6 @@ mod upkeep;
 
 mod coordinator;
 
-mod doubts;
-
 mod control;
 mod merge;
 mod notes;

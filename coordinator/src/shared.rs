@@ -10,8 +10,8 @@ use tokio_util::sync::CancellationToken;
 use crate::access::TokenCache;
 use crate::counters::Counters;
 use crate::db::{Access, Database, Transaction};
-use crate::doubts::DoubtCache;
 use crate::ids::CampaignKey;
+use crate::store::doubts::DoubtCache;
 use crate::store::notices::FileCache;
 use crate::store::planning;
 

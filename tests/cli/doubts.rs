@@ -56,3 +56,26 @@ fn rows_of_a_version_without_the_fault_are_not_doubted() {
     let status = lab.run("status released").succeeded().stdout;
     assert!(status.contains("lte-link.1") && !status.contains("fault"), "{status}");
 }
+
+#[test]
+fn a_finding_stays_with_the_rows_of_its_simulator() {
+    let lab = Lab::new();
+    // It ignores its seed.
+    let reply = json!({ "outputs": { "x": Vec::from_iter((0..50).map(|k| f64::from(k).sqrt())) } });
+    lab.write("sim.sh", format!("while read -r request <&3; do echo '{reply}' >&4; done"));
+    let own = "[model.sim]\ncommand = ['/bin/sh', 'sim.sh']\nbatch = 50\n\
+               [[study]]\nname = '<own>'\nkind = 'mean'\nmodel = 'sim'\nstop.max_trials = 100\n";
+    lab.write("campaign.toml", campaign("a", 1, 100) + own);
+    lab.run("run campaign.toml --out out").succeeded();
+    let told = "The rows of the study \"<own>\" are in doubt: ";
+    assert!(lab.run("status").succeeded().stdout.contains(told));
+    let report = read(&lab, "out/report.html");
+    assert!(report.contains("<b>&lt;own&gt;</b>: mean, 1 rows <mark>in doubt</mark>"), "{report}");
+    assert!(!report.contains("<own>") && !report.contains("Warning, line"));
+
+    lab.write("campaign.toml", campaign("a", 1, 100));
+    lab.run("run campaign.toml --out out").succeeded();
+    let status = lab.run("status a").succeeded().stdout;
+    assert_eq!(status.matches(told).count(), 1);
+    assert!(status.contains(&format!("Revision 1: {told}")), "{status}");
+}

@@ -30,6 +30,7 @@ pub(crate) mod results;
 mod tasks;
 
 pub(crate) mod attempts;
+pub(crate) mod doubts;
 pub(crate) mod planning;
 pub(crate) mod provisional;
 pub(crate) mod revisions;

@@ -1,0 +1,67 @@
+//! The doubts about each campaign's current rows. They are polled, and finding them takes a pass
+//! over the rows, so they are kept until the campaign changes.
+
+use std::collections::HashMap;
+
+use bmust_common::wire::{CampaignStatus, Doubt, Error, ErrorKind, Notice};
+use tokio::sync::Mutex;
+
+use super::results::{self, Extent};
+use crate::db::{Access, Database};
+
+const MAX_CACHED: usize = 4096;
+
+/// By the campaign's name.
+#[derive(Debug, Default)]
+pub(crate) struct DoubtCache(Mutex<HashMap<String, Found>>);
+
+#[derive(Debug)]
+struct Found {
+    /// The status that they were found at.
+    status: CampaignStatus,
+    depend_on_rows: bool,
+    notices: Vec<Notice>,
+}
+
+impl Found {
+    fn holds_at(&self, status: &CampaignStatus) -> bool {
+        self.status.source_revision == status.source_revision
+            && (!self.depend_on_rows || self.status.studies == status.studies)
+    }
+}
+
+impl DoubtCache {
+    pub(crate) async fn at(
+        &self,
+        db: &Database,
+        status: &CampaignStatus,
+    ) -> Result<Vec<Notice>, Error> {
+        if let Some(found) = self.0.lock().await.get(&status.name).filter(|it| it.holds_at(status))
+        {
+            return Ok(found.notices.clone());
+        }
+        let found = find(db, &status.name).await?;
+        let (mut cache, notices) = (self.0.lock().await, found.notices.clone());
+        if cache.len() >= MAX_CACHED {
+            cache.clear();
+        }
+        cache.insert(status.name.clone(), found);
+        Ok(notices)
+    }
+}
+
+async fn find(db: &Database, name: &str) -> Result<Found, Error> {
+    let mut tx = db.begin(Access::Read).await?;
+    let mut stored = results::all(&mut tx, name, Extent::Outline).await?;
+    let depend_on_rows = Doubt::is_any_fault_known(&stored.outline.kernel_version);
+    if depend_on_rows {
+        stored = results::all(&mut tx, name, Extent::Rows).await?;
+    }
+    tx.commit().await?;
+    let search = move || {
+        let results = stored.pack()?;
+        Ok(Found { notices: results.doubts(), status: results.status, depend_on_rows })
+    };
+    let found = tokio::task::spawn_blocking(search).await;
+    found.map_err(|error| Error::new(ErrorKind::Internal, error.to_string()))?
+}
