@@ -41,8 +41,8 @@ pub(in crate::web) async fn gallery(visit: Visit) -> Result<Page, PageError> {
         let plot = visit.part(&address.on("figures"), version, prepare).await?;
         cards.push(html! { figure.card.stack.tight {
             div.row.spread { h2 { a href=(address) { (title(&spec.title, &spec.name)) } } a.button.compact href=(address) { "Explore" } }
-            (plot)
             (doubt_links::of(&opened, compared.as_ref(), &spec.studies()))
+            (plot)
         } });
     }
     let studies: Vec<&str> = opened.status.studies.iter().map(|it| it.name.as_str()).collect();
