@@ -38,4 +38,6 @@ mod api;
 
 pub use self::api::router;
 pub use self::coordinator::{Coordinator, Options};
+#[doc(hidden)]
+pub use self::db::database_passwords;
 pub use self::merge::{MergeSummary, MergedCampaign, RefusedChunk};

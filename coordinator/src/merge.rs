@@ -8,9 +8,9 @@ use serde::Serialize;
 use crate::coordinator::Coordinator;
 use crate::db::{Access, Database, Location, Transaction};
 use crate::ids::ChunkKey;
-use crate::store::archives;
 use crate::store::import::chunks::{self, Verdict};
 use crate::store::import::{self, campaigns};
+use crate::store::{archives, code_warnings};
 
 /// The most refused chunks that a summary describes.
 const MAX_LISTED: usize = 100;
@@ -79,6 +79,7 @@ async fn merge(source: &Database, target: &Database) -> Result<MergeSummary, Err
         let encoded = archives::read(&mut from, &hash).await?;
         let mut tx = target.begin(Access::Write).await?;
         archives::store(&mut tx, &encoded).await?;
+        code_warnings::store(&mut tx, code_warnings::of_archive(&mut from, &hash).await?).await?;
         tx.commit().await?;
     }
     let mut summary = MergeSummary::default();

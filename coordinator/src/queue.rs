@@ -11,7 +11,7 @@ use tokio::time::Instant;
 use crate::coordinator::Coordinator;
 use crate::db::Access;
 use crate::shared::Shared;
-use crate::store::{archives, workers};
+use crate::store::{archives, code_warnings, workers};
 
 /// A commit in this process wakes waiting requests at once. They also look again this often, to
 /// find another coordinator's work and leases that have become late.
@@ -98,6 +98,7 @@ impl Queue for Coordinator {
     async fn record_software(&self, software: Software) -> Result<(), Error> {
         let mut tx = self.shared.db.begin(Access::Write).await?;
         archives::record_software(&mut tx, &software).await?;
+        code_warnings::record(&mut tx, &software.archive, &software.warnings).await?;
         tx.commit().await
     }
 

@@ -14,6 +14,7 @@ use crate::study::Study;
 pub(super) const KEY: &str = "lock";
 const LINEAGE: &str = "lineage";
 const IGNORES_SEED: &str = "ignores_seed";
+const RESEEDED: &str = "reseeded";
 const FINDINGS: &str = "findings";
 const STUDY_FINDINGS: &str = "findings_of";
 /// In one list.
@@ -37,6 +38,8 @@ pub struct ModelLock {
     pub outputs: Vec<(String, Vec<String>)>,
     /// Two calls with different seeds gave the same values.
     pub ignores_seed: bool,
+    /// See [`UserModel::is_reseeded`](crate::code::UserModel::is_reseeded).
+    pub is_reseeded: bool,
     /// What puts the rows of all its studies in doubt. Each text is a cause, then `; ` and a
     /// remedy. None holds a number that could differ in another run of the same file.
     pub findings: Vec<String>,
@@ -79,7 +82,8 @@ impl Lock {
     pub(super) fn complete(&self, model: &UserModel) -> UserModel {
         let Some(entry) = self.0.get(&model.name) else { return model.clone() };
         let lineage = entry.lineage.clone().filter(|_| model.version.is_some());
-        UserModel { archive: entry.archive.clone(), lineage, ..model.clone() }
+        let (archive, is_reseeded) = (entry.archive.clone(), entry.is_reseeded);
+        UserModel { archive, lineage, is_reseeded, ..model.clone() }
     }
 
     /// A study that was added in the dashboard's editor gets the outputs of the model's first.
@@ -91,7 +95,8 @@ impl Lock {
 }
 
 fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
-    table.check_keys(&["archive", LINEAGE, "outputs", IGNORES_SEED, FINDINGS, STUDY_FINDINGS])?;
+    let keys = ["archive", LINEAGE, "outputs", IGNORES_SEED, RESEEDED, FINDINGS, STUDY_FINDINGS];
+    table.check_keys(&keys)?;
     let archive = table.require("archive", "\"...\"")?;
     let hash = archive.text()?;
     if hash.len() != 64 || !hash.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f')) {
@@ -113,6 +118,7 @@ fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
         lineage: table.get(LINEAGE).map(Node::name).transpose()?.map(Into::into),
         outputs,
         ignores_seed: table.get(IGNORES_SEED).is_some(),
+        is_reseeded: table.get(RESEEDED).is_some(),
         findings: table.get(FINDINGS).map_or(Ok(Vec::new()), read_findings)?,
         study_findings: by_study
             .map(|(_, list)| Ok((list.key.clone(), read_findings(list)?)))
@@ -177,6 +183,9 @@ pub(super) fn append(source: &str, locks: &BTreeMap<String, ModelLock>) -> Strin
         }
         if lock.ignores_seed {
             writeln!(text, "{IGNORES_SEED} = true").ok();
+        }
+        if lock.is_reseeded {
+            writeln!(text, "{RESEEDED} = true").ok();
         }
         if !lock.findings.is_empty() {
             writeln!(text, "{FINDINGS} = {}", spell_findings(&lock.findings)).ok();

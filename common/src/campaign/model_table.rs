@@ -100,6 +100,7 @@ fn read(name_span: &Range<usize>, table: &Node) -> Result<ModelDeclaration, Faul
         version: version.transpose()?,
         lineage: None,
         outputs: Vec::new(),
+        is_reseeded: false,
         arguments: Vec::new(),
     };
     let patterns = table.get("files").map_or(Ok(&[][..]), few_items)?;

@@ -166,7 +166,7 @@ pub struct CampaignResults {
     pub studies: Vec<StudyResults>,
 }
 
-/// The same as [`CampaignResults`], and with the same JSON, in less memory.
+/// The same as [`CampaignResults`], and with the same JSON but for `warnings`, in less memory.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PackedResults {
@@ -174,6 +174,9 @@ pub struct PackedResults {
     pub source: String,
     pub version: String,
     pub kernel_version: String,
+    /// What the user's simulators have warned of at the points of a current revision.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Notice>,
     pub studies: Vec<Arc<PackedStudy>>,
 }
 
@@ -184,6 +187,7 @@ impl From<&CampaignResults> for PackedResults {
             source: results.source.clone(),
             version: results.version.clone(),
             kernel_version: results.kernel_version.clone(),
+            warnings: Vec::new(),
             studies: results.studies.iter().map(|study| Arc::new(study.into())).collect(),
         }
     }

@@ -1,8 +1,8 @@
 //! Reasons to doubt stored rows: a known fault of the model that made them, or a finding about the
 //! user's own simulator.
 //!
-//! Nothing about a doubt is stored beside the rows. It follows from a revision's versions, file and
-//! rows, so it holds for earlier revisions, merged campaigns and read-only archives alike.
+//! Only a simulator's warnings are stored. Any other doubt follows from a revision's versions, file
+//! and rows, so it holds for earlier revisions, merged campaigns and read-only archives alike.
 
 use std::collections::BTreeMap;
 
@@ -29,7 +29,12 @@ enum Reason {
         text: String,
         studies: Vec<String>,
     },
+    /// A warning that the user's simulator has raised in a chunk.
+    Raised(Notice),
 }
+
+/// The words before and after the points in the notice of a simulator's warning.
+const AROUND_POINTS: [&str; 2] = ["The rows at ", " are in doubt: "];
 
 impl Doubt {
     /// All that could touch the rows of the file `source`. `kernel_version` has the versions of the
@@ -53,6 +58,27 @@ impl Doubt {
         doubts.into_iter().chain(findings.into_iter().map(doubt)).collect()
     }
 
+    /// What to tell of a warning that a simulator has raised at `points`.
+    pub fn notice_of_warning(points: &str, text: &str, studies: Vec<String>) -> Notice {
+        let ([before, after], text) = (AROUND_POINTS, text.trim_end_matches('.'));
+        Notice {
+            studies,
+            ..Notice::new(NoticeKind::Doubt, format!("{before}{points}{after}{text}."))
+        }
+    }
+
+    /// The simulator's own text, if `message` is that of a [`Self::notice_of_warning`].
+    pub fn warning_in(message: &str) -> Option<&str> {
+        let [before, after] = AROUND_POINTS;
+        message.strip_prefix(before)?.split_once(after)?.1.strip_suffix('.')
+    }
+
+    /// The simulators' warnings among a campaign's notices.
+    pub fn of_warnings(notices: &[Notice]) -> impl Iterator<Item = Self> {
+        let raised = notices.iter().filter(|notice| Self::warning_in(&notice.message).is_some());
+        raised.cloned().map(Reason::Raised).map(Self)
+    }
+
     /// If not, doubts touch whole studies, and [`Self::notice`] needs none of their rows.
     pub fn is_any_fault_known(kernel_version: &str) -> bool {
         kernel_version.split('+').flat_map(KnownFault::of).next().is_some()
@@ -61,7 +87,16 @@ impl Doubt {
     pub fn touches(&self, study: &PackedStudy, row: RowRef) -> bool {
         match &self.0 {
             Reason::Fault { fault, .. } => fault.may_touch(study, row),
-            Reason::Finding { studies, .. } => studies.contains(&study.name),
+            _ => self.names(study),
+        }
+    }
+
+    fn names(&self, study: &PackedStudy) -> bool {
+        match &self.0 {
+            Reason::Fault { .. } => false,
+            Reason::Finding { studies, .. } | Reason::Raised(Notice { studies, .. }) => {
+                studies.contains(&study.name)
+            }
         }
     }
 
@@ -70,9 +105,7 @@ impl Doubt {
         let (mut names, mut rows) = (Vec::new(), 0);
         for study in studies {
             let touched = study.rows.iter().filter(|&row| self.touches(study, row)).count();
-            let is_named =
-                matches!(&self.0, Reason::Finding { studies, .. } if studies.contains(&study.name));
-            names.extend((touched > 0 || is_named).then(|| study.name.clone()));
+            names.extend((touched > 0 || self.names(study)).then(|| study.name.clone()));
             rows += touched;
         }
         let listed = some_names(["study", "studies"], &names);
@@ -84,6 +117,7 @@ impl Doubt {
                 if rows == 1 { "" } else { "s" },
                 fault.effect
             ),
+            Reason::Raised(notice) => notice.message.clone(),
             Reason::Finding { text, .. } => {
                 format!("The rows of {listed} are in doubt: {}.", text.trim_end_matches('.'))
             }
@@ -102,7 +136,8 @@ fn findings_by_study(source: &str) -> BTreeMap<String, Vec<String>> {
 impl PackedResults {
     /// A notice for each reason to doubt some of its rows.
     pub fn doubts(&self) -> Vec<Notice> {
-        let candidates = Doubt::candidates(&self.kernel_version, &self.source);
+        let mut candidates = Doubt::candidates(&self.kernel_version, &self.source);
+        candidates.extend(Doubt::of_warnings(&self.warnings));
         candidates.iter().filter_map(|it| it.notice(self.studies.iter().map(|it| &**it))).collect()
     }
 }

@@ -20,9 +20,9 @@ pub use doubt::Doubt;
 pub use error::{Error, ErrorKind};
 pub use notes::{MAX_NOTE_CHARS, NewNote, Note, SearchHit};
 pub use queue::{
-    ChunkId, ChunkOutcome, ChunkResult, Grant, Heartbeat, HeartbeatReply, Hello, Lease,
-    LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt, Report, Software, Welcome,
-    WorkerId,
+    ChunkId, ChunkOutcome, ChunkResult, CodeWarning, Grant, Heartbeat, HeartbeatReply, Hello,
+    Lease, LeaseRequest, MAX_CHUNKS_PER_CALL, MAX_WAIT_SECONDS, Queue, Receipt, Report, Software,
+    Welcome, WorkerId,
 };
 pub use revision::Revision;
 pub use status::{CampaignState, CampaignStatus, Notice, NoticeKind, StudyStatus};

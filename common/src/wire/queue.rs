@@ -189,10 +189,40 @@ pub struct Software {
     pub archive: String,
     /// As in `Python 3.12.1, numpy 2.1.0`.
     pub versions: String,
+    /// What its calls have warned of since the last time. `versions` may then be empty.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<CodeWarning>,
 }
 
 impl Software {
     pub fn new(worker: WorkerId, archive: &str, versions: &str) -> Self {
-        Self { worker, archive: archive.into(), versions: versions.into() }
+        Self { worker, archive: archive.into(), versions: versions.into(), warnings: Vec::new() }
+    }
+}
+
+/// A warning that a user's simulator has raised at a point.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct CodeWarning {
+    pub point: PointId,
+    /// As in `sim.py, line 7: RuntimeWarning: overflow encountered in exp`.
+    pub text: String,
+}
+
+impl CodeWarning {
+    /// In one [`Software`].
+    pub const MAX_PER_CALL: usize = 200;
+
+    pub fn new(point: PointId, text: &str) -> Self {
+        Self { point, text: text.into() }
+    }
+
+    /// What two texts share if they are the same warning: the place, and the words of the message.
+    pub fn topic(text: &str) -> String {
+        let text = text.trim_end_matches('.');
+        let (place, message) = text.split_once(": ").unwrap_or(("", text));
+        let words =
+            message.split(' ').filter(|word| !word.contains(|it: char| it.is_ascii_digit()));
+        format!("{place}: {}", words.collect::<Vec<_>>().join(" "))
     }
 }

@@ -11,6 +11,13 @@ pub(super) type Pairs = Vec<(String, String)>;
 /// Stands in for the host that `postgres://user@/name?host=/run/postgresql` leaves out.
 const NO_HOST: &str = "no-host.invalid";
 
+/// The passwords in a database's address, so that they can be kept from other programs.
+pub fn database_passwords(address: &str) -> Vec<String> {
+    let pairs = if is_url(address) { parse_url(address) } else { parse_pairs(address) };
+    let secret = |(key, value): (String, String)| key.ends_with("password").then_some(value);
+    pairs.into_iter().flatten().filter_map(secret).collect()
+}
+
 /// Also takes SQLAlchemy's `postgresql+driver://`.
 pub(super) fn is_url(text: &str) -> bool {
     let Some((scheme, _)) = text.trim_start().split_once("://") else { return false };

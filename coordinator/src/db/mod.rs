@@ -24,6 +24,7 @@ use bmust_common::wire::Error;
 use tokio::sync::watch;
 
 use self::connection::{Pool, Pools};
+pub use self::conninfo::database_passwords;
 use self::error::explain;
 pub(crate) use self::location::{Engine, Location};
 pub(crate) use self::query::{Flag, Json};

@@ -15,6 +15,9 @@ const MAX_VERSIONS_CHARS: usize = 1000;
 /// Each start of a worker may bring a new name, so only this many are kept for one model.
 const MAX_SOFTWARE_ROWS: u64 = 10_000;
 
+/// SQL for whether a row of `software` is one of `code_warnings`.
+pub(super) const IS_WARNING: &str = "SUBSTR(worker, 1, 1) = '\t'";
+
 /// Stores an encoded archive, unless it is there already.
 pub(crate) async fn store(tx: &mut Transaction, encoded: &[u8]) -> Result<(), Error> {
     Archive::decode(encoded).map_err(|cause| Error::new(ErrorKind::Invalid, cause))?;
@@ -67,12 +70,15 @@ pub(crate) async fn record_software(
     tx: &mut Transaction,
     software: &Software,
 ) -> Result<(), Error> {
-    tx.sql(
+    if software.versions.is_empty() {
+        return Ok(());
+    }
+    tx.sql(&format!(
         "INSERT INTO software SELECT hash, name, $3 FROM archives CROSS JOIN workers
          WHERE hash = $1 AND piece = 0 AND workers.id = $2
-            AND (SELECT COUNT(*) FROM software WHERE archive = $1) < $4
+            AND (SELECT COUNT(*) FROM software WHERE archive = $1 AND NOT {IS_WARNING}) < $4
          ON CONFLICT DO NOTHING",
-    )
+    ))
     .bind(&software.archive)
     .bind(software.worker)
     .bind(tidy(&software.versions, MAX_VERSIONS_CHARS))
@@ -86,9 +92,11 @@ pub(super) async fn software(
     tx: &mut Transaction,
     hash: &str,
 ) -> Result<BTreeMap<String, Vec<String>>, Error> {
-    let query = tx.sql("SELECT versions, worker FROM software WHERE archive = $1 ORDER BY worker");
+    let query = format!(
+        "SELECT versions, worker FROM software WHERE archive = $1 AND NOT {IS_WARNING} ORDER BY worker"
+    );
     let mut workers: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    for (versions, worker) in query.bind(hash).rows::<(String, String)>().await? {
+    for (versions, worker) in tx.sql(&query).bind(hash).rows::<(String, String)>().await? {
         workers.entry(versions).or_default().push(worker);
     }
     Ok(workers)

@@ -7,6 +7,7 @@ use bmust_common::wire::{CampaignStatus, Doubt, Error, ErrorKind, Notice};
 use tokio::sync::Mutex;
 
 use super::results::{self, Extent};
+use super::{campaigns, code_warnings};
 use crate::db::{Access, Database};
 
 const MAX_CACHED: usize = 4096;
@@ -36,6 +37,19 @@ impl DoubtCache {
         db: &Database,
         status: &CampaignStatus,
     ) -> Result<Vec<Notice>, Error> {
+        let mut tx = db.begin(Access::Read).await?;
+        let current = campaigns::named(&mut tx, &status.name).await?;
+        // A warning may come while no row changes, so these are not kept.
+        let warnings = code_warnings::notices(&mut tx, &current).await?;
+        tx.commit().await?;
+        Ok([self.of_file_and_rows(db, status).await?, warnings].concat())
+    }
+
+    async fn of_file_and_rows(
+        &self,
+        db: &Database,
+        status: &CampaignStatus,
+    ) -> Result<Vec<Notice>, Error> {
         if let Some(found) = self.0.lock().await.get(&status.name).filter(|it| it.holds_at(status))
         {
             return Ok(found.notices.clone());
@@ -58,6 +72,7 @@ async fn find(db: &Database, name: &str) -> Result<Found, Error> {
         stored = results::all(&mut tx, name, Extent::Rows).await?;
     }
     tx.commit().await?;
+    stored.warnings.clear();
     let search = move || {
         let results = stored.pack()?;
         Ok(Found { notices: results.doubts(), status: results.status, depend_on_rows })

@@ -10,7 +10,9 @@
 
 use std::collections::BTreeMap;
 
-use bmust_common::code::{CODE_CAPABILITY, UserModel, versioned_models, with_lineages};
+use bmust_common::code::{
+    CODE_CAPABILITY, UserModel, adds_no_finding, versioned_models, with_lineages,
+};
 use bmust_common::wire::Error;
 use sha2::{Digest, Sha256};
 
@@ -27,6 +29,9 @@ pub(super) async fn settle(
         Some(key) => Some(campaigns::current(tx, key).await?),
         None => None,
     };
+    let stored = current.as_ref().map(|current| current.source.as_str());
+    let kept = stored.filter(|stored| *stored != source && adds_no_finding(source, stored));
+    let source = kept.unwrap_or(source);
     let (mut lineages, mut is_settled) = (BTreeMap::new(), true);
     for model in versioned_models(source) {
         let inherited = match &current {
@@ -37,7 +42,7 @@ pub(super) async fn settle(
         is_settled &= lineage == model.lineage;
         lineages.extend(lineage.map(|lineage| (model.name, lineage)));
     }
-    Ok((!is_settled).then(|| with_lineages(source, &lineages)))
+    Ok((!is_settled).then(|| with_lineages(source, &lineages)).or(kept.map(Into::into)))
 }
 
 fn begin(campaign: &str, model: &UserModel) -> String {

@@ -20,6 +20,7 @@ pub(crate) mod notes;
 pub(crate) mod tokens;
 pub(crate) mod workers;
 
+pub(crate) mod code_warnings;
 mod lineages;
 mod spans;
 pub(crate) mod status;

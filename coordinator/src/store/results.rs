@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use bmust_common::wire::{
-    CampaignResults, Error, ErrorKind, Failure, PackedResults, StudyRows, TaskRows, WorkerId,
+    CampaignResults, Error, ErrorKind, Failure, Notice, PackedResults, StudyRows, TaskRows,
+    WorkerId,
 };
 use bmust_common::{Point, Row, StudyResults};
 use serde::Serialize;
 
 use super::text::not_found;
-use super::{campaigns, status, studies};
+use super::{campaigns, code_warnings, status, studies};
 use crate::db::{Json, Transaction};
 use crate::ids::StudyKey;
 
@@ -22,6 +23,8 @@ pub(crate) struct StoredResults {
     pub(super) outline: CampaignResults,
     /// For each study, each task's list of rows.
     pub(super) cells: Vec<Vec<String>>,
+    /// What its simulators have warned of.
+    pub(super) warnings: Vec<Notice>,
 }
 
 /// Whether to read a campaign's rows, or only what describes them.
@@ -39,7 +42,7 @@ fn parse_rows(text: &str) -> Result<Vec<Row>, Error> {
 
 impl StoredResults {
     pub(crate) fn parse(self) -> Result<CampaignResults, Error> {
-        let Self { mut outline, cells } = self;
+        let Self { mut outline, cells, .. } = self;
         for (study, tasks) in outline.studies.iter_mut().zip(cells) {
             for text in tasks {
                 study.rows.extend(parse_rows(&text)?);
@@ -50,6 +53,7 @@ impl StoredResults {
 
     pub(crate) fn pack(self) -> Result<PackedResults, Error> {
         let mut results = PackedResults::from(&self.outline);
+        results.warnings = self.warnings;
         for (study, tasks) in results.studies.iter_mut().zip(self.cells) {
             let rows = &mut Arc::make_mut(study).rows;
             for text in tasks {
@@ -59,11 +63,15 @@ impl StoredResults {
         Ok(results)
     }
 
-    /// The JSON of what [`Self::parse`] gives, in pieces, without making the rows.
+    /// The JSON of what [`Self::pack`] gives, in pieces, without making the rows.
     pub(crate) fn into_json(self) -> Vec<String> {
-        let Self { mut outline, cells } = self;
+        let Self { mut outline, cells, warnings } = self;
         let studies = std::mem::take(&mut outline.studies);
-        let mut pieces = vec![up_to_last_list(&outline)];
+        let mut head = up_to_last_list(&outline);
+        if !warnings.is_empty() {
+            head.insert_str(1, &format!("\"warnings\":{},", serde_json::json!(warnings)));
+        }
+        let mut pieces = vec![head];
         for (index, (study, tasks)) in studies.iter().zip(cells).enumerate() {
             pieces.push(format!("{}{}", if index == 0 { "" } else { "," }, up_to_last_list(study)));
             // Each task's list loses its brackets, and a comma joins it to the one before.
@@ -104,6 +112,7 @@ pub(crate) async fn all(
             rows: Vec::new(),
         });
     }
+    let warnings = code_warnings::notices(tx, &current).await?;
     let outline = CampaignResults {
         status: status::one(tx, name).await?,
         source: current.source,
@@ -111,7 +120,7 @@ pub(crate) async fn all(
         kernel_version: current.kernel_version,
         studies: results,
     };
-    Ok(StoredResults { outline, cells })
+    Ok(StoredResults { outline, cells, warnings })
 }
 
 /// The studies with their stored columns, and no rows.

@@ -203,7 +203,7 @@ pub(crate) async fn results(
         studies.push(StudyResults { name, kind, columns, rows: Vec::new() });
     }
     let outline = CampaignResults { status, source, version, kernel_version, studies };
-    Ok(StoredResults { outline, cells })
+    Ok(StoredResults { outline, cells, warnings: Vec::new() })
 }
 
 /// The file of one revision.

@@ -63,12 +63,17 @@ async fn differing_runs_blame_no_worker(database: &Database) {
         let request = LeaseRequest { worker, chunks: 1, cpu_seconds: 0.0, wait_seconds: 0.0 };
         let Lease { chunk, point } = coordinator.lease(request).await.unwrap().leases.remove(0);
         let tally = point.user_model().unwrap().tally(1, &Outputs::from([("x".into(), vec![x])]));
+        let mut warned = Software::new(worker, &hash, "");
+        warned.warnings = vec![CodeWarning::new(point.id(), &format!("a.py, line 1: at {x}"))];
+        coordinator.record_software(warned).await.unwrap();
         let result =
             ChunkResult { chunk, cpu_seconds: 0.0, outcome: ChunkOutcome::Done(tally.unwrap()) };
         coordinator.report(Report { worker, results: vec![result] }).await.unwrap();
         coordinator.record_software(Software::new(worker, &hash, "Python 3")).await.unwrap();
     }
-    let found = notices(&coordinator, "own").await;
+    let mut found = notices(&coordinator, "own").await;
+    let (kind, warning) = found.pop().unwrap();
+    assert!(kind == NoticeKind::Doubt && warning.contains("doubt: a.py, line 1"), "{warning}");
     let kinds: Vec<NoticeKind> = found.iter().map(|notice| notice.0).collect();
     assert_eq!(kinds, [NoticeKind::NotReproducible, NoticeKind::Software]);
     assert!(found.iter().all(|notice| notice.1.contains(r#"workers "a" and "b""#)), "{found:?}");

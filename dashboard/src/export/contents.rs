@@ -46,7 +46,10 @@ impl<'a> Contents<'a> {
             campaign,
             no_presentation: Presentation::default(),
             studies: results.studies.iter().map(Arc::as_ref).collect(),
-            candidates: Doubt::candidates(&results.kernel_version, &results.source),
+            candidates: Doubt::candidates(&results.kernel_version, &results.source)
+                .into_iter()
+                .chain(Doubt::of_warnings(&results.warnings))
+                .collect(),
         }
     }
 

@@ -180,7 +180,7 @@ impl OpenCampaign {
 
     /// What could put its rows in doubt.
     pub(super) fn candidates(&self) -> Arc<[Doubt]> {
-        Arc::clone(&self.entry.candidates)
+        self.entry.candidates.iter().cloned().chain(Doubt::of_warnings(&self.notices)).collect()
     }
 
     /// Changes whenever a row of these studies does.

@@ -63,6 +63,10 @@ pub struct UserModel {
     pub lineage: Option<String>,
     /// What a call returns, sorted by name; empty until a call has succeeded.
     pub outputs: Vec<String>,
+    /// Its numbers rest on generators that release 0.2.0 did not seed, such as one at the top of
+    /// its file. That makes it version 2, so that rows and workers of that release are not used.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_reseeded: bool,
     pub(crate) arguments: Vec<Argument>,
 }
 
@@ -121,7 +125,7 @@ impl Model for UserModel {
     }
 
     fn version(&self) -> u32 {
-        1
+        if self.is_reseeded { 2 } else { 1 }
     }
 
     fn parameters(&self) -> Vec<Parameter<'_>> {
