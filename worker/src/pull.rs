@@ -140,6 +140,16 @@ impl<Q: Queue> Worker<Q> {
             self.session.persist(record).await?;
         }
         let results = self.runner.backlog.borrow().results(RESULTS_PER_REPORT);
+        // No result is stored before the warnings of its calls are.
+        while let Some((archive, warnings)) = self.runner.watch.unreported() {
+            let record = |welcome: Welcome| {
+                let mut software = Software::new(welcome.worker, &archive, "");
+                software.warnings = warnings.clone();
+                self.session.queue.record_software(software)
+            };
+            self.session.persist(record).await?;
+            self.runner.watch.forget_reported(warnings.len());
+        }
         let report = self.session.persist(|welcome| {
             let report = Report { worker: welcome.worker, results: results.clone() };
             async {

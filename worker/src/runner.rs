@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use bmust_common::wire::{ChunkOutcome, ChunkResult, Error, ErrorKind, Lease};
 use bmust_common::{Tally, VectorPath};
@@ -9,13 +10,14 @@ use cpu_time::ThreadTime;
 use tokio::sync::watch;
 
 use crate::backlog::Backlog;
-use crate::code::Launcher;
+use crate::code::{Launcher, Watch};
 
 pub(crate) struct Runner {
     pub(crate) backlog: watch::Sender<Backlog>,
     pool: rayon_core::ThreadPool,
     path: VectorPath,
     launcher: Launcher,
+    pub(crate) watch: Arc<Watch>,
 }
 
 impl Runner {
@@ -25,7 +27,7 @@ impl Runner {
             builder.thread_name(|index| format!("kernel-{index}")).build().map_err(|error| {
                 Error::new(ErrorKind::Internal, format!("cannot start {threads} threads: {error}"))
             })?;
-        Ok(Self { backlog: watch::Sender::default(), pool, path, launcher })
+        Ok(Self { backlog: watch::Sender::default(), pool, path, launcher, watch: Arc::default() })
     }
 
     pub(crate) fn add(&self, leases: Vec<Lease>) {
@@ -33,7 +35,8 @@ impl Runner {
             if self.backlog.send_if_modified(|backlog| backlog.add(lease)) {
                 let (backlog, path, launcher) =
                     (self.backlog.clone(), self.path, self.launcher.clone());
-                self.pool.spawn(move || run_next(&backlog, path, &launcher));
+                let watch = self.watch.clone();
+                self.pool.spawn(move || run_next(&backlog, path, &launcher, &watch));
             }
         }
     }
@@ -56,7 +59,12 @@ impl Runner {
     }
 }
 
-fn run_next(backlog: &watch::Sender<Backlog>, path: VectorPath, launcher: &Launcher) {
+fn run_next(
+    backlog: &watch::Sender<Backlog>,
+    path: VectorPath,
+    launcher: &Launcher,
+    watch: &Watch,
+) {
     let mut next = None;
     backlog.send_modify(|backlog| next = backlog.start());
     let Some(Lease { chunk, point }) = next else { return };
@@ -67,6 +75,7 @@ fn run_next(backlog: &watch::Sender<Backlog>, path: VectorPath, launcher: &Launc
             for call in point.calls(chunk.trials()) {
                 let reply = launcher.call(model, &call, None).map_err(|error| error.message)?;
                 child_seconds += reply.cpu_seconds;
+                watch.see(&point, &chunk.point, &call, &reply);
                 tally.merge(&model.tally(call.trials, &reply.outputs)?);
             }
         } else {

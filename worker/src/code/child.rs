@@ -1,25 +1,21 @@
-//! One running simulator, in a folder and a process group of its own.
+//! One running simulator, and the calls that it takes.
 
-use std::ffi::OsString;
 use std::io::{self, BufReader, Write};
 use std::path::Path;
-use std::process::{self, Command, Stdio};
+use std::process::Command;
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use bmust_common::code::{Archive, Call, Program, UserModel};
-use tempfile::TempDir;
 
+use super::group::Group;
 use super::log::Log;
 use super::program::{self, Interpreters};
 use super::protocol::{self, CallError, Message, Reply};
+use super::remarks::RemarkReader;
 use super::{environment, octave};
 
-/// Leads the process group. Its input ends when the worker drops it or dies, even by SIGKILL, and
-/// then it ends the group with all that the simulator has started.
-const WATCHDOG: &str = r#"trap '' HUP INT TERM; read -r _; rm -rf -- "$1"; kill -s KILL 0"#;
-/// Moves the protocol's pipes to descriptors 3 and 4, so that whatever is printed is the log.
-const REDIRECTION: &str = r#"exec "$@" 3<&0 4>&1 </dev/null >&2"#;
 /// The shell's exit codes for a program that it could not start.
 const CANNOT_START: [i32; 2] = [126, 127];
 
@@ -27,31 +23,29 @@ const CANNOT_START: [i32; 2] = [126, 127];
 const START_ALLOWANCE: Duration = Duration::from_secs(120);
 /// A simulator's own children can hold its pipe open after it has died, so its life is checked too.
 const LIFE_CHECK_INTERVAL: Duration = Duration::from_millis(200);
+/// For ending by itself once the requests have, so that it can clean up.
+const END_ALLOWANCE: Duration = Duration::from_secs(3);
 
 type Received = Result<Option<Message>, String>;
 
 pub(super) struct Child {
-    requests: mpsc::Sender<String>,
+    /// None once it takes no more calls.
+    requests: Option<mpsc::Sender<String>>,
     replies: mpsc::Receiver<Received>,
     log: Log,
-    group: Group,
+    pub(super) group: Group,
     /// Python and Octave send one message when they have loaded the user's function.
     is_loading: bool,
-    is_usable: bool,
-}
-
-struct Group {
-    watchdog: process::Child,
-    simulator: Option<process::Child>,
-    folder: TempDir,
 }
 
 impl Child {
+    /// `probe` is its role in a campaign's first calls, if it is started for them.
     pub(super) fn start(
         model: &UserModel,
         archive: &Archive,
         interpreters: &Interpreters,
         secrets: &[String],
+        probe: Option<&str>,
     ) -> Result<Self, CallError> {
         let refuse = |error: io::Error| {
             let place = std::env::temp_dir();
@@ -61,42 +55,55 @@ impl Child {
             ))
         };
         let mut group = Group::new().map_err(refuse)?;
-        let files = group.folder.path().join("files");
+        let files = group.files();
         program::unpack(archive, &files).map_err(refuse)?;
-        let words =
-            program::command_line(&model.program, interpreters, &files, group.folder.path());
-        let simulator =
-            group.spawn(&words.map_err(CallError::at_start)?, &files, secrets).map_err(refuse)?;
+        let words = program::command_line(&model.program, interpreters, &files, group.scratch())
+            .map_err(CallError::at_start)?;
+        let set_variables = |command: &mut Command| {
+            environment::prepare(command, secrets);
+            command.envs(program::function(&model.program).map(|name| ("BMUST_FUNCTION", name)));
+            command.envs(probe.map(|role| ("BMUST_PROBE", role)));
+        };
+        let simulator = group.spawn(&words, set_variables).map_err(refuse)?;
         let (Some(mut input), Some(output), Some(printed)) =
             (simulator.stdin.take(), simulator.stdout.take(), simulator.stderr.take())
         else {
             return Err(CallError::at_start("the simulator has no pipes"));
         };
+        // Either end of a pipe can block for ever, so the thread that keeps the time touches neither.
         let ((requests, to_send), (received, replies)) =
-            (mpsc::channel::<String>(), mpsc::channel());
-        // Either end of a pipe can block for ever, so the thread that keeps the time does not touch them.
-        let converse = move || {
+            (mpsc::channel::<String>(), mpsc::sync_channel(0));
+        let write = move || to_send.iter().try_for_each(|text| input.write_all(text.as_bytes()));
+        let read = move || {
             let mut output = BufReader::new(output);
-            for request in to_send {
-                input.write_all(request.as_bytes()).ok();
-                received.send(protocol::read_message(&mut output)).ok();
+            loop {
+                let message = protocol::read_message(&mut output);
+                let is_last = !matches!(message, Ok(Some(_)));
+                if received.send(message).is_err() || is_last {
+                    break;
+                }
             }
         };
-        std::thread::Builder::new().name("simulator".into()).spawn(converse).map_err(refuse)?;
-        let is_loading = !matches!(model.program, Program::Command(_));
+        thread::Builder::new().name("simulator-in".into()).spawn(write).map_err(refuse)?;
+        thread::Builder::new().name("simulator-out".into()).spawn(read).map_err(refuse)?;
+        let remarks = RemarkReader::new(&model.program, archive, files);
         Ok(Self {
-            requests,
+            requests: Some(requests),
             replies,
-            log: Log::follow(printed).map_err(refuse)?,
+            log: Log::follow(printed, remarks).map_err(refuse)?,
             group,
-            is_loading,
-            is_usable: true,
+            is_loading: !matches!(model.program, Program::Command(_)),
         })
     }
 
     /// Whether it can take another call. One that raised an error can.
     pub(super) fn is_usable(&mut self) -> bool {
-        self.is_usable && self.group.exit_status().is_none()
+        self.requests.is_some() && self.group.exit_status().is_none()
+    }
+
+    /// Lets it begin to end. Dropping it waits for that.
+    pub(super) fn dismiss(&mut self) {
+        self.requests = None;
     }
 
     pub(super) fn call(
@@ -106,30 +113,49 @@ impl Child {
         origin: Option<&Path>,
     ) -> Result<Reply, CallError> {
         let timeout = Duration::try_from_secs_f64(model.timeout_seconds).unwrap_or_default();
+        let mut load_remarks = None;
         if std::mem::take(&mut self.is_loading) {
-            self.exchange(String::new(), timeout.max(START_ALLOWANCE)).map_err(|error| {
-                self.is_usable = false;
+            let loaded = self.receive(None, timeout.max(START_ALLOWANCE)).map_err(|error| {
+                self.dismiss();
                 CallError::at_start(error.message)
             })?;
+            load_remarks = Some(loaded.remarks);
+        }
+        if let Ok(Ok(Some(_))) = self.replies.try_recv() {
+            return Err(self.give_up("the simulator sent a reply that no call had asked for"));
         }
         let request = match model.program {
             Program::Octave { .. } => octave::request(call),
             Program::Python { .. } => protocol::request(call, origin),
             _ => protocol::request(call, None),
         };
-        self.exchange(request, timeout)
+        if let Some(requests) = &self.requests {
+            requests.send(request).ok();
+        }
+        let mut reply = self.receive(Some(call), timeout)?;
+        if let Some(earlier) = load_remarks {
+            reply.remarks.add_those_of_loading(earlier);
+        }
+        Ok(reply)
     }
 
-    fn exchange(&mut self, request: String, timeout: Duration) -> Result<Reply, CallError> {
+    fn receive(&mut self, call: Option<&Call>, timeout: Duration) -> Result<Reply, CallError> {
         let start = Instant::now();
-        self.requests.send(request).ok();
         let mut has_exited = false;
         let cause = loop {
             match self
                 .replies
                 .recv_timeout(timeout.saturating_sub(start.elapsed()).min(LIFE_CHECK_INTERVAL))
             {
-                Ok(Ok(Some(message))) => return message.into_reply(start.elapsed().as_secs_f64()),
+                Ok(Ok(Some(message))) if call.is_some_and(|call| message.is_of_another(call)) => {
+                    break "the reply names the `seed` of another call; send one reply for each \
+                           request, and none from a child process"
+                        .into();
+                }
+                Ok(Ok(Some(message))) => {
+                    let (elapsed, remarks) = (start.elapsed(), self.log.take_remarks());
+                    return message.into_reply(elapsed.as_secs_f64(), remarks);
+                }
                 Ok(Err(cause)) => break cause,
                 Ok(Ok(None)) | Err(RecvTimeoutError::Disconnected) => return Err(self.death()),
                 // A reply that was written just before the exit has had time to arrive by now.
@@ -147,11 +173,7 @@ impl Child {
     }
 
     fn death(&mut self) -> CallError {
-        let start = Instant::now();
-        while self.group.exit_status().is_none() && start.elapsed() < 5 * LIFE_CHECK_INTERVAL {
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        let Some(status) = self.group.exit_status() else {
+        let Some(status) = self.wait_for_exit(5 * LIFE_CHECK_INTERVAL) else {
             return self.give_up("the simulator closed its pipe with no reply");
         };
         let is_at_start = status.code().is_some_and(|code| CANNOT_START.contains(&code));
@@ -161,70 +183,24 @@ impl Child {
         }
     }
 
+    fn wait_for_exit(&mut self, limit: Duration) -> Option<std::process::ExitStatus> {
+        let start = Instant::now();
+        while self.group.exit_status().is_none() && start.elapsed() < limit {
+            thread::sleep(Duration::from_millis(2));
+        }
+        self.group.exit_status()
+    }
+
     fn give_up(&mut self, cause: &str) -> CallError {
-        self.is_usable = false;
         self.group.end();
+        self.dismiss();
         CallError::new(self.log.explain(cause))
     }
 }
 
-impl Group {
-    fn new() -> io::Result<Self> {
-        let folder = tempfile::Builder::new().prefix("bmust-").tempdir()?;
-        let mut command = shell(WATCHDOG, 0)?;
-        command
-            .arg(folder.path())
-            .env_clear()
-            .envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
-        let watchdog =
-            command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
-        Ok(Self { watchdog, simulator: None, folder })
-    }
-
-    fn spawn(
-        &mut self,
-        words: &[OsString],
-        folder: &Path,
-        secrets: &[String],
-    ) -> io::Result<&mut process::Child> {
-        let mut command = shell(REDIRECTION, self.watchdog.id())?;
-        environment::prepare(&mut command, secrets);
-        command.args(words).current_dir(folder).env("PWD", folder);
-        let simulator =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        Ok(self.simulator.insert(simulator))
-    }
-
-    fn exit_status(&mut self) -> Option<process::ExitStatus> {
-        self.simulator.as_mut()?.try_wait().ok().flatten()
-    }
-
-    fn end(&mut self) {
-        if let Some(simulator) = &mut self.simulator {
-            simulator.kill().ok();
-            simulator.wait().ok();
-        }
-        // This closes the watchdog's input first.
-        self.watchdog.wait().ok();
-    }
-}
-
-impl Drop for Group {
+impl Drop for Child {
     fn drop(&mut self) {
-        self.end();
+        self.dismiss();
+        self.wait_for_exit(END_ALLOWANCE);
     }
-}
-
-/// A shell that runs `script` in the process group `group`, or in a new one if that is 0.
-#[cfg(unix)]
-fn shell(script: &str, group: u32) -> io::Result<Command> {
-    use std::os::unix::process::CommandExt;
-    let mut command = Command::new("/bin/sh");
-    command.args(["-c", script, "bmust"]).process_group(group as i32);
-    Ok(command)
-}
-
-#[cfg(not(unix))]
-fn shell(_: &str, _: u32) -> io::Result<Command> {
-    Err(io::Error::other("users' simulators need Linux, macOS or WSL"))
 }

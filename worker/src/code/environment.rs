@@ -15,7 +15,12 @@ const WITHHELD_PREFIXES: [&str; 9] = [
     "PGSERVICE",
     "PGSSL",
 ];
-const DATABASE_SCHEMES: [&str; 2] = ["postgres://", "postgresql://"];
+/// `postgresql+` begins the URLs of SQLAlchemy.
+const DATABASE_SCHEMES: [&str; 3] = ["postgres://", "postgresql://", "postgresql+"];
+/// Variables whose whole value is a secret, whether or not this command uses it.
+const SECRET_VARIABLES: [&str; 2] = ["BMUST_TOKEN", "PGPASSWORD"];
+/// A secret of this length is in no text by chance, and one of half of it hardly is.
+const UNMISTAKABLE_BYTES: usize = 16;
 
 /// bmust runs a simulator on each core, so more threads in each would only get in each other's way.
 const THREAD_COUNTS: [&str; 7] = [
@@ -31,13 +36,40 @@ const THREAD_COUNTS: [&str; 7] = [
 /// The order of a Python set must not differ between runs, and a plot must not wait for a click.
 const OTHER_DEFAULTS: [(&str, &str); 2] = [("PYTHONHASHSEED", "0"), ("MPLBACKEND", "Agg")];
 
+pub(super) fn secrets() -> impl Iterator<Item = String> {
+    SECRET_VARIABLES.into_iter().filter_map(|name| Some(env::var(name).ok()?.trim().to_owned()))
+}
+
+/// A URL, or libpq's `key=value` pairs with a password among them.
+fn is_database_address(value: &str) -> bool {
+    let value = value.to_lowercase();
+    let is_key = |(at, word): (usize, &str)| {
+        !value[..at].ends_with(char::is_alphanumeric)
+            && value[at + word.len()..].trim_start().starts_with('=')
+    };
+    DATABASE_SCHEMES.iter().any(|scheme| value.contains(scheme))
+        || (value.match_indices("password").any(is_key)
+            && ["host", "dbname", "user"].iter().any(|key| value.contains(key)))
+}
+
+/// A password such as `postgres` or `sim` must not cost the simulator its `PATH`.
+fn holds(name: &str, value: &str, secret: &str) -> bool {
+    let is_place = name.ends_with("PATH") || name.ends_with("HOME") || name == "TMPDIR";
+    match secret.len() {
+        UNMISTAKABLE_BYTES.. => value.contains(secret),
+        _ if is_place => false,
+        length if 2 * length >= UNMISTAKABLE_BYTES => value.contains(secret),
+        _ => value.split([' ', '=', ':', '@', '\'', '"', ';']).any(|word| word == secret),
+    }
+}
+
 /// Also withholds any variable that holds one of `secrets`.
 pub(super) fn prepare(command: &mut Command, secrets: &[String]) {
     for (name, value) in env::vars_os() {
         let (spelt, value) = (name.to_string_lossy(), value.to_string_lossy());
-        let mut hidden = secrets.iter().map(String::as_str).chain(DATABASE_SCHEMES);
         if WITHHELD_PREFIXES.iter().any(|prefix| spelt.starts_with(prefix))
-            || hidden.any(|secret| value.contains(secret))
+            || is_database_address(&value)
+            || secrets.iter().any(|secret| holds(&spelt, &value, secret))
         {
             command.env_remove(&name);
         }

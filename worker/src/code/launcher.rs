@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use bmust_common::code::{Archive, Call, Program, UserModel};
 
 use super::child::Child;
+use super::environment;
 use super::program::Interpreters;
 use super::protocol::{CallError, Reply};
 
@@ -49,11 +50,15 @@ fn code_of(model: &UserModel) -> Code {
     (model.archive.clone(), model.program.clone())
 }
 
+fn not_allowed() -> CallError {
+    CallError::at_start("this is another campaign's code, which runs only under --allow-code")
+}
+
 impl Launcher {
     /// It runs no code until some is allowed. No simulator sees a variable that holds a secret.
     pub fn new(interpreters: Interpreters, mut secrets: Vec<String>) -> Self {
-        // A very short one would be found in nearly every variable.
-        secrets.retain(|secret| secret.len() >= 8);
+        secrets.extend(environment::secrets());
+        secrets.retain(|secret| !secret.is_empty());
         Self(Arc::new(Shared { interpreters, secrets, state: Mutex::default() }))
     }
 
@@ -117,8 +122,7 @@ impl Launcher {
         call: &Call,
         origin: Option<&Path>,
     ) -> Result<Reply, CallError> {
-        let refusal = "this is another campaign's code, which runs only under --allow-code";
-        let code = self.permitted_code(model).ok_or_else(|| CallError::at_start(refusal))?;
+        let code = self.permitted_code(model).ok_or_else(not_allowed)?;
         let mut child = self.take_child(&code, model)?;
         let mut state = self.state();
         state.busy += 1;
@@ -146,7 +150,8 @@ impl Launcher {
 
     /// Ends the simulators that are not in a call.
     pub fn end_idle(&self) {
-        let _ended = std::mem::take(&mut self.state().idle);
+        let mut ended = std::mem::take(&mut self.state().idle);
+        ended.iter_mut().for_each(|(_, child, _)| child.dismiss());
     }
 
     /// Ends the simulators that have been idle for long. Files are dropped only while the worker
@@ -168,15 +173,26 @@ impl Launcher {
         let place = state.idle.iter().rposition(|(own, ..)| own == code);
         let idle = place.and_then(|place| state.idle.remove(place));
         drop(state);
-        let archive = self.archive(&code.0);
+        // This marks its files as in use.
+        self.archive(&code.0);
         if let Some((_, mut child, _)) = idle
             && child.is_usable()
         {
             return Ok(child);
         }
-        let archive = archive
+        self.start_child(model, None)
+    }
+
+    pub(super) fn start_child(
+        &self,
+        model: &UserModel,
+        probe: Option<&str>,
+    ) -> Result<Child, CallError> {
+        let (hash, _) = self.permitted_code(model).ok_or_else(not_allowed)?;
+        let archive = self
+            .archive(&hash)
             .ok_or_else(|| CallError::at_start("the coordinator did not give the model's files"))?;
-        Child::start(model, &archive, &self.0.interpreters, &self.0.secrets)
+        Child::start(model, &archive, &self.0.interpreters, &self.0.secrets, probe)
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

@@ -2,12 +2,19 @@
 
 mod child;
 mod environment;
+mod group;
 mod launcher;
 mod log;
 mod octave;
+#[doc(hidden)]
+pub mod probe;
 mod program;
 mod protocol;
+mod remarks;
+mod repeats;
+mod watch;
 
 pub use launcher::Launcher;
 pub use program::Interpreters;
 pub use protocol::{CallError, Reply};
+pub(crate) use watch::Watch;

@@ -4,12 +4,15 @@
 use bmust_common::code::Call;
 use serde_json::{Value as Json, json};
 
+use super::protocol::short_seed;
+
 /// The length of an expression in ten digits, and the expression.
 pub(super) fn request(call: &Call) -> String {
     // Octave's generators take all seeds from 2^32 - 1 up for the same.
     let words = call.seed.map(|word| word >> 1);
-    let text =
-        literal(&json!({ "n": call.trials, "seed_words": words, "arguments": call.arguments }));
+    let text = literal(
+        &json!({ "n": call.trials, "seed": short_seed(call), "seed_words": words, "arguments": call.arguments }),
+    );
     format!("{:010}{text}", text.len())
 }
 

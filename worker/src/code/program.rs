@@ -7,8 +7,42 @@ use std::path::{self, Path, PathBuf};
 
 use bmust_common::code::{Archive, Program};
 
-const PYTHON_SERVER: &str = include_str!("bmust_serve.py");
-const OCTAVE_SERVER: &str = include_str!("bmust_serve.m");
+/// The names and texts of a runner's files.
+type Runner = &'static [(&'static str, &'static str)];
+
+macro_rules! runner {
+    ($folder:literal: $($name:literal),*) => {
+        &[$(($name, include_str!(concat!($folder, "/", $name)))),*]
+    };
+}
+
+const PYTHON_RUNNER: Runner = runner!("python":
+    "bmust_arguments.py",
+    "bmust_generators.py",
+    "bmust_loading.py",
+    "bmust_probe.py",
+    "bmust_remarks.py",
+    "bmust_seeding.py",
+    "bmust_serve.py",
+    "bmust_sought.py"
+);
+const OCTAVE_RUNNER: Runner = runner!("octave":
+    "bmust_generators.m",
+    "bmust_mark.m",
+    "bmust_serve.m",
+    "bmust_signature.m",
+    "keyboard.m",
+    "pause.m",
+    "watch/__wglob__.m",
+    "watch/bmust_sought.m",
+    "watch/exist.m",
+    "watch/fopen.m",
+    "watch/stat.m"
+);
+
+/// The runner lies beside the folder that Octave starts in, and shadows some of its functions.
+const OCTAVE_START: &str = "warning('off', 'Octave:shadowed-function'); \
+                            addpath(make_absolute_filename('../bmust_runner')); bmust_serve";
 
 /// The interpreters of this machine. With none given, the usual names are looked up in `PATH`.
 #[derive(Clone, Debug, Default)]
@@ -35,43 +69,46 @@ pub(super) fn unpack(archive: &Archive, folder: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// The program and its arguments. `scratch` takes the script that serves a function's calls.
+/// The function that a runner is to serve.
+pub(super) fn function(program: &Program) -> Option<String> {
+    match program {
+        Program::Python { file, function } => Some(format!("{file}:{function}")),
+        Program::Octave { file } => Some(file.clone()),
+        _ => None,
+    }
+}
+
+/// The program and its arguments. `scratch` takes the runner that serves a function's calls.
 pub(super) fn command_line(
     program: &Program,
     interpreters: &Interpreters,
     files: &Path,
     scratch: &Path,
 ) -> Result<Vec<OsString>, String> {
-    let script = |name: &str, text: &str| {
-        let path = scratch.join(name);
-        fs::write(&path, text)
-            .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
-        Ok::<OsString, String>(path.into())
+    let folder = scratch.join("bmust_runner");
+    let install = |runner: Runner| {
+        runner.iter().try_for_each(|(name, text)| {
+            let path = folder.join(name);
+            let made = path.parent().map_or(Ok(()), fs::create_dir_all);
+            made.and_then(|()| fs::write(&path, text))
+                .map_err(|error| format!("cannot write {}: {error}", path.display()))
+        })
     };
     match program {
-        Program::Python { file, function } => {
+        Program::Python { .. } => {
             let python =
                 interpreter(interpreters.python.as_deref(), &["python3", "python"], "Python")?;
-            Ok(vec![
-                python,
-                "-u".into(),
-                script("bmust_serve.py", PYTHON_SERVER)?,
-                file.into(),
-                function.into(),
-            ])
+            install(PYTHON_RUNNER)?;
+            Ok(vec![python, "-u".into(), folder.join("bmust_serve.py").into()])
         }
-        Program::Octave { file } => {
+        Program::Octave { .. } => {
             let octave =
                 interpreter(interpreters.octave.as_deref(), &["octave-cli", "octave"], "Octave")?;
+            install(OCTAVE_RUNNER)?;
             // A user's start-up file could add folders that no other machine has.
-            let flags =
-                ["--no-init-file", "--no-history", "--no-window-system", "--quiet"].map(Into::into);
-            Ok([
-                vec![octave],
-                flags.into(),
-                vec![script("bmust_serve.m", OCTAVE_SERVER)?, file.into()],
-            ]
-            .concat())
+            let flags = ["--no-init-file", "--no-history", "--no-window-system", "--quiet"];
+            let flags = [&flags[..], &["--eval", OCTAVE_START]].concat();
+            Ok([octave].into_iter().chain(flags.into_iter().map(Into::into)).collect())
         }
         Program::Command(words) => {
             let (name, arguments) = words.split_first().ok_or("the model's `command` is empty")?;

@@ -1,16 +1,24 @@
 //! The lines of JSON that a simulator reads and writes. `docs/simulators.md` describes them.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::io::{BufRead, Read};
 use std::path::Path;
 
 use bmust_common::code::{Call, Outputs};
 use bmust_common::limits::MAX_OUTPUTS;
-use serde::Deserialize;
+use serde::de::{self, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::json;
+
+use super::remarks::Remarks;
 
 /// All that one call returns.
 const MAX_REPLY_BYTES: u64 = 256 << 20;
+/// What a value takes once it has been read, however it was written.
+const VALUE_BYTES: u64 = 8;
+/// Names and other texts in a reply's line: several for each output.
+const MAX_TEXTS: usize = 10 * MAX_OUTPUTS;
 /// The end of a longer traceback says the most.
 const MAX_FAILURE_BYTES: usize = 3000;
 
@@ -23,6 +31,8 @@ pub struct Reply {
     pub cpu_seconds: f64,
     /// The interpreter and the libraries, as in `Python 3.12.1, numpy 2.1.0`; may be empty.
     pub software: String,
+    #[doc(hidden)]
+    pub remarks: Remarks,
 }
 
 /// Why a call returned nothing.
@@ -68,6 +78,8 @@ pub(super) fn request(call: &Call, origin: Option<&Path>) -> String {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Message {
+    /// Names the call. A double holds it exactly, and some encoders write every number as one.
+    seed: Option<f64>,
     #[serde(default)]
     outputs: BTreeMap<String, Values>,
     /// Outputs whose bytes follow the line, in this order.
@@ -81,22 +93,71 @@ pub(super) struct Message {
     software: String,
 }
 
-#[derive(Deserialize)]
-#[serde(untagged, expecting = "an output must be a list of numbers, or of true and false")]
-enum Values {
-    Many(Vec<Scalar>),
-    /// Several encoders write a list of one so.
-    One(Scalar),
-    #[serde(skip)]
-    Read(Vec<f64>),
+/// Read straight into doubles, since a tree of JSON values would take five times the memory.
+struct Values(Vec<f64>);
+
+struct Scalar(f64);
+
+impl<'de> Deserialize<'de> for Values {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut values = Vec::new();
+        // Several encoders write a list of one as that value.
+        let lone = deserializer.deserialize_any(ValueVisitor { list: Some(&mut values) })?;
+        values.extend(lone);
+        Ok(Self(values))
+    }
 }
 
-/// Encoders write NaN as `null`.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(untagged)]
-enum Scalar {
-    Number(Option<f64>),
-    Flag(bool),
+impl<'de> Deserialize<'de> for Scalar {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let value = deserializer.deserialize_any(ValueVisitor { list: None })?;
+        Ok(Self(value.unwrap_or(f64::NAN)))
+    }
+}
+
+/// Gives one value, or fills `list` where one may stand.
+struct ValueVisitor<'a> {
+    list: Option<&'a mut Vec<f64>>,
+}
+
+impl<'de> Visitor<'de> for ValueVisitor<'_> {
+    type Value = Option<f64>;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("an output that is a list of numbers, or of true and false")
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Self::Value, E> {
+        Ok(Some(value))
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Self::Value, E> {
+        Ok(Some(value as f64))
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Self::Value, E> {
+        Ok(Some(value as f64))
+    }
+
+    fn visit_bool<E>(self, flag: bool) -> Result<Self::Value, E> {
+        Ok(Some(flag.into()))
+    }
+
+    /// Encoders write NaN as `null`.
+    fn visit_unit<E>(self) -> Result<Self::Value, E> {
+        Ok(Some(f64::NAN))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Self::Value, A::Error> {
+        let Some(list) = self.list.take() else {
+            return Err(de::Error::invalid_type(de::Unexpected::Seq, &self));
+        };
+        while let Some(Scalar(value)) = items.next_element()? {
+            list.try_reserve(1).map_err(|_| de::Error::custom(NO_MEMORY))?;
+            list.push(value);
+        }
+        Ok(None)
+    }
 }
 
 #[derive(Deserialize)]
@@ -115,12 +176,59 @@ enum Encoding {
     U8,
 }
 
+const NO_MEMORY: &str = "there is not enough memory for the reply; lower `batch`";
+
+fn too_large() -> String {
+    format!(
+        "the reply is larger than {MAX_REPLY_BYTES} bytes, at {VALUE_BYTES} a value; lower `batch`"
+    )
+}
+
+fn too_many_outputs() -> String {
+    format!("the call returned more than {MAX_OUTPUTS} outputs")
+}
+
+/// A reply's line, and the bytes that it takes as text or as values, whichever is more. It is
+/// refused as soon as that passes the limit. None if the pipe ends first.
+fn read_line(pipe: &mut impl BufRead) -> Result<Option<(Vec<u8>, u64)>, String> {
+    let (mut line, mut commas, mut texts) = (Vec::new(), 0, 0);
+    let (mut is_in_text, mut is_escaped) = (false, false);
+    loop {
+        let Ok(buffer @ [_, ..]) = pipe.fill_buf() else { return Ok(None) };
+        let end = buffer.iter().position(|&byte| byte == b'\n');
+        let piece = &buffer[..end.map_or(buffer.len(), |end| end + 1)];
+        for &byte in piece {
+            match byte {
+                _ if is_escaped => is_escaped = false,
+                b'\\' => is_escaped = true,
+                b'"' => (is_in_text, texts) = (!is_in_text, texts + usize::from(is_in_text)),
+                b',' if !is_in_text => commas += 1,
+                _ => {}
+            }
+        }
+        let size = ((line.len() + piece.len()) as u64).max(commas * VALUE_BYTES);
+        if size > MAX_REPLY_BYTES {
+            return Err(too_large());
+        } else if texts > MAX_TEXTS {
+            return Err(too_many_outputs());
+        }
+        line.try_reserve(piece.len()).map_err(|_| NO_MEMORY)?;
+        line.extend(piece);
+        let length = piece.len();
+        pipe.consume(length);
+        if end.is_some() {
+            return Ok(Some((line, size)));
+        }
+    }
+}
+
 /// Reads one reply; none if the pipe ends first.
 pub(super) fn read_message(pipe: &mut impl BufRead) -> Result<Option<Message>, String> {
-    let too_large = || format!("the reply is larger than {MAX_REPLY_BYTES} bytes; lower `batch`");
-    let (mut pipe, mut line) = (pipe.take(MAX_REPLY_BYTES), Vec::new());
-    if pipe.read_until(b'\n', &mut line).is_err() || !line.ends_with(b"\n") {
-        return if pipe.limit() == 0 { Err(too_large()) } else { Ok(None) };
+    let Some((mut line, size)) = read_line(pipe)? else { return Ok(None) };
+    let mut pipe = pipe.take(MAX_REPLY_BYTES - size);
+    // An error message may quote a file in a code page.
+    if str::from_utf8(&line).is_err() {
+        line.iter_mut().filter(|byte| !byte.is_ascii()).for_each(|byte| *byte = b'?');
     }
     let mut message: Message = serde_json::from_slice(&line).map_err(|error| {
         let at = error.column().min(line.len());
@@ -128,12 +236,13 @@ pub(super) fn read_message(pipe: &mut impl BufRead) -> Result<Option<Message>, S
         format!("the reply is not as the protocol asks: {error}, near {:?}", near.trim())
     })?;
     if message.outputs.len() + message.binary.len() > MAX_OUTPUTS {
-        return Err(format!("the call returned more than {MAX_OUTPUTS} outputs"));
+        return Err(too_many_outputs());
     }
     for Block { name, encoding, length } in std::mem::take(&mut message.binary) {
         let size = length.saturating_mul(if matches!(encoding, Encoding::F64) { 8 } else { 1 });
         // Each value takes eight bytes once it has been read.
-        let left = pipe.limit().checked_sub(length.saturating_mul(8)).ok_or_else(too_large)?;
+        let left =
+            pipe.limit().checked_sub(length.saturating_mul(VALUE_BYTES)).ok_or_else(too_large)?;
         let mut bytes = vec![0; size as usize];
         if pipe.read_exact(&mut bytes).is_err() {
             return Ok(None);
@@ -143,13 +252,22 @@ pub(super) fn read_message(pipe: &mut impl BufRead) -> Result<Option<Message>, S
             Encoding::F64 => bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect(),
             Encoding::U8 => bytes.into_iter().map(f64::from).collect(),
         };
-        message.outputs.insert(name, Values::Read(values));
+        message.outputs.insert(name, Values(values));
     }
     Ok(Some(message))
 }
 
 impl Message {
-    pub(super) fn into_reply(self, wall_seconds: f64) -> Result<Reply, CallError> {
+    pub(super) fn is_of_another(&self, call: &Call) -> bool {
+        // Some encoders keep only 15 digits.
+        self.seed.is_some_and(|seed| (seed - short_seed(call) as f64).abs() > 16.0)
+    }
+
+    pub(super) fn into_reply(
+        self,
+        wall_seconds: f64,
+        remarks: Remarks,
+    ) -> Result<Reply, CallError> {
         if let Some(text) = self.failure {
             let start = text.ceil_char_boundary(text.len().saturating_sub(MAX_FAILURE_BYTES));
             return Err(CallError {
@@ -157,15 +275,7 @@ impl Message {
                 is_at_start: self.at_start,
             });
         }
-        let number = |scalar: Scalar| match scalar {
-            Scalar::Number(number) => number.unwrap_or(f64::NAN),
-            Scalar::Flag(flag) => f64::from(flag),
-        };
-        let outputs = self.outputs.into_iter().map(|(name, values)| match values {
-            Values::Many(scalars) => (name, scalars.into_iter().map(number).collect()),
-            Values::One(scalar) => (name, vec![number(scalar)]),
-            Values::Read(numbers) => (name, numbers),
-        });
+        let outputs = self.outputs.into_iter().map(|(name, Values(values))| (name, values));
         let cpu_seconds = self.cpu_seconds.filter(|seconds| (0.0..1e9).contains(seconds));
         let software =
             self.software.chars().filter(|letter| !letter.is_control()).take(1000).collect();
@@ -173,6 +283,7 @@ impl Message {
             outputs: outputs.collect(),
             cpu_seconds: cpu_seconds.unwrap_or(wall_seconds),
             software,
+            remarks,
         })
     }
 }
@@ -183,7 +294,7 @@ mod tests {
 
     fn read(bytes: &[u8]) -> Result<Option<Outputs>, String> {
         let message = read_message(&mut &*bytes)?;
-        Ok(message.map(|message| message.into_reply(0.0).unwrap().outputs))
+        Ok(message.map(|message| message.into_reply(0.0, Remarks::default()).unwrap().outputs))
     }
 
     #[test]
@@ -197,6 +308,13 @@ mod tests {
         );
         assert_eq!(read(&binary), text);
         assert_eq!(read(&binary[..binary.len() - 1]), Ok(None));
+    }
+
+    #[test]
+    fn text_counts_against_the_limit_at_eight_bytes_a_value() {
+        let commas = std::io::repeat(b',').take(MAX_REPLY_BYTES / VALUE_BYTES + 1);
+        let mut pipe = std::io::BufReader::new(br#"{"outputs": {"x": ["#.chain(commas));
+        assert_eq!(read_message(&mut pipe).err(), Some(too_large()));
     }
 
     #[test]

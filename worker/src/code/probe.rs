@@ -1,0 +1,60 @@
+//! Fresh processes for a campaign's first calls. Only the `bmust` binary uses this, and it may
+//! change in any release.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use bmust_common::code::{Call, UserModel};
+
+use super::child::Child;
+use super::launcher::Launcher;
+use super::protocol::{CallError, Reply};
+pub use super::remarks::Remarks;
+pub use super::repeats::{Repeat, Summary, has_many_digits, is_time, would_show_repeats};
+
+/// A simulator whose runner watches its generators and files. It never serves a chunk, so what a
+/// small call has left in it does no harm.
+pub struct Probe {
+    child: Child,
+    model: UserModel,
+}
+
+impl Probe {
+    /// The second of two sees a later time, so that a seed from the clock shows.
+    pub fn start(
+        launcher: &Launcher,
+        model: &UserModel,
+        is_second: bool,
+    ) -> Result<Self, CallError> {
+        let role = if is_second { "second" } else { "first" };
+        Ok(Self { child: launcher.start_child(model, Some(role))?, model: model.clone() })
+    }
+
+    /// As [`Launcher::call`]. A `limit` shortens the model's time-out.
+    pub fn call(
+        &mut self,
+        call: &Call,
+        origin: &Path,
+        limit: Option<Duration>,
+    ) -> Result<Reply, CallError> {
+        let mut model = self.model.clone();
+        let seconds = limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
+        model.timeout_seconds = model.timeout_seconds.min(seconds);
+        self.child.call(&model, call, Some(origin))
+    }
+
+    /// Whether it can take another call. One that raised an error can.
+    pub fn is_usable(&mut self) -> bool {
+        self.child.is_usable()
+    }
+
+    /// Its copy of the model's files.
+    pub fn folder(&self) -> PathBuf {
+        self.child.group.files()
+    }
+
+    /// Lets it begin to end, while others do too.
+    pub fn dismiss(&mut self) {
+        self.child.dismiss();
+    }
+}
