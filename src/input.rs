@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use bmust_common::code::Draft;
+use bmust_common::wire::{Doubt, Notice};
 use bmust_common::{Campaign, Warning, limits, presets, store_overlay_files, text};
 use bmust_worker::code::Launcher;
 
@@ -32,19 +33,30 @@ pub(crate) struct Loaded {
     /// It allows this campaign's simulators, and may hold them running.
     pub(crate) launcher: Launcher,
     pub(crate) simulators: Prepared,
+    is_strict: bool,
+}
+
+impl Loaded {
+    /// Under `--strict`, fails for the warnings that its simulators have raised in their chunks.
+    pub(crate) fn judge_raised(&self, notices: &[Notice]) -> Result<(), Failure> {
+        let count = Doubt::of_warnings(notices).count() as u64;
+        if self.is_strict && count > 0 {
+            let count = counted(count, "warning");
+            return Err(Failure::input(format!(
+                "the simulators' calls gave {count}, and --strict allows none"
+            )));
+        }
+        Ok(())
+    }
 }
 
 impl CampaignArg {
     /// Reads the campaign, makes the first calls of its simulators, and prints its warnings.
-    pub(crate) fn load(
-        &self,
-        scrutiny: Scrutiny,
-        secret: Option<String>,
-    ) -> Result<Loaded, Failure> {
+    pub(crate) fn load(&self, scrutiny: Scrutiny, secrets: Vec<String>) -> Result<Loaded, Failure> {
         let (name, text) = (self.campaign.display().to_string(), self.read()?);
         let text = store_overlay_files(&text, |file| self.read_overlay(file))
             .map_err(|error| Failure::campaign(SourceFile { name: &name, text: &text }, &error))?;
-        let launcher = self.interpreters.launcher(secret);
+        let launcher = self.interpreters.launcher(secrets);
         let (campaign, simulators) = match Campaign::parse(&text) {
             Ok(campaign) if campaign.archives().is_empty() => (campaign, Prepared::default()),
             _ => self.prepare(SourceFile { name: &name, text: &text }, &launcher, scrutiny)?,
@@ -56,7 +68,7 @@ impl CampaignArg {
             let count = counted(warnings.len() as u64, "warning");
             return Err(Failure::input(format!("{name} has {count}, and --strict allows none")));
         }
-        Ok(Loaded { campaign, warnings, launcher, simulators })
+        Ok(Loaded { campaign, warnings, launcher, simulators, is_strict: self.strict })
     }
 
     fn prepare(

@@ -10,6 +10,7 @@ use bmust_dashboard::{claim_folder, export_packed, prepare_folder};
 
 use crate::failure::Failure;
 use crate::output::{self, counted};
+use crate::simulators::ShownWarnings;
 
 #[derive(clap::Args)]
 pub(crate) struct OutArg {
@@ -44,6 +45,7 @@ pub(crate) async fn write(
     control: &impl Control,
     results: PackedResults,
     folder: PathBuf,
+    shown: &ShownWarnings,
 ) -> Result<(), Failure> {
     let mut archives = BTreeMap::new();
     // A file that this binary cannot read still exports its rows.
@@ -54,7 +56,7 @@ pub(crate) async fn write(
     let place = folder.display().to_string();
     let export = tokio::task::spawn_blocking(move || export_packed(&results, &archives, &folder));
     let exported = export.await.map_err(Failure::other)??;
-    exported.notes.iter().for_each(output::note);
+    exported.notes.iter().filter(|note| shown.admits(note)).for_each(output::note);
     output::note(format!(
         "Wrote {} to {place}; open report.html there.",
         counted(exported.files.len() as u64, "file")

@@ -34,12 +34,17 @@ pub(crate) fn note(text: impl Display) {
     writeln!(stderr(), "{text}").ok();
 }
 
+/// Text from a coordinator or a simulator, made safe for a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
 /// Prints aligned columns.
 pub(crate) fn table<const N: usize>(
     headings: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> Result<(), Failure> {
-    let printable = |row: [String; N]| row.map(|cell| cell.replace(char::is_control, " "));
+    let printable = |row: [String; N]| row.map(|cell| printable(&cell));
     let rows: Vec<[String; N]> =
         [headings.map(String::from)].into_iter().chain(rows.into_iter().map(printable)).collect();
     let widths: [usize; N] =

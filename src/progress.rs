@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use bmust_common::Campaign;
 use bmust_common::wire::{
-    CampaignState, CampaignStatus, Control, Error, ErrorKind, Notice, NoticeKind, PackedResults,
-    Revision,
+    CampaignState, CampaignStatus, Control, Doubt, Error, ErrorKind, Notice, NoticeKind,
+    PackedResults, Revision,
 };
 use bmust_worker::Backoff;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
@@ -14,7 +14,8 @@ use serde_json::json;
 
 use crate::failure::Failure;
 use crate::input::Loaded;
-use crate::output::{self, counted, duration};
+use crate::output::{self, counted, duration, printable};
+use crate::simulators::ShownWarnings;
 
 const BAR_STEPS: f64 = 1000.0;
 const FIRST_LINE_AFTER: Duration = Duration::from_secs(5);
@@ -81,7 +82,9 @@ pub(crate) struct Follower<'a, C> {
     /// From the status that the submission gave.
     pub(crate) source_revision: u64,
     pub(crate) interval: Duration,
+    /// Its simulators' warnings are shown in any case.
     pub(crate) shows_notices: bool,
+    pub(crate) shown: &'a ShownWarnings,
     pub(crate) style: ProgressArg,
 }
 
@@ -96,6 +99,7 @@ impl<C: Control> Follower<'_, C> {
         let (start, mut next_line) = (Instant::now(), FIRST_LINE_AFTER);
         let (mut notices, mut next_notices) = (Vec::new(), Duration::ZERO);
         let mut backoff = Backoff::default();
+        let has_notices = self.shows_notices || !self.campaign.archives().is_empty();
         let (is_json, mut last_json) = (self.style.progress == Style::Json, String::new());
         if is_json {
             bar.set_draw_target(ProgressDrawTarget::hidden());
@@ -119,7 +123,7 @@ impl<C: Control> Follower<'_, C> {
                 Ok(Some(status)) => {
                     backoff.reset();
                     bar.set_position((status.progress * BAR_STEPS) as u64);
-                    if self.shows_notices && start.elapsed() >= next_notices {
+                    if has_notices && start.elapsed() >= next_notices {
                         self.show_new_notices(&mut notices, &bar).await;
                         next_notices = start.elapsed() + NOTICE_INTERVAL;
                     }
@@ -167,12 +171,22 @@ impl<C: Control> Follower<'_, C> {
     /// An error is left to the next poll, which meets it too.
     async fn show_new_notices(&self, shown: &mut Vec<Notice>, bar: &ProgressBar) {
         let Ok(notices) = self.control.notices(&self.campaign.name).await else { return };
-        let is_news = |notice: &&Notice| !notice.kind.is_information() && !shown.contains(notice);
+        let is_news = |notice: &&Notice| match Doubt::warning_in(&notice.message) {
+            Some(_) => is_new_warning(notice, self.shown),
+            None => self.shows_notices && !notice.kind.is_information() && !shown.contains(notice),
+        };
         for notice in notices.iter().filter(is_news) {
             bar.suspend(|| output::note(printable(&notice.message)));
         }
-        *shown = notices;
+        if self.shows_notices {
+            *shown = notices;
+        }
     }
+}
+
+/// Whether it is a simulator's warning that has not been shown. It counts as shown from now on.
+pub(crate) fn is_new_warning(notice: &Notice, shown: &ShownWarnings) -> bool {
+    Doubt::warning_in(&notice.message).is_some() && shown.admits(&notice.message)
 }
 
 /// The results of a campaign that has ended with `status`, unless another file has replaced it
@@ -211,11 +225,6 @@ fn describe(status: &CampaignStatus, notices: &[Notice]) -> String {
         status.tasks_done,
         counted(status.tasks, "task")
     )
-}
-
-/// Text from a coordinator, made safe for a terminal.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }
 
 /// Prints the campaign's notices on stderr. Doubts come with the file's warnings, or with its export.

@@ -9,8 +9,7 @@ use bmust_common::{PackedStudy, Role, Status};
 use bmust_dashboard::Table;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::output::counted;
-use crate::progress::printable;
+use crate::output::{counted, printable};
 
 const USUAL_WIDTH: usize = 80;
 const MIN_WIDTH: usize = 20;

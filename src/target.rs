@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use bmust_common::wire::Control;
-use bmust_coordinator::{Coordinator, Options};
+use bmust_coordinator::{Coordinator, Options, database_passwords};
 use bmust_worker::Client;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, FromArgMatches};
@@ -21,6 +21,10 @@ pub(crate) struct DatabaseArg {
 }
 
 impl DatabaseArg {
+    pub(crate) fn secrets(&self) -> Vec<String> {
+        database_passwords(&self.db)
+    }
+
     pub(crate) async fn open(&self, options: Options) -> Result<Coordinator, Failure> {
         Ok(Coordinator::open(&self.db, options).await?)
     }
@@ -104,9 +108,9 @@ struct Flags {
 pub(crate) struct Target(Flags);
 
 impl Target {
-    /// The token, if one is given and can be read.
-    pub(crate) fn secret(&self) -> Option<String> {
-        self.0.credentials.secret()
+    /// The token and the database's password, as far as they are given and can be read.
+    pub(crate) fn secrets(&self) -> Vec<String> {
+        self.0.credentials.secret().into_iter().chain(self.0.database.secrets()).collect()
     }
 
     pub(crate) async fn apply(&self, operation: &impl Operation) -> Result<(), Failure> {

@@ -5,8 +5,7 @@ use serde::Serialize;
 
 use crate::failure::Failure;
 use crate::input::{CampaignArg, Loaded};
-use crate::output::{self, JsonFlag, counted, duration};
-use crate::progress::printable;
+use crate::output::{self, JsonFlag, counted, duration, printable};
 use crate::simulators::{Sampled, Scrutiny};
 
 #[derive(clap::Args)]
@@ -39,7 +38,7 @@ struct StudyCost<'a> {
 
 pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     let Loaded { campaign, warnings, simulators, .. } =
-        args.campaign.load(Scrutiny::Check, None)?;
+        args.campaign.load(Scrutiny::Check, Vec::new())?;
     let studies = campaign.studies.iter().map(|study| {
         let first_call = simulators.sampled.get(&study.name);
         let scale = first_call.map_or(1.0, |call| call.cpu_seconds / call.nominal_seconds);
@@ -74,19 +73,8 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     let mut calls: Vec<&Sampled> =
         cost.studies.iter().filter_map(|study| study.first_call).collect();
     calls.dedup_by_key(|call| (&call.model, &call.outputs));
-    for Sampled { model, outputs, trials, cpu_seconds, software, .. } in calls {
-        let (outputs, trials) = (outputs.join(", "), counted(*trials, "trial"));
-        let software =
-            if software.is_empty() { String::new() } else { format!(", with {software}") };
-        let time = if *cpu_seconds < 1.0 {
-            format!("{:.2} ms", 1e3 * cpu_seconds)
-        } else {
-            duration(*cpu_seconds)
-        };
-        let line = format!(
-            "The model {model} returns {outputs}. A call of {trials} takes {time}{software}."
-        );
-        output::print(format!("\n{}", printable(&line)))?;
+    for call in calls {
+        output::print(format!("\n{}", printable(&describe(call))))?;
     }
     output::print(format!(
         "\n{} is valid: {}, and an estimated CPU time of {}.",
@@ -94,4 +82,22 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         counted(cost.points as u64, "point"),
         duration(cost.estimated_cpu_seconds)
     ))
+}
+
+fn describe(call: &Sampled) -> String {
+    let Sampled { model, outputs, trials, cpu_seconds, seconds, software, .. } = call;
+    let (outputs, size) = (outputs.join(", "), counted(*trials, "trial"));
+    let software = if software.is_empty() { String::new() } else { format!(", with {software}") };
+    let time = match cpu_seconds.max(if *seconds < 1.0 { 0.0 } else { *seconds }) {
+        short @ ..1.0 => format!("{:.2} ms", 1e3 * short),
+        long => duration(long),
+    };
+    let about = if call.tried_trials < *trials { "about " } else { "" };
+    let advice = call.advised_batch.map_or(String::new(), |batch| {
+        let gain = if batch < *trials { "A stop would lose less" } else { "It would run faster" };
+        format!(" {gain} with `batch = {batch}`; a new batch starts its points anew.")
+    });
+    format!(
+        "The model {model} returns {outputs}. A call of {size} takes {about}{time}{software}.{advice}"
+    )
 }

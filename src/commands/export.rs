@@ -4,8 +4,9 @@ use bmust_common::wire::{CampaignState, Control, Revision};
 
 use crate::failure::Failure;
 use crate::out::{self, OutArg};
-use crate::output;
-use crate::progress::{printable, show_notices};
+use crate::output::{self, printable};
+use crate::progress::show_notices;
+use crate::simulators::ShownWarnings;
 use crate::target::{Mode, Operation, Target};
 
 #[derive(clap::Args)]
@@ -53,6 +54,6 @@ impl Operation for Args {
                 results.status.state
             ));
         }
-        out::write(control, results, folder).await
+        out::write(control, results, folder, &ShownWarnings::default()).await
     }
 }

@@ -3,8 +3,7 @@
 use bmust_coordinator::{MergeSummary, MergedCampaign, Options};
 
 use crate::failure::Failure;
-use crate::output::{self, JsonFlag, counted};
-use crate::progress::printable;
+use crate::output::{self, JsonFlag, counted, printable};
 use crate::target::DatabaseArg;
 
 #[derive(clap::Args)]

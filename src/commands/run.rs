@@ -58,7 +58,9 @@ pub(crate) struct Args {
 
 pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     let time_is_up = args.limit.max_time.map(|limit| Instant::now() + limit);
-    let loaded = args.campaign.load(Scrutiny::Run, args.server.token.secret().ok().flatten())?;
+    let token = args.server.token.secret().ok().flatten();
+    let secrets = token.into_iter().chain(args.database.secrets()).collect();
+    let loaded = args.campaign.load(Scrutiny::Run, secrets)?;
     args.kernel.allow_code(&loaded.launcher);
     LogArgs::WARNINGS.start();
     let stop = signal::stop_token()?;
@@ -140,10 +142,12 @@ impl Run<'_> {
                 summary::width(),
             ));
         }
+        let strictness = self.loaded.judge_raised(&results.warnings);
         // The files are written even if stdout is not there to take the tables.
-        out::write(self.coordinator, results, self.folder.clone()).await?;
+        out::write(self.coordinator, results, self.folder.clone(), &self.loaded.simulators.raised)
+            .await?;
         let printed = printed.and(summary.map_or(Ok(()), output::print));
-        printed.and(progress::verdict(self.coordinator, &status).await)
+        printed.and(progress::verdict(self.coordinator, &status).await).and(strictness)
     }
 
     /// Afterwards the worker takes the campaigns that are submitted on the dashboard.
@@ -171,6 +175,7 @@ impl Run<'_> {
                 interval: POLL_INTERVAL,
                 // This process brings its own worker.
                 shows_notices: false,
+                shown: &self.loaded.simulators.raised,
                 style: self.args.progress,
             };
             tokio::select! {

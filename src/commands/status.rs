@@ -7,8 +7,8 @@ use bmust_common::wire::{
 use serde::Serialize;
 
 use crate::failure::Failure;
-use crate::output::{self, JsonFlag, duration};
-use crate::progress::{failure_lines, printable};
+use crate::output::{self, JsonFlag, duration, printable};
+use crate::progress::failure_lines;
 use crate::target::{Mode, Operation, Target};
 
 #[derive(clap::Args)]

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use bmust_common::wire::Control;
+use bmust_common::wire::{Control, Notice};
 
 use crate::failure::Failure;
 use crate::input::{CampaignArg, Loaded};
-use crate::output::{self, JsonFlag};
+use crate::output::{self, JsonFlag, printable};
 use crate::progress::{self, Follower, ProgressArg};
 use crate::simulators::Scrutiny;
 use crate::target::{Mode, Operation, Target};
@@ -32,9 +32,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) async fn run(args: Args) -> Result<(), Failure> {
-    let loaded = args.campaign.load(Scrutiny::Run, args.target.secret())?;
-    // The workers run the simulators from here on.
-    loaded.launcher.end_idle();
+    let loaded = args.campaign.load(Scrutiny::Run, args.target.secrets())?;
     args.target.apply(&Submit { loaded, args: &args }).await
 }
 
@@ -51,6 +49,7 @@ impl Operation for Submit<'_> {
     async fn run(&self, control: &impl Control) -> Result<(), Failure> {
         let mut status = progress::submit(control, &self.loaded).await?;
         self.args.limit.apply(control, &status).await?;
+        let mut strictness = Ok(());
         if self.args.wait {
             let follower = Follower {
                 control,
@@ -59,8 +58,14 @@ impl Operation for Submit<'_> {
                 source_revision: status.source_revision,
                 interval: POLL_INTERVAL,
                 shows_notices: true,
+                shown: &self.loaded.simulators.raised,
             };
             status = follower.follow().await?;
+            let notices = control.notices(&status.name).await?;
+            let is_new =
+                |it: &&Notice| progress::is_new_warning(it, &self.loaded.simulators.raised);
+            notices.iter().filter(is_new).for_each(|it| output::note(printable(&it.message)));
+            strictness = self.loaded.judge_raised(&notices);
         } else {
             progress::show_notices(control, &status.name).await?;
         }
@@ -69,6 +74,10 @@ impl Operation for Submit<'_> {
         } else {
             output::print(format!("{}: {}", status.name, status.state))?;
         }
-        if self.args.wait { progress::verdict(control, &status).await } else { Ok(()) }
+        if self.args.wait {
+            progress::verdict(control, &status).await.and(strictness)
+        } else {
+            Ok(())
+        }
     }
 }

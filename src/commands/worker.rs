@@ -99,7 +99,9 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     settings.give_up_after = args.give_up_seconds.or(settings.give_up_after);
     settings.launcher = args.interpreters.launcher(args.credentials.secret());
     args.kernel.allow_code(&settings.launcher);
+    let launcher = settings.launcher.clone();
     let summary = bmust_worker::work(client, settings, signal::stop_token()?).await;
+    launcher.end_idle();
     let summary = summary.map_err(Failure::other)?;
     tracing::info!(chunks = summary.chunks, cpu_seconds = summary.cpu_seconds, "stopped");
     Ok(())

@@ -5,13 +5,8 @@ use std::path::{self, Component, Path, PathBuf};
 
 use bmust_common::code::{Archive, ModelDeclaration, Program};
 use bmust_common::limits::MAX_ARCHIVE_BYTES;
-use glob::{MatchOptions, Pattern};
 
-/// A pattern that meets more paths than this, in a folder that links to itself, say, is refused.
-const MAX_MATCHES: usize = 100_000;
-
-/// A cause and its remedy.
-type Refusal = (String, String);
+use super::wildcards::{self, Refusal};
 
 /// The folder where the model's paths start: that of the campaign file, or for an exported
 /// campaign the copy of the files beside it.
@@ -73,6 +68,10 @@ pub(super) fn pack(
     for path in paths {
         let parts = path.strip_prefix(origin).unwrap_or(&path).iter().filter(|part| *part != ".");
         let name = parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
+        if path.strip_prefix(origin).unwrap_or(&path).to_str().is_none() {
+            let help = "rename it, or narrow `files`";
+            return Err((format!("the name of the file {name:?} is not UTF-8"), help.into()));
+        }
         let unreadable =
             |error| (format!("cannot read {name:?}: {error}"), "check its permissions".into());
         let metadata = fs::metadata(&path).map_err(unreadable)?;
@@ -106,24 +105,8 @@ fn matches(origin: &Path, pattern: &str) -> Result<Vec<PathBuf>, Refusal> {
     if origin.join(pattern).is_file() {
         return Ok(vec![origin.join(pattern)]);
     }
-    let options = MatchOptions { require_literal_leading_dot: true, ..MatchOptions::new() };
-    let base = Pattern::escape(&origin.to_string_lossy());
-    let mut files = Vec::new();
-    for whole in [format!("{base}/{pattern}"), format!("{base}/{pattern}/**/*")] {
-        let found = glob::glob_with(&whole, options).map_err(|error| {
-            (
-                format!("{pattern:?} is not a pattern of files: {}", error.msg),
-                "write one such as \"codes/*.txt\"".into(),
-            )
-        })?;
-        let found: Vec<PathBuf> = found.flatten().take(MAX_MATCHES).collect();
-        if found.len() == MAX_MATCHES {
-            return Err((format!("{pattern:?} meets too many files"), "narrow it".into()));
-        }
-        files.extend(
-            found.into_iter().filter(|path| path.is_file() && !is_by_product(origin, path)),
-        );
-    }
+    let mut files = wildcards::files(origin, &format!("{pattern}/**"))?;
+    files.retain(|path| !is_by_product(origin, path));
     if files.is_empty() {
         let help = format!("paths start at the campaign file's folder, {}", origin.display());
         return Err((format!("no file matches {pattern:?} of `files`"), help));
@@ -131,8 +114,13 @@ fn matches(origin: &Path, pattern: &str) -> Result<Vec<PathBuf>, Refusal> {
     Ok(files)
 }
 
+/// Whether a folder has a file that `files` would take.
+pub(super) fn holds_input(origin: &Path, folder: &str) -> bool {
+    matches(origin, folder).is_ok()
+}
+
 /// What a run leaves behind. If a wildcard took it in, each run would rename every point.
-fn is_by_product(origin: &Path, path: &Path) -> bool {
+pub(super) fn is_by_product(origin: &Path, path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let mut folders = path.ancestors().skip(1).take_while(|folder| *folder != origin);
     [".db", ".db-wal", ".db-shm"].iter().any(|ending| name.ends_with(ending))
@@ -159,32 +147,4 @@ pub(super) fn unseen_program(
     Some(format!(
         "{unseen:?} is not stored with the campaign, so its old results are reused after an edit"
     ))
-}
-
-/// The files beside the campaign that a failure names, and that were not stored.
-pub(super) fn unlisted(origin: &Path, archive: &Archive, failure: &str) -> Vec<String> {
-    let is_part_of_path = |letter: char| letter.is_alphanumeric() || "._-/".contains(letter);
-    let words = failure
-        .split(|letter| !is_part_of_path(letter))
-        .map(|word| word.trim_matches('.').trim_start_matches('/'));
-    let mut folders: Vec<&str> =
-        archive.files().filter_map(|(path, _)| path.rfind('/').map(|at| &path[..=at])).collect();
-    folders.dedup();
-    folders.truncate(10);
-    folders.insert(0, "");
-    let mut found = Vec::new();
-    for word in words.filter(|word| !word.is_empty() && !word.contains("..")) {
-        let module = word.replace('.', "/");
-        let is_quoted = failure.contains(&format!("'{word}'"));
-        let modules =
-            [format!("{module}.py"), format!("{module}.m"), format!("{module}/__init__.py")];
-        for name in modules.into_iter().filter(|_| is_quoted).chain([word.to_owned()]) {
-            let paths = folders.iter().map(|folder| format!("{folder}{name}"));
-            let paths = paths.filter(|path| origin.join(path).is_file() && !archive.contains(path));
-            found.extend(paths.map(|path| path.trim_end_matches("/__init__.py").to_owned()));
-        }
-    }
-    found.sort();
-    found.dedup();
-    found
 }

@@ -1,19 +1,30 @@
 //! Prepares a campaign's own simulators on the machine that has their files: packs the files, and
 //! makes the first calls.
 
+mod cost;
+mod draws;
 mod files;
+mod findings;
 mod first_calls;
-mod seeds;
+mod probes;
+mod secrets;
+mod shown;
+mod unlisted;
+mod wildcards;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use bmust_common::code::{Archive, Draft, ModelLock};
+use bmust_common::code::{Archive, Draft};
 use bmust_common::{CampaignError, Warning};
 use bmust_worker::code::{Interpreters, Launcher};
 
+pub(crate) use self::cost::Sampled;
 use self::first_calls::FirstCalls;
-pub(crate) use self::first_calls::{Sampled, Scrutiny};
+pub(crate) use self::first_calls::Scrutiny;
+use self::probes::Simulator;
+pub(crate) use self::shown::ShownWarnings;
+use crate::output::{self, printable};
 
 /// The interpreters belong to the machine, not to the campaign.
 #[derive(clap::Args)]
@@ -31,7 +42,7 @@ impl InterpreterArgs {
     pub(crate) fn launcher(&self, secrets: impl IntoIterator<Item = String>) -> Launcher {
         let mut interpreters = Interpreters::default();
         (interpreters.python, interpreters.octave) = (self.python.clone(), self.octave.clone());
-        Launcher::new(interpreters, secrets.into_iter().collect())
+        Launcher::new(interpreters, secrets.into_iter().chain(secrets::in_variables()).collect())
     }
 }
 
@@ -45,6 +56,8 @@ pub(crate) struct Prepared {
     pub(crate) sampled: BTreeMap<String, Sampled>,
     /// Those that hold on this machine only, and so are not in the lock.
     pub(crate) warnings: Vec<Warning>,
+    /// Those among them that the user's code has raised.
+    pub(crate) raised: ShownWarnings,
     /// Why a study has had no call that succeeded.
     pub(crate) failure: Option<CampaignError>,
 }
@@ -73,38 +86,35 @@ pub(crate) fn prepare(
         launcher.allow(&model, archive.clone());
         prepared.archives.push(encoded);
 
-        let calls = FirstCalls { launcher, model: &model, archive: &archive, origin: &origin };
+        let simulator = Simulator { launcher, model: &model, archive: &archive, origin: &origin };
         let studies = draft
             .studies()
             .iter()
             .filter(|study| study.user_model().is_some_and(|own| own.name == *name));
-        let found = calls.examine(studies, scrutiny).map_err(|reason| {
+        let found = FirstCalls::new(simulator, scrutiny).examine(studies).map_err(|reason| {
             draft.error(declaration, &format!("the model `{name}` failed its first call"), &reason)
         })?;
-        if found.is_unseeded {
-            let message = format!(
-                "two calls of the model `{name}` with one seed gave different values, so its results cannot be reproduced"
-            );
-            let help = "draw only from the generator or the seed that each call is given, and keep no state between calls";
-            prepared.warnings.push(draft.warning(declaration, &message, help));
+        for (point, text) in &found.warnings {
+            if prepared.raised.add(text) {
+                let help = "make sure that it changes no result, and then silence it in the code";
+                let message = format!("the code warned, first at {point}: {text}");
+                prepared.warnings.push(draft.warning(declaration, &message, help));
+            }
         }
-        if let Some(reason) = found.failure {
+        if let Some(note) = findings::note_on_saved_files(name, &found.saved) {
+            output::note(printable(&note));
+        }
+        if let Some(reason) = &found.failure {
             prepared.failure = Some(draft.error(
                 declaration,
                 &format!("every call of the model `{name}` failed"),
-                &reason,
+                reason,
             ));
         }
-        let mut lock = ModelLock::default();
+        let mut lock = findings::lock(name, &found);
         lock.archive = model.archive.clone();
-        lock.outputs = found
-            .sampled
-            .iter()
-            .map(|(study, call)| (study.clone(), call.outputs.clone()))
-            .collect();
-        lock.ignores_seed = found.ignores_seed;
         locks.insert(name.clone(), lock);
-        prepared.sampled.extend(found.sampled);
+        prepared.sampled.extend(found.studies.into_iter().map(|study| (study.name, study.sampled)));
     }
     Ok(Prepared { source: draft.lock(&locks), ..prepared })
 }

@@ -4,7 +4,7 @@ use std::fs;
 
 use rustix::process::Signal;
 
-use super::{SCRIPT, bmust, campaign, command, has_python, rows, write_script};
+use super::{SCRIPT, bmust, campaign, command, has_python, rows, simulator, write_script};
 use crate::support::{Lab, Process, wait_until};
 
 /// The processes whose ids a script has written to `pids`, and that still run.
@@ -21,8 +21,14 @@ fn survivors(lab: &Lab) -> usize {
     pids.lines().filter(is_alive).count()
 }
 
+const PROCESSES_OF_A_HANG: usize = if cfg!(target_os = "linux") { 4 } else { 2 };
+
+/// On Linux, one of its children also leaves the process group, and another its parent too.
 fn hang(lab: &Lab) -> String {
-    format!("sleep 300 & echo $! >> {0}; echo $$ >> {0}; wait", lab.path("pids").display())
+    let note = format!("echo $! >> {}", lab.path("pids").display());
+    let leavers = format!("env -i setsid sleep 300 & {note}; (setsid sleep 300 & {note}); ");
+    let leavers = if cfg!(target_os = "linux") { &leavers } else { "" };
+    format!("{leavers}sleep 300 & {note}; {}; wait", note.replace("$!", "$$"))
 }
 
 #[test]
@@ -79,12 +85,66 @@ fn an_exception_shows_its_traceback() {
 }
 
 #[test]
+fn a_reply_counts_only_for_its_own_call() {
+    let lab = Lab::with_campaign(&campaign(SCRIPT, "kind = 'mean'\nstop.max_trials = 1"));
+    let named = |seed: &str| {
+        write_script(
+            &lab,
+            &format!(
+                r#"seed=${{request#*'"seed":'}}; echo "{{\"seed\": {seed}, \"outputs\": {{\"x\": 1}}}}" >&4; continue"#
+            ),
+        );
+        bmust(&lab, "check campaign.toml")
+    };
+    named("${seed%%,*}").succeeded();
+    named("7").ended(2, &["names the `seed` of another call"]);
+
+    if has_python() {
+        let code = "import os, sys\ndef simulate(n, level):\n    if os.fork() == 0 and level:\n        sys.exit()\n    \
+                    return {'x': [level] * n}\n";
+        let lab =
+            simulator("sim.py", code, "kind = 'mean'\nlevel = [0, 1, 2]\nstop.max_trials = 2000");
+        bmust(&lab, "run campaign.toml --strict --out out").succeeded();
+        assert!(
+            rows(&lab, "out/s.csv").iter().all(|row| row["x"] == format!("{}.0", row["level"]))
+        );
+    }
+}
+
+#[test]
+fn spawned_pools_run_and_a_normal_end_lets_the_code_clean_up() {
+    if !has_python() {
+        return;
+    }
+    let lab = simulator(
+        "sim.py",
+        "",
+        "kind = 'mean'\nhow = ['spawn', 'forkserver']\nstop.max_trials = 4",
+    );
+    fs::create_dir(lab.path("held")).unwrap();
+    let code = format!(
+        "import atexit, multiprocessing as mp, os, tempfile\nimport numpy as np\n\
+         code = np.random.rand()\n\
+         def simulate(n, how):\n    \
+         atexit.register(os.remove, tempfile.mkstemp(dir={:?})[1])\n    \
+         with mp.get_context(how).Pool(1) as pool:\n        \
+         return {{'x': [pool.apply(own_code) == code] * n}}\n\
+         def own_code():\n    return code\n",
+        lab.path("held")
+    );
+    lab.write("sim.py", code);
+    bmust(&lab, "run campaign.toml --strict --out out").succeeded();
+    assert!(rows(&lab, "out/s.csv").iter().all(|row| row["x"] == "1.0"));
+    assert_eq!(lab.files("held"), [""; 0]);
+}
+
+#[test]
 fn no_child_outlives_a_killed_run() {
     let lab = Lab::with_campaign(&campaign(SCRIPT, "kind = 'mean'"));
     write_script(&lab, &hang(&lab));
     fs::create_dir(lab.path("tmp")).unwrap();
     let mut run = Process::spawn(command(&lab, "run campaign.toml").env("TMPDIR", lab.path("tmp")));
-    wait_until("the call hangs", || survivors(&lab) == 2);
+    wait_until("the call hangs", || survivors(&lab) == 2 * PROCESSES_OF_A_HANG);
     run.end(Signal::KILL);
     wait_until("its processes are gone", || survivors(&lab) == 0);
     assert_eq!(lab.files("tmp"), [""; 0]);

@@ -101,21 +101,14 @@ fn python_lab(body: &str) -> Lab {
 }
 
 #[test]
-fn a_fixed_seed_and_a_missing_one_are_noticed() {
+fn the_global_generators_and_those_with_no_seed_follow_the_call() {
     if !has_python() {
         return;
     }
-    let old_style = python_lab("print('noise'); return {'x': np.random.rand(n) + random.random()}");
-    let report = bmust(&old_style, "check campaign.toml --strict").succeeded().stdout;
+    let draws = "np.random.rand(n) + random.random() + np.random.default_rng().random(n)";
+    let lab = python_lab(&format!("print('noise'); return {{'x': {draws}}}"));
+    let report = bmust(&lab, "check campaign.toml --strict").succeeded().stdout;
     assert!(report.contains("returns x") && report.contains("numpy "), "{report}");
-
-    let fixed = python_lab("np.random.seed(0); return {'x': np.random.rand(n)}");
-    bmust(&fixed, "check campaign.toml").ended(0, &["same values for two seeds"]);
-    bmust(&fixed, "run campaign.toml --out out").ended(0, &["same values for two seeds"]);
-    assert!(std::fs::read_to_string(fixed.path("out/report.html")).unwrap().contains("two seeds"));
-
-    let unseeded = python_lab("return {'x': np.random.default_rng().random(n)}");
-    bmust(&unseeded, "check campaign.toml").ended(0, &["with one seed gave different values"]);
 }
 
 #[test]

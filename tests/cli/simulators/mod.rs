@@ -1,8 +1,10 @@
 //! Simulators of the user's own, as real processes.
 
 mod cluster;
+mod draws;
 mod faults;
 mod languages;
+mod plain_run;
 mod trust;
 
 use std::collections::BTreeMap;
@@ -46,6 +48,14 @@ fn bmust(lab: &Lab, arguments: &str) -> Ending {
 /// A campaign `own` whose model `sim` has these keys, with one study `s`.
 fn campaign(model: &str, study: &str) -> String {
     format!("name = 'own'\n[model.sim]\n{model}\n[[study]]\nname = 's'\nmodel = 'sim'\n{study}\n")
+}
+
+/// That campaign, whose model is the Python or Octave file `file`.
+fn simulator(file: &str, code: &str, study: &str) -> Lab {
+    let language = if file.ends_with(".py") { "python" } else { "octave" };
+    let lab = Lab::with_campaign(&campaign(&format!("{language} = '{file}'"), study));
+    lab.write(file, code);
+    lab
 }
 
 /// A copy of an example's folder, with its C program built.

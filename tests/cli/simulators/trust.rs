@@ -43,6 +43,33 @@ fn code_runs_only_under_allow_code_and_sees_no_secret() {
 }
 
 #[test]
+fn copies_of_a_secret_are_withheld_by_every_command() {
+    let lab = Lab::with_campaign(&campaign(SCRIPT, "kind = 'mean'\nstop.max_trials = 1"));
+    let seen = lab.path("seen");
+    write_script(&lab, &format!("env >> {}", seen.display()));
+    lab.write("token", "s3cret-in-a-file\n");
+    for command in
+        ["check campaign.toml", "run campaign.toml --db a.db", "submit campaign.toml --db a.db"]
+    {
+        let mut command = lab.command(command);
+        command.envs([
+            ("BMUST_TOKEN", "s3cret-token"),
+            ("BMUST_TOKEN_FILE", "token"),
+            ("BMUST_DB", "host=nowhere.invalid password='s3cret'"),
+            ("COPIES", "Bearer s3cret-token"),
+            ("FROM_FILE", "s3cret-in-a-file"),
+            ("MY_PASSWORD", "s3cret"),
+            ("OTHER_DB", "dbname=other password = s3cret2"),
+            ("PGPASSWORD", "postgres"),
+            ("MY_PATH", "/usr/lib/postgres"),
+        ]);
+        Process::spawn(&mut command).wait().succeeded();
+    }
+    let variables = fs::read_to_string(&seen).unwrap();
+    assert!(!variables.contains("s3cret") && variables.contains("MY_PATH"), "{variables}");
+}
+
+#[test]
 fn a_coordinator_reads_no_path_from_a_submitted_file() {
     let lab = Lab::new();
     write_script(&lab, "");
