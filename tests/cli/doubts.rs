@@ -60,9 +60,12 @@ fn rows_of_a_version_without_the_fault_are_not_doubted() {
 #[test]
 fn a_finding_stays_with_the_rows_of_its_simulator() {
     let lab = Lab::new();
-    // It ignores its seed.
-    let reply = json!({ "outputs": { "x": Vec::from_iter((0..50).map(|k| f64::from(k).sqrt())) } });
-    lab.write("sim.sh", format!("while read -r request <&3; do echo '{reply}' >&4; done"));
+    let ignores_its_seed = r#"while read -r request <&3; do
+        n=${request#*\"n\":}; n=${n%%[!0-9]*}; x=0.7182818284
+        while [ $((n -= 1)) -gt 0 ]; do x="$x, $((n * n * 37 % 101)).1415926535"; done
+        echo "{\"outputs\": {\"x\": [$x]}}" >&4
+    done"#;
+    lab.write("sim.sh", ignores_its_seed);
     let own = "[model.sim]\ncommand = ['/bin/sh', 'sim.sh']\nbatch = 50\n\
                [[study]]\nname = '<own>'\nkind = 'mean'\nmodel = 'sim'\nstop.max_trials = 100\n";
     lab.write("campaign.toml", campaign("a", 1, 100) + own);
