@@ -81,8 +81,6 @@ pub(crate) fn prepare(
         }
         let (encoded, mut model) = (archive.encode(), declaration.model.clone());
         model.archive = Archive::hash(&encoded);
-        // These files must not stand in for another campaign's that has the same `version`.
-        model.version = None;
         launcher.allow(&model, archive.clone());
         prepared.archives.push(encoded);
 

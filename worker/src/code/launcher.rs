@@ -96,15 +96,10 @@ impl Launcher {
         new.cloned().collect()
     }
 
-    /// A `version` declares two sets of files the same, so this process's own stand in for others.
     fn permitted_code(&self, model: &UserModel) -> Option<Code> {
         let state = self.state();
-        let is_same = |own: &&UserModel| {
-            let has_its_version =
-                own.version.is_some() && (&own.name, &own.version) == (&model.name, &model.version);
-            own.program == model.program
-                && (own.archive == model.archive || (has_its_version && !state.allows_any_code))
-        };
+        let is_same =
+            |own: &&UserModel| (&own.program, &own.archive) == (&model.program, &model.archive);
         state.allowed.iter().find(is_same).or(state.allows_any_code.then_some(model)).map(code_of)
     }
 
