@@ -22,7 +22,8 @@ const KNOWN_FAULTS: &[KnownFault] = &[
         model: "lte-link",
         versions: 3..=3,
         effect: "its 8-bit turbo decoder has an error floor on some links, which raises BLERs below \
-                 about 1e-3 and the SNRs found for them. It was seen with `linear` estimation on 16QAM",
+                 about 1e-3 and the SNRs found for them. It was seen with `linear` estimation on 16QAM. \
+                 With one antenna its demapper also lost up to 0.1 dB on 64QAM and 256QAM",
         may_touch: has_fast_turbo_decoder,
     },
     KnownFault {
@@ -36,6 +37,13 @@ const KNOWN_FAULTS: &[KnownFault] = &[
                 && row.number("payload_bits") >= 976.0
                 && has_fast_turbo_decoder(row)
         },
+    },
+    KnownFault {
+        model: "lte-link",
+        versions: 2..=3,
+        effect: "its soft bits were too coarse in deep fades, which cost up to 0.2 dB with one \
+                 antenna and `linear` estimation",
+        may_touch: |row| row.is("estimation", "linear") && row.number("antennas") == 1.0,
     },
     KnownFault {
         model: "nr-link",
@@ -59,8 +67,10 @@ const KNOWN_FAULTS: &[KnownFault] = &[
     },
 ];
 
-const ERRORS_OUTSIDE_THE_TILT: &str = "importance sampling does not aim at the errors of the `ml` \
-    detector or of `symbol` cancellation, so its intervals may miss them";
+const ERRORS_OUTSIDE_THE_TILT: &str = "importance sampling does not aim at errors on channels that \
+    are strong as a whole, so rates may be too low, and far below 1e-4 by orders of magnitude. Such \
+    errors come from precoding, `symbol` cancellation, the time-domain waveform, channel estimation \
+    on NR and below 15 kHz, a fade of one part of the allocation, and a decoder's own floor";
 
 fn has_fast_turbo_decoder(row: StoredRow) -> bool {
     !(row.is("cancellation", "symbol")
@@ -69,8 +79,16 @@ fn has_fast_turbo_decoder(row: StoredRow) -> bool {
 }
 
 fn has_errors_outside_the_tilt(row: StoredRow) -> bool {
+    let estimates = row.is("estimation", "linear") || row.is("estimation", "lmmse");
+    let is_unrated = row.is("model", "nr-link") || row.number("subcarrier_spacing_khz") < 15.0;
     row.is("sampling", "importance")
-        && (row.is("detector", "ml") || row.is("cancellation", "symbol"))
+        && (row.number("transmit_antennas") > 1.0
+            || row.number("antennas") == 1.0
+            || row.is("cancellation", "symbol")
+            || row.is("waveform", "time-domain")
+            || (estimates && is_unrated)
+            || row.number("bler") < 1e-4
+            || row.number("target_bler") < 1e-4)
 }
 
 impl KnownFault {

@@ -1,5 +1,6 @@
 //! What one trial is. A new model is one module here, and one line in [`registry`].
 
+mod assumed_floor;
 pub(crate) mod cell;
 mod cells;
 mod interface;

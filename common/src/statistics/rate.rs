@@ -12,6 +12,9 @@ const ERRORS_TO_TRUST_WEIGHTS: u64 = 10;
 /// intervals at 95% on the links whose weights vary most.
 const UNSEEN_VARIANCE_MARGIN: f64 = 1.3;
 
+/// A run misses more errors than this in one case out of twenty, so it can hide no higher floor.
+const MAX_UNSEEN_ERRORS: f64 = 3.0;
+
 /// The deviance from which a rate is surely not the target. It is 3.5 sigma, since a stop rule
 /// looks at a point several times.
 const SURE_DEVIANCE: f64 = 12.0;
@@ -23,6 +26,8 @@ pub struct Rate {
     pub(crate) errors: u64,
     pub(crate) weight_sum: f64,
     pub(crate) weight_squares: f64,
+    /// The weight of the errors on good channels that importance sampling may have missed.
+    pub(crate) unseen_weight: f64,
 }
 
 impl Rate {
@@ -31,7 +36,27 @@ impl Rate {
 
     /// Errors that all have the weight 1.
     pub fn plain(errors: u64, trials: u64) -> Self {
-        Self { trials, errors, weight_sum: errors as f64, weight_squares: errors as f64 }
+        let weights = errors as f64;
+        Self { trials, errors, weight_sum: weights, weight_squares: weights, unseen_weight: 0.0 }
+    }
+
+    /// Allows for errors whose weights would add up to `sum`, and their squares to `squares`.
+    pub(crate) fn allowing_for(self, [sum, squares]: [f64; 2]) -> Self {
+        let weight = if sum > 0.0 { squares / sum } else { 0.0 };
+        Self { unseen_weight: sum.min(MAX_UNSEEN_ERRORS * weight), ..self }
+    }
+
+    /// By how much errors that were missed may raise the rate.
+    pub(crate) fn unseen(&self) -> f64 {
+        self.unseen_weight / self.trials.max(1) as f64
+    }
+
+    /// The bit error rate of these block errors, from the sums of their weights times their shares
+    /// of wrong bits. Bit errors come in bursts, so the independent trials are still the blocks.
+    pub(crate) fn of_bits(self, sum: f64, squares: f64) -> Self {
+        let share = if self.weight_sum > 0.0 { sum / self.weight_sum } else { 0.0 };
+        let unseen_weight = self.unseen_weight * share;
+        Self { weight_sum: sum, weight_squares: squares, unseen_weight, ..self }
     }
 
     /// On which side of `target` the true rate surely lies; `Equal` while that is open.
@@ -93,7 +118,7 @@ impl Rate {
         } else {
             binomial::bounds(errors.round(), errors.round() / value)
         };
-        Interval { value, low: low.min(value), high: high.max(value) }
+        Interval { value, low: low.min(value), high: (high.max(value) + self.unseen()).min(1.0) }
     }
 }
 
@@ -117,6 +142,20 @@ mod tests {
         let interval = Rate::plain(0, 1000).interval(10.0);
         assert!(interval.value.is_nan());
         assert!((interval.high - 0.036_821).abs() < 1e-5);
+    }
+
+    #[test]
+    fn an_assumed_floor_widens_the_interval_until_the_run_would_have_seen_it() {
+        let seen = Rate { weight_sum: 2.0, weight_squares: 0.02, ..Rate::plain(200, 10_000) };
+        let high =
+            |errors: f64| seen.allowing_for([0.5 * errors, 0.25 * errors]).interval(128.0).high;
+        assert_eq!(high(0.0), seen.interval(128.0).high);
+        for errors in [0.1, 1.0, 3.0] {
+            assert!((high(errors) - high(0.0) - 0.5 * errors / 1e4).abs() < 1e-12, "{errors}");
+        }
+        assert_eq!(high(100.0), high(3.0));
+        let [plain, wider] = [seen, seen.allowing_for([0.5, 0.25])].map(|it| it.interval(128.0));
+        assert_eq!((wider.value, wider.low), (plain.value, plain.low));
     }
 
     #[test]

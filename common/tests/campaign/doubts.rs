@@ -7,6 +7,7 @@ use crate::{Evidence, study};
 
 const FLOOR: &str = "8-bit turbo";
 const BER: &str = "`ber`";
+const COARSE: &str = "too coarse";
 const HARQ: &str = "HARQ";
 const TILT: &str = "does not aim";
 
@@ -27,7 +28,7 @@ fn faults(
     let packed = PackedStudy::from(&results);
     let notices = Doubt::candidates(versions, "").into_iter().filter_map(|it| it.notice([&packed]));
     let told: String = notices.map(|notice| notice.message).collect();
-    [FLOOR, BER, HARQ, TILT].into_iter().filter(|words| told.contains(words)).collect()
+    [FLOOR, BER, COARSE, HARQ, TILT].into_iter().filter(|words| told.contains(words)).collect()
 }
 
 #[test]
@@ -36,7 +37,7 @@ fn a_known_fault_touches_only_its_versions_and_its_settings() {
     let large = "unicast_prbs = 25";
     let symbol = "cancellation = 'symbol'\nsampling = 'importance'";
     let nr = "model = 'nr-link'\nsampling = 'importance'";
-    let table: [(&str, &str, &str, &[&str]); 14] = [
+    let table: [(&str, &str, &str, &[&str]); 19] = [
         (second, "bler", large, &[FLOOR, BER]),
         (second, "threshold", large, &[FLOOR]),
         (second, "bler", "unicast_prbs = 1", &[FLOOR]),
@@ -45,6 +46,11 @@ fn a_known_fault_touches_only_its_versions_and_its_settings() {
         (second, "bler", "estimation = 'lmmse'\nassumed_doppler_hz = 5", &[]),
         (second, "bler", "estimation = 'lmmse'\nassumed_delay_spread_ns = 50", &[]),
         (second, "bler", symbol, &[TILT]),
+        (second, "threshold", "estimation = 'linear'\nantennas = 1", &[FLOOR, COARSE]),
+        (first, "bler", "sampling = 'importance'\nwaveform = 'time-domain'", &[TILT]),
+        (first, "threshold", "sampling = 'importance'\ntarget_bler = 1e-6", &[TILT]),
+        (first, "threshold", "sampling = 'importance'\nestimation = 'linear'", &[]),
+        (second, "bler", &format!("{nr}\nestimation = 'lmmse'"), &[TILT]),
         (first, "bler", large, &[]),
         ("lte-link.4", "bler", symbol, &[]),
         (second, "bler", nr, &[]),

@@ -43,8 +43,15 @@ fn neighbouring_snrs_share_a_pilot_run_in_any_order_of_arrival() {
 }
 
 #[test]
-fn a_study_with_little_to_gain_runs_the_plain_trials() {
+fn a_study_with_little_to_gain_or_with_errors_outside_the_tilt_runs_the_plain_trials() {
+    let rare =
+        |lines: &str| format!("{lines}\nunicast_prbs = 1\nsnr_db = 30\nstop.max_blocks = 500");
+    let symbol = "cases = [{ scheme = \"bmust\", cancellation = \"symbol\" }]";
     let cases = [
+        ("bler", &*rare("model = \"nr-link\"\ntransmissions = 2")),
+        ("bler", &rare("model = \"nr-link\"\ntransmit_antennas = 2")),
+        ("bler", &rare(&format!("model = \"nr-link\"\n{symbol}"))),
+        ("bler", &rare(symbol)),
         ("bler", "snr_db = [2, 4]"),
         ("bler", "snr_db = [2, 30]\nchannel = \"tdl-d\"\nstop.max_blocks = 1000"),
         ("threshold", "target_bler = 0.1\ntolerance_db = 0.3"),
@@ -61,6 +68,25 @@ fn a_study_with_little_to_gain_runs_the_plain_trials() {
     }
 }
 
+/// Interference between subcarriers loses blocks where the channel moves fast, and a block on two
+/// distant PRBs is lost with either. Neither needs a channel that is weak as a whole.
+#[test]
+fn sampling_turns_plain_where_the_tilt_would_miss_errors() {
+    let decoded_share = |lines: &str| {
+        let link = format!("{OM}{WEIGHTED}antennas = 1\nunicast_prbs = 2\nbandwidth_mhz = 1.4");
+        let lines = format!("{link}\n{lines}\nstop.max_blocks = 2000");
+        let [decoded, blocks] = results(1, "bler", &lines, ["decoded_blocks", "blocks"]);
+        decoded / blocks
+    };
+    let narrow =
+        "waveform = \"time-domain\"\nsubcarrier_spacing_khz = 2.5\nunicast_mcs = 0\nsnr_db = 20";
+    assert!(decoded_share(&format!("{narrow}\ndoppler_hz = 5")) < 1.0);
+    assert_eq!(decoded_share(&format!("{narrow}\ndoppler_hz = 150")), 1.0);
+    let distant = "allocation = \"distributed\"\nsnr_db = 45\nunicast_mcs = 14";
+    assert!(decoded_share(&format!("{distant}\nchannel = \"rayleigh\"\ndoppler_hz = 0")) < 1.0);
+    assert_eq!(decoded_share(&format!("{distant}\ndoppler_hz = 5")), 1.0);
+}
+
 #[test]
 fn a_search_that_ends_on_a_floor_reports_it() {
     let study =
@@ -68,6 +94,20 @@ fn a_search_that_ends_on_a_floor_reports_it() {
     let rows = run(&study, &mut Chunks::default());
     assert_eq!(column(&study, &rows, "status"), ["not-reached".into()]);
     assert!(column(&study, &rows, "floor_bler_low")[0].as_f64().unwrap() > 1e-3);
+}
+
+#[test]
+fn the_upper_end_allows_for_a_floor_where_errors_are_very_rare() {
+    let link = format!("{OM}{WEIGHTED}unicast_mcs = 4\n");
+    let widths = |kind: &str, lines: &str, columns: [&str; 3]| {
+        let [low, value, high] = results(1, kind, &format!("{link}{lines}"), columns);
+        (high - value) / (value - low)
+    };
+    let (rate, snr) = (["bler_low", "bler", "bler_high"], ["snr_low_db", "snr_db", "snr_high_db"]);
+    assert!(widths("bler", "snr_db = 9", rate) < 1.5);
+    assert!(widths("bler", "snr_db = 14\nstop.max_blocks = 30000", rate) > 3.0);
+    assert!(widths("threshold", "target_bler = 1e-3", snr) < 2.0);
+    assert!(widths("threshold", "target_bler = 1e-8", snr) > 3.0);
 }
 
 #[test]
@@ -92,7 +132,7 @@ fn results<const N: usize>(seed: u64, kind: &str, lines: &str, columns: [&str; N
 
 /// A long plain run at one SNR gives the truth for both kinds: its BLER is the search's target.
 #[test]
-#[ignore = "takes ten minutes; prints the table in docs/rare-errors.md"]
+#[ignore = "takes ten minutes"]
 fn intervals_hold_the_plain_value_on_floors_and_at_high_rates() {
     const FIRST_SEED: u64 = 70_000;
     const RUNS: [u64; 2] = [100, 60];

@@ -2,6 +2,7 @@
 
 mod cases;
 mod chunks;
+mod coverage;
 mod doubts;
 mod ebn0;
 mod grid;

@@ -108,6 +108,42 @@ fn what_the_link_hides_or_the_standard_lacks_is_named() {
 }
 
 #[test]
+fn a_block_that_no_receiver_can_decode_is_named_with_its_code_rate() {
+    let (lte, nr) =
+        ("layer = \"unicast\"\nunicast_prbs = 1", "model = \"nr-link\"\ndmrs_symbols = 1");
+    let short = format!("unicast_mcs = 28\n{lte}\n{nr}\nsymbols = 4");
+    for (lines, message) in [
+        (format!("unicast_mcs = 3\n{lte}"), "code rate of 1.725"),
+        (format!("unicast_mcs = 19\n{lte}"), "code rate of 0.993"),
+        (format!("broadcast_mcs = 26\n{lte}"), "broadcast block is lost"),
+        (short.clone(), "code rate of 1.016"),
+    ] {
+        assert_warns(&lines, message, "lower");
+    }
+    for lines in [
+        format!("unicast_mcs = 24\n{lte}"),
+        format!("broadcast_mcs = 26\ncancellation = \"symbol\"\n{lte}"),
+        format!("{short}\ntransmissions = 2"),
+    ] {
+        assert_eq!(warnings(&lines), [], "{lines}");
+    }
+}
+
+#[test]
+fn a_level_of_the_standards_is_doubted_on_four_antennas() {
+    let nr = "model = \"nr-link\"";
+    for (lines, remedy) in [
+        ("antenna_correlation = 0.9\nantennas = 4".into(), "0.965 matches its outer antennas"),
+        (format!("antenna_correlation = 0.3874\nantennas = 4\n{nr}"), "0.900 its neighbours"),
+        (format!("transmit_correlation = 0.3\ntransmit_antennas = 4\n{nr}"), "0.669"),
+    ] {
+        assert_warns(&lines, "is not that level of TS 38.101-4", remedy);
+    }
+    assert_eq!(warnings("antenna_correlation = 0.9"), []);
+    assert_eq!(warnings("antenna_correlation = 0.5\nantennas = 4"), []);
+}
+
+#[test]
 fn sound_files_get_no_warning() {
     for lines in [
         "scheme = [\"om\", \"bmust\"]\nalpha = 0.9\nshare = 0.3",

@@ -21,14 +21,10 @@ pub(crate) struct LteChain {
 
 impl LteChain {
     pub(crate) fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
-        Ok(Self::after(FrontEnd::new(config, path)?, path))
-    }
-
-    /// Puts the decoder after a front end.
-    pub(crate) fn after(front_end: FrontEnd, path: VectorPath) -> Self {
+        let front_end = FrontEnd::new(config, path)?;
         let format = &front_end.transmitter.counted.format;
         let decoder = TransportDecoder::new(format, front_end.receiver.decoder_settings, path);
-        Self { path, front_end, counts_cancelled: true, decoder }
+        Ok(Self { path, front_end, counts_cancelled: true, decoder })
     }
 
     fn collect(&mut self, lost: &mut dyn FnMut(LostBlock)) {

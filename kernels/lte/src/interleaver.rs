@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use bmust_phy::demapper::LLR_LIMIT;
+use bmust_phy::demapper::FINE_LLR_LIMIT;
 use bmust_phy::lanes::Row;
 use bmust_phy::simd::{BitRow, LANES, LlrRow};
 
@@ -85,12 +85,12 @@ impl Deinterleaver {
         let parts = self.llrs.chunks_exact_mut(self.interleaver.part_bits());
         for (part, scale) in parts.zip(&self.scales).filter(|(_, scale)| scale.0 != finest) {
             // In 256ths. A factor of the limit already takes every LLR but zero to the limit.
-            let factors: [i32; LANES] = std::array::from_fn(|lane| {
-                ((finest[lane] / scale.0[lane]).min(LLR_LIMIT.into()) * 256.0 + 0.5) as i32
+            let factors: [u32; LANES] = std::array::from_fn(|lane| {
+                ((finest[lane] / scale.0[lane]).min(FINE_LLR_LIMIT.into()) * 256.0 + 0.5) as u32
             });
             for (llr, factor) in part.iter_mut().flat_map(|row| row.0.iter_mut().zip(factors)) {
-                let magnitude = (i32::from(llr.abs()) * factor + 128) >> 8;
-                *llr = llr.signum() * magnitude.min(LLR_LIMIT.into()) as i16;
+                let magnitude = (u32::from(llr.unsigned_abs()) * factor + 128) >> 8;
+                *llr = llr.signum() * magnitude.min(FINE_LLR_LIMIT as u32) as i16;
             }
         }
     }
@@ -159,14 +159,14 @@ mod tests {
         let interleaver = Interleaver::over_frequency(2, &[20, 30], 3);
         let coded: Vec<BitRow> = (0..200).collect();
         let (mut deinterleaver, mut sent) = (Deinterleaver::new(interleaver.clone(), 2), [0; 100]);
-        for (part, scale) in [(0, 2.0), (1, 0.5)] {
+        for (part, scale) in [(0, 2.0), (1, 0.0625)] {
             interleaver.interleave(part, &coded, &mut sent);
             assert!(!sent.is_sorted());
             let llrs = sent.map(|value| LlrRow([-(value as i16); LANES]));
             deinterleaver.collect(part, &llrs, Row([scale; LANES]));
         }
         deinterleaver.equalise_scales();
-        let expected = (0..100).chain((100..200).map(|value| (4 * value).min(LLR_LIMIT)));
+        let expected = (0..100).chain((100..200).map(|value| (32 * value).min(FINE_LLR_LIMIT)));
         assert!(deinterleaver.llrs.iter().map(|row| -row.0[7]).eq(expected));
     }
 }

@@ -39,4 +39,4 @@ pub use stages::{decode_noise, visit_stages};
 pub use wrappers::{LinkTally, UnknownVectorPath, VectorPath};
 
 /// Changes whenever a change to this crate, or to `bmust_phy`, changes any simulated result.
-pub const KERNEL_VERSION: u32 = 3;
+pub const KERNEL_VERSION: u32 = 4;

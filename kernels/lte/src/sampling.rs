@@ -1,25 +1,19 @@
 //! Describes a link to importance sampling.
 
 use bmust_phy::grid::Element;
-use bmust_phy::lanes::IqRow;
-use bmust_phy::math::{from_db, to_f32};
+use bmust_phy::math::from_db;
 use bmust_phy::ofdm::EffectiveChannel;
 use bmust_phy::random::Streams;
 use bmust_phy::sampling::{
     Cause, Directions, EffectiveSinr, EstimationError, LayerBudget, LayerMetrics, MAX_WEIGHT,
     Probes, SampledLink,
 };
-use bmust_phy::simd::{LANES, VectorPath};
+use bmust_phy::simd::VectorPath;
 
 use crate::chain::LteChain;
 use crate::config::{Estimation, Layer, LinkConfig, Sampling};
 use crate::front_end::FrontEnd;
 use crate::receiver::Subframes;
-
-/// About the error of an estimator that reads earlier subframes, which the rating does not follow.
-const ESTIMATION_FLOOR_DB: f64 = -35.0;
-/// The batches of noise on which an estimator's noise gain is measured.
-const NOISE_BATCHES: u64 = 2;
 
 /// A configuration under importance sampling, whose channel can be tilted.
 pub(crate) struct Sampled<'a>(&'a LinkConfig);
@@ -34,7 +28,11 @@ impl<'a> Sampled<'a> {
                 && !config.has_steady_paths()
                 && config.parts(config.layer) == 1
         };
-        (config.sampling == Sampling::Importance && can_fade()).then_some(Self(config))
+        // The rating knows neither wrong hard decisions nor an estimator that reads earlier
+        // subframes, so those lose blocks on channels that it takes for good.
+        let errs_on_good_channels = config.cancels_symbols() || config.earlier_subframes() > 0;
+        (config.sampling == Sampling::Importance && !errs_on_good_channels && can_fade())
+            .then_some(Self(config))
     }
 }
 
@@ -80,7 +78,6 @@ fn layer_metrics(
     let channel = EffectiveChannel::new(&config.statistics(), prbs.grid());
     let (errors, estimation_floor) = match config.estimation {
         Estimation::Ideal => (Vec::new(), channel.late_gain_error),
-        _ if config.earlier_subframes() > 0 => (Vec::new(), from_db(ESTIMATION_FLOOR_DB)),
         _ => (estimation_errors(front_end, &probes.elements, path), 0.0),
     };
     let is_superposed = config.layer == Layer::Broadcast;
@@ -106,44 +103,29 @@ fn layer_metrics(
     })
 }
 
-/// The estimator is linear, so its error on any channel follows from its errors on each
-/// coefficient alone, and on noise alone. The first antenna stands for all.
 fn estimation_errors(
     front_end: &mut FrontEnd,
     probes: &[Element],
     path: VectorPath,
 ) -> Vec<EstimationError> {
     let FrontEnd { transmitter, channel, receiver, .. } = front_end;
-    let (count, noise_variance) = (channel.fading.coefficients(), channel.noise_variance);
-    let first_subcarrier = channel.prbs.first_subcarrier();
-    let mut errors = vec![EstimationError::default(); probes.len()];
-    let bias_batches = count.div_ceil(LANES) as u64;
-    for batch in 0..bias_batches + NOISE_BATCHES {
-        let drawn = channel.drawn_mut();
-        drawn.fill(IqRow::default());
-        let alone = drawn[..count].iter_mut().skip(batch as usize * LANES).take(LANES);
-        alone.enumerate().for_each(|(lane, row)| row.re.0[lane] = 1.0);
-        channel.noise_variance = if batch < bias_batches { 0.0 } else { 1.0 };
-        let streams = &mut Streams::for_batch(path, batch);
-        channel.visit(0);
-        channel.send(|ofdm| transmitter.map(&mut streams.filler, ofdm));
-        receiver.estimate(&mut Subframes { transmitter, channel, streams });
-        let Some(estimator) = receiver.counted_estimator() else { break };
-        for (error, &(symbol, subcarrier)) in errors.iter_mut().zip(probes) {
-            let element = (symbol, first_subcarrier + subcarrier);
-            let misses = (0..LANES).map(|lane| {
-                let [estimate, truth] = [estimator.estimate(), &channel.response]
-                    .map(|response| response.lane_gain(lane, element, 0));
-                to_f32(estimate - truth)
-            });
-            if batch < bias_batches {
-                error.bias.extend(misses.take(count - error.bias.len()));
-            } else {
-                let power: f32 = misses.map(|miss| miss.norm_sqr()).sum();
-                error.noise_gain += power / (NOISE_BATCHES as usize * LANES) as f32;
-            }
-        }
-    }
-    channel.noise_variance = noise_variance;
+    let (count, true_variance) = (channel.fading.coefficients(), channel.noise_variance);
+    let errors =
+        EstimationError::measure(count, channel.draws(), |batch, drawn, noise_variance| {
+            channel.drawn_mut().copy_from_slice(drawn);
+            channel.noise_variance = noise_variance;
+            let streams = &mut Streams::for_batch(path, batch);
+            channel.visit(0);
+            channel.send(|ofdm| transmitter.map(&mut streams.filler, ofdm));
+            receiver.estimate(&mut Subframes { transmitter, channel, streams });
+            let estimate =
+                receiver.counted_estimator().map_or(&channel.response, |it| it.estimate());
+            EstimationError::misses(
+                [estimate, &channel.response],
+                probes,
+                channel.prbs.first_subcarrier(),
+            )
+        });
+    channel.noise_variance = true_variance;
     errors
 }

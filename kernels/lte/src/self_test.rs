@@ -15,12 +15,12 @@ const TRIALS: u64 = 32;
 /// Of each link, the lost blocks and the bits of [`bit_squares`](crate::LinkTally::bit_squares).
 /// The wrong bits of a lost block change with the slightest change in its LLRs.
 const ANSWERS: [(u64, u64); 6] = [
-    (14, 0x3fddbf6b646d2240),
-    (28, 0x40001d87e6b74f03),
-    (14, 0x3fa8241273132bdd),
+    (14, 0x3fdcb00949b92ddc),
+    (28, 0x3fffd9e06522c3f3),
+    (4, 0x3fa272685286ed46),
     (24, 0x3ffe100000000000),
-    (3, 0x3fbc0a9a8245ae34),
-    (3, 0x3f41395ff0f86f25),
+    (3, 0x3fbe1e4bbd595f6f),
+    (6, 0x3f724cf89d2822fc),
 ];
 
 /// Small links within their waterfalls, which between them run every vector kernel.
@@ -45,12 +45,12 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
             extrinsic_scaling: 0.75,
             ..small
         },
-        // Two code blocks of 256QAM, of which some are given up early.
+        // Two code blocks of 64QAM, on 8 bits.
         LinkConfig {
-            snr_db: 20.0,
-            unicast_mcs: 20,
-            bandwidth: Bandwidth::Mhz3,
-            unicast_prbs: 12,
+            snr_db: 12.0,
+            unicast_mcs: 12,
+            bandwidth: Bandwidth::Mhz5,
+            unicast_prbs: 18,
             iterations: 8,
             extrinsic_scaling: 0.75,
             ..om.clone()
@@ -66,7 +66,7 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
             ..om.clone()
         },
         LinkConfig {
-            snr_db: 12.0,
+            snr_db: 11.0,
             unicast_mcs: 2,
             channel: ChannelProfile::Epa,
             estimation: Estimation::Linear,

@@ -91,13 +91,33 @@ pub struct LinkTally {
     pub bit_sum: f64,
     /// The same terms, squared.
     pub bit_squares: f64,
+    /// See [`bmust_phy::trials::Tally::assumed_floor`].
+    #[doc(hidden)]
+    pub assumed_floor: [f64; 2],
 }
 
 impl From<Tally> for LinkTally {
     fn from(tally: Tally) -> Self {
         let Tally {
-            trials, errors, decoded, weight_sum, weight_squares, bit_sum, bit_squares, ..
+            trials,
+            errors,
+            decoded,
+            weight_sum,
+            weight_squares,
+            bit_sum,
+            bit_squares,
+            assumed_floor,
+            ..
         } = tally;
-        Self { trials, errors, decoded, weight_sum, weight_squares, bit_sum, bit_squares }
+        Self {
+            trials,
+            errors,
+            decoded,
+            weight_sum,
+            weight_squares,
+            bit_sum,
+            bit_squares,
+            assumed_floor,
+        }
     }
 }

@@ -1,9 +1,11 @@
 //! The whole link with its HARQ, batch by batch.
 
+use bmust_phy::grid::Element;
 use bmust_phy::lanes::IqRow;
 use bmust_phy::random::Streams;
 use bmust_phy::simd::{BitRow, LANES, LaneMask, VectorPath, lanes_of};
 use bmust_phy::trials::{self, Batch, LostBlock};
+use num_complex::Complex32;
 
 use crate::channel::Channel;
 use crate::coding::TransportDecoder;
@@ -92,6 +94,22 @@ impl Chain {
             }
         }
         outcomes
+    }
+
+    /// The estimator's misses at the probes in a first transmission, on `given` fading.
+    pub(crate) fn estimation_misses(
+        &mut self,
+        batch: u64,
+        given: &[IqRow],
+        noise_variance: f32,
+        probes: &[Element],
+    ) -> Vec<[Complex32; LANES]> {
+        let mut streams = Streams::for_batch(self.path, batch);
+        self.channel.draw(&mut streams, Some(given));
+        self.channel.move_to(0);
+        let signal =
+            Signal { slot: &self.slot, transmitter: &self.transmitter, channel: &self.channel };
+        self.receiver.estimation_misses(signal, probes, (&mut streams.noise, noise_variance))
     }
 
     /// Leaves a slot's LLRs in the receiver, and returns those of `lanes` that have any.

@@ -36,4 +36,4 @@ pub use self_test::passes_self_test;
 pub use tally::{LinkTally, Weighted};
 
 /// Changes whenever a change to this crate or to `bmust-phy` changes any simulated result.
-pub const KERNEL_VERSION: u32 = 2;
+pub const KERNEL_VERSION: u32 = 3;

@@ -119,6 +119,7 @@ impl Link {
                 tally.add(outcome, weight, payload_bits);
             }
         }
+        tally.assumed_floor = importance.take_assumed_floor();
         tally
     }
 }

@@ -34,17 +34,11 @@ impl Precoding {
         streams.filler.fill_words(&mut self.choices);
     }
 
-    /// One weight of each trial's precoder. They are numbered by stream and antenna, and those
-    /// beyond the last are zero.
+    /// One weight of each trial's precoder. They are numbered by stream and antenna.
     pub(crate) fn weight(&self, transmission: usize, bundle: usize, number: usize) -> IqRow {
         let (precoders, words) =
             (&self.codebook.0, self.choices[transmission * self.bundles.len() + bundle].0);
-        let weights = words.map(|word| {
-            precoders[word as usize & (precoders.len() - 1)]
-                .get(number)
-                .copied()
-                .unwrap_or_default()
-        });
+        let weights = words.map(|word| precoders[word as usize & (precoders.len() - 1)][number]);
         Iq { re: Row(weights.map(|it| it.re)), im: Row(weights.map(|it| it.im)) }
     }
 }

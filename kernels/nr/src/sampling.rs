@@ -4,7 +4,7 @@ use bmust_phy::sampling::{Cause, LayerMetrics, SampledLink};
 use bmust_phy::simd::VectorPath;
 
 use crate::chain::Chain;
-use crate::config::{Layer, LinkConfig, Sampling};
+use crate::config::{Cancellation, Layer, LinkConfig, Sampling};
 use crate::rating::layer_metrics;
 
 /// A configuration under importance sampling, whose channel can be tilted.
@@ -14,16 +14,22 @@ impl<'a> Sampled<'a> {
     /// `None` if every trial is an ordinary one.
     pub(crate) fn of(config: &'a LinkConfig) -> Option<Self> {
         let can_fade = || config.statistics().paths.line_of_sight == 0.0;
-        (config.sampling == Sampling::Importance && can_fade()).then_some(Self(config))
+        // These lose blocks on channels that the tilt takes for good. A wrong block that passes its
+        // CRC ends HARQ early, a precoder can cancel a strong channel, and a wrong hard decision
+        // spoils a symbol. HARQ also reports first transmissions, which fail on ordinary channels.
+        let errs_on_good_channels = config.transmissions > 1
+            || config.transmit_antennas > 1
+            || config.cancellation_in_use() == Cancellation::Symbol;
+        (config.sampling == Sampling::Importance && !errs_on_good_channels && can_fade())
+            .then_some(Self(config))
     }
 }
 
 impl SampledLink for Sampled<'_> {
     type Chain = Chain;
 
-    /// With retransmissions no single broadcast block decides the trial.
     fn has_cancelled_layer(&self) -> bool {
-        self.0.cancels_codeword() && self.0.transmissions == 1
+        self.0.cancels_codeword()
     }
 
     /// The receiver is never given the broadcast layer, so `OwnAlone` is the same as `Own`.
@@ -31,8 +37,8 @@ impl SampledLink for Sampled<'_> {
         let layer = if cause == Cause::Cancelled { Layer::Broadcast } else { self.0.layer };
         let config = LinkConfig { layer, ..self.0.clone() };
         let mut chain = Chain::new(&config, path).ok()?;
-        chain.counts_cancelled = !self.has_cancelled_layer();
-        let metrics = layer_metrics(&config, chain.channel.trial_fading(), path).ok()?;
+        chain.counts_cancelled = false;
+        let metrics = layer_metrics(&config, &mut chain, path).ok()?;
         Some((chain, metrics))
     }
 

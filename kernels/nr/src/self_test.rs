@@ -17,7 +17,7 @@ const ANSWERS: [(u64, u64); 5] = [
     (14, 0x3ff6c238e38e38e3),
     (6, 0x3fb670019324b647),
     (10, 0x3f9a13fd3b7ddbb9),
-    (1, 0x3f40abd7194754f2),
+    (4, 0x3f50267fdd52f5dd),
 ];
 
 /// Small links within their waterfalls, which between them run every vector kernel.
@@ -61,13 +61,7 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
             unicast_prbs: 5,
             ..om(&small)
         },
-        LinkConfig {
-            snr_db: 12.0,
-            unicast_mcs: 2,
-            transmit_antennas: 2,
-            sampling: Sampling::Importance,
-            ..om(&small)
-        },
+        LinkConfig { snr_db: 12.0, unicast_mcs: 2, sampling: Sampling::Importance, ..om(&small) },
     ]
 }
 

@@ -33,6 +33,9 @@ pub struct LinkTally {
     pub lost: [Weighted; TRANSMISSIONS],
     /// The lost blocks again, each with its weight times the share of its payload that is wrong.
     pub wrong_bits: Weighted,
+    /// See [`bmust_phy::trials::Tally::assumed_floor`].
+    #[doc(hidden)]
+    pub assumed_floor: [f64; 2],
 }
 
 impl LinkTally {

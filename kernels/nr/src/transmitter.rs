@@ -10,18 +10,13 @@ use bmust_phy::simd::{BitRow, VectorPath};
 use bmust_phy::superposition::Superposition;
 use num_complex::Complex32;
 
-use crate::coding::{
-    Grant, TransportEncoder, TransportFormat, limited_buffer_bits, scrambling_seed,
-};
-use crate::config::{ConfigError, Layer, LinkConfig};
+use crate::coding::{TransportEncoder, TransportFormat};
+use crate::config::{CELL_ID, ConfigError, Layer, LinkConfig};
 use crate::dmrs::{self, PILOTS_PER_PRB};
 use crate::slot::{DataRun, Slot};
 
-// The identities only seed sequences. Payloads are random, so no error rate depends on them.
+/// It only seeds the DM-RS.
 const SLOT: usize = 1;
-const CELL_ID: u32 = 1;
-const USER_RNTI: u32 = 0x1234;
-const GROUP_RNTI: u32 = 0x4321;
 
 /// One layer's transport blocks of a batch, and their coded bits in one slot.
 pub(crate) struct Codeword {
@@ -34,20 +29,7 @@ pub(crate) struct Codeword {
 
 impl Codeword {
     fn new(config: &LinkConfig, layer: Layer, path: VectorPath) -> Result<Self, ConfigError> {
-        let rnti = if layer == Layer::Broadcast { GROUP_RNTI } else { USER_RNTI };
-        let format = Arc::new(TransportFormat::new(&Grant {
-            mcs: config.mcs(layer)?,
-            payload_bits: config.segmentation(layer)?.payload_bits,
-            elements: config.elements(layer),
-            streams: config.streams,
-            limited_buffer_bits: Some(limited_buffer_bits(
-                config.mcs_table,
-                config.band_prbs(),
-                config.streams,
-            )),
-            transmissions: if layer == config.layer { config.transmissions } else { 1 },
-            scrambling_seed: scrambling_seed(rnti, 0, CELL_ID),
-        }));
+        let format = Arc::new(TransportFormat::new(&config.grant(layer)?));
         Ok(Self::with_format(config.constellation(layer)?, config.prbs(layer), format, path))
     }
 

@@ -78,6 +78,10 @@ pub struct Tally {
     /// `trials`, it estimates the bit error rate.
     pub bit_sum: f64,
     pub bit_squares: f64,
+    /// What errors that importance sampling may have missed on good channels would add to the sum
+    /// of the weights, and to that of their squares. It only widens the intervals.
+    #[doc(hidden)]
+    pub assumed_floor: [f64; 2],
 }
 
 /// Plain sampling: every trial goes through the link.
@@ -104,5 +108,6 @@ pub fn simulate(chain: &mut dyn Chain, key: &[u8; 32], trials: Range<u64>) -> Ta
         weight_squares: errors as f64,
         bit_sum: bits as f64 / payload_bits,
         bit_squares: bit_squares as f64 / (payload_bits * payload_bits),
+        assumed_floor: [0.0; 2],
     }
 }

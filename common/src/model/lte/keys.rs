@@ -281,7 +281,7 @@ pub(crate) const ANTENNAS: Parameter = Parameter {
 pub(crate) const ANTENNA_CORRELATION: Parameter = Parameter {
     key: "antenna_correlation",
     label: "Antenna correlation",
-    description: "The correlation of the fading at neighbouring antennas.",
+    description: "The correlation of the fading at neighbouring antennas. Antennas i and j have its power |i - j|, which for four is not the matrix of TS 38.101-4.",
     domain: Domain::numbers(0.0..=1.0),
     default: Fallback::Number(0.0),
     applies: Condition::All(&[FADES, Condition::Above(&ANTENNAS, 1.0)]),
@@ -441,6 +441,33 @@ pub(crate) fn mirrored_signs(settings: &Settings) -> Option<Conflict> {
                  as noise cannot read their signs"
             .into(),
         remedy: "set `demapper = \"joint\"`, or cancel the broadcast layer".into(),
+    })
+}
+
+/// The warning for a level of the standards on four antennas, where their matrix is not ours.
+pub(crate) fn nonstandard_correlation(
+    settings: &Settings,
+    antennas: &Parameter,
+    correlation: &Parameter<'static>,
+) -> Option<Conflict> {
+    /// The alphas and betas of TS 36.101 B.2.3.2 and TS 38.101-4 B.2.3.1.2.
+    const STANDARD_LEVELS: [f64; 3] = [0.3, 0.3874, 0.9];
+    let (key, value) = (correlation.key, settings.number(correlation));
+    let is_standard = STANDARD_LEVELS.iter().any(|level| (level - value).abs() < 5e-4);
+    let applies = settings.meet(&correlation.applies) && settings.count(antennas) == 4;
+    (is_standard && applies).then(|| Conflict {
+        keys: vec![key],
+        reason: format!(
+            "with four antennas, `{key} = {value}` is not that level of TS 38.101-4 and TS 36.101: \
+             there the outer two antennas correlate by {value}, and here neighbours do, so the \
+             results can be several dB too good"
+        ),
+        remedy: format!(
+            "no value gives the standard's matrix; {:.3} matches its outer antennas, and {:.3} its \
+             neighbours",
+            libm::cbrt(value),
+            libm::pow(value, 1.0 / 9.0),
+        ),
     })
 }
 

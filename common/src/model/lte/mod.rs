@@ -13,6 +13,7 @@ use bmust_lte::{ConfigError, KERNEL_VERSION, Layer, Link, LinkTally, Scheme, Vec
 use bmust_phy::sampling::{MAX_WEIGHT, Plan, Survey};
 
 use self::config::config;
+use super::assumed_floor;
 use super::cells::Cells;
 use super::interface::{ErrorModel, ImportanceModel, Model};
 use super::snr::SNR_DB;
@@ -29,6 +30,7 @@ const ERROR_WEIGHT_SQUARES: usize = 1;
 /// Over blocks, of the weight times the share of the block's bits that are wrong.
 const BIT_ERROR_SHARES: usize = 2;
 const BIT_ERROR_SHARE_SQUARES: usize = 3;
+const SUMS: usize = 4;
 
 /// How far above Shannon's limit a search starts.
 pub(super) const START_MARGIN_DB: f64 = 5.0;
@@ -54,9 +56,15 @@ impl Model for LteLink {
     }
 
     fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
-        let highest_snr_db = settings.numbers(&SNR_DB).into_iter().reduce(f64::max);
-        let cautions = config(settings).cautions(highest_snr_db).into_iter().map(conflict);
-        cautions.chain(keys::mirrored_signs(settings)).collect()
+        let cautions = config(settings).cautions(highest_snr_db(settings));
+        let correlation =
+            keys::nonstandard_correlation(settings, &keys::ANTENNAS, &keys::ANTENNA_CORRELATION);
+        cautions
+            .into_iter()
+            .map(conflict)
+            .chain(keys::mirrored_signs(settings))
+            .chain(correlation)
+            .collect()
     }
 
     fn seconds_per_trial(&self, settings: &Settings) -> f64 {
@@ -75,15 +83,16 @@ impl Model for LteLink {
     }
 
     fn check_tally(&self, settings: &Settings, tally: &Tally) -> Result<(), String> {
-        let (&[errors, decoded], &[weights, weight_squares, shares, share_squares]) =
-            (tally.counts.as_slice(), tally.sums.as_slice())
+        let max_weight = self.max_weight(settings);
+        let (&[errors, decoded], Some(&[weights, weight_squares, shares, share_squares])) =
+            (tally.counts.as_slice(), assumed_floor::own_sums(tally, SUMS, max_weight))
         else {
             return Err("a tally of the link has two counts and four sums".into());
         };
         if errors > decoded || decoded > tally.trials {
             return Err(format!("{errors} errors in {decoded} decoded of {} blocks", tally.trials));
         }
-        let (errors, max_weight) = (errors as f64, self.max_weight(settings));
+        let errors = errors as f64;
         let is_within = |sum: f64, most: f64| (0.0..=most * (1.0 + 1e-6)).contains(&sum);
         let weights_fit = if max_weight == 1.0 {
             weights == errors && weight_squares == errors
@@ -132,12 +141,12 @@ impl ImportanceModel for LteLink {
 
 impl ErrorModel for LteLink {
     fn block_errors(&self, tally: &Tally) -> Rate {
-        Rate {
-            trials: tally.trials,
-            errors: tally.count(ERRORS),
+        let seen = Rate {
             weight_sum: tally.sum(ERROR_WEIGHTS),
             weight_squares: tally.sum(ERROR_WEIGHT_SQUARES),
-        }
+            ..Rate::plain(tally.count(ERRORS), tally.trials)
+        };
+        seen.allowing_for(assumed_floor::read(tally, SUMS))
     }
 
     fn max_weight(&self, settings: &Settings) -> f64 {
@@ -161,12 +170,8 @@ impl ErrorModel for LteLink {
     }
 
     fn property_columns(&self) -> Vec<Column> {
-        vec![
-            spectral_efficiency_column(),
-            Column::new(Role::Detail, "net_efficiency", "Net efficiency", "b/s/Hz"),
-            Column::new(Role::Detail, "payload_bits", "Payload", "bits"),
-            Column::new(Role::Detail, "channel_bits", "Channel bits", "bits"),
-        ]
+        let net = Column::new(Role::Detail, "net_efficiency", "Net efficiency", "b/s/Hz");
+        [[spectral_efficiency_column(), net], block_size_columns()].concat()
     }
 
     fn properties(&self, settings: &Settings) -> Cells {
@@ -192,12 +197,7 @@ impl ErrorModel for LteLink {
 
     fn estimates(&self, settings: &Settings, tally: &Tally) -> Cells {
         let (blocks, max_weight) = (self.block_errors(tally), self.max_weight(settings));
-        // Bit errors come in bursts, so the independent trials are the blocks and not the bits.
-        let bits = Rate {
-            weight_sum: tally.sum(BIT_ERROR_SHARES),
-            weight_squares: tally.sum(BIT_ERROR_SHARE_SQUARES),
-            ..blocks
-        };
+        let bits = blocks.of_bits(tally.sum(BIT_ERROR_SHARES), tally.sum(BIT_ERROR_SHARE_SQUARES));
         let peak_mbps = peak_mbps(settings);
         let bler = blocks.interval(max_weight);
         let [value, low, high] =
@@ -234,12 +234,26 @@ impl ErrorModel for LteLink {
     }
 }
 
-fn pack(tally: LinkTally) -> Tally {
-    Tally {
-        trials: tally.trials,
-        counts: vec![tally.errors, tally.decoded],
-        sums: vec![tally.weight_sum, tally.weight_squares, tally.bit_sum, tally.bit_squares],
-    }
+fn pack(link: LinkTally) -> Tally {
+    let mut tally = Tally {
+        trials: link.trials,
+        counts: vec![link.errors, link.decoded],
+        sums: vec![link.weight_sum, link.weight_squares, link.bit_sum, link.bit_squares],
+    };
+    assumed_floor::append(&mut tally, link.assumed_floor);
+    tally
+}
+
+pub(super) fn block_size_columns() -> [Column; 2] {
+    [
+        Column::new(Role::Detail, "payload_bits", "Payload", "bits"),
+        Column::new(Role::Detail, "channel_bits", "Channel bits", "bits"),
+    ]
+}
+
+/// `None` in a search.
+pub(super) fn highest_snr_db(settings: &Settings) -> Option<f64> {
+    settings.numbers(&SNR_DB).into_iter().reduce(f64::max)
 }
 
 pub(super) fn spectral_efficiency_column() -> Column {

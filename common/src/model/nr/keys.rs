@@ -203,7 +203,7 @@ const ASSUMED_DELAY_SPREAD_NS: Parameter =
 const ASSUMED_DOPPLER_HZ: Parameter =
     Parameter { domain: DOPPLER_HZ.domain, ..lte::ASSUMED_DOPPLER_HZ };
 
-const TRANSMIT_ANTENNAS: Parameter = Parameter {
+pub(super) const TRANSMIT_ANTENNAS: Parameter = Parameter {
     key: "transmit_antennas",
     label: "Transmit antennas",
     description: "With more than one, each bundle of each slot gets a random precoder.",
@@ -215,10 +215,10 @@ const TRANSMIT_ANTENNAS: Parameter = Parameter {
 
 const ANTENNAS: Parameter = Parameter { description: "Receive antennas.", ..lte::ANTENNAS };
 
-const TRANSMIT_CORRELATION: Parameter = Parameter {
+pub(super) const TRANSMIT_CORRELATION: Parameter = Parameter {
     key: "transmit_correlation",
     label: "Transmit correlation",
-    description: "The correlation of the fading at neighbouring transmit antennas.",
+    description: "The correlation of the fading at neighbouring transmit antennas. Antennas i and j have its power |i - j|, which for four is not the matrix of TS 38.101-4.",
     applies: Condition::All(&[FADES, IS_PRECODED]),
     synonyms: &["tx_correlation"],
     ..ANTENNA_CORRELATION

@@ -8,24 +8,23 @@ mod tests;
 use std::ops::Range;
 
 use bmust_lte::VectorPath;
-use bmust_nr::{KERNEL_VERSION, Layer, Link, LinkConfig, Scheme, limits};
+use bmust_nr::{ConfigError, KERNEL_VERSION, Layer, Link, LinkConfig, Scheme, limits};
 use bmust_phy::sampling::{MAX_WEIGHT, Plan, Survey};
 
 use self::outcomes::Outcomes;
 use super::cells::Cells;
 use super::interface::{ErrorModel, ImportanceModel, Model};
-use super::lte::keys::{mirrored_signs, power_share, sampled_plainly, share};
-use super::lte::{LteLink, START_MARGIN_DB, spectral_efficiency_column};
+use super::lte::keys::{
+    ANTENNA_CORRELATION, ANTENNAS, mirrored_signs, nonstandard_correlation, power_share,
+    sampled_plainly, share,
+};
+use super::lte::{
+    LteLink, START_MARGIN_DB, block_size_columns, highest_snr_db, spectral_efficiency_column,
+};
 use super::tally::Tally;
 use crate::parameter::{Conflict, Parameter, Settings};
 use crate::statistics::{Interval, Rate};
 use crate::{Column, Role};
-
-/// Interference that the model leaves out is worth a warning from this share of the signal, which is
-/// three times that on the paper's channel,
-const DOUBTFUL_INTERFERENCE: f64 = 1e-3;
-/// if it is also this share of the most noise under which any code could carry the layer.
-const DOUBTFUL_SHARE_OF_NOISE: f64 = 0.03;
 
 pub(super) struct NrLink;
 
@@ -43,28 +42,22 @@ impl Model for NrLink {
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
-        keys::config(settings).validate().map_err(|error| Conflict {
-            keys: error.keys,
-            reason: error.reason,
-            remedy: error.remedy,
-        })
+        keys::config(settings).validate().map_err(conflict)
     }
 
     fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
-        let config = keys::config(settings);
-        let interference = config.neglected_interference();
-        let is_doubtful = interference > DOUBTFUL_INTERFERENCE
-            && interference * least_snr(&config) > DOUBTFUL_SHARE_OF_NOISE;
-        let doppler = is_doubtful.then(|| Conflict {
-            keys: vec!["doppler_hz", "subcarrier_spacing_khz"],
-            reason: format!(
-                "this Doppler shift makes subcarriers interfere at {:.0} dB, which the NR link \
-                 leaves out, so its results are too good",
-                10.0 * libm::log10(interference),
+        let snr_db = highest_snr_db(settings).unwrap_or_else(|| self.start_snr_db(settings));
+        let cautions = keys::config(settings).cautions(snr_db).into_iter().map(conflict);
+        let others = [
+            mirrored_signs(settings),
+            nonstandard_correlation(settings, &ANTENNAS, &ANTENNA_CORRELATION),
+            nonstandard_correlation(
+                settings,
+                &keys::TRANSMIT_ANTENNAS,
+                &keys::TRANSMIT_CORRELATION,
             ),
-            remedy: "raise `subcarrier_spacing_khz`, or lower `doppler_hz` or the MCS".into(),
-        });
-        doppler.into_iter().chain(mirrored_signs(settings)).collect()
+        ];
+        cautions.chain(others.into_iter().flatten()).collect()
     }
 
     fn seconds_per_trial(&self, settings: &Settings) -> f64 {
@@ -141,12 +134,15 @@ impl ErrorModel for NrLink {
     }
 
     fn property_columns(&self) -> Vec<Column> {
-        vec![spectral_efficiency_column()]
+        [spectral_efficiency_column()].into_iter().chain(block_size_columns()).collect()
     }
 
     fn properties(&self, settings: &Settings) -> Cells {
-        let bits_per_re = keys::config(settings).bits_per_re().unwrap_or(f64::NAN);
-        Cells::default().with("spectral_efficiency", bits_per_re * share(settings))
+        let config = keys::config(settings);
+        Cells::default()
+            .with("spectral_efficiency", config.bits_per_re().unwrap_or(f64::NAN) * share(settings))
+            .with("payload_bits", config.payload_bits().unwrap_or(0) as u64)
+            .with("channel_bits", config.channel_bits().unwrap_or(0) as u64)
     }
 
     fn estimate_columns(&self) -> Vec<Column> {
@@ -214,6 +210,10 @@ impl ErrorModel for NrLink {
             "transmissions",
         ]
     }
+}
+
+fn conflict(ConfigError { keys, reason, remedy, .. }: ConfigError) -> Conflict {
+    Conflict { keys, reason, remedy }
 }
 
 fn bler_column(transmissions: usize) -> String {

@@ -7,21 +7,25 @@
 use bmust_nr::limits::TRANSMISSIONS;
 use bmust_nr::{LinkTally, Weighted};
 
+use crate::model::assumed_floor;
 use crate::model::tally::Tally;
 use crate::statistics::Rate;
 
 const CLASSES: usize = 2 * TRANSMISSIONS;
+const SUMS: usize = 2 * CLASSES + 2;
 /// If all blocks so far have fared alike, a variance would come out as zero. So the variance of a
 /// mean `v` of scores is taken as at least this times `v^2 (1 - v)`.
 const LEAST_VARIANCE_SHARE: f64 = 0.01;
 
 pub(super) fn pack(link: &LinkTally) -> Tally {
     let classes = || link.delivered.iter().chain(&link.lost);
-    Tally {
+    let mut tally = Tally {
         trials: link.trials,
         counts: classes().map(|class| class.count).collect(),
         sums: classes().chain([&link.wrong_bits]).flat_map(|it| [it.sum, it.squares]).collect(),
-    }
+    };
+    assumed_floor::append(&mut tally, link.assumed_floor);
+    tally
 }
 
 pub(super) struct Outcomes(LinkTally);
@@ -29,7 +33,7 @@ pub(super) struct Outcomes(LinkTally);
 impl Outcomes {
     pub(super) fn of(tally: &Tally) -> Self {
         let mut link = LinkTally::default();
-        link.trials = tally.trials;
+        (link.trials, link.assumed_floor) = (tally.trials, assumed_floor::read(tally, SUMS));
         let all = link.delivered.iter_mut().chain(&mut link.lost).chain([&mut link.wrong_bits]);
         for (index, class) in all.enumerate() {
             (class.count, class.sum, class.squares) =
@@ -47,12 +51,9 @@ impl Outcomes {
     }
 
     fn rate(&self, part: Weighted) -> Rate {
-        Rate {
-            trials: self.0.trials,
-            errors: part.count,
-            weight_sum: part.sum,
-            weight_squares: part.squares,
-        }
+        let plain = Rate::plain(part.count, self.0.trials);
+        Rate { weight_sum: part.sum, weight_squares: part.squares, ..plain }
+            .allowing_for(self.0.assumed_floor)
     }
 
     /// The blocks that went through the receiver.
@@ -68,9 +69,8 @@ impl Outcomes {
         self.rate(self.0.errors())
     }
 
-    /// Bit errors come in bursts, so the independent trials are the blocks and not the bits.
     pub(super) fn bit_errors(&self) -> Rate {
-        Rate { errors: self.0.errors().count, ..self.rate(self.0.wrong_bits) }
+        self.block_errors().of_bits(self.0.wrong_bits.sum, self.0.wrong_bits.squares)
     }
 
     /// The mean of a score that each block gets from its slots and its wasted slots.
@@ -95,7 +95,7 @@ impl Outcomes {
     pub(super) fn throughput_loss(&self) -> Rate {
         let (wasted, extra) = (self.mean(|_, wasted| wasted), self.mean(|slots, _| slots - 1.0));
         if extra.errors == 0 {
-            return wasted;
+            return self.block_errors();
         }
         let trials = self.0.trials as f64;
         let mean_slots = 1.0 + extra.weight_sum / trials;
@@ -118,11 +118,8 @@ fn with_least_variance(rate: Rate) -> Rate {
 
 /// Says why no run with at most so many `transmissions` could give this tally.
 pub(super) fn check(tally: &Tally, transmissions: usize, max_weight: f64) -> Result<(), String> {
-    if tally.counts.len() != CLASSES || tally.sums.len() != 2 * CLASSES + 2 {
-        return Err(format!(
-            "a tally of the NR link has {CLASSES} counts and {} sums",
-            2 * CLASSES + 2
-        ));
+    if tally.counts.len() != CLASSES || assumed_floor::own_sums(tally, SUMS, max_weight).is_none() {
+        return Err(format!("a tally of the NR link has {CLASSES} counts and {SUMS} sums"));
     }
     let outcomes = Outcomes::of(tally);
     let is_plain = max_weight == 1.0;

@@ -43,7 +43,7 @@ fn keys_that_do_not_apply_add_no_points() {
 #[test]
 fn what_is_not_built_is_refused_at_its_line_with_a_remedy() {
     for (lines, line, cause, remedy) in [
-        ("subcarrier_spacing_khz = 30", 6, "cyclic prefix of 2.34 µs", "`delay_spread_ns` to 523"),
+        ("subcarrier_spacing_khz = 60", 6, "cyclic prefix of 1.17 µs", "`delay_spread_ns` to 649"),
         ("bandwidth_mhz = 100", 6, "no band of 100 MHz", "45 or 50"),
         ("antennas = 2\nstreams = 2", 7, "two antennas", "`transmit_antennas`"),
         ("transmit_antennas = 2\nstreams = 2\nestimation = \"linear\"", 8, "not built", "`lmmse`"),
@@ -58,12 +58,23 @@ fn what_is_not_built_is_refused_at_its_line_with_a_remedy() {
 }
 
 #[test]
-fn interference_between_subcarriers_is_a_warning_where_it_would_matter() {
-    let warnings =
-        |lines: &str| parse(&format!("layer = \"unicast\"\n{lines}")).unwrap().warnings().len();
-    assert_eq!(warnings("unicast_mcs = 28"), 0);
-    assert_eq!(warnings("unicast_mcs = 28\ndoppler_hz = 1000"), 1);
-    assert_eq!(warnings("unicast_mcs = 0\ndoppler_hz = 1000"), 0);
+fn interference_that_is_left_out_is_a_warning_where_it_would_matter() {
+    let warnings = |kind: &str, lines: &str| {
+        let head = format!("name = \"a\"\n[[study]]\nkind = \"{kind}\"\nmodel = \"nr-link\"");
+        let found =
+            Campaign::parse(&format!("{head}\nlayer = \"unicast\"\n{lines}")).unwrap().warnings();
+        found.iter().map(|it| format!("{}; {}", it.message, it.help)).collect::<String>()
+    };
+    assert_eq!(warnings("threshold", "unicast_mcs = 28"), "");
+    assert!(warnings("threshold", "unicast_mcs = 28\ndoppler_hz = 1000").contains("(ICI)"));
+    assert_eq!(warnings("threshold", "unicast_mcs = 0\ndoppler_hz = 1000"), "");
+    assert!(warnings("bler", "unicast_mcs = 0\ndoppler_hz = 1000\nsnr_db = 20").contains("(ICI)"));
+
+    let everyday = "channel = \"tdlc300\"\ndoppler_hz = 100\nsubcarrier_spacing_khz = 30\nsnr_db =";
+    assert_eq!(warnings("bler", &format!("{everyday} [5, 25]")), "");
+    let late = warnings("bler", &format!("{everyday} [5, 30]"));
+    assert!(late.contains("(ISI)") && late.contains("0.6 dB at an SNR of 30"), "{late}");
+    assert!(late.contains("up to 25 dB"), "{late}");
 }
 
 #[test]

@@ -15,12 +15,8 @@ pub(crate) fn noise_decoder(
 ) -> impl FnMut() -> usize {
     let symbols = STREAMS * stream_bits(block_bits) / Modulation::Qpsk.order();
     let format = TransportFormat::new(block_bits - CRC_BITS, symbols, Modulation::Qpsk, 1);
-    let settings = DecoderSettings {
-        max_iterations: iterations,
-        extrinsic_scaling: 1.0,
-        gives_up_early: false,
-        width: Width::Bytes,
-    };
+    let settings =
+        DecoderSettings { max_iterations: iterations, extrinsic_scaling: 1.0, width: Width::Bytes };
     let mut decoder = TransportDecoder::new(&format, settings, path);
     // Descrambling turns constant LLRs into noise.
     let llrs = vec![LlrRow([20; LANES]); format.coded_bits()];

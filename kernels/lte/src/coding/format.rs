@@ -108,11 +108,6 @@ impl TransportFormat {
         self.blocks.len()
     }
 
-    /// A code block's coded bits in all parts together.
-    pub(super) fn sent_bits(&self, place: &CodeBlock) -> usize {
-        place.coded.len() * self.codes[place.code].part_starts.len()
-    }
-
     pub(super) fn is_in_parts(&self) -> bool {
         self.part_bits < self.coded_bits()
     }

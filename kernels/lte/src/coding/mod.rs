@@ -4,6 +4,7 @@
 //! interleaving and rate matching move whole rows.
 
 mod benchmark;
+mod decodable;
 mod decoder;
 mod encoder;
 mod format;
@@ -19,6 +20,7 @@ mod tests;
 pub(crate) mod turbo;
 
 pub(crate) use benchmark::noise_decoder;
+pub(crate) use decodable::is_decodable;
 pub(crate) use decoder::{BYTE_STEPS_PER_NAT, Decoded, DecoderSettings, TransportDecoder, Width};
 pub(crate) use encoder::TransportEncoder;
 pub(crate) use format::TransportFormat;

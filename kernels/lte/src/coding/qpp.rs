@@ -44,7 +44,7 @@ static PARAMETERS: [(u16, u16, u16); 188] = [
 ];
 
 /// Every block length, shortest first. All are multiples of 8.
-pub(super) fn block_lengths() -> impl DoubleEndedIterator<Item = usize> {
+pub(crate) fn block_lengths() -> impl DoubleEndedIterator<Item = usize> {
     PARAMETERS.iter().map(|&(k, ..)| usize::from(k))
 }
 

@@ -6,11 +6,14 @@ use bmust_phy::ofdm::coherent_power;
 use super::broadcast::SubcarrierSpacing;
 use super::error::ConfigError;
 use super::fields::{Layer, LinkConfig, Waveform};
+use crate::coding::{TransportFormat, is_decodable};
 
 /// The frequency-domain waveform may hide this much without a caution.
 const MAX_HIDDEN_DB: f64 = 0.2;
 /// The paper's link, up to its Doppler shift, has no interference by definition.
 const PAPER_DOPPLER_HZ: f64 = 220.0;
+/// Every block up to this code rate is decoded when it arrives with no noise.
+const SAFE_CODE_RATE: f64 = 0.975;
 
 impl LinkConfig {
     /// The reasons to doubt the results of a valid configuration at SNRs up to `highest_snr_db`.
@@ -19,11 +22,40 @@ impl LinkConfig {
         let noise =
             highest_snr_db.map_or_else(|| self.tolerable_noise(), |snr_db| from_db(-snr_db));
         let cautions = [
+            self.cancels_codeword().then(|| self.undecodable(Layer::Broadcast)).flatten(),
+            self.undecodable(self.layer),
             self.hidden_interference(noise),
             self.unicast_beyond_the_standard(),
             self.oversized_block(),
         ];
         cautions.into_iter().flatten().collect()
+    }
+
+    fn undecodable(&self, layer: Layer) -> Option<ConfigError> {
+        let (rate, (mcs, bits)) = (self.code_rate(layer).ok()?, self.transport_block(layer).ok()?);
+        let decodes = || {
+            let (symbols, seeds) = (self.data_res(layer) as usize, vec![1; self.parts(layer)]);
+            is_decodable(&TransportFormat::in_parts(bits, symbols, mcs.modulation(), &seeds))
+        };
+        if rate <= SAFE_CODE_RATE || (rate < 1.0 && decodes()) {
+            return None;
+        }
+        let (name, mcs_key, prbs_key) = match layer {
+            Layer::Broadcast => ("broadcast", "broadcast_mcs", "bandwidth_mhz"),
+            Layer::Unicast => ("unicast", "unicast_mcs", "unicast_prbs"),
+        };
+        let (index, prbs) = (
+            if layer == Layer::Broadcast { self.broadcast_mcs } else { self.unicast_mcs },
+            self.prb_count(layer),
+        );
+        Some(ConfigError {
+            keys: vec![mcs_key, prbs_key, "mcs_table"],
+            reason: format!(
+                "MCS {index} on {prbs} PRB has a code rate of {rate:.3}, CRCs included, so the \
+                 {name} block is lost at any SNR"
+            ),
+            remedy: format!("lower `{mcs_key}`"),
+        })
     }
 
     fn hidden_interference(&self, noise: f64) -> Option<ConfigError> {

@@ -36,18 +36,19 @@ impl LinkConfig {
     pub fn bits_per_re(&self) -> Result<f64, ConfigError> {
         let payload_bits = self.payload_bits()?;
         let bits = payload_bits + crc_bits(payload_bits);
-        Ok(bits as f64 / (self.parts(self.layer) as f64 * self.data_res()))
+        Ok(bits as f64 / (self.parts(self.layer) as f64 * self.data_res(self.layer)))
     }
 
     /// The same without the CRC bits.
     pub fn payload_bits_per_re(&self) -> Result<f64, ConfigError> {
-        Ok(self.payload_bits()? as f64 / (self.parts(self.layer) as f64 * self.data_res()))
+        Ok(self.payload_bits()? as f64
+            / (self.parts(self.layer) as f64 * self.data_res(self.layer)))
     }
 
     /// The coded bits of the counted layer in one subframe, or one slot of 3 ms. Where staggered
     /// pilots make them vary, it is their mean.
     pub fn channel_bits(&self) -> Result<f64, ConfigError> {
-        Ok(self.mcs(self.layer)?.modulation().order() as f64 * self.data_res())
+        Ok(self.mcs(self.layer)?.modulation().order() as f64 * self.data_res(self.layer))
     }
 
     /// The carrier's time that one block of the counted layer takes, in microseconds.
@@ -60,8 +61,16 @@ impl LinkConfig {
         self.prb_count(self.layer)
     }
 
-    fn data_res(&self) -> f64 {
-        self.layer_prbs() as f64 * self.numerology().data_res_per_prb()
+    /// A layer's bits with all their CRCs, over its coded bits.
+    pub(crate) fn code_rate(&self, layer: Layer) -> Result<f64, ConfigError> {
+        let (mcs, bits) = self.transport_block(layer)?;
+        let coded_bits =
+            self.data_res(layer) * (self.parts(layer) * mcs.modulation().order()) as f64;
+        Ok((bits + crc_bits(bits)) as f64 / coded_bits)
+    }
+
+    pub(super) fn data_res(&self, layer: Layer) -> f64 {
+        self.prb_count(layer) as f64 * self.numerology().data_res_per_prb()
     }
 
     pub(crate) fn numerology(&self) -> &'static Numerology {
@@ -114,6 +123,8 @@ impl LinkConfig {
     pub(crate) fn transport_block(&self, layer: Layer) -> Result<(Mcs, usize), ConfigError> {
         let (mcs, prbs, band_prbs) = (self.mcs(layer)?, self.prb_count(layer), self.band_prbs());
         let bits = mcs.transport_block_bits(prbs).filter(|_| prbs <= band_prbs);
+        #[cfg(test)]
+        let bits = self.forced_payload_bits.filter(|_| layer == self.layer).or(bits);
         let scaled = |bits: usize| match (self.subcarrier_spacing, self.parts(layer)) {
             (SubcarrierSpacing::Khz0_37, _) => long_slot_bits(bits, self.mcs_table),
             (_, 1) => bits,
@@ -210,6 +221,13 @@ impl LinkConfig {
             && self.cancellation == Cancellation::Codeword
             && self.power(Layer::Broadcast) > 0.0
             && !self.knows_broadcast
+    }
+
+    /// Whether the unicast receiver subtracts hard decisions on the broadcast symbols.
+    pub(crate) fn cancels_symbols(&self) -> bool {
+        self.layer == Layer::Unicast
+            && self.cancellation == Cancellation::Symbol
+            && self.power(Layer::Broadcast) > 0.0
     }
 
     pub(crate) fn prbs(&self, layer: Layer) -> Prbs {

@@ -75,6 +75,12 @@ pub struct LinkConfig {
     /// Whether codeword cancellation is given the broadcast layer's bits, and decodes nothing.
     /// Importance sampling uses such a link where that layer is hardly ever lost.
     pub(crate) knows_broadcast: bool,
+    /// Lets a test reach every code block size, which the standard's tables do not.
+    #[cfg(test)]
+    pub(crate) forced_payload_bits: Option<usize>,
+    /// Lets a test run the decoder of either width on the same trials.
+    #[cfg(test)]
+    pub(crate) forced_width: Option<crate::coding::Width>,
 }
 
 impl Default for LinkConfig {
@@ -114,6 +120,10 @@ impl Default for LinkConfig {
             extrinsic_scaling: 1.0,
             sampling: Sampling::Plain,
             knows_broadcast: false,
+            #[cfg(test)]
+            forced_payload_bits: None,
+            #[cfg(test)]
+            forced_width: None,
         }
     }
 }

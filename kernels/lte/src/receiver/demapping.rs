@@ -41,8 +41,8 @@ pub(super) fn lone_demapper(
     let demapper = SoftDemapper::new(plan.path, constellation(config, layer)?);
     Ok(match (plan.decoder.width, config.estimation) {
         (Width::Bytes, _) => demapper.with_fixed_scale(BYTE_STEPS_PER_NAT),
-        (Width::Words, Estimation::Linear) => demapper.with_late_clipping(),
-        (Width::Words, _) => demapper,
+        (Width::Words, Estimation::Linear) => demapper.with_fine_steps().with_late_clipping(),
+        (Width::Words, _) => demapper.with_fine_steps(),
     })
 }
 

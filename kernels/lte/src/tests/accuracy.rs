@@ -1,5 +1,4 @@
-//! The decoder's error rates against a published curve and against floating point, and what
-//! its shortcuts cost.
+//! The decoder's error rates against a published curve and against floating point.
 
 use std::array;
 
@@ -7,15 +6,13 @@ use super::floating_point;
 use crate::chain::LteChain;
 use crate::coding::turbo::{self, ByteDecoder, SoftBits, TurboDecoder, WordDecoder};
 use crate::coding::{BYTE_STEPS_PER_NAT, Width, qpp};
-use crate::config::{
-    Allocation, Bandwidth, ChannelProfile, Estimation, Layer, LinkConfig, Scheme, Waveform,
-};
+use crate::config::{Layer, LinkConfig, Scheme};
 use crate::front_end::FrontEnd;
 use bmust_phy::lanes::IqRow;
 use bmust_phy::math::from_db;
 use bmust_phy::random::Streams;
 use bmust_phy::simd::{LANES, LlrRow, VectorPath, lanes_of};
-use bmust_phy::trials::{Batch, Chain, LostBlock};
+use bmust_phy::trials::{Batch, Chain};
 
 /// Eb/N0 in dB and frame error rate, from the AFF3CT project's curve
 /// `Turbo_N18432_K6144_BCJR_i6_p32_LTE`: BPSK, 6 iterations, scaling 0.75, 32-bit floats.
@@ -68,7 +65,7 @@ fn assert_on_published_curve(points: usize, errors: u32) {
                 Width::Bytes => {
                     awgn_frame_error_rate::<ByteDecoder>(BYTE_STEPS_PER_NAT, ebn0_db, errors)
                 }
-                Width::Words => awgn_frame_error_rate::<WordDecoder>(16.0, ebn0_db, errors),
+                Width::Words => awgn_frame_error_rate::<WordDecoder>(128.0, ebn0_db, errors),
             };
             let loss_db = (published / ours).ln() / slope;
             println!(
@@ -99,17 +96,13 @@ fn batches(trials: &[u64]) -> impl Iterator<Item = Batch> {
     })
 }
 
-fn lost_blocks(front_end: FrontEnd, trials: &[u64]) -> Vec<LostBlock> {
-    let (mut chain, mut lost) = (LteChain::after(front_end, VectorPath::detect()), Vec::new());
-    for batch in batches(trials) {
-        chain.send(&KEY, batch, None, &mut |block| lost.push(block));
-    }
-    chain.finish(&mut |block| lost.push(block));
-    lost
-}
-
 fn lost_in_fixed_point(config: &LinkConfig, trials: &[u64]) -> Vec<u64> {
-    lost_blocks(FrontEnd::for_test(config), trials).iter().map(|block| block.trial).collect()
+    let (mut chain, mut lost) = (LteChain::new(config, VectorPath::detect()).unwrap(), Vec::new());
+    for batch in batches(trials) {
+        chain.send(&KEY, batch, None, &mut |block| lost.push(block.trial));
+    }
+    chain.finish(&mut |block| lost.push(block.trial));
+    lost
 }
 
 /// OM unicast, changed.
@@ -136,10 +129,8 @@ fn losses_in_floating_point(config: &LinkConfig, trials: &[u64]) -> usize {
         front_end.run(&mut streams(), batch.lanes, None);
         let ratios = floating_point::demap(&front_end, &mut streams());
         let sent = &front_end.transmitter.counted;
-        for lane in lanes_of(batch.lanes) {
-            let payload: Vec<_> = sent.payload.iter().map(|row| row >> lane & 1 == 1).collect();
-            losses += usize::from(!floating_point::decodes(&sent.format, &ratios[lane], &payload));
-        }
+        let (lost, _) = floating_point::decode(&sent.format, &ratios, &sent.payload, (8, 1.0));
+        losses += lanes_of(lost & batch.lanes).count();
     }
     losses
 }
@@ -182,101 +173,5 @@ fn the_link_is_within_half_as_much_along_the_curve() {
         (link(24, 40.0, |c| c.antennas = 1), 20_000),
     ] {
         assert_near_floating_point(&config, trials, 0.05);
-    }
-}
-
-/// How fast the logarithm of the lost blocks falls with the SNR, per decibel.
-fn slope(config: &LinkConfig, trials: &[u64], lost: usize, step_db: f64) -> f64 {
-    (lost as f64 / lost_in_fixed_point(&shifted(config, step_db), trials).len() as f64).ln()
-        / step_db
-}
-
-/// Giving up must cost under 0.01 dB. It may move the bit error rate by a tenth.
-fn assert_giving_up_is_cheap(config: &LinkConfig, trials: u64) {
-    let trials = Vec::from_iter(1 << 32..(1 << 32) + trials);
-    let early = lost_blocks(FrontEnd::for_test(config), &trials);
-    let mut patient = FrontEnd::for_test(config);
-    patient.receiver.decoder_settings.gives_up_early = false;
-    let late = lost_blocks(patient, &Vec::from_iter(early.iter().map(|block| block.trial)));
-    let wrong_bits =
-        |lost: &[LostBlock]| lost.iter().map(|it| f64::from(it.wrong_bits)).sum::<f64>();
-    let (extra, bit_ratio) =
-        ((early.len() as f64 / late.len() as f64).ln(), wrong_bits(&early) / wrong_bits(&late));
-    let step_db = if config.channel == ChannelProfile::Awgn { 0.05 } else { 0.3 };
-    let cost_db = extra / slope(config, &trials, early.len(), step_db);
-    let (LinkConfig { unicast_mcs, snr_db, .. }, counts) = (config, (early.len(), late.len()));
-    println!(
-        "MCS {unicast_mcs}, {snr_db} dB: {counts:?} lost, {cost_db:.4} dB, BER times {bit_ratio:.3}"
-    );
-    assert!(late.len() >= 100 && (0.0..0.01).contains(&cost_db) && (bit_ratio - 1.0).abs() < 0.1);
-}
-
-#[test]
-fn giving_up_early_costs_under_a_hundredth_of_a_decibel() {
-    assert_giving_up_is_cheap(&link(12, 12.0, |_| {}), 5000);
-}
-
-#[test]
-#[ignore = "takes a minute"]
-fn giving_up_early_is_as_cheap_on_other_links() {
-    for (config, trials) in [
-        (link(0, -5.5, |c| c.unicast_prbs = 40), 30_000),
-        (link(7, 9.0, |_| {}), 60_000),
-        (link(12, 17.0, |_| {}), 300_000),
-        (link(12, 14.0, |c| c.iterations = 32), 40_000),
-        (link(12, 14.0, |c| c.extrinsic_scaling = 0.75), 40_000),
-        (link(16, 23.0, |c| c.estimation = Estimation::Linear), 100_000),
-        (link(24, 31.0, |_| {}), 60_000),
-        (link(8, 16.0, |c| (c.antennas, c.allocation) = (1, Allocation::Distributed)), 100_000),
-        (link(12, 10.45, |c| c.channel = ChannelProfile::Awgn), 100_000),
-        (link(4, 1.0, |c| (c.channel, c.unicast_prbs) = (ChannelProfile::Awgn, 8)), 30_000),
-        (link(3, 0.5, |c| c.layer = Layer::Broadcast), 15_000),
-        (link(14, 14.5, |c| (c.layer, c.broadcast_mcs) = (Layer::Broadcast, 14)), 8000),
-    ] {
-        assert_giving_up_is_cheap(&config, trials);
-    }
-}
-
-/// 8 bits are at their worst just below the SNR at which 16 take over.
-#[test]
-#[ignore = "takes a minute"]
-fn a_curve_has_no_step_where_the_width_changes() {
-    let linear = |c: &mut LinkConfig| c.estimation = Estimation::Linear;
-    for (config, trials) in [
-        (link(16, 0.0, linear), 1_500_000),
-        (link(20, 0.0, linear), 40_000),
-        (link(14, 0.0, |c| (c.estimation, c.antennas) = (Estimation::Linear, 1)), 100_000),
-        (
-            link(12, 0.0, |c| {
-                (c.estimation, c.scheme, c.bandwidth) =
-                    (Estimation::Linear, Scheme::Bmust, Bandwidth::Mhz1_4)
-            }),
-            100_000,
-        ),
-        (
-            link(21, 0.0, |c| {
-                (c.waveform, c.bandwidth) = (Waveform::TimeDomain, Bandwidth::Mhz1_4)
-            }),
-            20_000,
-        ),
-    ] {
-        let (mut bytes_db, mut words_db) = (0.0, 60.0);
-        while words_db - bytes_db > 1e-4 {
-            let middle_db = f64::midpoint(bytes_db, words_db);
-            match FrontEnd::for_test(&shifted(&config, middle_db)).receiver.decoder_settings.width {
-                Width::Bytes => bytes_db = middle_db,
-                Width::Words => words_db = middle_db,
-            }
-        }
-        let trials = Vec::from_iter(0..trials);
-        let [bytes, words] = [bytes_db, words_db]
-            .map(|db| lost_in_fixed_point(&shifted(&config, db), &trials).len());
-        let step_db = (bytes as f64 / words as f64).ln()
-            / slope(&shifted(&config, words_db), &trials, words, 0.3);
-        println!(
-            "MCS {}, {bytes_db:.2} dB: {bytes} and {words}, a step of {step_db:.3} dB",
-            config.unicast_mcs
-        );
-        assert!(step_db.abs() < 0.02);
     }
 }

@@ -1,6 +1,9 @@
 //! Tests that look inside the whole link.
 
 mod accuracy;
-mod floating_point;
+#[path = "../../../phy/tests/support/differential.rs"]
+mod differential;
+pub(crate) mod floating_point;
 mod interference;
 mod receiver;
+mod widths;

@@ -3,6 +3,7 @@
 //! Rows hold one bit or LLR of each trial of a batch, so rate matching moves whole rows. Only the
 //! LDPC decoder takes the trials one by one, which lets each stop as soon as it is decoded.
 
+mod decodable;
 mod decoder;
 mod encoder;
 mod format;
@@ -17,6 +18,7 @@ mod tbs;
 mod tests;
 mod workload;
 
+pub(crate) use decodable::is_decodable;
 pub(crate) use decoder::TransportDecoder;
 pub(crate) use encoder::TransportEncoder;
 pub(crate) use format::{Grant, TransportFormat, scrambling_seed};

@@ -11,7 +11,9 @@ use bmust_phy::superposition::Superposition;
 use super::{
     Bundle, Cancellation, ChannelProfile, ConfigError, Layer, LinkConfig, Sampling, Scheme,
 };
-use crate::coding::{Segmentation, transport_block_bits};
+use crate::coding::{
+    Grant, Segmentation, limited_buffer_bits, scrambling_seed, transport_block_bits,
+};
 use crate::dmrs::PILOTS_PER_PRB;
 use crate::numerology::{self, PRB_SUBCARRIERS, SLOT_SYMBOLS};
 
@@ -19,6 +21,11 @@ use crate::numerology::{self, PRB_SUBCARRIERS, SLOT_SYMBOLS};
 const LEAST_POWER: f64 = 1e-12;
 /// The PDSCH starts after so many control symbols, unless it needs them.
 const CONTROL_SYMBOLS: usize = 2;
+
+// The identities only seed sequences. Payloads are random, so no error rate depends on them.
+pub(crate) const CELL_ID: u32 = 1;
+const USER_RNTI: u32 = 0x1234;
+const GROUP_RNTI: u32 = 0x4321;
 
 impl Layer {
     pub(crate) fn other(self) -> Self {
@@ -59,6 +66,12 @@ impl LinkConfig {
         Ok(self.payload_bits()? as f64 / self.elements(self.layer) as f64)
     }
 
+    /// The coded bits of the counted layer in one transmission.
+    pub fn channel_bits(&self) -> Result<usize, ConfigError> {
+        self.validate()?;
+        self.coded_bits(self.layer)
+    }
+
     /// The duration of a slot.
     pub fn slot_s(&self) -> f64 {
         numerology::slot_s(self.subcarrier_spacing_khz)
@@ -73,10 +86,28 @@ impl LinkConfig {
 
     pub(crate) fn segmentation(&self, layer: Layer) -> Result<Segmentation, ConfigError> {
         let (mcs, prbs) = (self.mcs(layer)?, self.prbs(layer).len());
-        Ok(Segmentation::new(
-            transport_block_bits(mcs, prbs, self.res_per_prb(), self.streams),
-            mcs,
-        ))
+        let bits = transport_block_bits(mcs, prbs, self.res_per_prb(), self.streams);
+        #[cfg(test)]
+        let bits = self.forced_payload_bits.filter(|_| layer == self.layer).unwrap_or(bits);
+        Ok(Segmentation::new(bits, mcs))
+    }
+
+    pub(crate) fn grant(&self, layer: Layer) -> Result<Grant, ConfigError> {
+        let rnti = if layer == Layer::Broadcast { GROUP_RNTI } else { USER_RNTI };
+        let buffer_bits = limited_buffer_bits(self.mcs_table, self.band_prbs(), self.streams);
+        Ok(Grant {
+            mcs: self.mcs(layer)?,
+            payload_bits: self.segmentation(layer)?.payload_bits,
+            elements: self.elements(layer),
+            streams: self.streams,
+            limited_buffer_bits: Some(buffer_bits),
+            transmissions: if layer == self.layer { self.transmissions } else { 1 },
+            scrambling_seed: scrambling_seed(rnti, 0, CELL_ID),
+        })
+    }
+
+    pub(super) fn coded_bits(&self, layer: Layer) -> Result<usize, ConfigError> {
+        Ok(self.elements(layer) * self.streams * self.mcs(layer)?.modulation.order())
     }
 
     /// A layer's data resource elements in one slot.

@@ -1,11 +1,13 @@
 //! What is simulated: the transmission, the channel and the receiver.
 
+mod cautions;
 mod cost;
 mod derived;
 pub mod limits;
 mod profile;
 mod validation;
 
+pub(crate) use derived::CELL_ID;
 pub use profile::ChannelProfile;
 pub use validation::ConfigError;
 
@@ -85,6 +87,9 @@ pub struct LinkConfig {
     pub iterations: u8,
 
     pub sampling: Sampling,
+    /// Lets a test reach every lifting size, which the standard's block sizes do not.
+    #[cfg(test)]
+    pub(crate) forced_payload_bits: Option<usize>,
 }
 
 impl Default for LinkConfig {
@@ -124,6 +129,8 @@ impl Default for LinkConfig {
             cancellation: Cancellation::Codeword,
             iterations: 20,
             sampling: Sampling::Plain,
+            #[cfg(test)]
+            forced_payload_bits: None,
         }
     }
 }

@@ -7,9 +7,9 @@ use super::{ChannelProfile, Detector, Estimation, Layer, LinkConfig, Scheme, lim
 use crate::coding::Mcs;
 use crate::{dmrs, numerology};
 
-/// Paths beyond the prefix interfere, which the model leaves out. Up to this share of the signal is
-/// tolerated: less than Doppler causes between subcarriers on the paper's channel.
-const MAX_NEGLECTED_INTERFERENCE: f64 = 1e-4;
+/// Paths beyond the prefix interfere, which the model leaves out. More than this share of the signal
+/// would matter at any working SNR, and is refused. Less gets a caution at the SNRs where it matters.
+const MAX_NEGLECTED_INTERFERENCE: f64 = 1e-2;
 
 /// Why a [`LinkConfig`] cannot be simulated.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

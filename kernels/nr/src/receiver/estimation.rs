@@ -4,16 +4,19 @@ use std::ops::Range;
 
 use bmust_phy::channel::{Paths, Response, Statistics};
 use bmust_phy::estimation::{Estimator, PilotGains, WienerAssumptions, interpolation_error};
-use bmust_phy::grid::{Pilots, Prbs};
+use bmust_phy::grid::{Element, Pilots, Prbs};
 use bmust_phy::lanes::{Lanes, on_lanes};
 use bmust_phy::ofdm::EffectiveChannel;
 use bmust_phy::propagation::Samples;
 use bmust_phy::random::Generator;
-use bmust_phy::simd::VectorPath;
+use bmust_phy::sampling::EstimationError;
+use bmust_phy::simd::{LANES, VectorPath};
 use num_complex::Complex32;
 
+use super::Signal;
 use crate::config::{Estimation, LinkConfig};
 use crate::dmrs::PILOTS_PER_PRB;
+use crate::numerology::PRB_SUBCARRIERS;
 use crate::slot::Slot;
 
 /// The Wiener filter takes a wider bundle in equal windows of at most so many resource blocks.
@@ -28,6 +31,8 @@ pub(super) struct DmrsEstimator {
     streams: usize,
     /// Of the noise on a pilot, once that is scaled to unit power.
     noise_amplitude: f32,
+    /// The power of the DM-RS over that of the data.
+    boost: f32,
     gains: PilotGains,
     /// By receive antenna.
     samples: Vec<Samples>,
@@ -62,9 +67,25 @@ impl DmrsEstimator {
             prbs: prbs.span(),
             streams: config.streams,
             noise_amplitude: channel.thermal_noise.sqrt() as f32,
+            boost: config.dmrs_cdm_groups as f32,
             gains: PilotGains::new(pilots, prbs.span().end, config.antennas),
             samples: vec![Samples::default(); config.antennas],
         })
+    }
+
+    /// Its misses at the probes, if the noise had this variance.
+    pub(super) fn misses(
+        &mut self,
+        Signal { slot, transmitter, channel }: Signal<'_>,
+        probes: &[Element],
+        (noise, variance): (&mut Generator, f32),
+    ) -> Vec<[Complex32; LANES]> {
+        let true_amplitude =
+            std::mem::replace(&mut self.noise_amplitude, (variance / self.boost).sqrt());
+        self.update(slot, &transmitter.dmrs, &channel.response, noise);
+        self.noise_amplitude = true_amplitude;
+        let responses = [self.estimator.estimate(), &channel.response];
+        EstimationError::misses(responses, probes, self.prbs.start * PRB_SUBCARRIERS)
     }
 
     /// Receives a slot's DM-RS, of which port 1000 `sent` these values, and estimates from them.

@@ -11,12 +11,12 @@ use std::array;
 
 use bmust_phy::combiner::{Combiner, Equalised};
 use bmust_phy::demapper::{SoftDemapper, hard_decisions};
-use bmust_phy::grid::MAX_RUN;
+use bmust_phy::grid::{Element, MAX_RUN};
 use bmust_phy::lanes::Row;
 use bmust_phy::modulation::Modulation;
-use bmust_phy::random::Streams;
+use bmust_phy::random::{Generator, Streams};
 use bmust_phy::simd::{LANES, LaneMask, LlrRow, VectorPath};
-pub(crate) use two_streams::mmse_gain;
+use num_complex::Complex32;
 
 use self::detector::RunDetector;
 use self::estimation::DmrsEstimator;
@@ -132,6 +132,17 @@ impl Receiver {
             let Signal { slot, transmitter, channel } = signal;
             estimator.update(slot, &transmitter.dmrs, &channel.response, &mut streams.noise);
         }
+    }
+
+    /// The estimate less the truth at each probe, if the noise had this variance. Empty if the
+    /// channel is known.
+    pub(crate) fn estimation_misses(
+        &mut self,
+        signal: Signal<'_>,
+        probes: &[Element],
+        noise: (&mut Generator, f32),
+    ) -> Vec<[Complex32; LANES]> {
+        self.estimator.as_mut().map_or(Vec::new(), |it| it.misses(signal, probes, noise))
     }
 
     /// Fills `llrs`, and returns those of `lanes` that have any: all, unless the broadcast block must

@@ -97,7 +97,7 @@ impl Matched {
 /// `overlap` is the squared magnitude of their coupling, and `other` is the other stream's energy
 /// plus the noise over the symbols' power.
 #[inline(always)]
-pub(crate) fn mmse_gain<R: Real>(own: R, other: R, overlap: R) -> R {
+fn mmse_gain<R: Real>(own: R, other: R, overlap: R) -> R {
     (own - overlap / other).at_least(own * ROUNDING_SHARE)
 }
 

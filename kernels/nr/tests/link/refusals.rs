@@ -20,9 +20,14 @@ fn each_refusal_names_its_key_and_a_remedy() {
         (config!(two, channel = ChannelProfile::Awgn), "transmit_antennas", "`rayleigh`"),
         (config!(two, estimation = Estimation::Linear), "estimation", "`lmmse`"),
         (config!(two, detector = Detector::Ml, scheme = Scheme::Bmust), "detector", "`mmse`"),
-        (config!(one, subcarrier_spacing_khz = 30), "delay_spread_ns", "to 523"),
+        (config!(one, subcarrier_spacing_khz = 60), "delay_spread_ns", "to 649"),
         (
-            config!(one, subcarrier_spacing_khz = 60, channel = ChannelProfile::Tdlc300),
+            config!(
+                one,
+                subcarrier_spacing_khz = 120,
+                bandwidth_mhz = 50,
+                channel = ChannelProfile::Tdlc300
+            ),
             "channel",
             "`subcarrier_spacing_khz`",
         ),
@@ -33,7 +38,7 @@ fn each_refusal_names_its_key_and_a_remedy() {
         assert!(error.keys[0] == key && error.remedy.contains(remedy), "{error}");
     }
     assert_eq!(
-        config!(one, subcarrier_spacing_khz = 30, delay_spread_ns = 523.0).validate(),
+        config!(one, subcarrier_spacing_khz = 60, delay_spread_ns = 649.0).validate(),
         Ok(())
     );
 }

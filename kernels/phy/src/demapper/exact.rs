@@ -4,7 +4,7 @@ use std::f32::consts::LOG2_E;
 
 use super::joint::MAX_NATS;
 use super::max_log::MaxLog;
-use super::quantiser::quantise;
+use super::quantiser::quantise_within;
 use crate::grid::MAX_RUN;
 use crate::lanes::{IqRow, Lanes, Real, Row, exp2, ln};
 use crate::modulation::Modulation;
@@ -45,7 +45,7 @@ impl Exact {
             }
             for (llr, ratio) in llrs.iter_mut().zip(&ratios) {
                 let steps = ln(lanes, lanes.load(ratio)) * lanes.load(scale);
-                quantise(lanes, steps.magnitude(), steps, llr);
+                quantise_within(lanes, noise.limit, steps.magnitude(), steps, llr);
             }
         }
     }

@@ -42,30 +42,23 @@ fn fold<L: Lanes, const ORDER: usize>(
     let (to_levels, interference) = (1.0 / unit, layer.interference / layer.noise_factor);
     let steps = lanes.load(scale) * (4.0 * unit * unit / layer.noise_factor);
     let llrs = llrs.as_chunks_mut::<ORDER>().0;
-    // Two short loops overlap better in the CPU than one long chain would. The first leaves the
-    // weighted levels in a symbol's first two rows, and the weight in its last.
     let limit = lanes.splat_fixed(if ORDER > 2 { i16::MAX } else { LLR_LIMIT });
     for ((llrs, symbol), variance) in llrs.iter_mut().zip(symbols).zip(variances) {
-        let mut weight =
+        let weight =
             (steps / (lanes.load(variance) + interference)).at_most(lanes.splat(MAX_WEIGHT));
-        // The levels must be scaled by the very weight that scales the borders. QPSK has none.
-        if ORDER > 2 {
-            weight = nearest_whole(weight);
-            lanes.store_fixed(lanes.to_fixed(weight), &mut llrs[ORDER - 1]);
-        }
         let levels = lanes.load_iq(symbol).scale(to_levels).scale::<L::Real>(weight);
         lanes.store_fixed(lanes.to_fixed(nearest_whole(levels.re)).within(limit), &mut llrs[0]);
         lanes.store_fixed(lanes.to_fixed(nearest_whole(levels.im)).within(limit), &mut llrs[1]);
-    }
-    for llrs in llrs.iter_mut().filter(|_| ORDER > 2) {
-        let weight = lanes.load_fixed(&llrs[ORDER - 1]);
-        // The borders between the points of an axis, from zero outwards.
-        let mut borders = [weight.plus(weight); 8];
-        for index in 1..1 << (ORDER / 2 - 1) {
-            borders[index] = borders[index - 1].plus(borders[0]);
+        if ORDER > 2 {
+            // The borders between the points of an axis, from zero outwards. Each is rounded on its
+            // own: in a fade the weight is a fraction of a step, and rounding it would lose the bits.
+            let mut borders = [limit; 8];
+            for (index, border) in borders[..(1 << (ORDER / 2 - 1)) - 1].iter_mut().enumerate() {
+                *border = lanes.to_fixed(nearest_whole(weight * (2 * index + 2) as f32));
+            }
+            axis::<L, ORDER>(lanes, &borders, &mut llrs[..]);
+            axis::<L, ORDER>(lanes, &borders, &mut llrs[1..]);
         }
-        axis::<L, ORDER>(lanes, &borders, &mut llrs[..]);
-        axis::<L, ORDER>(lanes, &borders, &mut llrs[1..]);
     }
 }
 

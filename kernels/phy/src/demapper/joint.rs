@@ -2,7 +2,8 @@
 
 use std::f32::consts::LOG2_E;
 
-use super::quantiser::quantise;
+use super::max_log::MaxLog;
+use super::quantiser::quantise_within;
 use crate::lanes::{IqRow, Lanes, Real, Row, exp2, ln};
 use crate::modulation::Constellation;
 use crate::simd::LlrRow;
@@ -38,14 +39,14 @@ impl JointConstellation {
     }
 
     /// The exact log-likelihood ratios of the wanted layer's bits, summed over all points.
-    /// `noise_factor` multiplies the variances.
+    /// `noise` says what to multiply the variances by.
     #[inline(always)]
     pub(super) fn demap<L: Lanes>(
         &self,
         lanes: L,
         symbols: &[IqRow],
         variances: &[Row],
-        noise_factor: f32,
+        noise: &MaxLog,
         scale: &Row,
         llrs: &mut [LlrRow],
     ) {
@@ -53,7 +54,7 @@ impl JointConstellation {
         let mut likelihoods = [lanes.splat(0.0); MAX_LEVELS];
         let likelihoods = &mut likelihoods[..1 << self.axis_bits];
         for (llrs, (symbol, variance)) in llrs.chunks_exact_mut(2 * self.axis_bits).zip(symbols) {
-            let precision = lanes.splat(LOG2_E / noise_factor) / lanes.load(variance);
+            let precision = lanes.splat(LOG2_E / noise.noise_factor) / lanes.load(variance);
             for (axis, part) in [&symbol.re, &symbol.im].into_iter().enumerate() {
                 self.likelihoods(lanes, lanes.load(part), precision, likelihoods);
                 for bit in 0..self.axis_bits {
@@ -63,7 +64,13 @@ impl JointConstellation {
                         sums[value] = sums[value] + likelihood;
                     }
                     let ratio = ln(lanes, sums[0] / sums[1]) * lanes.load(scale);
-                    quantise(lanes, ratio.magnitude(), ratio, &mut llrs[2 * bit + axis]);
+                    quantise_within(
+                        lanes,
+                        noise.limit,
+                        ratio.magnitude(),
+                        ratio,
+                        &mut llrs[2 * bit + axis],
+                    );
                 }
             }
         }

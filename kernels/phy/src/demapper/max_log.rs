@@ -1,6 +1,6 @@
 //! The max-log LLRs of square QAM in Gaussian noise.
 
-use super::quantiser::quantise;
+use super::quantiser::quantise_within;
 use crate::lanes::{IqRow, Lanes, Real, Row, Word};
 use crate::modulation::{Constellation, Modulation};
 use crate::simd::LlrRow;
@@ -13,6 +13,8 @@ pub(super) struct MaxLog {
     pub(super) interference: f32,
     /// The factor by which the given variances are too small.
     pub(super) noise_factor: f32,
+    /// The largest magnitude of an LLR.
+    pub(super) limit: i16,
 }
 
 impl MaxLog {
@@ -55,7 +57,13 @@ impl MaxLog {
                 for bit in 0..ORDER / 2 {
                     let positive_levels = 1 << (ORDER / 2 - 1 - bit);
                     let margin = sign_margin(lanes, level.magnitude(), positive_levels);
-                    quantise(lanes, margin * weight, level, &mut llrs[2 * bit + axis]);
+                    quantise_within(
+                        lanes,
+                        self.limit,
+                        margin * weight,
+                        level,
+                        &mut llrs[2 * bit + axis],
+                    );
                     level = lanes.splat(positive_levels as f32) - level.magnitude();
                 }
             }

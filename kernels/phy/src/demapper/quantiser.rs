@@ -5,12 +5,25 @@ use crate::simd::{BitRow, LlrRow};
 
 /// The largest magnitude of an LLR.
 pub const LLR_LIMIT: i16 = 511;
+/// The same with [fine steps](super::SoftDemapper::with_fine_steps).
+#[doc(hidden)]
+pub const FINE_LLR_LIMIT: i16 = 4095;
 
 /// Rounds and clips `magnitude`, and gives it the sign of `sign`.
 #[inline(always)]
 pub fn quantise<L: Lanes>(lanes: L, magnitude: L::Real, sign: L::Real, llrs: &mut LlrRow) {
-    let limit = lanes.splat(LLR_LIMIT.into());
-    lanes.store_llr((magnitude + 0.5).at_most(limit).times_sign_of(sign), llrs);
+    quantise_within(lanes, LLR_LIMIT, magnitude, sign, llrs);
+}
+
+#[inline(always)]
+pub(super) fn quantise_within<L: Lanes>(
+    lanes: L,
+    limit: i16,
+    magnitude: L::Real,
+    sign: L::Real,
+    llrs: &mut LlrRow,
+) {
+    lanes.store_llr((magnitude + 0.5).at_most(lanes.splat(limit.into())).times_sign_of(sign), llrs);
 }
 
 /// The likelier bit in each lane.

@@ -4,7 +4,7 @@ use super::exact::Exact;
 use super::fixed_point;
 use super::joint::{JointConstellation, MAX_NATS};
 use super::max_log::MaxLog;
-use super::quantiser::LLR_LIMIT;
+use super::quantiser::{FINE_LLR_LIMIT, LLR_LIMIT};
 use crate::combiner::{Combiner, LEAST_GAIN};
 use crate::grid::Element;
 use crate::lanes::{IqRow, Lanes, Real, Row, on_lanes};
@@ -36,7 +36,8 @@ pub struct SoftDemapper {
 impl SoftDemapper {
     /// A max-log demapper for a layer that is received alone, or after cancellation.
     pub fn new(path: VectorPath, constellation: Constellation) -> Self {
-        let max_log = MaxLog { constellation, interference: 0.0, noise_factor: 1.0 };
+        let max_log =
+            MaxLog { constellation, interference: 0.0, noise_factor: 1.0, limit: LLR_LIMIT };
         Self {
             path,
             max_log,
@@ -92,6 +93,14 @@ impl SoftDemapper {
         Self { neighbour_steps: NEIGHBOUR_STEPS_IF_CLIPPED_LATE, ..self }
     }
 
+    /// Makes the steps eight times as fine, and clips at as many nats as before. A weak code is lost
+    /// or saved by its few faded bits, whose LLRs are far below the mean.
+    #[doc(hidden)]
+    pub fn with_fine_steps(mut self) -> Self {
+        self.max_log.limit = FINE_LLR_LIMIT;
+        self
+    }
+
     /// Gives every trial so many steps per nat. That suits LLRs which are as sure as they claim.
     /// Max-log then works on integers, which is faster.
     pub fn with_fixed_scale(self, steps_per_nat: f32) -> Self {
@@ -108,7 +117,8 @@ impl SoftDemapper {
         if let Some(scale) = self.fixed_scale {
             return Row([scale; LANES]);
         }
-        let MaxLog { constellation, interference, noise_factor } = self.max_log;
+        let MaxLog { constellation, interference, noise_factor, limit } = self.max_log;
+        let fineness = f32::from(limit / LLR_LIMIT);
         let distance = 2.0 * constellation.unit;
         let wanted_sum = self.neighbour_steps / (distance * distance) * probes.len() as f32;
         // The joint demapper's LLRs end at `MAX_NATS`, and a coarser scale would round them away.
@@ -125,7 +135,7 @@ impl SoftDemapper {
                 sinr_sum += gain / (gain * interference + noise);
             }
             let wanted = lanes.splat(wanted_sum) / sinr_sum;
-            lanes.store(wanted.at_most(lanes.splat(MAX_SCALE)).at_least(lanes.splat(least)), &mut scale);
+            lanes.store(wanted.at_most(lanes.splat(MAX_SCALE)).at_least(lanes.splat(least)) * fineness, &mut scale);
         });
         scale
     }
@@ -136,7 +146,7 @@ impl SoftDemapper {
         let max_log = self.max_log;
         match (&self.joint, &self.exact) {
             (Some(joint), _) => on_lanes!(self.path, lanes => {
-                joint.demap(lanes, symbols, variances, max_log.noise_factor, scale, llrs);
+                joint.demap(lanes, symbols, variances, &max_log, scale, llrs);
             }),
             (None, Some(exact)) => on_lanes!(self.path, lanes => {
                 exact.demap(lanes, &max_log, (symbols, variances), scale, llrs);

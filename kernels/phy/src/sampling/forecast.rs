@@ -28,6 +28,8 @@ pub(super) struct Aim {
     pub(super) variance: f64,
     /// The time that a trial spends in the chain on average, in delivered blocks.
     pub(super) effort: f64,
+    /// The errors in the mixture's [blind spots](super::blind_spots), over those that a run finds.
+    pub(super) missed: f64,
 }
 
 /// A batch of rated channels.

@@ -75,7 +75,15 @@ impl<C: Chain> Importance<C> {
                 tally.bit_squares += bits * bits;
             }
         }
+        tally.assumed_floor = self.take_assumed_floor();
         tally
+    }
+
+    /// The [`Tally::assumed_floor`] of the trials since the last call.
+    #[doc(hidden)]
+    pub fn take_assumed_floor(&mut self) -> [f64; 2] {
+        let sums = self.searches.iter_mut().map(|it| std::mem::take(&mut it.sampler.assumed_floor));
+        sums.fold([0.0; 2], |all, one| [all[0] + one[0], all[1] + one[1]])
     }
 
     /// For a link that tallies more than lost blocks. Hands the trials of one of the [`segments`]

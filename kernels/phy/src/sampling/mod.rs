@@ -7,7 +7,10 @@
 //! A link's configuration implements [`SampledLink`]. A pilot run on it gives a [`Survey`] of the
 //! nearby SNRs, the survey gives a [`Plan`] for one of them, and [`Importance`] carries that out.
 
+mod blind_spots;
 mod cause;
+mod estimation_error;
+mod floor;
 mod forecast;
 mod importance;
 mod notch;
@@ -21,8 +24,9 @@ mod tilt;
 mod waterfall;
 
 pub use cause::{Cause, LayerMetrics, MAX_WEIGHT, SampledLink};
+pub use estimation_error::EstimationError;
 pub use importance::{Importance, segments};
 pub use plan::Plan;
-pub use rating::{Eesm, EffectiveSinr, EstimationError, LayerBudget, Probes, Rating, Weights};
+pub use rating::{Eesm, EffectiveSinr, LayerBudget, Probes, Rating, Weights};
 pub use survey::Survey;
 pub use tilt::Directions;

@@ -2,6 +2,7 @@
 
 use std::array;
 
+use super::blind_spots::Population;
 use super::cause::LayerMetrics;
 use super::forecast::{Aim, Losses, Rated, Rater, each_lane};
 use super::proposal::{Proposal, SHARES, Target};
@@ -19,6 +20,10 @@ pub(super) const STEPS_DOWN: usize = 4;
 pub(super) const STEPS_UP: usize = 5;
 /// while the BLER's logarithm is within this range.
 const FORECAST_LOG_BLERS: [f64; 2] = [-20.0, -1.0];
+
+/// A disturbance that the rating does not follow loses blocks on channels that it takes for good.
+/// So above this share of the noise, sampling is plain.
+const MAX_UNRATED_SHARE: f64 = 0.1;
 
 /// The first channels, from ordinary ones down to hopeless ones.
 const FIRST_CANDIDATES: u64 = 256;
@@ -71,7 +76,8 @@ struct PilotRun<'a> {
     lost: Vec<u64>,
 }
 
-/// Studies the cause that `chain` reports. `None` if its blocks are all lost, or all delivered.
+/// Studies the cause that `chain` reports. `None` if its blocks are all lost or all delivered, or
+/// if the rating would miss a cause of errors.
 ///
 /// It decodes few blocks unless a first forecast of the BLER's logarithm `matters`.
 pub(super) fn pilot_run(
@@ -81,6 +87,9 @@ pub(super) fn pilot_run(
     matters: impl Fn(f64) -> bool,
     path: VectorPath,
 ) -> Option<Findings> {
+    if metrics.budget.floor > MAX_UNRATED_SHARE * metrics.budget.noise {
+        return None;
+    }
     let coefficients = vec![IqRow::default(); chain.coefficients()];
     // Where the estimator's bias outweighs the noise, errors are spread over more of the block.
     let shape = Shape { beta: 1.0 + bias_share(&metrics), bias: 1.0 };
@@ -102,10 +111,16 @@ pub(super) fn pilot_run(
 }
 
 impl PilotRun<'_> {
-    fn find_waterfall(&mut self) -> Option<(Waterfall, Losses)> {
+    /// The share of the mean energy with which a channel surely loses its block.
+    fn hopeless_share(&self) -> f64 {
         let LayerMetrics { directions, budget, .. } = &self.rater.metrics;
+        (budget.hopeless_energy() / directions.mean(Tilt::default()).energy)
+            .clamp(DEEPEST_FADE, 1.0)
+    }
+
+    fn find_waterfall(&mut self) -> Option<(Waterfall, Losses)> {
+        let (directions, depth) = (&self.rater.metrics.directions, self.hopeless_share());
         let mean = directions.mean(Tilt::default()).energy;
-        let depth = (budget.hopeless_energy() / mean).clamp(DEEPEST_FADE, 1.0);
         let ladder: [Tilt; SHARES] = array::from_fn(|rung| {
             directions.with_energy(mean * libm::pow(depth, rung as f64 / (SHARES - 1) as f64), 0.0)
         });
@@ -224,6 +239,31 @@ impl PilotRun<'_> {
         (0.6 + decoded_per_loss / 20.0).clamp(by_rate, 1.6).max(1.0 + bias_share(metrics))
     }
 
+    fn find_blind_spots(&mut self, waterfall: Waterfall, aims: &mut [Aim; 3]) {
+        /// A short run, which misses the most.
+        const RUN_ERRORS: f64 = 100.0;
+        const RUNG_DB: f64 = 9.0;
+        let (coefficients, path) = (self.rater.coefficients.len(), self.rater.path);
+        let mut population = Population::new(coefficients, self.rater.key, path);
+        // A rating cannot tell channels apart that are far too good, so it starts at a low SNR.
+        let rungs = (-10.0 * libm::log10(self.hopeless_share()) / RUNG_DB) as u32;
+        for rung in (1..=rungs).rev() {
+            let eesm = self.rater.eesm(-RUNG_DB * f64::from(rung), self.rater.shape);
+            population.descend(&mut self.rater.metrics, &eesm, waterfall.edge as f32);
+        }
+        for (aim, steps) in aims.iter_mut().zip([-1.0, 0.0, 1.0]) {
+            let eesm = self.rater.eesm(steps * STEP_DB, self.rater.shape);
+            let metrics = &mut self.rater.metrics;
+            let mixture = Proposal::around(metrics, aim.target, coefficients, path);
+            aim.missed = match population.descend(metrics, &eesm, waterfall.edge as f32) {
+                true => {
+                    population.missed_share(metrics, &eesm, &mixture, RUN_ERRORS * aim.variance)
+                }
+                false => f64::MAX,
+            };
+        }
+    }
+
     /// Steps away from the link's SNR both ways, each time from the tilt that suited the last.
     fn forecast(mut self, waterfall: Waterfall, rough: Losses, matters: bool) -> Findings {
         self.rater.caution = self.caution();
@@ -257,10 +297,14 @@ impl PilotRun<'_> {
         let steps_down = all.len();
         all.reverse();
         all.extend([own].into_iter().chain(above));
+        let mut aims = array::from_fn(|near| all[steps_down - 1 + near].1.unwrap_or_default());
+        if matters {
+            self.find_blind_spots(waterfall, &mut aims);
+        }
         Findings {
             shape: self.rater.shape,
             waterfall: Waterfall { width: waterfall.width * self.rater.caution, ..waterfall },
-            aims: array::from_fn(|near| all[steps_down - 1 + near].1.unwrap_or_default()),
+            aims,
             log_blers: all.iter().map(|(losses, _)| losses.log_bler).collect(),
             steps_down,
             draw_seconds: self.rater.draw_seconds(),

@@ -10,7 +10,7 @@ use super::waterfall::Waterfall;
 pub(super) const PORTIONS: u64 = 16;
 
 const CAUSES: [Cause; 3] = [Cause::Own, Cause::OwnAlone, Cause::Cancelled];
-const STEERING_NUMBERS: usize = 11;
+const STEERING_NUMBERS: usize = 12;
 
 /// What importance sampling does at one operating point.
 ///
@@ -37,6 +37,8 @@ pub(super) struct Steering {
     pub(super) waterfall: Waterfall,
     /// The logarithm of what a trial on a bad channel should weigh.
     pub(super) log_level: f64,
+    /// The rate of the errors in the mixture's blind spots that the interval must allow for.
+    pub(super) missed_bler: f64,
 }
 
 impl Plan {
@@ -49,6 +51,7 @@ impl Plan {
             shape: Shape { beta: 1.0, bias: 1.0 },
             waterfall: Waterfall { edge: 0.5, width: 0.2 },
             log_level: -2.0,
+            missed_bler: 0.0,
         };
         Self { seconds_per_trial: 1e-6, trials_per_error: 10.0, causes: vec![steering] }
     }
@@ -67,6 +70,7 @@ impl Plan {
                 it.log_level,
                 it.target.worst_gain.into(),
                 it.target.notched.into(),
+                it.missed_bler,
             ]
         });
         [self.seconds_per_trial, self.trials_per_error].into_iter().chain(causes).collect()
@@ -80,8 +84,20 @@ impl Plan {
             return None;
         }
         let steering = |numbers: &[f64; STEERING_NUMBERS]| {
-            let [cause, portions, fade, error, beta, bias, edge, width, level, gain, notched] =
-                *numbers;
+            let [
+                cause,
+                portions,
+                fade,
+                error,
+                beta,
+                bias,
+                edge,
+                width,
+                level,
+                gain,
+                notched,
+                missed,
+            ] = *numbers;
             let [fade, error] = [fade, error].map(|part: f64| part.clamp(0.0, 1e12) as f32);
             Some(Steering {
                 cause: *CAUSES.get(cause as usize)?,
@@ -94,6 +110,7 @@ impl Plan {
                 shape: Shape { beta: beta.clamp(0.01, 100.0), bias: bias.clamp(0.0, 100.0) },
                 waterfall: Waterfall { edge: edge.clamp(-1e3, 1e3), width: width.clamp(1e-3, 1e3) },
                 log_level: level.clamp(-300.0, 1.0),
+                missed_bler: missed.clamp(0.0, 0.01),
             })
         };
         let causes: Vec<Steering> = causes.iter().map(steering).collect::<Option<_>>()?;

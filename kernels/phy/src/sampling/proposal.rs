@@ -15,7 +15,9 @@ pub(super) const SHARES: usize = 16;
 /// likelihood ratio, and the mild tilts cover the errors that need less of a fade than most.
 const STRENGTHS: [f32; SHARES] =
     [0.0, 0.0, 0.25, 0.25, 0.5, 0.5, 0.5, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
-/// The same where the other shares are notched.
+/// The largest likelihood ratio: two shares are ordinary draws.
+pub(super) const MAX_RATIO: f64 = SHARES as f64 / 2.0;
+/// The strengths where the other shares are notched.
 const STRENGTHS_BESIDE_NOTCHES: [f32; 6] = [0.0, 0.0, 0.5, 0.5, 1.0, 1.0];
 /// Half of the notched shares have each of these gains, over that of a lost block's worst probe.
 const NOTCH_GAINS: [f32; 2] = [4.0, 1.5];

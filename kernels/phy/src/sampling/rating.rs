@@ -5,6 +5,7 @@ use std::f32::consts::LOG2_E;
 
 use num_complex::Complex32;
 
+use super::estimation_error::EstimationError;
 use crate::channel::{AntennaCorrelation, Fading};
 use crate::combiner::LEAST_GAIN;
 use crate::grid::{Element, Prbs};
@@ -163,15 +164,6 @@ impl Eesm {
         let headroom = effective * (-self.interference / self.scale) + 1.0;
         ln(lanes, effective / headroom.at_least(lanes.splat(LEAST)))
     }
-}
-
-/// What an estimator gets wrong at one resource element of one antenna.
-#[derive(Clone, Debug, Default)]
-pub struct EstimationError {
-    /// What each coefficient adds to the error, when the pilots carry no noise.
-    pub bias: Vec<Complex32>,
-    /// The power of the error from the pilots' noise, over the power of that noise.
-    pub noise_gain: f32,
 }
 
 /// Rates a channel by the [`Eesm`] of its worst group of probes, after maximum ratio combining.

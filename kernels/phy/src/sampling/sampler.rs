@@ -3,8 +3,9 @@
 use std::f32::consts::LOG2_E;
 
 use super::cause::LayerMetrics;
+use super::floor::Floor;
 use super::plan::{PORTIONS, Steering};
-use super::proposal::Proposal;
+use super::proposal::{MAX_RATIO, Proposal};
 use super::rating::Eesm;
 use crate::lanes::{IqRow, Lanes, Real, Row, exp2, on_lanes};
 use crate::simd::{LANES, VectorPath, lanes_of};
@@ -24,6 +25,8 @@ pub(super) struct Sampler {
     drawn: Vec<IqRow>,
     /// The channels of the trials that wait for a full batch.
     packed: Vec<IqRow>,
+    /// See [`Tally::assumed_floor`](crate::trials::Tally::assumed_floor).
+    pub(super) assumed_floor: [f64; 2],
 }
 
 impl Sampler {
@@ -41,6 +44,7 @@ impl Sampler {
             metrics,
             drawn: vec![IqRow::default(); coefficients],
             packed: vec![IqRow::default(); coefficients],
+            assumed_floor: [0.0; 2],
         }
     }
 
@@ -54,7 +58,7 @@ impl Sampler {
     ) -> Vec<(u64, f64)> {
         let (mut chosen, mut waiting) = (Vec::new(), Batch { trials: [0; LANES], lanes: 0 });
         for batch in trials.chunks(LANES).map(Batch::of) {
-            let weights = self.weights(key, &batch.trials);
+            let weights = self.weights(key, batch);
             for from in lanes_of(batch.lanes) {
                 let Some(weight) = weights[from] else { continue };
                 let lane = chosen.len() % LANES;
@@ -77,27 +81,46 @@ impl Sampler {
     }
 
     /// Draws a batch and plays Russian roulette: the weight of each trial that is to be decoded.
-    fn weights(&mut self, key: &[u8; 32], trials: &[u64; LANES]) -> [Option<f64>; LANES] {
+    fn weights(&mut self, key: &[u8; 32], batch: Batch) -> [Option<f64>; LANES] {
         const WORDS: f64 = (1u64 << 32) as f64;
-        let Steering { portions, shape, waterfall, log_level, .. } = self.steering;
+        let trials = &batch.trials;
+        let Steering { portions, shape, waterfall, log_level, missed_bler, .. } = self.steering;
         let draws = self.proposal.draw(&self.metrics, key, trials, &mut self.drawn);
         let LayerMetrics { rating, budget, max_weight, .. } = &mut self.metrics;
         let qualities = rating.quality(&Eesm::new(*budget, shape), key, trials, &self.drawn);
         let log_ratios = self.proposal.log_ratios(&draws.powers, rating.gains());
 
         // A trial stands in for those that look for another cause, too.
-        let log_boost = libm::log(PORTIONS as f64 / portions as f64);
+        let boost = PORTIONS as f64 / portions as f64;
+        let log_boost = libm::log(boost);
         // A little under the limit, so that rounding cannot take a weight past it.
         let log_limit = (libm::log(*max_weight) - 1e-4) as f32;
-        let (edge, rise) = (waterfall.edge as f32, (1.0 / (RISE_WIDTHS * waterfall.width)) as f32);
-        let mut chances = Row::default();
+        let (edge, per_width) = (waterfall.edge as f32, (1.0 / waterfall.width) as f32);
+        let floor = Floor::of(budget);
+        let onset = floor.onset();
+        let [mut margins, mut chances, mut floor_scores, mut weights] = [Row::default(); 4];
         on_lanes!(self.path, lanes => {
-            let beyond = ((lanes.load(&qualities) - edge) * rise).at_least(lanes.splat(0.0));
-            let wanted = (beyond + log_level as f32).at_most(lanes.splat(log_limit));
-            let log_chance = (lanes.load(&log_ratios) + log_boost as f32 - wanted) * LOG2_E;
-            let bounded = log_chance.at_most(lanes.splat(0.0)).at_least(lanes.splat(-100.0));
-            lanes.store(exp2(bounded), &mut chances);
+            let margin = ((lanes.load(&qualities) - edge) * per_width).at_least(lanes.splat(0.0));
+            let wanted = (margin * (1.0 / RISE_WIDTHS) as f32 + log_level as f32).at_most(lanes.splat(log_limit));
+            let log_ratio = lanes.load(&log_ratios) + log_boost as f32;
+            lanes.store(margin, &mut margins);
+            lanes.store(chance(lanes, log_ratio - wanted), &mut chances);
+            let log_score = log_ratio + floor.log_chance(margin);
+            lanes.store(chance(lanes, log_score), &mut floor_scores);
+            lanes.store(chance(lanes, wanted.at_least(log_ratio) - log_limit), &mut weights);
         });
+        for lane in lanes_of(batch.lanes).filter(|&it| f64::from(margins.0[it]) > onset) {
+            // A floor error here has the chance `f r` and the weight `w = p / (q r)`. So it adds
+            // `f p / q` to the sum of the weights on average, and `w` times that to their squares.
+            let score = f64::from(floor_scores.0[lane]);
+            let weight = f64::from(weights.0[lane]) * *max_weight;
+            self.assumed_floor[0] += score;
+            self.assumed_floor[1] += score * weight;
+        }
+        // Only the mixture's ordinary draws reach its blind spots.
+        let missed = missed_bler * boost * f64::from(batch.lanes.count_ones());
+        self.assumed_floor[0] += missed;
+        self.assumed_floor[1] += missed * MAX_RATIO * boost;
         std::array::from_fn(|lane| {
             let threshold = f64::from(chances.0[lane]) * WORDS;
             (f64::from(draws.roulette.0[lane]) < threshold).then(|| {
@@ -106,4 +129,10 @@ impl Sampler {
             })
         })
     }
+}
+
+/// From its logarithm, and at most 1.
+#[inline(always)]
+fn chance<L: Lanes>(lanes: L, log: L::Real) -> L::Real {
+    exp2((log * LOG2_E).at_most(lanes.splat(0.0)).at_least(lanes.splat(-100.0)))
 }

@@ -22,6 +22,15 @@ const SURELY_NEGLIGIBLE_SHARE: f64 = 1e-6;
 /// Importance sampling is used where it is forecast to be so many times as cheap. Forecasts are a
 /// little too hopeful, and weighted intervals are a little wider.
 const LEAST_GAIN: f64 = 2.0;
+/// Nor is it used where a short run would miss more than this share of what it finds,
+const MAX_MISSED_SHARE: f64 = 0.1;
+/// unless errors are too rare for plain sampling. Then a wide interval is better than none.
+const RARE_BLER: f64 = 1e-4;
+const MAX_MISSED_SHARE_IF_RARE: f64 = 0.5;
+/// Any run may miss its heaviest error, which is about this share, and its interval covers that.
+const USUAL_MISSED_SHARE: f64 = 0.04;
+/// The interval is widened by the rest, times this for the error of its estimate.
+const MISSED_MARGIN: f64 = 1.5;
 
 /// Forecasts and plans for the SNRs around that of a pilot run, which are given as offsets from it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -91,6 +100,10 @@ impl Survey {
             _ => return None,
         };
         let bler = self.bler(offset_db);
+        let most = if bler < RARE_BLER { MAX_MISSED_SHARE_IF_RARE } else { MAX_MISSED_SHARE };
+        if parts.iter().map(|it| it.bler * it.aim.missed).sum::<f64>() > most * bler {
+            return None;
+        }
         let seconds_per_trial = parts.iter().map(|it| it.share() * it.seconds()).sum();
         let variance =
             |it: &Part| it.aim.variance * (it.bler / bler) * (it.bler / bler) / it.share();
@@ -108,11 +121,16 @@ impl Survey {
             numbers.extend([it.shape.beta, it.shape.bias, it.waterfall.edge, it.waterfall.width]);
             numbers.extend([it.draw_seconds, it.trial_seconds]);
             numbers.extend([it.steps_down, it.log_blers.len()].map(|count| count as f64));
-            for Aim { target: Target { tilt, worst_gain, notched }, level, variance, effort } in
-                it.aims
+            for Aim {
+                target: Target { tilt, worst_gain, notched },
+                level,
+                variance,
+                effort,
+                missed,
+            } in it.aims
             {
                 numbers.extend([tilt.fade, tilt.error, worst_gain, notched].map(f64::from));
-                numbers.extend([level, variance, effort]);
+                numbers.extend([level, variance, effort, missed]);
             }
             numbers.extend(&it.log_blers);
         }
@@ -127,17 +145,17 @@ impl Survey {
         while !rest.is_empty() && causes.len() < 2 {
             let (&[beta, bias, edge, width, draw_seconds, trial_seconds, down, count], after) =
                 rest.split_first_chunk()?;
-            let (aims, after) = after.split_first_chunk::<21>()?;
+            let (aims, after) = after.split_first_chunk::<24>()?;
             let (log_blers, after) = after.split_at_checked(count as usize)?;
             let (steps_down, aims) = (down as usize, aims.as_chunks().0);
             let steps_up = log_blers.len().checked_sub(steps_down)?.checked_sub(1)?;
             if !(1..=STEPS_DOWN).contains(&steps_down) || !(1..=STEPS_UP).contains(&steps_up) {
                 return None;
             }
-            let aim = |[fade, error, gain, notched, level, variance, effort]: [f64; 7]| {
+            let aim = |[fade, error, gain, notched, level, variance, effort, missed]: [f64; 8]| {
                 let tilt = Tilt { fade: fade as f32, error: error as f32 };
                 let target = Target { tilt, worst_gain: gain as f32, notched: notched as f32 };
-                Aim { target, level, variance, effort }
+                Aim { target, level, variance, effort, missed: missed.max(0.0) }
             };
             causes.push(Findings {
                 shape: Shape { beta, bias },
@@ -185,6 +203,8 @@ impl Findings {
             level: between(from.level, to.level),
             variance: between(from.variance, to.variance),
             effort: between(from.effort, to.effort),
+            missed: (from.missed + (to.missed - from.missed) * along)
+                .max(from.missed.min(to.missed)),
         }
     }
 }
@@ -203,8 +223,17 @@ impl Part {
         let Findings { shape, waterfall, draw_seconds, trial_seconds, .. } = *findings;
         let (aim, log_bler) = (findings.aim(offset_db), findings.log_bler(offset_db));
         let log_level = log_bler + libm::log(aim.level);
-        let steering =
-            Steering { cause, portions: PORTIONS, target: aim.target, shape, waterfall, log_level };
+        let missed_bler =
+            libm::exp(log_bler) * MISSED_MARGIN * (aim.missed - USUAL_MISSED_SHARE).max(0.0);
+        let steering = Steering {
+            cause,
+            portions: PORTIONS,
+            target: aim.target,
+            shape,
+            waterfall,
+            log_level,
+            missed_bler,
+        };
         Self { steering, bler: libm::exp(log_bler), aim, draw_seconds, trial_seconds }
     }
 

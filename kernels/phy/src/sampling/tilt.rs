@@ -7,7 +7,8 @@
 
 use num_complex::{Complex32, Complex64};
 
-use super::rating::{EstimationError, Weights};
+use super::estimation_error::EstimationError;
+use super::rating::Weights;
 use crate::channel::Fading;
 use crate::lanes::{Iq, IqRow, Lanes, Real, Row, on_lanes};
 use crate::linear_algebra::{Eigenpair, gram_eigenpairs};

@@ -149,9 +149,9 @@ fn the_integer_demapper_is_max_log_with_a_whole_weight() {
     Streams::for_batch(VectorPath::PLAIN, 1).noise.fill_gaussian(&mut run.symbols);
     for modulation in Modulation::ALL {
         let constellation = Constellation::new(modulation, 1.0);
-        // Variances that make the LLR between neighbouring points a whole number of steps.
+        // The LLR between neighbouring points goes from a tenth of a step, as in a fade, to the limit.
         let neighbour = 4.0 * constellation.unit.powi(2) * SCALE.0[0];
-        let mut variance = |_| neighbour / libm::exp2f(9.9 * random.f32()).round();
+        let mut variance = |_| neighbour / libm::exp2f(13.2 * random.f32() - 3.3);
         run.variances = run.variances.map(|row| Row(row.0.map(&mut variance)));
         let demap = |demapper: SoftDemapper| {
             let mut llrs = vec![LlrRow::default(); run.symbols.len() * modulation.order()];
@@ -161,8 +161,8 @@ fn the_integer_demapper_is_max_log_with_a_whole_weight() {
         let on = |path| demap(SoftDemapper::new(path, constellation).with_fixed_scale(SCALE.0[0]));
         let ours = on(VectorPath::PLAIN);
         assert!(VectorPath::available().into_iter().all(|path| on(path) == ours));
-        // The level is rounded, and an LLR's slope is at most the positive levels of an axis.
-        let tolerance = 1 + (1 << constellation.axis_bits()) / 4;
+        // The level and each border are rounded, and an LLR has a term for each positive level.
+        let tolerance = 1 + (1 << constellation.axis_bits()) / 2;
         for (ours, exact) in
             ours.iter().zip(demap(SoftDemapper::new(VectorPath::PLAIN, constellation)))
         {

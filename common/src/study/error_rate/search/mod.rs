@@ -109,7 +109,9 @@ pub(super) fn search(curve: &mut impl Curve, goal: Goal) -> Report {
     let blocks = search.blocks();
     Report {
         finding,
-        threshold: search.threshold,
+        threshold: search
+            .threshold
+            .map(|it| Interval { high: it.high + search.unseen_db(it), ..it }),
         blocks,
         errors: search.rates.values().map(|rate| rate.errors).sum(),
         expected_blocks: (search.expected_total.min(goal.max_blocks as f64) - blocks as f64)
@@ -270,7 +272,11 @@ impl<C: Curve> Search<'_, C> {
             blind_rounds = if self.threshold.is_none() { blind_rounds + 1 } else { 0 };
 
             let half_width = self.threshold.map_or(f64::INFINITY, |it| 0.5 * (it.high - it.low));
-            let excess = half_width / self.goal.tolerance_db;
+            // More blocks hardly narrow the part for unseen errors, so only a small one is made up for.
+            let unseen_db = self.threshold.map_or(0.0, |it| self.unseen_db(it));
+            let tolerance_db = self.goal.tolerance_db;
+            let reserved_db = if unseen_db <= 0.5 * tolerance_db { 0.5 * unseen_db } else { 0.0 };
+            let excess = half_width / (tolerance_db - reserved_db);
             let errors = fit.map_or(0.0, |fit| fit.central_errors);
             let is_spent = self.is_spent() || spent_errors >= self.goal.max_errors;
             if (excess <= 1.0 && errors >= MIN_FIT_ERRORS)
@@ -344,6 +350,16 @@ impl<C: Curve> Search<'_, C> {
         let (low, high) = (in_db(above), in_db(below));
         let crossing_db = monotone::window(&self.observations(), self.goal.bler, 1.0).centre_db;
         Interval { value: crossing_db.clamp(low, high), low, high }
+    }
+
+    /// By how much errors that importance sampling missed may raise the threshold. A floor is taken
+    /// to fall half as fast as the curve.
+    fn unseen_db(&self, threshold: Interval) -> f64 {
+        let distance = |snr: MilliDb| (in_db(snr) - threshold.value).abs();
+        let nearest = self.rates.iter().min_by(|a, b| distance(*a.0).total_cmp(&distance(*b.0)));
+        let share = nearest.map_or(0.0, |(_, rate)| rate.unseen()) / self.goal.bler;
+        let window = monotone::window(&self.observations(), self.goal.bler, 1.0);
+        2.0 * window.width_db * libm::log1p(share)
     }
 
     fn observations(&self) -> Vec<Observation> {

@@ -1,12 +1,11 @@
 //! From LLRs to transport block.
 //!
-//! LLRs are positive for 0 and are clipped to ±511. Max-log-MAP is indifferent to their scale, so
-//! the demapper picks one that suits the decoder's [`Width`].
+//! LLRs are positive for 0. Max-log-MAP is indifferent to their scale, so the demapper picks one
+//! that suits the decoder's [`Width`].
 
 mod blocks;
 mod combining;
 mod dematching;
-mod giving_up;
 mod regrouping;
 mod settings;
 mod transport;

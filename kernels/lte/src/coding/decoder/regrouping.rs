@@ -27,18 +27,15 @@ pub(super) struct Finished<'a> {
 
 /// The code block in one lane.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Occupant {
-    pub(super) batch: usize,
-    pub(super) block: usize,
-    pub(super) original_lane: usize,
-    pub(super) half_iterations: u32,
+struct Occupant {
+    batch: usize,
+    block: usize,
+    original_lane: usize,
+    half_iterations: u32,
 }
 
 /// The batches that the code blocks belong to.
 pub(super) trait Batches {
-    /// Whether the block whose decisions are in `lane` is not worth another half iteration.
-    fn is_hopeless(&self, occupant: Occupant, decisions: &[BitRow], lane: usize) -> bool;
-
     fn record(&mut self, finished: &Finished<'_>);
 }
 
@@ -137,8 +134,7 @@ impl<Turbo: TurboDecoder> Regrouper<Turbo> {
         let mut finished = *occupied & crc_passed;
         for lane in lanes_of(*occupied & !crc_passed) {
             occupants[lane].half_iterations += 1;
-            let is_lost = occupants[lane].half_iterations >= self.max_half_iterations
-                || batches.is_hopeless(occupants[lane], decisions, lane);
+            let is_lost = occupants[lane].half_iterations >= self.max_half_iterations;
             finished |= LaneMask::from(is_lost) << lane;
         }
         *occupied &= !finished;

@@ -3,14 +3,15 @@
 /// The width of the decoder's numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Width {
-    /// 8 bits. They are faster, and as good if the LLRs are true to scale at [`BYTE_STEPS_PER_NAT`].
+    /// 8 bits. They are faster, and as good if the LLRs are true to scale at [`BYTE_STEPS_PER_NAT`]
+    /// and the code is strong.
     Bytes,
-    /// 16 bits, which have room for overconfident LLRs too.
+    /// 16 bits, which have room for overconfident LLRs and for weak codes too.
     Words,
 }
 
 /// The demapper's scale for [`Width::Bytes`]. The decoder then resolves an eighth of a nat, and
-/// clips at 16 nats.
+/// clips at 12 nats.
 pub(crate) const BYTE_STEPS_PER_NAT: f32 = 32.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -19,8 +20,6 @@ pub(crate) struct DecoderSettings {
     pub(crate) max_iterations: u32,
     /// The factor on extrinsic values, from 0 to 1. It is rounded to a multiple of 1/32.
     pub(crate) extrinsic_scaling: f64,
-    /// Whether a code block with too many wrong bits is given up before its last iteration.
-    pub(crate) gives_up_early: bool,
     pub(crate) width: Width,
 }
 

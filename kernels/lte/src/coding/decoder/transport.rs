@@ -1,10 +1,9 @@
 //! Joins the decoded code blocks of a transport block, and checks its CRC.
 
 use super::blocks::BlockDecoder;
-use super::giving_up::{FIRST_CHECK, wrong_bit_limit, wrong_bits};
-use super::regrouping::{Batches, Finished, Occupant};
+use super::regrouping::{Batches, Finished};
 use super::settings::DecoderSettings;
-use crate::coding::format::{CodeBlock, TransportFormat};
+use crate::coding::format::TransportFormat;
 use crate::coding::segmentation::CRC_BITS;
 use bmust_phy::crc::{Crc, CrcDivider};
 use bmust_phy::simd::{BitRow, LaneMask, LlrRow, VectorPath, dispatch};
@@ -23,15 +22,13 @@ pub(crate) struct Decoded<'a, Tag> {
 }
 
 /// Decodes batches of transport blocks, stopping each code block at the first half iteration
-/// after which its CRC holds, or it is [hopeless](super::giving_up).
+/// after which its CRC holds.
 ///
 /// Slow blocks wait for those of later batches to fill a vector, so batches come back out of
 /// order. No lane's outcome depends on the blocks in the other lanes.
 pub(crate) struct TransportDecoder<Tag> {
     blocks: BlockDecoder,
     format: TransportFormat,
-    /// For each code block, the wrong bits above which it is given up.
-    limits: Vec<Option<u32>>,
     batches: Vec<Batch<Tag>>,
     divider: CrcDivider,
     path: VectorPath,
@@ -40,7 +37,6 @@ pub(crate) struct TransportDecoder<Tag> {
 /// The decoder's batches, as its code blocks see them.
 struct InFlight<'a, Tag> {
     format: &'a TransportFormat,
-    limits: &'a [Option<u32>],
     batches: &'a mut [Batch<Tag>],
     path: VectorPath,
 }
@@ -64,15 +60,9 @@ impl<Tag> TransportDecoder<Tag> {
         settings: DecoderSettings,
         path: VectorPath,
     ) -> Self {
-        let limits = |place: &CodeBlock| {
-            let (bits, coded_bits) = (format.codes[place.code].bits(), format.sent_bits(place));
-            wrong_bit_limit(bits, coded_bits, settings.max_half_iterations())
-                .filter(|_| settings.gives_up_early)
-        };
         Self {
             blocks: BlockDecoder::new(format, settings, path),
             format: format.clone(),
-            limits: format.blocks.iter().map(limits).collect(),
             batches: Vec::new(),
             divider: CrcDivider::new(path),
             path,
@@ -80,23 +70,18 @@ impl<Tag> TransportDecoder<Tag> {
     }
 
     /// Takes the scrambled LLRs of a batch, in transmit order, of which `lanes` are in use. The
-    /// payload that was `sent` never helps to decode; it only tells when to give up.
+    /// payload that was `sent` only travels with its batch, for the caller to compare.
     pub(crate) fn push(&mut self, tag: Tag, llrs: &[LlrRow], sent: &[BitRow], lanes: LaneMask) {
         assert_eq!(llrs.len(), self.format.coded_bits());
         let batch = self.admit(tag, sent, lanes);
-        let Self { blocks, format, limits, batches, path, .. } = self;
-        blocks.push(
-            format,
-            (batch, lanes),
-            llrs,
-            &mut InFlight { format, limits, batches, path: *path },
-        );
+        let Self { blocks, format, batches, path, .. } = self;
+        blocks.push(format, (batch, lanes), llrs, &mut InFlight { format, batches, path: *path });
     }
 
     /// Finishes every batch, however few lanes are left to fill a vector.
     pub(crate) fn flush(&mut self) {
-        let Self { blocks, format, limits, batches, path, .. } = self;
-        blocks.flush(&mut InFlight { format, limits, batches, path: *path });
+        let Self { blocks, format, batches, path, .. } = self;
+        blocks.flush(&mut InFlight { format, batches, path: *path });
     }
 
     /// Hands back a finished batch, if there is one.
@@ -143,18 +128,6 @@ impl<Tag> TransportDecoder<Tag> {
 }
 
 impl<Tag> Batches for InFlight<'_, Tag> {
-    fn is_hopeless(&self, occupant: Occupant, decisions: &[BitRow], lane: usize) -> bool {
-        self.limits[occupant.block].filter(|_| occupant.half_iterations >= FIRST_CHECK).is_some_and(
-            |limit| {
-                let (place, sent) =
-                    (&self.format.blocks[occupant.block], &self.batches[occupant.batch].sent);
-                let decisions = &decisions[self.format.codes[place.code].filler_bits..];
-                let sent = &sent[place.carried.start..place.carried.end.min(sent.len())];
-                wrong_bits(self.path, (decisions, lane), (sent, occupant.original_lane)) > limit
-            },
-        )
-    }
-
     /// Brings finished code blocks back to the lanes that they came from.
     fn record(&mut self, finished: &Finished<'_>) {
         let (batch, place) =

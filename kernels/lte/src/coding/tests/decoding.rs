@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::coding::turbo::{ByteDecoder, SoftBits, TurboDecoder, WordDecoder};
 use crate::coding::*;
-use bmust_phy::demapper::LLR_LIMIT;
+use bmust_phy::demapper::FINE_LLR_LIMIT;
 use bmust_phy::modulation::Modulation;
 use bmust_phy::simd::{BitRow, LANES, LaneMask, LlrRow, VectorPath, lanes_of};
 
@@ -12,7 +12,6 @@ fn both_widths() -> [DecoderSettings; 2] {
     [Width::Bytes, Width::Words].map(|width| DecoderSettings {
         max_iterations: 8,
         extrinsic_scaling: 1.0,
-        gives_up_early: true,
         width,
     })
 }
@@ -152,7 +151,7 @@ fn assert_saturation_is_alike<Turbo: TurboDecoder>() {
         turbo::encode(&block, &interleaver, &mut codeword);
         let mut llr = |row: BitRow, lane: usize| {
             let one = (row >> lane & 1 == 1) ^ (rng.usize(..LANES * LANES) < lane * lane);
-            if one { -LLR_LIMIT - 1 } else { LLR_LIMIT }
+            if one { -FINE_LLR_LIMIT - 1 } else { FINE_LLR_LIMIT }
         };
         let rows = codeword.as_flattened().iter();
         let llrs: Vec<_> =
@@ -169,22 +168,5 @@ fn assert_saturation_is_alike<Turbo: TurboDecoder>() {
         for path in VectorPath::available() {
             assert!(on(path) == expected, "K = {k} on {path}");
         }
-    }
-}
-
-#[test]
-fn what_was_sent_never_helps_a_block_through() {
-    let mut rng = Rng::with_seed(5);
-    let format = TransportFormat::new(1000, 1000, Modulation::Qpsk, 3);
-    let sent: Vec<_> = (0..8).map(|_| send(&format, 160, LaneMask::MAX, &mut rng)).collect();
-    for settings in both_widths() {
-        let outcomes = |gives_up_early| {
-            let settings = DecoderSettings { gives_up_early, ..settings };
-            decode(&mut TransportDecoder::new(&format, settings, VectorPath::detect()), &sent)
-        };
-        let (early, late) = (outcomes(true), outcomes(false));
-        assert!(early.iter().zip(&late).all(|(early, late)| early.0 & !late.0 == 0));
-        assert!(early.iter().any(|outcome| outcome.0 != 0));
-        assert!(early != late, "no block was given up with {settings:?}");
     }
 }

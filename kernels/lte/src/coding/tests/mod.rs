@@ -1,2 +1,3 @@
 mod decoding;
+mod saturation;
 mod vectors;

@@ -15,6 +15,7 @@ impl Scaling {
 
     #[inline]
     pub(super) fn apply(self, extrinsic: i16) -> i16 {
-        (extrinsic * self.0 + Self::ROUNDING) >> Self::FRACTION_BITS
+        let product = i32::from(extrinsic) * i32::from(self.0) + i32::from(Self::ROUNDING);
+        (product >> Self::FRACTION_BITS) as i16
     }
 }

@@ -10,7 +10,7 @@ pub(crate) const CORE_ROWS: usize = 4;
 pub(crate) const PUNCTURED_COLUMNS: usize = 2;
 pub(super) const MAX_LIFTING_SIZE: usize = 384;
 /// The most edges in a row.
-pub(super) const MAX_DEGREE: usize = 19;
+pub(crate) const MAX_DEGREE: usize = 19;
 
 /// A set of base graph rows: bit `r` stands for row `r`.
 pub(crate) type RowSet = u64;

@@ -15,5 +15,7 @@ mod vector;
 pub(crate) use check_node::{MAX_MESSAGE, STEPS_PER_NAT};
 pub(crate) use decoder::{LdpcDecoder, Stop};
 pub(crate) use encoder::encode;
+#[cfg(test)]
+pub(crate) use graph::MAX_DEGREE;
 pub(crate) use graph::{BaseGraph, CORE_ROWS, LdpcCode, PUNCTURED_COLUMNS, RowSet, lifting_sizes};
 pub(crate) use vector::WIDTH;

@@ -8,7 +8,7 @@ use crate::coding::ldpc::{self, BaseGraph, LdpcCode, LdpcDecoder, Stop, WIDTH, l
 use crate::coding::*;
 
 /// Every size of both graphs, with some filler bits, and a random codeword of each.
-fn codewords(random: &mut fastrand::Rng) -> Vec<(LdpcCode, Vec<BitRow>)> {
+pub(super) fn codewords(random: &mut fastrand::Rng) -> Vec<(LdpcCode, Vec<BitRow>)> {
     assert_eq!(lifting_sizes().count(), 51);
     let sizes = lifting_sizes().flat_map(|z| [(BaseGraph::One, z), (BaseGraph::Two, z)]);
     let codeword = |(graph, z): (BaseGraph, usize)| {

@@ -10,6 +10,10 @@ use fearless_simd::prelude::*;
 /// The demapper's LLRs lose so many bits, which takes their range to that of a byte.
 const DROPPED_BITS: u32 = 2;
 const HALF_STEP: i16 = 1 << (DROPPED_BITS - 1);
+/// The largest magnitude of an LLR from the channel. An extrinsic value can be a third larger, so
+/// one constituent decoder alone can overrule a wrong LLR. Where rate matching leaves a bit with no
+/// parity of the other, equal limits would make an error floor.
+const CHANNEL_LIMIT: i16 = 95;
 
 /// The cost of a state in which the trellis neither starts nor ends.
 pub(super) const IMPOSSIBLE: u8 = u8::MAX;
@@ -24,7 +28,8 @@ pub(crate) struct SoftRow(pub(super) [i8; LANES]);
 impl SoftRow {
     /// Rounds and clips the demapper's LLRs.
     pub(super) fn round(llrs: LlrRow) -> Self {
-        Self(llrs.0.map(|llr| saturate(llr.saturating_add(HALF_STEP) >> DROPPED_BITS)))
+        let round = |llr: i16| llr.saturating_add(HALF_STEP) >> DROPPED_BITS;
+        Self(llrs.0.map(|llr| round(llr).clamp(-CHANNEL_LIMIT, CHANNEL_LIMIT) as i8))
     }
 
     /// The same on a vector path.
@@ -35,10 +40,11 @@ impl SoftRow {
     }
 }
 
-/// Rounded, but not yet clipped.
+/// Rounded and clipped, but still on 16 bits.
 #[inline(always)]
 pub(super) fn rounded<S: Simd>(llrs: i16x16<S>) -> i16x16<S> {
-    llrs.saturating_add(i16x16::splat(llrs.simd, HALF_STEP)) >> DROPPED_BITS
+    let steps = llrs.saturating_add(i16x16::splat(llrs.simd, HALF_STEP)) >> DROPPED_BITS;
+    steps.max(-CHANNEL_LIMIT).min(CHANNEL_LIMIT)
 }
 
 #[inline]

@@ -41,9 +41,9 @@ impl<S: Simd> Step<S> {
     fn new(simd: S, informed: &RowPair, parity: &RowPair) -> Self {
         let (informed, parity) = (load(simd, informed), load(simd, parity));
         let ([zero, one], parity) = (costs(informed), costs(parity));
+        // No sum overflows, since a parity bit costs at most 127 and a systematic one 128.
         let [zero_one, one_zero] = exchange_high([zero + parity[1], one + parity[0]]);
-        // Only two costs of -128 can overflow.
-        let gamma = [[zero.saturating_add(parity[0]), zero_one], [one_zero, one + parity[1]]];
+        let gamma = [[zero + parity[0], zero_one], [one_zero, one + parity[1]]];
         Self { informed, parity, gamma }
     }
 }

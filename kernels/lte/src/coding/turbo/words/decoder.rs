@@ -13,7 +13,7 @@ pub(crate) struct WordDecoder {
     scaling: Scaling,
     orders: [Vec<u16>; 2],
     decisions: Vec<BitRow>,
-    plain_metrics: Vec<[i32; STATES]>,
+    plain_metrics: Vec<[i16; STATES]>,
     checkpoints: Vec<[LlrRow; STATES]>,
 }
 

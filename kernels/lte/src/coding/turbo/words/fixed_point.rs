@@ -1,14 +1,15 @@
-//! The ranges of the decoder's 16-bit numbers.
+//! The decoder's 16-bit numbers.
+//!
+//! A branch pays the magnitude of each soft bit that it contradicts, so path metrics are never
+//! positive. The best path stays near zero, and only hopeless paths saturate.
 
-use bmust_phy::demapper::LLR_LIMIT;
-
-use crate::coding::turbo::code::MEMORY;
+use bmust_phy::demapper::FINE_LLR_LIMIT;
 
 /// The largest magnitude of an LLR from the channel.
-pub(super) const CHANNEL_LIMIT: i16 = LLR_LIMIT;
-/// The largest magnitude of an extrinsic value.
-pub(super) const EXTRINSIC_LIMIT: i16 = 1023;
-/// The most by which two branch metrics of one step can differ.
-pub(super) const BRANCH_LIMIT: i16 = 2 * CHANNEL_LIMIT + EXTRINSIC_LIMIT;
+pub(super) const CHANNEL_LIMIT: i16 = FINE_LLR_LIMIT;
+/// The largest magnitude of an extrinsic value, which can overrule any such LLR.
+pub(super) const EXTRINSIC_LIMIT: i16 = 2 * CHANNEL_LIMIT + 1;
 /// The metric of a state in which the trellis neither starts nor ends.
-pub(super) const IMPOSSIBLE: i16 = -(MEMORY as i16) * BRANCH_LIMIT;
+pub(super) const IMPOSSIBLE: i16 = i16::MIN;
+/// After so many steps the best metric is taken from all. It divides every K.
+pub(super) const NORMALISED: usize = 4;

@@ -7,21 +7,14 @@
 use fearless_simd::i16x16;
 use fearless_simd::prelude::*;
 
-use super::fixed_point::{BRANCH_LIMIT, EXTRINSIC_LIMIT, IMPOSSIBLE};
+use super::fixed_point::{EXTRINSIC_LIMIT, IMPOSSIBLE, NORMALISED};
 use super::state::Pass;
-use crate::coding::turbo::code::{MEMORY, STATES, branch};
+use crate::coding::turbo::code::{STATES, branch};
 use crate::coding::turbo::scaling::Scaling;
 use bmust_phy::simd::{BitRow, LlrRow};
 
-/// Steps between checkpoints. Their β stays in the first-level cache.
+/// Steps between checkpoints. Their β stays in the first-level cache. A multiple of `NORMALISED`.
 const STRETCH: usize = 32;
-/// Steps between normalisations. It divides every K, and the stretch.
-const NORMALISED: usize = 8;
-
-// Any state leads to any other in MEMORY steps, so normalised metrics lie within that many branch
-// limits of zero, and α + γ + β spans NORMALISED steps more. Hence sums need no saturation, which would
-// halve the rate of additions.
-const _: () = assert!((2 * MEMORY + NORMALISED) * BRANCH_LIMIT as usize <= i16::MAX as usize);
 
 type Metrics<S> = [i16x16<S>; STATES];
 
@@ -35,15 +28,23 @@ fn load<S: Simd>(simd: S, row: &LlrRow) -> i16x16<S> {
 
 #[inline(always)]
 fn gammas<S: Simd>(simd: S, systematic: &LlrRow, parity: &LlrRow) -> Gammas<S> {
-    let (systematic, parity) = (load(simd, systematic), load(simd, parity));
-    [[systematic + parity, systematic], [parity, i16x16::splat(simd, 0)]]
+    let ([zero, one], [even, odd]) = (costs(load(simd, systematic)), costs(load(simd, parity)));
+    [[zero + even, zero + odd], [one + even, one + odd]]
+}
+
+/// What a bit 0 adds to a metric, and what a 1 does.
+#[inline(always)]
+fn costs<S: Simd>(llrs: i16x16<S>) -> [i16x16<S>; 2] {
+    let zero = llrs.min(0);
+    [zero, zero - llrs]
 }
 
 #[inline(always)]
 fn normalise<S: Simd>(metrics: &mut Metrics<S>) {
-    let reference = metrics[0];
+    let [a, b, c, d, e, f, g, h] = *metrics;
+    let best = a.max(b).max(c.max(d)).max(e.max(f).max(g.max(h)));
     for metric in metrics {
-        *metric -= reference;
+        *metric -= best;
     }
 }
 
@@ -52,7 +53,8 @@ fn backward<S: Simd>(beta: &Metrics<S>, gamma: &Gammas<S>) -> Metrics<S> {
     let mut earlier = *beta;
     for (state, metric) in earlier.iter_mut().enumerate() {
         let ((next0, parity0), (next1, parity1)) = (branch(state, 0), branch(state, 1));
-        *metric = (beta[next0] + gamma[0][parity0]).max(beta[next1] + gamma[1][parity1]);
+        *metric = (beta[next0].saturating_add(gamma[0][parity0]))
+            .max(beta[next1].saturating_add(gamma[1][parity1]));
     }
     earlier
 }
@@ -65,19 +67,19 @@ fn forward<S: Simd>(
     beta: &Metrics<S>,
     gamma: &Gammas<S>,
 ) -> i16x16<S> {
-    let lowest = i16x16::splat(simd, i16::MIN);
+    let lowest = i16x16::splat(simd, IMPOSSIBLE);
     let mut next_alpha = [lowest; STATES];
     let mut best_path = [lowest; 2];
     for (state, &metric) in alpha.iter().enumerate() {
         for (input, best) in best_path.iter_mut().enumerate() {
             let (next, parity) = branch(state, input);
-            let arriving = metric + gamma[input][parity];
+            let arriving = metric.saturating_add(gamma[input][parity]);
             next_alpha[next] = next_alpha[next].max(arriving);
-            *best = best.max(arriving + beta[next]);
+            *best = best.max(arriving.saturating_add(beta[next]));
         }
     }
     *alpha = next_alpha;
-    best_path[0] - best_path[1]
+    best_path[0].saturating_sub(best_path[1])
 }
 
 #[inline(always)]
@@ -154,13 +156,20 @@ fn forward_sweep<S: Simd, const SCALED: bool>(
             let known = &mut systematic[usize::from(bit)];
             let gamma = gammas(simd, &known.informed, parity);
             let posterior = forward(simd, &mut alpha, beta, &gamma);
-            let extrinsic = posterior - load(simd, &known.informed);
+            let extrinsic = posterior.saturating_sub(load(simd, &known.informed));
             let mut extrinsic = extrinsic.max(-EXTRINSIC_LIMIT).min(EXTRINSIC_LIMIT);
             if SCALED {
-                extrinsic = (extrinsic * scaling.0 + Scaling::ROUNDING) >> Scaling::FRACTION_BITS;
+                extrinsic = scale(extrinsic, scaling);
             }
             (load(simd, &known.channel) + extrinsic).store_array(&mut known.informed.0);
             decisions[usize::from(bit)] = posterior.simd_lt(0).to_bitmask() as BitRow;
         }
     }
+}
+
+/// In two parts, since the whole product would not fit 16 bits.
+#[inline(always)]
+fn scale<S: Simd>(extrinsic: i16x16<S>, Scaling(factor): Scaling) -> i16x16<S> {
+    let (high, low) = (extrinsic >> Scaling::FRACTION_BITS, extrinsic & (Scaling::ONE.0 - 1));
+    high * factor + ((low * factor + Scaling::ROUNDING) >> Scaling::FRACTION_BITS)
 }
