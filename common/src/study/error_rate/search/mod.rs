@@ -275,7 +275,7 @@ impl<C: Curve> Search<'_, C> {
             // More blocks hardly narrow the part for unseen errors, so only a small one is made up for.
             let unseen_db = self.threshold.map_or(0.0, |it| self.unseen_db(it));
             let tolerance_db = self.goal.tolerance_db;
-            let reserved_db = if unseen_db <= 0.5 * tolerance_db { 0.5 * unseen_db } else { 0.0 };
+            let reserved_db = if unseen_db <= tolerance_db { 0.5 * unseen_db } else { 0.0 };
             let excess = half_width / (tolerance_db - reserved_db);
             let errors = fit.map_or(0.0, |fit| fit.central_errors);
             let is_spent = self.is_spent() || spent_errors >= self.goal.max_errors;
@@ -359,7 +359,8 @@ impl<C: Curve> Search<'_, C> {
         let nearest = self.rates.iter().min_by(|a, b| distance(*a.0).total_cmp(&distance(*b.0)));
         let share = nearest.map_or(0.0, |(_, rate)| rate.unseen()) / self.goal.bler;
         let window = monotone::window(&self.observations(), self.goal.bler, 1.0);
-        2.0 * window.width_db * libm::log1p(share)
+        // After `d` widths, the curve and the floor add up to `exp(-d) + share exp(-d / 2)` targets.
+        window.width_db * 2.0 * libm::asinh(share / 2.0)
     }
 
     fn observations(&self) -> Vec<Observation> {
