@@ -56,7 +56,8 @@ pub use value::Value;
 /// Simulators of the user's own: how a campaign declares them, and what a call gives and returns.
 pub mod code {
     pub use crate::campaign::{
-        Draft, ModelDeclaration, ModelLock, adds_no_finding, versioned_models, with_lineages,
+        Draft, ModelDeclaration, ModelLock, adds_no_finding, model_findings, versioned_models,
+        with_lineages,
     };
     pub use crate::model::user::{
         Archive, ArchivedFile, CODE_CAPABILITY, Call, Outputs, Program, UserModel,

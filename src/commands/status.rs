@@ -97,7 +97,7 @@ async fn print_all(control: &impl Control, campaigns: &[CampaignStatus]) -> Resu
     for status in campaigns {
         let has_work = matches!(status.state, CampaignState::Running | CampaignState::Paused);
         for notice in control.notices(&status.name).await? {
-            if has_work || matches!(notice.kind, NoticeKind::Doubt | NoticeKind::OtherCode) {
+            if has_work || notice.kind == NoticeKind::Doubt {
                 output::print(format!(
                     "\n{}",
                     printable(&format!("{}: {}", status.name, notice.message))

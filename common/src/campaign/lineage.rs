@@ -1,6 +1,6 @@
 //! What a campaign's lock inherits from the stored file: its lineages, and earlier findings.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::file::Campaign;
 use super::lock::{self, Lock, ModelLock};
@@ -40,6 +40,13 @@ pub fn adds_no_finding(source: &str, stored: &str) -> bool {
         })
     };
     new.iter().all(is_known) && as_written(source) == as_written(stored)
+}
+
+/// What the first calls of one model of a locked file have found, in any of its studies.
+pub fn model_findings(source: &str, model: &str) -> BTreeSet<String> {
+    let lock = read_locks(source).ok().and_then(|mut locks| locks.remove(model));
+    let lock = lock.unwrap_or_default();
+    lock.common_findings(model).chain(lock.study_findings.values().flatten().cloned()).collect()
 }
 
 /// The file with none of what a coordinator may choose or keep for it.

@@ -49,7 +49,7 @@ pub struct ModelLock {
 
 impl ModelLock {
     /// The findings about all its studies. Release 0.2.0 stored its only one as a flag.
-    fn common_findings(&self, model: &str) -> impl Iterator<Item = String> {
+    pub(super) fn common_findings(&self, model: &str) -> impl Iterator<Item = String> {
         let flagged = self.ignores_seed.then(|| {
             format!(
                 "the model {} gave the same values for two seeds, so it repeats one batch for ever \

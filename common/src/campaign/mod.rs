@@ -15,7 +15,7 @@ mod top_keys;
 
 pub use draft::Draft;
 pub use file::Campaign;
-pub use lineage::{adds_no_finding, versioned_models, with_lineages};
+pub use lineage::{adds_no_finding, model_findings, versioned_models, with_lineages};
 pub use lock::ModelLock;
 pub use model_table::ModelDeclaration;
 pub use overlay_files::store_overlay_files;

@@ -113,8 +113,6 @@ pub enum NoticeKind {
     OutOfTime,
     /// Some rows may be wrong, by a known fault of their model or a finding about the user's own.
     Doubt = 10,
-    /// Its rows may hold trials of another campaign's simulator, which has the same `version`.
-    OtherCode,
     /// Any kind that a later version adds.
     // Serde needs it last, and its number is released.
     #[serde(other)]

@@ -11,6 +11,7 @@ use bmust_common::wire::{CodeWarning, Doubt, Error, Notice};
 
 use super::archives::IS_WARNING;
 use super::campaigns::Current;
+use super::lineages;
 use super::text::tidy;
 use crate::db::{Json, Transaction};
 
@@ -68,7 +69,8 @@ struct Raised {
     studies: Vec<String>,
 }
 
-/// A notice for each warning at the points of the campaign's current revision.
+/// A notice for each warning at the points of the campaign's current revision, and for each model
+/// whose points other code may share.
 pub(super) async fn notices(
     tx: &mut Transaction,
     campaign: &Current,
@@ -99,7 +101,7 @@ pub(super) async fn notices(
             None => found.push(Raised { topic, text, points: vec![point], studies: vec![study] }),
         }
     }
-    let mut notices = Vec::new();
+    let mut notices = lineages::doubts(tx, campaign).await?;
     for Raised { text, points, studies, .. } in found {
         let mut names = Vec::new();
         for point in points.iter().take(MAX_NAMED_POINTS) {

@@ -3,7 +3,7 @@
 //! A `version` says that an edit changed no result. That is a statement about one campaign's code,
 //! and two people may well both write `sim.py` and `version = "1"`. So the points are named by a
 //! lineage too: a hash of the campaign's name and of the files with which it began that version.
-//! Later edits inherit it.
+//! Later edits inherit it, unless they mend or bring a fault that the first calls find.
 //!
 //! Release 0.2.0 stored no lineage. Its campaigns go on with none, and so keep their trials, unless
 //! a rival has none either: another campaign with the same `version` of other files.
@@ -11,12 +11,14 @@
 use std::collections::BTreeMap;
 
 use bmust_common::code::{
-    CODE_CAPABILITY, UserModel, adds_no_finding, versioned_models, with_lineages,
+    CODE_CAPABILITY, UserModel, adds_no_finding, model_findings, versioned_models, with_lineages,
 };
-use bmust_common::wire::Error;
+use bmust_common::text::some_names;
+use bmust_common::wire::{Doubt, Error, Notice};
 use sha2::{Digest, Sha256};
 
 use super::campaigns::{self, Current};
+use super::studies;
 use crate::db::Transaction;
 
 /// The file as it is to be stored under the name `campaign`, if that differs from `source`.
@@ -67,8 +69,13 @@ async fn inherited(
         .column()
         .await?;
     let same_files = with_its_files.iter().flat_map(|source| versioned_models(source));
+    let has_same_faults = |stored: &UserModel| {
+        let [old, new] = [&current.source, source].map(|it| model_findings(it, &model.name));
+        // Release 0.2.0 found less, so a finding that is new may be of a fault that is not.
+        old == new || (old.is_empty() && lacks_lineage(stored))
+    };
     let found = (same_files.filter(|stored| stored.archive == model.archive))
-        .chain(versioned_models(&current.source))
+        .chain(versioned_models(&current.source).into_iter().filter(has_same_faults))
         .find(|stored| is_same_version(stored, model));
     let Some(stored) = found else { return Ok(None) };
     if stored.lineage.is_some() {
@@ -87,7 +94,7 @@ fn is_same_version(a: &UserModel, b: &UserModel) -> bool {
     (&a.name, &a.program, &a.version) == (&b.name, &b.program, &b.version)
 }
 
-pub(super) fn lacks_lineage(model: &UserModel) -> bool {
+fn lacks_lineage(model: &UserModel) -> bool {
     model.version.is_some() && model.lineage.is_none()
 }
 
@@ -96,8 +103,31 @@ pub(super) fn is_rival(stored: &UserModel, model: &UserModel) -> bool {
     lacks_lineage(stored) && is_same_version(stored, model) && stored.archive != model.archive
 }
 
+/// A doubt for each of the campaign's models whose rows may hold a rival's trials.
+pub(super) async fn doubts(tx: &mut Transaction, current: &Current) -> Result<Vec<Notice>, Error> {
+    let mut notices = Vec::new();
+    for model in versioned_models(&current.source).into_iter().filter(lacks_lineage) {
+        let rivals = rivals_in_rows(tx, current, &model).await?;
+        if rivals.is_empty() {
+            continue;
+        }
+        let text = format!(
+            "they may hold trials of other code, since bmust 0.2.0 did not tell this model from \
+             that of {}, which has other files under the same `version`. Running the file again \
+             corrects the rows",
+            some_names(["campaign", "campaigns"], &rivals)
+        );
+        let outline = studies::outline(&current.source).await.unwrap_or_default().into_iter();
+        let own =
+            outline.filter(|it| it.simulator.as_ref().is_some_and(|it| it.name == model.name));
+        let points = format!("all points of the model {:?}", model.name);
+        notices.push(Doubt::notice_of_warning(&points, &text, own.map(|it| it.name).collect()));
+    }
+    Ok(notices)
+}
+
 /// The rivals whose trials the campaign's rows may hold. Finished rows hold none of a later one.
-pub(super) async fn rivals_in_rows(
+async fn rivals_in_rows(
     tx: &mut Transaction,
     current: &Current,
     model: &UserModel,

@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use bmust_common::code::{CODE_CAPABILITY, UserModel};
+use bmust_common::code::CODE_CAPABILITY;
 use bmust_common::text::{duration, some_names};
 use bmust_common::wire::{CampaignState, Error, Notice, NoticeKind};
 use tokio::sync::Mutex;
 
 use super::campaigns::{self, Current};
 use super::studies::{self, FileOutline, Fit, StoredStudy};
-use super::{archives, campaign_chunks, lineages, status, workers};
+use super::{archives, campaign_chunks, status, workers};
 use crate::db::Transaction;
 use crate::ids::CampaignKey;
 use crate::versions::{ModelList, is_later_version};
@@ -80,7 +80,6 @@ pub(crate) async fn read(
     }
     let simulators = (*file).iter().flatten().filter_map(|study| study.simulator.as_ref());
     for (name, model) in simulators.map(|model| (&model.name, model)).collect::<BTreeMap<_, _>>() {
-        notices.extend(other_code(tx, &current, model).await?);
         notices.extend(about_simulator(tx, name, &model.archive).await?);
     }
     Ok(notices)
@@ -119,25 +118,6 @@ fn run_ahead((chunks, cpu_seconds): (u64, f64)) -> Option<Notice> {
         duration(cpu_seconds)
     );
     (chunks > 0).then(|| Notice::new(NoticeKind::RunAhead, message))
-}
-
-async fn other_code(
-    tx: &mut Transaction,
-    current: &Current,
-    model: &UserModel,
-) -> Result<Option<Notice>, Error> {
-    if !lineages::lacks_lineage(model) {
-        return Ok(None);
-    }
-    let rivals = lineages::rivals_in_rows(tx, current, model).await?;
-    let message = format!(
-        "The rows of the model {:?} may hold trials of other code: bmust 0.2.0 did not tell it from \
-         that of {}, which has other files under the same `version`. Running the file again \
-         corrects the rows.",
-        model.name,
-        some_names(["campaign", "campaigns"], &rivals)
-    );
-    Ok((!rivals.is_empty()).then(|| Notice::new(NoticeKind::OtherCode, message)))
 }
 
 async fn about_simulator(

@@ -11,6 +11,7 @@ use crate::rig::*;
 
 on_both_databases!(
     an_edit_keeps_its_own_campaigns_rows_and_gets_no_others,
+    an_edit_that_mends_or_brings_a_finding_starts_anew,
     a_merge_mixes_no_code_even_under_one_name,
     campaigns_with_no_lineage_keep_their_rows_unless_they_have_a_rival,
     a_merge_keeps_rivals_with_no_lineage_apart,
@@ -68,8 +69,14 @@ async fn run_with_no_lineage(database: &Database, name: &str, code: u8, points: 
     coordinator.close().await;
 }
 
+/// The notices and an export's doubts must agree on it.
 async fn is_suspect(coordinator: &Coordinator, name: &str) -> bool {
-    notices(coordinator, name).await.iter().any(|(kind, _)| *kind == NoticeKind::OtherCode)
+    let says_so = |notices: Vec<Notice>| {
+        notices.iter().any(|it| it.message.contains("other code") && it.studies == ["mean"])
+    };
+    let exported = says_so(coordinator.packed_results(name, None).await.unwrap().doubts());
+    assert_eq!(says_so(coordinator.notices(name).await.unwrap()), exported);
+    exported
 }
 
 async fn an_edit_keeps_its_own_campaigns_rows_and_gets_no_others(database: &Database) {
@@ -84,6 +91,22 @@ async fn an_edit_keeps_its_own_campaigns_rows_and_gets_no_others(database: &Data
     team.submit(&team.source("first").await.unwrap().replace("'first'", "'clone'")).await.unwrap();
     finish(&team, 3).await;
     assert_eq!(authors(&team, "clone").await, [3, 3]);
+}
+
+async fn an_edit_that_mends_or_brings_a_finding_starts_anew(database: &Database) {
+    let team = database.open().await;
+    let run_faulty = async |code, points| {
+        let source =
+            file(&team, "own", code, points).await + "findings = ['it repeats; mend it']\n";
+        team.submit(&source).await.unwrap();
+        finish(&team, code).await;
+        authors(&team, "own").await
+    };
+    assert_eq!(run_faulty(1, 1).await, [1]);
+    assert_eq!(run_faulty(2, 2).await, [1, 2]);
+    assert_eq!(run(&team, "own", 3, 2).await, [3, 3]);
+    assert_eq!(run_faulty(4, 3).await, [4, 4, 4]);
+    assert_eq!(run(&team, "own", 3, 3).await, [3, 3, 3]);
 }
 
 async fn a_merge_mixes_no_code_even_under_one_name(database: &Database) {
