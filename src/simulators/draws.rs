@@ -10,6 +10,9 @@ use bmust_worker::code::probe::{Repeat, Summary, has_many_digits, is_time, would
 const RELATIVE_TOLERANCE: f64 = 1e-9;
 /// So many values from one seed are all equal only if they are not drawn.
 const TRIALS_TO_TELL_A_CONSTANT: u64 = 4;
+/// A search for a threshold goes no lower either.
+const LOWEST_SNR_DB: f64 = -30.0;
+const MAX_HALVINGS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Flaw {
@@ -119,6 +122,30 @@ impl Calls {
             && !resized(TRIALS_TO_TELL_A_CONSTANT)
                 .is_some_and(|it| it.outputs.values().all(is_constant))
     }
+}
+
+/// Noise that was drawn once, as the module loaded or from a fixed seed in a C library, shows in no
+/// generator. The errors show it, at an SNR where some trials fail and some do not.
+///
+/// `call` takes which of two seeds to use, and the SNR.
+pub(super) fn flaw_below(
+    snr_db: f64,
+    mut call: impl FnMut(usize, f64) -> Option<Reply>,
+) -> Option<Flaw> {
+    let (mut low, mut high) = (LOWEST_SNR_DB.min(snr_db), snr_db);
+    for _ in 0..MAX_HALVINGS {
+        let middle = (low + high) / 2.0;
+        let outputs = call(0, middle)?.outputs;
+        let errors = outputs.get("error")?;
+        match errors.iter().sum::<f64>() / errors.len() as f64 {
+            ..0.1 => high = middle,
+            0.9.. => low = middle,
+            _ => {
+                return Summary::new(&outputs).repeat(&call(1, middle)?.outputs).map(Flaw::Repeats);
+            }
+        }
+    }
+    None
 }
 
 fn streams(reply: &Reply) -> impl Iterator<Item = &String> {

@@ -11,12 +11,17 @@ use bmust_common::{Evidence, Point, Study, Task};
 use bmust_worker::code::Reply;
 
 use super::cost::{self, Sampled, Times};
-use super::draws::{Calls, Flaw};
+use super::draws::{self, Calls, Flaw};
 use super::probes::{self, Failed, Probes, Simulator};
 
+const SNR_DB: &str = "snr_db";
 const SPARE_TIME: Duration = Duration::from_millis(400);
 /// A spare call that takes this long is ended: its point is far slower than the study's first.
 const SPARE_CALL_LIMIT: Duration = Duration::from_millis(500);
+/// For calls at lower SNRs, which only code with no visible draws gets.
+const LOWER_SNR_TIME: Duration = Duration::from_millis(300);
+/// Enough to tell a repeat from chance where errors are frequent.
+const LOWER_SNR_TRIALS: u64 = 200;
 /// Of each study, besides its first.
 const MAX_OTHER_POINTS: usize = 8;
 /// How much larger each call is than the last, while `check` measures the cost.
@@ -91,13 +96,22 @@ pub(super) struct FirstCalls<'a> {
     probes: Probes<'a>,
     /// Until one fails. Some code takes only its own `batch`, or keeps arrays of the first size.
     takes_small_calls: bool,
+    /// Some call has drawn from no generator that can be seen.
+    shows_no_draws: bool,
     examined: Examined,
 }
 
 impl<'a> FirstCalls<'a> {
     pub(super) fn new(simulator: Simulator<'a>, scrutiny: Scrutiny) -> Self {
         let (probes, examined) = (Probes::new(simulator), Examined::default());
-        Self { simulator, scrutiny, probes, takes_small_calls: true, examined }
+        Self {
+            simulator,
+            scrutiny,
+            probes,
+            takes_small_calls: true,
+            shows_no_draws: false,
+            examined,
+        }
     }
 
     /// The error is the reason why the campaign should not start.
@@ -112,6 +126,9 @@ impl<'a> FirstCalls<'a> {
         self.probes.note_saved_files();
         self.probes.limit = Some(SPARE_CALL_LIMIT);
         self.use_spare_time(&mut tried);
+        if self.shows_no_draws {
+            self.try_lower_snrs(&mut tried);
+        }
         self.probes.limit = None;
         if self.scrutiny == Scrutiny::Check {
             tried.iter_mut().try_for_each(|one| self.measure(one)).map_err(|it| it.reason)?;
@@ -208,6 +225,7 @@ impl<'a> FirstCalls<'a> {
             Err(_) => return Ok((first, None)),
         };
         let elsewhere = if beside.is_some() { elsewhere } else { self.probes.call_second(&other) };
+        self.shows_no_draws |= second.remarks.streams.as_ref().is_none_or(BTreeSet::is_empty);
         let calls = Calls { trials, first, second, elsewhere };
         let resized = |trials| {
             let reply = self.probes.call(&site.point, &site.call(0, trials), None).0;
@@ -270,6 +288,30 @@ impl<'a> FirstCalls<'a> {
             }
         }
         Some(())
+    }
+
+    /// No study asks for these SNRs, so what the code raises or looks for there does not count.
+    fn try_lower_snrs(&mut self, tried: &mut [Tried<'_>]) {
+        let (end, sought) = (Instant::now() + LOWER_SNR_TIME, self.probes.sought.clone());
+        let is_open = |it: &&mut Tried| it.flaw.is_none() && it.first.outputs.contains_key("error");
+        for Tried { site, times, flaw, .. } in tried.iter_mut().filter(is_open) {
+            let Some(snr_db) = site.calls[0].arguments.get(SNR_DB).and_then(|it| it.as_f64())
+            else {
+                continue;
+            };
+            let trials =
+                cost::size_up_to(site.batch(), LOWER_SNR_TRIALS).max(self.first_size(site));
+            *flaw = draws::flaw_below(snr_db, |index, snr_db| {
+                let left = end.saturating_duration_since(Instant::now()).as_secs_f64();
+                if times.clock.at(trials) >= left || !self.probes.are_ready() {
+                    return None;
+                }
+                let mut call = site.call(index, trials);
+                call.arguments.insert(SNR_DB.into(), snr_db.into());
+                Some(self.probes.call(&site.point, &call, None).0.ok()?.0)
+            });
+        }
+        self.probes.sought = sought;
     }
 
     /// The largest call of which three fit in before `end`, unless that is smaller than the last.

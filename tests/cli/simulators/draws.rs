@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{Write, stderr};
 use std::process::Command;
 
-use super::{bmust, campaign, has_octave, has_python, number, rows, simulator};
+use super::{bmust, campaign, has, has_octave, has_python, number, rows, simulator};
 use crate::support::Lab;
 
 const TWO_BATCHES: &str = "kind = 'mean'\nof = 'x'\nstop.max_trials = 2000";
@@ -44,10 +44,13 @@ fn each_way_to_repeat_or_lose_the_seed_is_named() {
         return;
     }
     let (lazy, book) = ("kept = []", "kept[:] = kept or [np.random.randn()]");
+    let restored = "old = np.random.get_state(); np.random.seed(3); noise = np.random.randn(n); \
+                    np.random.set_state(old)";
     for (top, body, finding) in [
         ("", "noise = rng.normal(size=n) * np.random.default_rng(1).random(n) / 9", REPEATS),
         ("", "noise = [random.Random(trial).random() for trial in range(n)]", REPEATS),
         ("", "noise = [np.random.seed(3) or np.random.randn() for _ in range(n)]", REPEATS),
+        ("", restored, REPEATS),
         (lazy, "kept[:] = kept or [np.random.RandomState(1)]; noise = kept[0].randn(n)", REPEATS),
         (lazy, &format!("{book}; noise = kept[0] + np.random.randn(n)"), DIFFERS),
     ] {
@@ -58,6 +61,23 @@ fn each_way_to_repeat_or_lose_the_seed_is_named() {
                       gain = np.random.rand()\ndef simulate(n, rng):\n    return {'x': gain * rng.random(n)}\n";
     bmust(&simulator("sim.py", from_clock, TWO_BATCHES), "submit campaign.toml")
         .ended(0, &[DIFFERS]);
+}
+
+#[test]
+fn noise_that_is_drawn_once_is_found_at_a_lower_snr() {
+    if !has_python() {
+        return;
+    }
+    let submit = |noise: &str| {
+        let code = format!(
+            "import numpy as np\nonce = np.random.randn(1000, 50)\ndef simulate(n, snr_db):\n    \
+             return {{'error': ({noise} > 10 ** (snr_db / 20)).any(axis=1)}}\n"
+        );
+        let lab = simulator("sim.py", &code, "kind = 'bler'\nsnr_db = 20");
+        bmust(&lab, "submit campaign.toml --strict")
+    };
+    submit("once[:n]").ended(2, &[REPEATS]);
+    submit("np.full((n, 1), once.std())").succeeded();
 }
 
 #[test]
@@ -147,19 +167,28 @@ fn forked_children_draw_apart_and_a_copied_generator_is_named() {
         .ended(0, &["repeats trials within a call"]);
 }
 
-/// These libraries are too large to ask of every machine, so the test never insists on them.
 #[test]
-fn pytorch_and_numba_follow_the_seed_from_their_import_on() {
-    let torch = "import torch\nnet = torch.nn.Linear(4, 1)\ndef simulate(n):\n    return {'x': net(torch.randn(n, 4))}\n";
-    let numba = "import numba\nimport numpy as np\n@numba.njit\ndef noise(n):\n    return np.random.randn(n)\n\
-                 def simulate(n):\n    return {'x': noise(n)}\n";
-    for (library, code) in [("torch", torch), ("numba", numba)] {
-        let import = Command::new("python3").args(["-c", &format!("import {library}")]).output();
-        if import.is_ok_and(|ending| ending.status.success()) {
-            let (_, [one, other]) = means_of_two_seeds(code);
-            assert_ne!(one, other);
-        } else {
-            writeln!(stderr(), "SKIPPED: Python has no {library}").ok();
-        }
+fn numba_follows_the_seed() {
+    if !has("python3", &["-c", "import numba"], "Numba") {
+        return;
     }
+    let (_, [one, other]) = means_of_two_seeds(
+        "import numba\nimport numpy as np\n@numba.njit\ndef noise(n):\n    return np.random.randn(n)\n\
+         def simulate(n):\n    return {'x': noise(n)}\n",
+    );
+    assert_ne!(one, other);
+}
+
+/// PyTorch is too large to ask of every machine, so the test never insists on it.
+#[test]
+fn pytorch_follows_the_seed_from_its_import_on() {
+    let import = Command::new("python3").args(["-c", "import torch"]).output();
+    if !import.is_ok_and(|ending| ending.status.success()) {
+        writeln!(stderr(), "SKIPPED: Python has no PyTorch").ok();
+        return;
+    }
+    let (_, [one, other]) = means_of_two_seeds(
+        "import torch\nnet = torch.nn.Linear(4, 1)\ndef simulate(n):\n    return {'x': net(torch.randn(n, 4))}\n",
+    );
+    assert_ne!(one, other);
 }

@@ -32,7 +32,7 @@ impl Repeat {
             Self::Batch => {
                 "draws the same values for two seeds, so it repeats one batch for ever and its \
                  intervals are too narrow; remove any `seed(0)` or `default_rng(0)` from the \
-                 function, and draw from the generator or the seed that each call is given"
+                 function, and in each call draw anew from the generator or the seed that it is given"
             }
             Self::Trials => {
                 "repeats trials within a call, so its intervals are too narrow; give each process \

@@ -58,8 +58,11 @@ def begin_load() -> None:
         time.time = lambda: clock() + CLOCK_SHIFT_SECONDS
     sought.install()
     watch_new_bit_generators()
-    for module, generator in zip((np.random, random), seeding.global_generators):  # noqa: B905
-        vars(module)["seed"] = ending_a_stream(module.seed, generator)
+    setters = ((np.random, "set_state"), (random, "setstate"))
+    for (module, setter), generator in zip(setters, seeding.global_generators):  # noqa: B905
+        # Tidy code puts the state back after its fixed seed, which would hide what it has drawn.
+        for name in ("seed", setter):
+            vars(module)[name] = ending_a_stream(getattr(module, name), generator)
     copyreg.pickle(np.random.Generator, reduce_generator)
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=watch_child)
