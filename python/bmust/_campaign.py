@@ -7,14 +7,15 @@ import inspect
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import tomli_w
 
 from ._cells import CellModule
-from ._definitions import Unsendable
+from ._definitions import Unsendable, assigned_attributes
 from ._numbers import tidy, tidy_ranges
 
 Campaign: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -57,10 +58,12 @@ def _with_file(model: Any, campaign: str, files: ExitStack) -> Any:
     function = model.get("python") if isinstance(model, Mapping) else None
     if not callable(function):
         return model
-    if inspect.isfunction(function) and function.__module__ != "__main__":
+    settings = _settings_of_local_modules()
+    is_imported = inspect.isfunction(function) and function.__module__ != "__main__"
+    if is_imported and not (settings and _local_source(function.__module__.partition(".")[0])):
         return {**model, "python": _reference(function)}
     try:
-        module = CellModule(function)
+        module = CellModule(function, settings)
     except Unsendable as error:
         name = getattr(function, "__name__", "the function")
         raise ValueError(f"`{name}` cannot be sent to the workers: {error}") from error
@@ -74,6 +77,18 @@ def _with_file(model: Any, campaign: str, files: ExitStack) -> Any:
     listed = [listed] if isinstance(listed, str | os.PathLike) else list(listed)
     local = [name for name in map(_local_source, sorted(module.imports)) if name]
     return {**model, "python": f"{path.name}:{module.function}", "files": listed + local or None}
+
+
+def _settings_of_local_modules() -> dict[str, Any]:
+    """What cells have set, as in `params.GAIN = 2`. A new import of that module would lack it."""
+    namespace, settings = vars(sys.modules["__main__"]), {}
+    for target in assigned_attributes(namespace):
+        root, _, path = target.partition(".")
+        module = namespace.get(root)
+        if inspect.ismodule(module) and _local_source(module.__name__.partition(".")[0]):
+            with suppress(AttributeError):
+                settings[target] = attrgetter(path)(module)
+    return settings
 
 
 def _local_source(module: str) -> str | None:

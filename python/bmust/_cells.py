@@ -11,6 +11,7 @@ import ast
 import dataclasses
 import enum
 import sys
+from collections.abc import Mapping
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -33,9 +34,12 @@ class _NotYet(Exception):
 
 
 class CellModule:
-    """`text` defines `function`, and imports the top-level modules `imports`."""
+    """`text` defines `function`, and imports the top-level modules `imports`.
 
-    def __init__(self, function: Any) -> None:
+    It also makes the `settings`, which are values for names such as `params.GAIN`.
+    """
+
+    def __init__(self, function: Any, settings: Mapping[str, Any] | None = None) -> None:
         self._namespace = vars(sys.modules["__main__"])
         self._speller = Speller(self._name_of)
         self._imports: set[str] = set()
@@ -50,6 +54,9 @@ class CellModule:
         self.function = self._name_of(function) or self._fresh("simulate")
         if self.function not in self._bound:
             self._assign(self.function, function)
+        for target, value in (settings or {}).items():
+            self._bind_globals(_statement(target))
+            self._deferred.append((target, value))
         for target, value in self._deferred:
             (self._assign if "." in target else self._bind)(target, value)
         loader = [LOADER] * self._speller.needs_loader

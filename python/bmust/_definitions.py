@@ -6,6 +6,7 @@ import ast
 import dis
 import inspect
 import linecache
+import re
 from collections.abc import Iterator, Mapping
 from types import CodeType, FunctionType
 from typing import Any, TypeAlias
@@ -32,15 +33,23 @@ def function_node(function: FunctionType) -> FunctionNode:
 def class_node(kind: type, namespace: Mapping[str, Any]) -> ast.ClassDef:
     """A method tells which cell it came from. A class with none is the last of its name."""
     methods = [inner.__code__ for item in vars(kind).values() if (inner := innermost(item))]
-    cells = [*namespace.get("_ih", []), _text(namespace.get("__file__", ""))]
     places = [(_text(code.co_filename), code) for code in methods]
-    for text, method in [*places, *((cell, None) for cell in reversed(cells))]:
+    for text, method in [*places, *((cell, None) for cell in reversed(_cells(namespace)))]:
         for node in reversed(_nodes(text)):
             if not isinstance(node, ast.ClassDef) or node.name != kind.__name__:
                 continue
             if method is None or any(_defines(item, method) for item in node.body):
                 return node
     raise Unsendable("its text is not known; define it with `class`, in a cell with no `%%`")
+
+
+def assigned_attributes(namespace: Mapping[str, Any]) -> list[str]:
+    """Such as `params.GAIN`, for each that a cell assigns to, as a whole or by an index."""
+    found = set()
+    for node in (node for text in _cells(namespace) for node in _nodes(text)):
+        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(node.ctx, ast.Store):
+            found.add(ast.unparse(node).partition("[")[0])
+    return sorted(name for name in found if re.fullmatch(r"\w+(\.\w+)+", name))
 
 
 def wrappers(value: Any) -> list[Any]:
@@ -73,6 +82,10 @@ def global_names(statement: ast.stmt) -> dict[str, bool]:
 
     at_once = read("from __future__ import annotations\n", inspect.CO_OPTIMIZED)
     return {name: name in at_once for name in sorted(read("", 0))}
+
+
+def _cells(namespace: Mapping[str, Any]) -> list[str]:
+    return [*namespace.get("_ih", []), _text(namespace.get("__file__", ""))]
 
 
 def _text(filename: str) -> str:

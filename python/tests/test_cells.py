@@ -107,6 +107,15 @@ def test_a_cell_is_named_by_what_it_uses(cell):
     assert not list(Path().glob("cell_*"))
 
 
+def test_what_a_cell_sets_in_a_module_beside_it_comes_along(cell):
+    Path("tuned.py").write_text(
+        "GAIN, TAPS = 1, [1]\ndef simulate(n): return {'x': [GAIN * TAPS[0]] * n}"
+    )
+    imported = cell("import tuned as t\nt.GAIN = 2\nt.TAPS[0] += 2\nf = t.simulate")
+    own = cell("def f(n): return t.simulate(n)")
+    assert [bmust.run(campaign(it))["mean"].x.item() for it in (imported, own)] == [6, 6]
+
+
 def test_every_session_writes_the_same_module(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
