@@ -69,7 +69,9 @@ if (form) {
   // nothing of the files that were submitted meanwhile.
   addEventListener("pageshow", () => {
     const { seen } = form.elements;
-    if (!seen) return;
+    // The answer to a submission holds the typed text itself. A state would turn its reload into a
+    // request for a fresh page.
+    if (!seen || form.hasAttribute("data-unsaved")) return;
     if (text.value !== text.defaultValue && history.state?.seen) seen.value = history.state.seen;
     history.replaceState({ seen: seen.value }, "");
     numberLines();

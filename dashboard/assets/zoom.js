@@ -142,6 +142,9 @@ function endDrag() {
   band.hidden = true;
 }
 
+// The end that was last taken from the drawing.
+let filledIn = {};
+
 // A range needs both ends, so an empty one is taken from the drawing. Emptying an end, with no
 // other change, undoes the range.
 function applyTypedRange(letter) {
@@ -155,6 +158,7 @@ function applyTypedRange(letter) {
     if (isUndone) field.value = "";
     if (isUndone || field.value || !axis) return;
     field.value = spell(axis)[end];
+    filledIn = { name: field.name, value: field.value };
     if (field === document.activeElement) field.select();
   });
   applyView(form());
@@ -206,6 +210,12 @@ function listen() {
     const letter = letterOf(target);
     if (letterOf(relatedTarget ?? document.activeElement) !== letter) applyTypedRange(letter);
   });
+  // Digits that the user did not type give way to those that are typed next.
+  for (const type of ["focusin", "click"]) {
+    document.addEventListener(type, ({ target }) => {
+      if (letterOf(target) && target.name === filledIn.name && target.value === filledIn.value) target.select();
+    });
+  }
   markPanning();
 }
 

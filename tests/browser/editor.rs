@@ -46,6 +46,7 @@ async fn a_file_that_was_submitted_meanwhile_is_replaced_only_knowingly() {
             assert_eq!(browser.text(typed).await, file(name, 1));
             assert_eq!(stored(name).await, file(name, theirs));
         }
+        assert!(browser.evaluate("history.state").await.is_null(), "a reload would lose the text");
         site.submit(&file("unrelated", 9)).await;
         browser.click("Submit all the same").await;
         browser.wait_until("location.pathname.endsWith('figures')").await;

@@ -141,6 +141,14 @@ async fn nothing_fills_a_field_of_a_range_under_the_typing() {
 
     browser.fill("[name=x_min]", ENTER).await;
     wait_for_x(&browser, [0.0, 4.16]).await;
+
+    // An end that was filled in is replaced by what is typed there.
+    browser.fill("[name=x_min]", &format!("2{ENTER}")).await;
+    browser.wait_until("location.search.includes('x_min=2&x_max=')").await;
+    browser.click_on("[name=x_max]", 1).await;
+    browser.type_text("3").await;
+    browser.press(ENTER).await;
+    wait_for_x(&browser, [2.0, 3.0]).await;
     assert_quiet(&browser, &site.origin).await;
 }
 

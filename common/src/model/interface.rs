@@ -88,6 +88,12 @@ pub trait ErrorModel {
         0.0
     }
 
+    /// About where a search for this BLER will end, for warnings that depend on the SNR.
+    #[doc(hidden)]
+    fn expected_snr_db(&self, _settings: &Settings, _bler: f64) -> Option<f64> {
+        None
+    }
+
     /// The columns of what follows from the keys with no trial, such as the spectral efficiency.
     fn property_columns(&self) -> Vec<Column> {
         Vec::new()

@@ -69,11 +69,11 @@ const KNOWN_FAULTS: &[KnownFault] = &[
 
 const ERRORS_OUTSIDE_THE_TILT: &str = "importance sampling does not aim at errors on channels that \
     are strong as a whole, so rates may be too low, and far below 1e-4 by orders of magnitude. Such \
-    errors come from precoding, `symbol` cancellation, the time-domain waveform, channel estimation \
+    errors come from precoding, a layer that stays superposed, the time-domain waveform, channel estimation \
     on NR and below 15 kHz, a fade of one part of the allocation, and a decoder's own floor";
 
 fn has_fast_turbo_decoder(row: StoredRow) -> bool {
-    !(row.is("cancellation", "symbol")
+    !((row.is("cancellation", "symbol") && row.number("alpha") > 0.0)
         || row.has("assumed_delay_spread_ns")
         || row.has("assumed_doppler_hz"))
 }
@@ -85,6 +85,7 @@ fn has_errors_outside_the_tilt(row: StoredRow) -> bool {
         && (row.number("transmit_antennas") > 1.0
             || row.number("antennas") == 1.0
             || row.is("cancellation", "symbol")
+            || row.is("cancellation", "off")
             || row.is("waveform", "time-domain")
             || (estimates && is_unrated)
             || row.number("bler") < 1e-4

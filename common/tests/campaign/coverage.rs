@@ -16,7 +16,7 @@ const SHARED_KEYS: Keys = &[
     ("layer", "'unicast' 'unicast' 'unicast' 'broadcast'"),
     ("scheme", "'om' 'om' 'bmust'"),
     ("share", "0.5 1"),
-    ("alpha", "0.05 0.7 0.8 0.9"),
+    ("alpha", "0.05 0.35 0.6 0.65 0.7 0.8 0.9"),
     ("superposition", "'sum' 'gray'"),
     ("broadcast_mcs", "0 1 2 3 5 9"),
     ("unicast_mcs", "0 2 4 6 8 10 12 14 16 18 20 22 23 24"),

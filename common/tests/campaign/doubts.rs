@@ -37,7 +37,9 @@ fn a_known_fault_touches_only_its_versions_and_its_settings() {
     let large = "unicast_prbs = 25";
     let symbol = "cancellation = 'symbol'\nsampling = 'importance'";
     let nr = "model = 'nr-link'\nsampling = 'importance'";
-    let table: [(&str, &str, &str, &[&str]); 19] = [
+    let table: [(&str, &str, &str, &[&str]); 21] = [
+        (second, "bler", "cancellation = 'symbol'\nalpha = 0", &[FLOOR, BER]),
+        (first, "bler", "cancellation = 'off'\nsampling = 'importance'", &[TILT]),
         (second, "bler", large, &[FLOOR, BER]),
         (second, "threshold", large, &[FLOOR]),
         (second, "bler", "unicast_prbs = 1", &[FLOOR]),

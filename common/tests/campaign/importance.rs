@@ -52,6 +52,8 @@ fn a_study_with_little_to_gain_or_with_errors_outside_the_tilt_runs_the_plain_tr
         ("bler", &rare("model = \"nr-link\"\ntransmit_antennas = 2")),
         ("bler", &rare(&format!("model = \"nr-link\"\n{symbol}"))),
         ("bler", &rare(symbol)),
+        ("bler", &rare(&symbol.replace("symbol", "off"))),
+        ("bler", &rare(&format!("model = \"nr-link\"\n{}", symbol.replace("symbol", "off")))),
         ("bler", "snr_db = [2, 4]"),
         ("bler", "snr_db = [2, 30]\nchannel = \"tdl-d\"\nstop.max_blocks = 1000"),
         ("threshold", "target_bler = 0.1\ntolerance_db = 0.3"),
@@ -85,6 +87,15 @@ fn sampling_turns_plain_where_the_tilt_would_miss_errors() {
     let distant = "allocation = \"distributed\"\nsnr_db = 45\nunicast_mcs = 14";
     assert!(decoded_share(&format!("{distant}\nchannel = \"rayleigh\"\ndoppler_hz = 0")) < 1.0);
     assert_eq!(decoded_share(&format!("{distant}\ndoppler_hz = 5")), 1.0);
+}
+
+#[test]
+fn the_floor_under_a_superposed_layer_is_not_missed() {
+    let link =
+        "bandwidth_mhz = 1.4\nchannel = \"rayleigh\"\ndoppler_hz = 5\nalpha = 0.61\nsnr_db = 40";
+    let lines = format!("{WEIGHTED}{link}\nstop.max_blocks = 50000");
+    // Plain sampling gives 1e-4, and deep fades alone make 1e-6.
+    assert!(results(1, "bler", &lines, ["bler_high"])[0] > 7e-5);
 }
 
 #[test]

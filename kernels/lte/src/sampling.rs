@@ -11,7 +11,7 @@ use bmust_phy::sampling::{
 use bmust_phy::simd::VectorPath;
 
 use crate::chain::LteChain;
-use crate::config::{Estimation, Layer, LinkConfig, Sampling};
+use crate::config::{Cancellation, Estimation, Layer, LinkConfig, Sampling};
 use crate::front_end::FrontEnd;
 use crate::receiver::Subframes;
 
@@ -28,9 +28,12 @@ impl<'a> Sampled<'a> {
                 && !config.has_steady_paths()
                 && config.parts(config.layer) == 1
         };
-        // The rating knows neither wrong hard decisions nor an estimator that reads earlier
-        // subframes, so those lose blocks on channels that it takes for good.
-        let errs_on_good_channels = config.cancels_symbols() || config.earlier_subframes() > 0;
+        // The rating knows neither a broadcast layer that stays on the unicast one, nor an estimator
+        // that reads earlier subframes. So those lose blocks on channels that it takes for good.
+        let keeps_broadcast = config.layer == Layer::Unicast
+            && config.power(Layer::Broadcast) > 0.0
+            && config.cancellation != Cancellation::Codeword;
+        let errs_on_good_channels = keeps_broadcast || config.earlier_subframes() > 0;
         (config.sampling == Sampling::Importance && !errs_on_good_channels && can_fade())
             .then_some(Self(config))
     }

@@ -4,7 +4,7 @@ use bmust_phy::sampling::{Cause, LayerMetrics, SampledLink};
 use bmust_phy::simd::VectorPath;
 
 use crate::chain::Chain;
-use crate::config::{Cancellation, Layer, LinkConfig, Sampling};
+use crate::config::{Layer, LinkConfig, Sampling};
 use crate::rating::layer_metrics;
 
 /// A configuration under importance sampling, whose channel can be tilted.
@@ -15,11 +15,14 @@ impl<'a> Sampled<'a> {
     pub(crate) fn of(config: &'a LinkConfig) -> Option<Self> {
         let can_fade = || config.statistics().paths.line_of_sight == 0.0;
         // These lose blocks on channels that the tilt takes for good. A wrong block that passes its
-        // CRC ends HARQ early, a precoder can cancel a strong channel, and a wrong hard decision
-        // spoils a symbol. HARQ also reports first transmissions, which fail on ordinary channels.
-        let errs_on_good_channels = config.transmissions > 1
-            || config.transmit_antennas > 1
-            || config.cancellation_in_use() == Cancellation::Symbol;
+        // CRC ends HARQ early, a precoder can cancel a strong channel, and a broadcast layer that is
+        // not decoded stays on the unicast one. HARQ also reports first transmissions, which fail
+        // on ordinary channels.
+        let keeps_broadcast = config.layer == Layer::Unicast
+            && config.power(Layer::Broadcast) > 0.0
+            && !config.cancels_codeword();
+        let errs_on_good_channels =
+            config.transmissions > 1 || config.transmit_antennas > 1 || keeps_broadcast;
         (config.sampling == Sampling::Importance && !errs_on_good_channels && can_fade())
             .then_some(Self(config))
     }

@@ -8,7 +8,9 @@ mod tests;
 use std::ops::Range;
 
 use bmust_lte::VectorPath;
-use bmust_nr::{ConfigError, KERNEL_VERSION, Layer, Link, LinkConfig, Scheme, limits};
+use bmust_nr::{
+    ChannelProfile, ConfigError, KERNEL_VERSION, Layer, Link, LinkConfig, Scheme, limits,
+};
 use bmust_phy::sampling::{MAX_WEIGHT, Plan, Survey};
 
 use self::outcomes::Outcomes;
@@ -46,7 +48,8 @@ impl Model for NrLink {
     }
 
     fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
-        let snr_db = highest_snr_db(settings).unwrap_or_else(|| self.start_snr_db(settings));
+        // A search has no SNR, and asks again with the one that it expects.
+        let Some(snr_db) = highest_snr_db(settings) else { return Vec::new() };
         let cautions = keys::config(settings).cautions(snr_db).into_iter().map(conflict);
         let others = [
             mirrored_signs(settings),
@@ -131,6 +134,19 @@ impl ErrorModel for NrLink {
 
     fn start_snr_db(&self, settings: &Settings) -> f64 {
         10.0 * libm::log10(least_snr(&keys::config(settings))) + START_MARGIN_DB
+    }
+
+    /// Shannon's limit, and a rule of thumb for the code and the fading.
+    fn expected_snr_db(&self, settings: &Settings, bler: f64) -> Option<f64> {
+        const CODE_GAP_DB: f64 = 3.0;
+        const FADING_DB_PER_DECADE: f64 = 6.0;
+        let config = keys::config(settings);
+        let branches = (config.antennas + 1).saturating_sub(config.streams).max(1) as f64;
+        let diversity = branches * config.transmissions as f64;
+        let decades = if config.channel == ChannelProfile::Awgn { 0.0 } else { -libm::log10(bler) };
+        let limit_db =
+            10.0 * libm::log10(least_snr(&config) / config.antennas as f64 * config.streams as f64);
+        Some(limit_db + CODE_GAP_DB + FADING_DB_PER_DECADE * decades / diversity)
     }
 
     fn property_columns(&self) -> Vec<Column> {

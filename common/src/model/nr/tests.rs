@@ -70,6 +70,14 @@ fn interference_that_is_left_out_is_a_warning_where_it_would_matter() {
     assert_eq!(warnings("threshold", "unicast_mcs = 0\ndoppler_hz = 1000"), "");
     assert!(warnings("bler", "unicast_mcs = 0\ndoppler_hz = 1000\nsnr_db = 20").contains("(ICI)"));
 
+    let late = "channel = \"tdlc300\"\nsubcarrier_spacing_khz = 60\nunicast_mcs = 4\nantennas = 1";
+    assert!(warnings("threshold", &format!("{late}\ntarget_bler = 1e-4")).contains("(ISI)"));
+    assert_eq!(warnings("threshold", &format!("{late}\ntarget_bler = 0.5")), "");
+    assert!(
+        warnings("threshold", "unicast_mcs = 28\nunicast_prbs = 1\nsymbols = 4\ndmrs_symbols = 1")
+            .contains("code rate")
+    );
+
     let everyday = "channel = \"tdlc300\"\ndoppler_hz = 100\nsubcarrier_spacing_khz = 30\nsnr_db =";
     assert_eq!(warnings("bler", &format!("{everyday} [5, 25]")), "");
     let late = warnings("bler", &format!("{everyday} [5, 30]"));

@@ -136,6 +136,15 @@ impl Kind for Threshold {
         Ok(())
     }
 
+    fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
+        let Some(snr_db) = self.0.errors().expected_snr_db(settings, target(settings)) else {
+            return Vec::new();
+        };
+        let mut at_threshold = settings.clone();
+        at_threshold.set(&SNR_DB, snr_db);
+        self.0.0.warnings(&at_threshold)
+    }
+
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
         let link = self.0.errors();
         let (bler, tolerance_db) = (target(settings), settings.number(&TOLERANCE_DB));

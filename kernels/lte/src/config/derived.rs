@@ -223,13 +223,6 @@ impl LinkConfig {
             && !self.knows_broadcast
     }
 
-    /// Whether the unicast receiver subtracts hard decisions on the broadcast symbols.
-    pub(crate) fn cancels_symbols(&self) -> bool {
-        self.layer == Layer::Unicast
-            && self.cancellation == Cancellation::Symbol
-            && self.power(Layer::Broadcast) > 0.0
-    }
-
     pub(crate) fn prbs(&self, layer: Layer) -> Prbs {
         let grid = self.numerology().grid(self.band_prbs(), 1);
         match (layer, self.allocation) {

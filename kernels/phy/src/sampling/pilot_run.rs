@@ -4,6 +4,7 @@ use std::array;
 
 use super::blind_spots::Population;
 use super::cause::LayerMetrics;
+use super::floor::Floor;
 use super::forecast::{Aim, Losses, Rated, Rater, each_lane};
 use super::proposal::{Proposal, SHARES, Target};
 use super::rating::Shape;
@@ -242,6 +243,7 @@ impl PilotRun<'_> {
     fn find_blind_spots(&mut self, waterfall: Waterfall, aims: &mut [Aim; 3]) {
         /// A short run, which misses the most.
         const RUN_ERRORS: f64 = 100.0;
+        const ALL_MISSED: f64 = 1e6;
         const RUNG_DB: f64 = 9.0;
         let (coefficients, path) = (self.rater.coefficients.len(), self.rater.path);
         let mut population = Population::new(coefficients, self.rater.key, path);
@@ -259,9 +261,22 @@ impl PilotRun<'_> {
                 true => {
                     population.missed_share(metrics, &eesm, &mixture, RUN_ERRORS * aim.variance)
                 }
-                false => f64::MAX,
+                false => ALL_MISSED,
             };
         }
+    }
+
+    /// The chance that a fair channel loses its block to a layer that is still superposed. No
+    /// channel is good enough to escape that, so no tilt finds these errors.
+    fn floor_under_other_layer(&self, waterfall: Waterfall, offset_db: f64) -> f64 {
+        let LayerMetrics { directions, budget, .. } = &self.rater.metrics;
+        if budget.interference == 0.0 {
+            return 0.0;
+        }
+        let gain = directions.mean(Tilt::default()).energy / budget.energy_per_gain;
+        let margin = self.rater.eesm(offset_db, self.rater.shape).true_margin(gain, waterfall);
+        let log_floor = f64::from(Floor::of(budget).log_chance(margin as f32));
+        libm::exp(log_floor.max(-margin).min(0.0))
     }
 
     /// Steps away from the link's SNR both ways, each time from the tilt that suited the last.
@@ -301,9 +316,14 @@ impl PilotRun<'_> {
         if matters {
             self.find_blind_spots(waterfall, &mut aims);
         }
+        let waterfall = Waterfall { width: waterfall.width * self.rater.caution, ..waterfall };
+        for (near, aim) in aims.iter_mut().enumerate() {
+            let floor = self.floor_under_other_layer(waterfall, (near as f64 - 1.0) * STEP_DB);
+            aim.missed += floor / libm::exp(all[steps_down - 1 + near].0.log_bler);
+        }
         Findings {
             shape: self.rater.shape,
-            waterfall: Waterfall { width: waterfall.width * self.rater.caution, ..waterfall },
+            waterfall,
             aims,
             log_blers: all.iter().map(|(losses, _)| losses.log_bler).collect(),
             steps_down,

@@ -6,6 +6,7 @@ use std::f32::consts::LOG2_E;
 use num_complex::Complex32;
 
 use super::estimation_error::EstimationError;
+use super::waterfall::Waterfall;
 use crate::channel::{AntennaCorrelation, Fading};
 use crate::combiner::LEAST_GAIN;
 use crate::grid::{Element, Prbs};
@@ -139,6 +140,17 @@ impl Eesm {
             floor: budget.floor as f32,
             bias: shape.bias as f32,
         }
+    }
+
+    /// How far a flat channel of this gain lies past the waterfall's edge, in its widths. Under
+    /// another layer that has a limit, which the quality hides: the SINR stops rising.
+    pub(super) fn true_margin(&self, gain: f64, waterfall: Waterfall) -> f64 {
+        let saturation = f64::from(self.interference / self.scale);
+        let headroom = |snr: f64| 1.0 / (1.0 + saturation * snr);
+        let (snr, edge) =
+            (gain * f64::from(self.scale / self.disturbance()), libm::exp(waterfall.edge));
+        libm::log(snr * headroom(snr) / (edge * headroom(edge)))
+            / (waterfall.width * headroom(edge))
     }
 
     /// The noise and the floor together.

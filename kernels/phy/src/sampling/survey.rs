@@ -203,8 +203,7 @@ impl Findings {
             level: between(from.level, to.level),
             variance: between(from.variance, to.variance),
             effort: between(from.effort, to.effort),
-            missed: (from.missed + (to.missed - from.missed) * along)
-                .max(from.missed.min(to.missed)),
+            missed: between(from.missed.max(1e-3), to.missed.max(1e-3)),
         }
     }
 }
