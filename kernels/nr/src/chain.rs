@@ -37,14 +37,16 @@ impl Chain {
         let (transmitter, channel) =
             (Transmitter::new(config, &slot, path)?, Channel::new(config, &slot, path));
         let signal = Signal { slot: &slot, transmitter: &transmitter, channel: &channel };
+        let receiver = Receiver::new(config, signal, path)?;
         Ok(Self {
             path,
-            receiver: Receiver::new(config, signal, path)?,
             decoder: TransportDecoder::new(
                 &transmitter.counted.format,
                 config.iterations.into(),
+                receiver.resolution,
                 path,
             ),
+            receiver,
             counts_cancelled: true,
             slot,
             transmitter,

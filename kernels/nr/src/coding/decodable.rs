@@ -3,7 +3,7 @@
 use bmust_phy::simd::VectorPath;
 
 use super::format::TransportFormat;
-use super::ldpc::{LdpcDecoder, MAX_MESSAGE, Stop, WIDTH};
+use super::ldpc::{LdpcDecoder, MAX_MESSAGE, Resolution, Stop, WIDTH};
 
 /// Whether a block is decoded once all its transmissions have arrived with no noise. The first two
 /// columns are never sent, so that can fail a little below a code rate of 1.
@@ -18,6 +18,12 @@ pub(crate) fn is_decodable(format: &TransportFormat) -> bool {
     }
     let (mut message, stop) =
         (vec![0; code.message_bits], Stop { max_iterations: 20, early: true });
-    LdpcDecoder::new(code, VectorPath::detect()).decode(&llrs, rows, stop, 0, &mut message);
+    LdpcDecoder::new(code, Resolution::FINE, VectorPath::detect()).decode(
+        &llrs,
+        rows,
+        stop,
+        0,
+        &mut message,
+    );
     message.iter().all(|&bit| bit == 0)
 }

@@ -6,7 +6,7 @@ use bmust_phy::crc::CrcDivider;
 use bmust_phy::simd::{BitRow, LaneMask, LlrRow, VectorPath, lanes_of};
 
 use super::format::TransportFormat;
-use super::ldpc::{LdpcDecoder, Stop};
+use super::ldpc::{LdpcDecoder, Resolution, Stop};
 use super::soft_buffer::{DecoderInput, SoftBuffer};
 
 /// Decodes the transport blocks of a batch. A code block that has passed its CRC is kept, and the
@@ -34,6 +34,7 @@ impl TransportDecoder {
     pub(crate) fn new(
         format: &Arc<TransportFormat>,
         max_iterations: u32,
+        resolution: Resolution,
         path: VectorPath,
     ) -> Self {
         let segmentation = format.segmentation;
@@ -44,7 +45,7 @@ impl TransportDecoder {
             max_iterations,
             buffers: vec![SoftBuffer::new(&format.code, format.extent()); buffers],
             input: DecoderInput::new(format.extent(), path),
-            ldpc: LdpcDecoder::new(&format.code, path),
+            ldpc: LdpcDecoder::new(&format.code, resolution, path),
             divider: CrcDivider::new(path),
             blocks: vec![block; segmentation.code_blocks],
             transport_block: Vec::new(),

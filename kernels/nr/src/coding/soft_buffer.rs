@@ -4,17 +4,20 @@ use bmust_phy::simd::{LANES, LlrRow, VectorPath, dispatch};
 use fearless_simd::prelude::*;
 use fearless_simd::{i8x16, i16x16};
 
-use super::ldpc::{self, LdpcCode, PUNCTURED_COLUMNS, RowSet, WIDTH};
+use super::ldpc::{self, LdpcCode, PUNCTURED_COLUMNS, Resolution, RowSet, WIDTH};
 use super::rate_matching::{Selection, extent};
 
 /// The buffer is this many bits finer than the decoder, so that weak LLRs are rounded only once
 /// they have been added up.
 const EXTRA_BITS: u32 = 2;
-/// The scale of the LLRs that the buffer takes. Box-plus needs the true scale, unlike min-sum.
-pub(crate) const STEPS_PER_NAT: f32 = (ldpc::STEPS_PER_NAT << EXTRA_BITS) as f32;
 const HALF_STEP: i16 = 1 << (EXTRA_BITS - 1);
 /// No bit is more certain than a message can be, so its checks can always overrule it.
 const MAX_LLR: i16 = ldpc::MAX_MESSAGE as i16;
+
+/// The scale of the LLRs that the buffer takes. Box-plus needs the true scale, unlike min-sum.
+pub(crate) fn steps_per_nat(resolution: Resolution) -> f32 {
+    f32::from(resolution.steps_per_nat << EXTRA_BITS)
+}
 
 #[derive(Clone)]
 pub(super) struct SoftBuffer {

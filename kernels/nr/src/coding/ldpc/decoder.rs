@@ -7,6 +7,7 @@ use bmust_phy::simd::{BitRow, VectorPath};
 // This macro keeps SSE4.2 apart from SSE2, which lacks the byte shuffle that box-plus needs.
 use fearless_simd::{Level, dispatch};
 
+use super::check_node::Resolution;
 use super::graph::{LdpcCode, RowSet};
 use super::plain::PlainLayers;
 use super::vector::VectorLayers;
@@ -30,10 +31,10 @@ enum Layers {
 }
 
 impl LdpcDecoder {
-    pub(crate) fn new(code: &LdpcCode, path: VectorPath) -> Self {
+    pub(crate) fn new(code: &LdpcCode, resolution: Resolution, path: VectorPath) -> Self {
         let layers = match path.level() {
-            None => Layers::Plain(PlainLayers::new(code)),
-            Some(level) => Layers::Vector(level, Box::new(VectorLayers::new(code))),
+            None => Layers::Plain(PlainLayers::new(code, resolution)),
+            Some(level) => Layers::Vector(level, Box::new(VectorLayers::new(code, resolution))),
         };
         Self { code: code.clone(), layers }
     }

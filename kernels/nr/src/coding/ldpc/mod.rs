@@ -12,7 +12,7 @@ mod plain;
 mod tables;
 mod vector;
 
-pub(crate) use check_node::{MAX_MESSAGE, STEPS_PER_NAT};
+pub(crate) use check_node::{MAX_MESSAGE, Resolution};
 pub(crate) use decoder::{LdpcDecoder, Stop};
 pub(crate) use encoder::encode;
 #[cfg(test)]

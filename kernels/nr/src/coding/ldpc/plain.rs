@@ -2,7 +2,7 @@
 
 use bmust_phy::simd::BitRow;
 
-use super::check_node::{CERTAIN, MAX_MESSAGE, box_plus};
+use super::check_node::{CERTAIN, MAX_MESSAGE, Resolution};
 use super::graph::{CORE_ROWS, Edge, LdpcCode};
 
 pub(super) struct PlainLayers {
@@ -11,14 +11,16 @@ pub(super) struct PlainLayers {
     /// What each check last told each bit: by row, and then by check and edge.
     messages: Vec<Vec<i8>>,
     inputs: Vec<i8>,
+    resolution: Resolution,
 }
 
 impl PlainLayers {
-    pub(super) fn new(code: &LdpcCode) -> Self {
+    pub(super) fn new(code: &LdpcCode, resolution: Resolution) -> Self {
         Self {
             posteriors: vec![0; code.graph.core_columns() * code.z],
             messages: code.rows.iter().map(|edges| vec![0; edges.len() * code.z]).collect(),
             inputs: Vec::new(),
+            resolution,
         }
     }
 
@@ -41,7 +43,7 @@ impl PlainLayers {
                 self.inputs.push(clipped.saturating_sub(message));
                 *posterior -= i16::from(message);
             }
-            check_node(&self.inputs, messages);
+            check_node(self.resolution, &self.inputs, messages);
             for (edge, &message) in edges.iter().zip(&*messages) {
                 self.posteriors[bit_of(code, edge, check)] += i16::from(message);
             }
@@ -69,14 +71,14 @@ fn bit_of(code: &LdpcCode, edge: &Edge, check: usize) -> usize {
 }
 
 /// Gives a message to each of the last inputs.
-fn check_node(inputs: &[i8], messages: &mut [i8]) {
+fn check_node(resolution: Resolution, inputs: &[i8], messages: &mut [i8]) {
     let (mut least, mut others) = (inputs[0].unsigned_abs(), u8::MAX);
     for magnitude in inputs[1..].iter().map(|input| input.unsigned_abs()) {
-        others = box_plus(others, magnitude.max(least));
+        others = resolution.box_plus(others, magnitude.max(least));
         least = least.min(magnitude);
     }
     let others = others.min(MAX_MESSAGE);
-    let all = box_plus(others, least);
+    let all = resolution.box_plus(others, least);
     let is_odd = inputs.iter().filter(|&&input| input < 0).count() % 2 == 1;
     for (message, &input) in messages.iter_mut().rev().zip(inputs.iter().rev()) {
         let magnitude = if input.unsigned_abs() == least { others } else { all } as i8;

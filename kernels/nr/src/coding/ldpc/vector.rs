@@ -11,7 +11,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i8x32, i16x16, i16x32, u8x32, u16x16};
 
 use super::bytes::{narrow, reorder, times_sign, widen};
-use super::check_node::{CERTAIN, CORRECTION, MAX_MESSAGE};
+use super::check_node::{CERTAIN, MAX_MESSAGE, Resolution};
 use super::graph::{CORE_ROWS, Edge, LdpcCode, MAX_DEGREE};
 
 /// The checks that are updated at once. The LLRs that are decoded need so much padding.
@@ -95,10 +95,12 @@ pub(super) struct VectorLayers {
     messages: Vec<Vec<Messages>>,
     /// The rows whose messages belong to this code block.
     started_rows: u64,
+    /// The table of the [`Resolution`], once for each half of a vector.
+    correction: [[u8; HALF]; 2],
 }
 
 impl VectorLayers {
-    pub(super) fn new(code: &LdpcCode) -> Self {
+    pub(super) fn new(code: &LdpcCode, resolution: Resolution) -> Self {
         let groups = code.z.div_ceil(WIDTH);
         let mut slots = (0..).map(|index| (index * (groups + 1) * WIDTH) as u16);
         let mut next_slot = || slots.next().unwrap_or_default();
@@ -110,6 +112,7 @@ impl VectorLayers {
             inputs: std::array::from_fn(|_| Input { target: next_slot(), ..Input::default() }),
             messages: code.rows.iter().map(row).collect(),
             started_rows: 0,
+            correction: [resolution.correction; 2],
         }
     }
 
@@ -152,15 +155,23 @@ impl VectorLayers {
             (places.min(places - z) + slot).store_array(&mut input.sources);
         }
         let extension = code.extension(row).map(|first| &llrs[first..]);
+        let correction = u8x32::from_slice(simd, self.correction.as_flattened());
         let (mut messages, mut group) = (&mut self.messages[row][..], 0);
         // Each box-plus waits for the one before it, so two groups share the wait where they can.
         while let Some(own) = messages.split_off_mut(..2 * inputs.len()) {
-            update_groups::<S, 2>(simd, slots, inputs, group, own.as_chunks_mut().0, extension);
+            update_groups::<S, 2>(
+                correction,
+                slots,
+                inputs,
+                group,
+                own.as_chunks_mut().0,
+                extension,
+            );
             group += 2;
         }
         if !messages.is_empty() {
             update_groups::<S, 1>(
-                simd,
+                correction,
                 slots,
                 inputs,
                 group,
@@ -218,13 +229,14 @@ impl VectorLayers {
 /// Updates `N` groups of a row's checks, from group `first`.
 #[inline(always)]
 fn update_groups<S: Simd, const N: usize>(
-    simd: S,
+    correction: u8x32<S>,
     slots: &mut Slots,
     inputs: &mut [Input],
     first: usize,
     messages: &mut [[Messages; N]],
     extension: Option<&[i8]>,
 ) {
+    let simd = correction.simd;
     assert!(first <= MAX_GROUPS - N);
     // The first input is the row's own parity bit if it has one, which needs no reply.
     let mut llrs = [i8x32::splat(simd, 0); N];
@@ -244,12 +256,12 @@ fn update_groups<S: Simd, const N: usize>(
     }
     for (input, last) in inputs[second + 1..].iter_mut().zip(&messages[second + 1..]) {
         for (n, node) in nodes.iter_mut().enumerate() {
-            node.add(input.read(simd, slots, first, n, last));
+            node.add(input.read(simd, slots, first, n, last), correction);
         }
     }
-    let mut replies = [nodes[0].replies(); N];
+    let mut replies = [nodes[0].replies(correction); N];
     for n in 1..N {
-        replies[n] = nodes[n].replies();
+        replies[n] = nodes[n].replies(correction);
     }
     for (input, messages) in inputs.iter().zip(messages) {
         let target = input.target + (first * WIDTH) as u16;
@@ -299,20 +311,20 @@ impl<S: Simd> CheckNode<S> {
     }
 
     #[inline(always)]
-    fn add(&mut self, input: i8x32<S>) {
+    fn add(&mut self, input: i8x32<S>, correction: u8x32<S>) {
         let magnitude: u8x32<S> = input.abs().bitcast();
-        self.others = box_plus(self.others, magnitude.max(self.least));
+        self.others = box_plus(self.others, magnitude.max(self.least), correction);
         self.least = self.least.min(magnitude);
         self.signs ^= input;
     }
 
     #[inline(always)]
-    fn replies(self) -> Replies<S> {
+    fn replies(self, correction: u8x32<S>) -> Replies<S> {
         let others = self.others.min(MAX_MESSAGE);
         Replies {
             least: self.least.bitcast(),
             to_least: times_sign(others.bitcast(), self.signs),
-            to_others: times_sign(box_plus(others, self.least).bitcast(), self.signs),
+            to_others: times_sign(box_plus(others, self.least, correction).bitcast(), self.signs),
         }
     }
 }
@@ -333,13 +345,12 @@ impl<S: Simd> Replies<S> {
 }
 
 #[inline(always)]
-fn box_plus<S: Simd>(a: u8x32<S>, b: u8x32<S>) -> u8x32<S> {
+fn box_plus<S: Simd>(a: u8x32<S>, b: u8x32<S>, correction: u8x32<S>) -> u8x32<S> {
     let least = a.min(b);
-    least + correction(a.saturating_add(b)) - correction(a.max(b) - least)
+    least + look_up(correction, a.saturating_add(b)) - look_up(correction, a.max(b) - least)
 }
 
 #[inline(always)]
-fn correction<S: Simd>(x: u8x32<S>) -> u8x32<S> {
-    let table = u8x32::from_slice(x.simd, [CORRECTION; 2].as_flattened());
-    table.swizzle_dyn_within_blocks(x.min(CORRECTION.len() as u8 - 1))
+fn look_up<S: Simd>(table: u8x32<S>, x: u8x32<S>) -> u8x32<S> {
+    table.swizzle_dyn_within_blocks(x.min(HALF as u8 - 1))
 }

@@ -39,8 +39,11 @@ fn every_path_decides_the_same_at_every_size() {
     let mut random = fastrand::Rng::with_seed(2);
     let (mut decoded, mut failed) = (0, 0);
     for (code, bits) in codewords(&mut random) {
-        let mut decoders: Vec<_> =
-            VectorPath::available().into_iter().map(|path| LdpcDecoder::new(&code, path)).collect();
+        let resolution = random.choice([Resolution::FINE, Resolution::WIDE]).unwrap();
+        let mut decoders: Vec<_> = VectorPath::available()
+            .into_iter()
+            .map(|path| LdpcDecoder::new(&code, resolution, path))
+            .collect();
         // Clean, marginal, hopeless, and saturated with some signs wrong.
         for (lane, (level, noise)) in
             [(20, 25), (6, 14), (1, 30), (200, 260)].into_iter().enumerate()
@@ -89,7 +92,11 @@ impl Pair {
         let mut encoder = TransportEncoder::new(&format, path);
         let mut random = fastrand::Rng::with_seed(prbs as u64);
         encoder.encode(|payload| payload.fill_with(|| random.u16(..)));
-        Self { encoder, decoder: TransportDecoder::new(&format, 20, path), format }
+        Self {
+            encoder,
+            decoder: TransportDecoder::new(&format, 20, Resolution::FINE, path),
+            format,
+        }
     }
 
     /// Sends with no noise, but only the bits that `arrives` names.

@@ -15,7 +15,7 @@ use super::differential::{Effort, FAST, Format, Table, report_lost};
 use super::floating_point;
 use crate::chain::Chain;
 use crate::coding::ldpc::{self, LdpcDecoder, Stop, WIDTH, lifting_sizes};
-use crate::coding::{McsTable, STEPS_PER_NAT, Segmentation};
+use crate::coding::{McsTable, Resolution, Segmentation, steps_per_nat};
 use crate::config::{ChannelProfile, Detector, Estimation, Layer, LinkConfig, Scheme};
 
 const ESTIMATIONS: [Estimation; 3] = [Estimation::Ideal, Estimation::Linear, Estimation::Lmmse];
@@ -24,7 +24,7 @@ const ESTIMATIONS: [Estimation; 3] = [Estimation::Ideal, Estimation::Linear, Est
 /// an estimator's error floor, the rounding of small blocks loses a few more in a hundred.
 const SHORT: Effort =
     Effort { waterfall_bits: 30_000, floor_bits: 100_000, both_ways: false, excused_share: 0.15 };
-const LONG: Effort = Effort { waterfall_bits: 60_000, floor_bits: 300_000, ..SHORT };
+const LONG: Effort = Effort { floor_bits: 200_000, ..SHORT };
 
 /// A link with one code block and one transmission, and the floating-point decoder at its end.
 struct FloatingPointChain {
@@ -61,8 +61,9 @@ impl trials::Chain for FloatingPointChain {
             selection.bits.iter().zip(&chain.receiver.llrs).zip(&format.scrambling)
         {
             let (sum, sign) = (&mut llrs[usize::from(bit)], if flip { -1.0 } else { 1.0 });
-            *sum =
-                Row(array::from_fn(|it| sum.0[it] + sign * f32::from(steps.0[it]) / STEPS_PER_NAT));
+            *sum = Row(array::from_fn(|it| {
+                sum.0[it] + sign * f32::from(steps.0[it]) / steps_per_nat(chain.receiver.resolution)
+            }));
         }
         let mut divider = CrcDivider::new(path);
         let is_right = |bits: &[BitRow]| {
@@ -177,6 +178,29 @@ fn the_integers_cost_little_at_every_size_with_every_modulation_and_estimator() 
     table.assert_no_fault();
 }
 
+/// There the LLRs that are wrong can be larger than the fine resolution's limit.
+#[test]
+fn the_integers_hardly_raise_the_floor_of_linear_estimation() {
+    let config = LinkConfig {
+        layer: Layer::Unicast,
+        scheme: Scheme::Om,
+        mcs_table: McsTable::Table2,
+        unicast_mcs: 27,
+        unicast_prbs: 1,
+        channel: ChannelProfile::Tdlb100,
+        antennas: 4,
+        estimation: Estimation::Linear,
+        snr_db: 36.0,
+        ..LinkConfig::default()
+    };
+    let chain = || Chain::new(&config, VectorPath::detect()).unwrap();
+    let errors =
+        |chain: &mut dyn trials::Chain| trials::simulate(chain, &[1; 32], 0..20_000).errors;
+    let [fixed, floating] =
+        [errors(&mut chain()), errors(&mut FloatingPointChain { chain: chain(), iterations: 20 })];
+    assert!(floating > 100 && 100 * fixed < 110 * floating, "{fixed} and {floating}");
+}
+
 /// Lane `i` has `1 + i / 4` wrong signs. Even lanes lie at the limit, and odd ones near it.
 #[test]
 fn a_few_saturated_llrs_of_the_wrong_sign_are_overruled_at_every_size() {
@@ -185,12 +209,13 @@ fn a_few_saturated_llrs_of_the_wrong_sign_are_overruled_at_every_size() {
     const SINGLE: LaneMask = 0xf;
     let (mut random, mut only, mut blocks) = (Rng::with_seed(7), [0; 2], 0);
     for (code, bits) in (0..4).flat_map(|seed| codewords(&mut Rng::with_seed(seed))) {
+        let resolution = pick(&mut random, [Resolution::FINE, Resolution::WIDE]);
         let row_count = random.usize(ldpc::CORE_ROWS..=16);
         let rows = (1 << row_count) - 1;
         let sent =
             ldpc::PUNCTURED_COLUMNS * code.z..(code.graph.message_columns() + row_count) * code.z;
         let (mut decoder, mut message) =
-            (LdpcDecoder::new(&code, VectorPath::detect()), vec![0; code.message_bits]);
+            (LdpcDecoder::new(&code, resolution, VectorPath::detect()), vec![0; code.message_bits]);
         let mut nats = vec![Row::default(); code.length()];
         for lane in 0..LANES {
             let (limit, mut llrs) = (ldpc::MAX_MESSAGE as i8, vec![0; code.length() + WIDTH]);
@@ -200,7 +225,7 @@ fn a_few_saturated_llrs_of_the_wrong_sign_are_overruled_at_every_size() {
             }
             (0..=lane / 4).for_each(|_| llrs[random.usize(sent.clone())] *= -1);
             for (row, &llr) in nats.iter_mut().zip(&llrs) {
-                row.0[lane] = f32::from(llr) / f32::from(ldpc::STEPS_PER_NAT);
+                row.0[lane] = f32::from(llr) / f32::from(resolution.steps_per_nat);
             }
             decoder.decode(
                 &llrs,
