@@ -9,6 +9,9 @@ use fastrand::Rng;
 use crate::chunks::{Chunks, run};
 use crate::file;
 
+const COMMON_BLER: f64 = 0.05;
+const WEIGHTED: &str = "sampling = 'importance'\n";
+
 /// Each key with the values that it is drawn from. Narrow bands keep the plain runs short.
 type Keys = &'static [(&'static str, &'static str)];
 
@@ -116,8 +119,9 @@ struct Case {
 }
 
 impl Case {
-    /// `None` if the link is refused, never works, or is too slow for its plain run.
-    fn new(link: String, effort: Effort) -> Option<Self> {
+    /// `None` if the link is refused, never works, is too slow for its plain run, or is sampled the
+    /// other way.
+    fn new(link: String, is_weighted: bool, effort: Effort) -> Option<Self> {
         let first_point = |lines: &str| {
             let task = parse(0, "bler", &format!("{link}{lines}"))?.tasks().remove(0);
             Some(task.advance(&Evidence::new()).wanted.remove(0).point)
@@ -130,18 +134,33 @@ impl Case {
         if seconds > 2e-5 || loses_most(45.0) {
             return None;
         }
-        // A link that is tilted anywhere asks for a pilot run where errors are rare.
-        let deep = format!("{link}sampling = 'importance'\ntarget_bler = 1e-5");
-        let first_step = parse(0, "threshold", &deep)?.tasks().remove(0).advance(&Evidence::new());
-        let is_weighted = first_step.wanted[0].point.to_string().starts_with("the pilot run");
-        // As low as the plain run can afford. Where every run is plain, errors must be common.
-        let bler =
-            if is_weighted { effort.true_errors * seconds / effort.true_seconds } else { 0.05 };
-        let budget = (300.0 / bler).max(1e4).round();
-        let search = format!(
-            "{link}sampling = 'importance'\ntarget_bler = {bler}\ntolerance_db = 0.5\nstop.max_blocks = {budget}"
-        );
-        let snr_db = *results(0, "threshold", &search).get("snr_db").filter(|&&it| it < 45.0)?;
+        let snr_db_at = |bler: f64| {
+            let budget = (300.0 / bler).max(1e4).round();
+            let search =
+                format!("target_bler = {bler}\ntolerance_db = 0.5\nstop.max_blocks = {budget}");
+            let row = results(0, "threshold", &format!("{link}{WEIGHTED}{search}"));
+            row.get("snr_db").copied().filter(|&snr_db| snr_db < 45.0)
+        };
+        let is_weighted_at = |snr_db: f64| {
+            let row = results(
+                0,
+                "bler",
+                &format!("{link}{WEIGHTED}snr_db = {snr_db}\nstop.max_blocks = 1000"),
+            );
+            row["decoded_blocks"] < row["blocks"]
+        };
+        // Errors are as rare as the plain run can afford, unless every run would be a plain one.
+        let common_db = snr_db_at(COMMON_BLER)?;
+        if is_weighted_at(common_db + 3.0) != is_weighted {
+            return None;
+        }
+        let bler = if is_weighted {
+            effort.true_errors * seconds / effort.true_seconds
+        } else {
+            COMMON_BLER
+        };
+        let snr_db =
+            if is_weighted { snr_db_at(bler).filter(|&it| is_weighted_at(it))? } else { common_db };
         let (errors, blocks) = (effort.true_errors, (2.0 * effort.true_errors / bler).round());
         let long = format!(
             "{link}snr_db = {snr_db}\nstop = {{ errors = {errors}, max_blocks = {blocks} }}"
@@ -152,12 +171,8 @@ impl Case {
     /// By column, how many of the intervals of these seeds hold the truth.
     fn held(&self, seeds: impl Iterator<Item = u64>, errors: u32) -> BTreeMap<String, u64> {
         let Self { link, snr_db, truth, .. } = self;
-        let point =
-            format!("{link}sampling = 'importance'\nsnr_db = {snr_db}\nstop.errors = {errors}");
-        let search = format!(
-            "{link}sampling = 'importance'\ntarget_bler = {}\ntolerance_db = 0.5",
-            truth["bler"]
-        );
+        let point = format!("{link}{WEIGHTED}snr_db = {snr_db}\nstop.errors = {errors}");
+        let search = format!("{link}{WEIGHTED}target_bler = {}\ntolerance_db = 0.5", truth["bler"]);
         let mut held = BTreeMap::new();
         let mut count = |name: &str, [low, high]: [Option<&f64>; 2], truth: f64| {
             let holds = low.zip(high).is_some_and(|(&low, &high)| (low..=high).contains(&truth));
@@ -180,10 +195,23 @@ impl Case {
 
 /// A true 95% falls below 92% of 200 seeds once in 40 times. So a link that falls short gets three
 /// times as many more seeds, and is judged on all of them.
-fn assert_intervals_hold(links: [usize; 3], first_seed: u64, effort: Effort, least_percent: u64) {
+///
+/// `links` counts those of each family that are sampled plainly, and those that are weighted.
+fn assert_intervals_hold(
+    links: [[usize; 2]; 3],
+    first_seed: u64,
+    effort: Effort,
+    least_percent: u64,
+) {
     let (mut random, mut is_fair) = (Rng::with_seed(first_seed), true);
-    for (family, count) in FAMILIES.into_iter().zip(links) {
-        let cases = std::iter::repeat_with(|| Case::new(any_link(family, &mut random), effort));
+    let kinds = FAMILIES
+        .into_iter()
+        .zip(links)
+        .flat_map(|(family, [plain, weighted])| [(family, false, plain), (family, true, weighted)]);
+    for (family, is_weighted, count) in kinds {
+        let cases = std::iter::repeat_with(|| {
+            Case::new(any_link(family, &mut random), is_weighted, effort)
+        });
         for case in cases.flatten().take(count) {
             let (seeds, Case { link, snr_db, truth, is_weighted }) = (effort.seeds, &case);
             let mut held = case.held((1..=seeds).map(|it| first_seed + it), effort.errors);
@@ -218,7 +246,7 @@ fn every_key_of_both_links_is_drawn() {
 #[test]
 fn every_interval_holds_on_a_few_drawn_links() {
     let effort = Effort { true_errors: 400.0, true_seconds: 1.0, errors: 30, seeds: 20 };
-    assert_intervals_hold([1, 1, 1], 1000, effort, 85);
+    assert_intervals_hold([[0, 1], [0, 1], [1, 0]], 1000, effort, 85);
 }
 
 /// `BMUST_TEST_SEED` draws other links, and other seeds for them.
@@ -227,5 +255,5 @@ fn every_interval_holds_on_a_few_drawn_links() {
 fn every_interval_holds_on_many_drawn_links() {
     let seed = std::env::var("BMUST_TEST_SEED").map_or(2000, |text| text.parse().unwrap());
     let effort = Effort { true_errors: 2000.0, true_seconds: 10.0, errors: 50, seeds: 200 };
-    assert_intervals_hold([6, 6, 4], seed, effort, 92);
+    assert_intervals_hold([[1, 5], [1, 5], [4, 0]], seed, effort, 92);
 }
