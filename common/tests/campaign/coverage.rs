@@ -251,7 +251,7 @@ fn every_interval_holds_on_a_few_drawn_links() {
 
 /// `BMUST_TEST_SEED` draws other links, and other seeds for them.
 #[test]
-#[ignore = "takes twenty minutes; prints the table in docs/rare-errors.md"]
+#[ignore = "takes ten minutes; prints the table in docs/rare-errors.md"]
 fn every_interval_holds_on_many_drawn_links() {
     let seed = std::env::var("BMUST_TEST_SEED").map_or(2000, |text| text.parse().unwrap());
     let effort = Effort { true_errors: 2000.0, true_seconds: 10.0, errors: 50, seeds: 200 };

@@ -43,7 +43,7 @@ impl Chain {
             decoder: TransportDecoder::new(
                 &transmitter.counted.format,
                 config.iterations.into(),
-                receiver.resolution,
+                receiver.has_wrong_llrs,
                 path,
             ),
             receiver,

@@ -43,8 +43,7 @@ fn visit_llrs(config: &LinkConfig, batches: u64, mut visit: impl FnMut(f64)) {
             let llrs = &chain.receiver.llrs[sent.places(data).unwrap()];
             for (bits, llrs) in sent.bits(data).unwrap().iter().zip(llrs) {
                 for lane in 0..LANES {
-                    let llr = f64::from(llrs.0[lane])
-                        / f64::from(coding::steps_per_nat(chain.receiver.resolution));
+                    let llr = f64::from(llrs.0[lane]) / f64::from(coding::STEPS_PER_NAT);
                     visit(if bits >> lane & 1 == 0 { llr } else { -llr });
                 }
             }

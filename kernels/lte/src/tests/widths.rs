@@ -21,10 +21,14 @@ const ESTIMATIONS: [Estimation; 3] = [Estimation::Ideal, Estimation::Linear, Est
 const CRC_BITS: usize = 24;
 const RES_PER_PRB: usize = 102;
 
-const SHORT: Effort =
-    Effort { waterfall_bits: 100_000, floor_bits: 100_000, both_ways: true, excused_share: 0.0 };
-const LONG: Effort =
-    Effort { waterfall_bits: 200_000, floor_bits: 600_000, both_ways: true, excused_share: 0.0 };
+const SHORT: Effort = Effort {
+    waterfall_bits: 100_000,
+    floor_bits: 100_000,
+    both_ways: true,
+    failing_db: 0.0,
+    failing_share: 0.0,
+};
+const LONG: Effort = Effort { waterfall_bits: 200_000, floor_bits: 600_000, ..SHORT };
 
 /// The floating-point demapper of the 16-bit link, and then the floating-point decoder.
 struct FloatingPointChain {
@@ -175,7 +179,7 @@ fn the_widths_agree_at_every_size() {
 
 /// `BMUST_TEST_SEED` draws other links.
 #[test]
-#[ignore = "takes ten minutes; prints the table in docs/performance.md"]
+#[ignore = "takes eight minutes; prints the table in docs/performance.md"]
 fn the_widths_agree_at_every_size_with_every_modulation_and_estimator() {
     let seed = std::env::var("BMUST_TEST_SEED").map_or(2, |text| text.parse().unwrap());
     let (mut random, mut table) = (Rng::with_seed(seed), Table::default());

@@ -18,6 +18,7 @@ pub(crate) struct TransportDecoder {
     buffers: Vec<SoftBuffer>,
     input: DecoderInput,
     ldpc: LdpcDecoder,
+    wide_ldpc: Option<LdpcDecoder>,
     divider: CrcDivider,
     blocks: Vec<CodeBlock>,
     /// The payload and its CRC.
@@ -31,10 +32,11 @@ struct CodeBlock {
 }
 
 impl TransportDecoder {
+    /// If it `has_wrong_llrs` that are large, a block whose LLRs are mostly large gets more range.
     pub(crate) fn new(
         format: &Arc<TransportFormat>,
         max_iterations: u32,
-        resolution: Resolution,
+        has_wrong_llrs: bool,
         path: VectorPath,
     ) -> Self {
         let segmentation = format.segmentation;
@@ -45,7 +47,9 @@ impl TransportDecoder {
             max_iterations,
             buffers: vec![SoftBuffer::new(&format.code, format.extent()); buffers],
             input: DecoderInput::new(format.extent(), path),
-            ldpc: LdpcDecoder::new(&format.code, resolution, path),
+            ldpc: LdpcDecoder::new(&format.code, Resolution::FINE, path),
+            wide_ldpc: has_wrong_llrs
+                .then(|| LdpcDecoder::new(&format.code, Resolution::WIDE, path)),
             divider: CrcDivider::new(path),
             blocks: vec![block; segmentation.code_blocks],
             transport_block: Vec::new(),
@@ -101,6 +105,10 @@ impl TransportDecoder {
         let selection = format.selection(transmission, index);
         buffer.add(&format.code, selection, &llrs[places.clone()], &format.scrambling[places]);
         self.input.load(&format.code, buffer);
+        let mut widened: LaneMask = 0;
+        for lane in lanes_of(lanes).filter(|_| self.wide_ldpc.is_some()) {
+            widened |= LaneMask::from(self.input.widen(&format.code, buffer, lane)) << lane;
+        }
 
         // Now and then the core checks hold on a wrong word. The CRC shows it, and that block then
         // gets all its iterations.
@@ -111,7 +119,14 @@ impl TransportDecoder {
             let mut stopped_early = 0;
             for lane in lanes_of(pending) {
                 let llrs = self.input.lane(lane);
-                let iterations = self.ldpc.decode(llrs, buffer.rows, stop, lane, &mut block.bits);
+                let wide = self.wide_ldpc.as_mut().filter(|_| widened >> lane & 1 == 1);
+                let iterations = wide.unwrap_or(&mut self.ldpc).decode(
+                    llrs,
+                    buffer.rows,
+                    stop,
+                    lane,
+                    &mut block.bits,
+                );
                 stopped_early |= LaneMask::from(iterations < self.max_iterations) << lane;
             }
             block.passed |= pending & self.divider.check(crc, &block.bits);

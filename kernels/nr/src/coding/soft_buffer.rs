@@ -10,14 +10,11 @@ use super::rate_matching::{Selection, extent};
 /// The buffer is this many bits finer than the decoder, so that weak LLRs are rounded only once
 /// they have been added up.
 const EXTRA_BITS: u32 = 2;
+/// The scale of the LLRs that the buffer takes. Box-plus needs the true scale, unlike min-sum.
+pub(crate) const STEPS_PER_NAT: f32 = (Resolution::FINE.steps_per_nat << EXTRA_BITS) as f32;
 const HALF_STEP: i16 = 1 << (EXTRA_BITS - 1);
 /// No bit is more certain than a message can be, so its checks can always overrule it.
 const MAX_LLR: i16 = ldpc::MAX_MESSAGE as i16;
-
-/// The scale of the LLRs that the buffer takes. Box-plus needs the true scale, unlike min-sum.
-pub(crate) fn steps_per_nat(resolution: Resolution) -> f32 {
-    f32::from(resolution.steps_per_nat << EXTRA_BITS)
-}
 
 #[derive(Clone)]
 pub(super) struct SoftBuffer {
@@ -91,6 +88,22 @@ impl DecoderInput {
             }
             Some(level) => dispatch!(level, simd => transpose(simd, sums, &mut lanes)),
         }
+    }
+
+    /// Loads a lane again for [`Resolution::WIDE`], if most of its LLRs were clipped. Returns whether
+    /// it did.
+    pub(super) fn widen(&mut self, code: &LdpcCode, buffer: &SoftBuffer, lane: usize) -> bool {
+        const COARSER: i16 =
+            (Resolution::FINE.steps_per_nat / Resolution::WIDE.steps_per_nat) as i16;
+        let llrs = &mut self.lanes[lane][PUNCTURED_COLUMNS * code.z..][..buffer.filled];
+        let count = |is_counted: fn(&&i8) -> bool| llrs.iter().filter(is_counted).count();
+        let is_clipped = 2 * count(|llr| i16::from(llr.abs()) == MAX_LLR) > count(|llr| **llr != 0);
+        if is_clipped {
+            llrs.iter_mut()
+                .zip(&buffer.sums)
+                .for_each(|(llr, row)| *llr = rounded(row.0[lane] / COARSER));
+        }
+        is_clipped
     }
 }
 

@@ -22,16 +22,15 @@ use self::detector::RunDetector;
 use self::estimation::DmrsEstimator;
 use self::ml::MlDetector;
 use crate::channel::Channel;
-use crate::coding::{Resolution, TransportDecoder, steps_per_nat};
+use crate::coding::{STEPS_PER_NAT, TransportDecoder};
 use crate::config::{Cancellation, ConfigError, Demapper, Layer, LinkConfig};
 use crate::slot::{DataRun, Slot};
 use crate::transmitter::{Codeword, Transmitter};
 
+const TRUE_SCALE: Row = Row([STEPS_PER_NAT; LANES]);
 /// Linear estimation tells the demapper only its mean error. Once that makes the noise so many times
 /// as strong, most of it is a bias, and LLRs can be large and wrong.
 const BIASED_NOISE_FACTOR: f64 = 2.5;
-/// With fewer bits than this in a resource element, a block needs its weak LLRs more than range.
-const LEAST_WIDE_BITS: f64 = 1.5;
 
 /// A slot as the receiver meets it.
 #[derive(Clone, Copy)]
@@ -52,8 +51,8 @@ pub(crate) struct Receiver {
     demapper: SoftDemapper,
     /// Takes the place of the MMSE detector and the demapper.
     ml: Option<MlDetector>,
-    /// Of both layers' decoders.
-    pub(crate) resolution: Resolution,
+    /// Whether large LLRs can be wrong.
+    pub(crate) has_wrong_llrs: bool,
     /// The counted layer's scrambled LLRs, in transmit order.
     pub(crate) llrs: Vec<LlrRow>,
 }
@@ -82,9 +81,7 @@ impl Receiver {
         let estimator = DmrsEstimator::new(config, signal.slot, path);
         let noise_factor =
             1.0 + estimator.as_ref().map_or(0.0, |it| it.mean_error / noise_variance);
-        let is_wide =
-            noise_factor > BIASED_NOISE_FACTOR && config.bits_per_re()? >= LEAST_WIDE_BITS;
-        let resolution = if is_wide { Resolution::WIDE } else { Resolution::FINE };
+        let has_wrong_llrs = noise_factor > BIASED_NOISE_FACTOR;
         let alone = |layer| -> Result<_, ConfigError> {
             Ok(SoftDemapper::new(path, config.constellation(layer)?)
                 .with_noise_factor(noise_factor)
@@ -102,8 +99,12 @@ impl Receiver {
         };
         let canceller = match cancelled {
             Some(sent) => {
-                let decoder =
-                    TransportDecoder::new(&sent.format, config.iterations.into(), resolution, path);
+                let decoder = TransportDecoder::new(
+                    &sent.format,
+                    config.iterations.into(),
+                    has_wrong_llrs,
+                    path,
+                );
                 let decoder = Box::new(BroadcastDecoder { decoder, rebuilt: sent.blank(path) });
                 Canceller::Codeword(superposed(Layer::Broadcast)?, decoder)
             }
@@ -132,7 +133,7 @@ impl Receiver {
             },
             canceller,
             ml: config.uses_ml().then(|| MlDetector::new(counted.constellation, path)),
-            resolution,
+            has_wrong_llrs,
             llrs: vec![LlrRow::default(); most_bits],
         })
     }
@@ -164,7 +165,6 @@ impl Receiver {
         streams: &mut Streams,
         lanes: LaneMask,
     ) -> LaneMask {
-        let true_scale = steps_per_nat(self.resolution);
         let Self { detector, llrs, .. } = self;
         let Signal { slot, transmitter, channel } = signal;
         let link = Combiner {
@@ -186,7 +186,7 @@ impl Receiver {
                 demap(
                     demapper,
                     detector.equalised(),
-                    &Row([true_scale; LANES]),
+                    &TRUE_SCALE,
                     place(llrs, &broadcast.rebuilt, data),
                 );
             }
@@ -194,13 +194,13 @@ impl Receiver {
             later_noise = Some(std::mem::replace(&mut streams.noise, own_noise));
         }
 
-        let scale = Row(array::from_fn(|lane| f32::from(usable >> lane & 1) * true_scale));
+        let scale = Row(array::from_fn(|lane| f32::from(usable >> lane & 1) * STEPS_PER_NAT));
         for data in slot.data_runs(own) {
             detector.receive(data, transmitter, link, streams);
             self.canceller.cancel(data, detector);
             let llrs = place(llrs, &transmitter.counted, data);
             match self.ml.as_ref().zip(detector.matched.as_ref()) {
-                Some((ml, matched)) => ml.demap(matched, true_scale, llrs),
+                Some((ml, matched)) => ml.demap(matched, STEPS_PER_NAT, llrs),
                 None => demap(&self.demapper, detector.equalised(), &scale, llrs),
             }
         }

@@ -43,9 +43,10 @@ pub(crate) struct Effort {
     pub(crate) floor_bits: u64,
     /// Whether it is a fault too if the fast decoder is the better one.
     pub(crate) both_ways: bool,
-    /// Where a curve is nearly flat, a few blocks make many dB. A format beyond the tolerance is
-    /// still listed, but is no fault while it loses under this share more blocks.
-    pub(crate) excused_share: f64,
+    /// A format beyond the tolerance is always listed. It fails the test from this loss in dB on,
+    pub(crate) failing_db: f64,
+    /// or on a floor from this share more of lost blocks.
+    pub(crate) failing_share: f64,
 }
 
 /// For a plain chain: hands the blocks in the lanes that `failed` to `lost`.
@@ -72,7 +73,7 @@ struct Group {
     /// The blocks above the waterfall, and those of them that the fast decoder loses.
     blocks: u64,
     lost: u64,
-    /// The formats beyond the tolerance, and those of them that are not excused.
+    /// The formats beyond the tolerance, and those of them that fail the test.
     beyond: u32,
     faults: u32,
 }
@@ -119,28 +120,23 @@ impl Table {
             for (suspect, name, lost) in suspects {
                 let found = floor(&mut chains, suspect, drawn, floor_trials, lost);
                 faults.extend(found.map(|share| {
-                    (
-                        share,
-                        format!(
-                            "the {name} decoder loses {:.0}% more at {snr_db:.1} dB",
-                            100.0 * share
-                        ),
-                    )
+                    let text = format!(
+                        "the {name} decoder loses {:.0}% more at {snr_db:.1} dB",
+                        100.0 * share
+                    );
+                    (share >= effort.failing_share, text)
                 }));
             }
         }
         let faded = deepest.and_then(|(snr_db, trial)| {
             Some((snr_db, Waterfall::measure(&mut twins(snr_db), frozen(trial), waterfall_trials)?))
         });
-        for (snr_db, Waterfall { loss_db, extra_share, wrong_bits }) in
+        for (snr_db, Waterfall { loss_db, wrong_bits }) in
             [(snr_db, typical)].into_iter().chain(faded)
         {
             if loss_db > TOLERANCE_DB || (effort.both_ways && loss_db < -TOLERANCE_DB) {
-                let percent = 100.0 * extra_share;
-                faults.push((
-                    extra_share.abs(),
-                    format!("a loss of {loss_db:.3} dB, or {percent:.0}%, near {snr_db:.1} dB"),
-                ));
+                let text = format!("a loss of {loss_db:.3} dB near {snr_db:.1} dB");
+                faults.push((loss_db.abs() >= effort.failing_db, text));
             }
             group.losses_db.push(loss_db);
             group.wrong_bits = [FAST, PLAIN].map(|it| group.wrong_bits[it] + wrong_bits[it]);
@@ -148,7 +144,7 @@ impl Table {
         group.formats += 1;
         if !faults.is_empty() {
             group.beyond += 1;
-            group.faults += u32::from(faults.iter().any(|fault| fault.0 >= effort.excused_share));
+            group.faults += u32::from(faults.iter().any(|fault| fault.0));
             let texts = Vec::from_iter(faults.into_iter().map(|fault| fault.1));
             println!(
                 "Beyond the tolerance with seed {seed}: {}: {}",
@@ -235,8 +231,6 @@ fn crossing(range: Range<f64>, steps: u32, mut is_too_low: impl FnMut(f64) -> bo
 
 struct Waterfall {
     loss_db: f64,
-    /// The same as a share of the lost blocks.
-    extra_share: f64,
     wrong_bits: [u64; 2],
 }
 
@@ -257,12 +251,10 @@ impl Waterfall {
         // The share of the blocks that one more dB saves.
         let slope = [0.08, 0.25, 0.75].into_iter().find_map(slope_over)?;
         let (mut done, mut only, mut wrong_bits) = (0, [0.0; 2], [0; 2]);
-        let mut plain_lost = 0;
         loop {
             let next = done..(2 * done).max(trials);
             done = next.end;
             let lost = [FAST, PLAIN].map(|it| channel.lost(&mut *chains[it], next.clone()));
-            plain_lost += lost[PLAIN].len();
             for it in [FAST, PLAIN] {
                 for (trial, &bits) in &lost[it] {
                     let is_shared = lost[1 - it].contains_key(trial);
@@ -276,8 +268,7 @@ impl Waterfall {
             let excess_db = loss_db.abs() - TOLERANCE_DB;
             let is_sure = excess_db < -2.0 * error_db || excess_db > 4.0 * error_db;
             if is_sure || done >= MAX_EXTRA_EFFORT * trials {
-                let extra_share = (only[FAST] - only[PLAIN]) / plain_lost.max(1) as f64;
-                return Some(Self { loss_db, extra_share, wrong_bits });
+                return Some(Self { loss_db, wrong_bits });
             }
         }
     }

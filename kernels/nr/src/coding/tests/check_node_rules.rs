@@ -93,7 +93,7 @@ fn threshold_db(rule: Rule, rate_x1024: usize, prbs: usize, start_db: f64) -> f6
         scrambling_seed: 1,
     }));
     let mut encoder = TransportEncoder::new(&format, path);
-    let mut decoder = TransportDecoder::new(&format, ITERATIONS, Resolution::FINE, path);
+    let mut decoder = TransportDecoder::new(&format, ITERATIONS, false, path);
     let (mut random, mut coded) = (fastrand::Rng::with_seed(5), vec![0; format.coded_bits()]);
     let (mut snr_db, mut sum_db) = (start_db, 0.0);
     for block in 0..SETTLING + BLOCKS {
@@ -107,8 +107,7 @@ fn threshold_db(rule: Rule, rate_x1024: usize, prbs: usize, start_db: f64) -> f6
         };
         let llrs: Vec<f32> = coded.iter().map(llr).collect();
         let is_delivered = if let Rule::Built = rule {
-            let row =
-                |llr: &f32| LlrRow([(llr * steps_per_nat(Resolution::FINE)).round() as i16; _]);
+            let row = |llr: &f32| LlrRow([(llr * STEPS_PER_NAT).round() as i16; _]);
             decoder.decode(0, &llrs.iter().map(row).collect::<Vec<_>>(), 1) == 1
         } else {
             decodes(rule, &format, &llrs, encoder.payload())

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use bmust_phy::simd::{BitRow, LANES, LaneMask, LlrRow, VectorPath};
 
-use crate::coding::ldpc::{self, BaseGraph, LdpcCode, LdpcDecoder, Stop, WIDTH, lifting_sizes};
+use crate::coding::ldpc::{
+    self, BaseGraph, LdpcCode, LdpcDecoder, Resolution, Stop, WIDTH, lifting_sizes,
+};
 use crate::coding::*;
 
 /// Every size of both graphs, with some filler bits, and a random codeword of each.
@@ -92,11 +94,7 @@ impl Pair {
         let mut encoder = TransportEncoder::new(&format, path);
         let mut random = fastrand::Rng::with_seed(prbs as u64);
         encoder.encode(|payload| payload.fill_with(|| random.u16(..)));
-        Self {
-            encoder,
-            decoder: TransportDecoder::new(&format, 20, Resolution::FINE, path),
-            format,
-        }
+        Self { encoder, decoder: TransportDecoder::new(&format, 20, false, path), format }
     }
 
     /// Sends with no noise, but only the bits that `arrives` names.

@@ -14,16 +14,21 @@ use super::decoding::codewords;
 use super::differential::{Effort, FAST, Format, Table, report_lost};
 use super::floating_point;
 use crate::chain::Chain;
-use crate::coding::ldpc::{self, LdpcDecoder, Stop, WIDTH, lifting_sizes};
-use crate::coding::{McsTable, Resolution, Segmentation, steps_per_nat};
+use crate::coding::ldpc::{self, LdpcDecoder, Resolution, Stop, WIDTH, lifting_sizes};
+use crate::coding::{McsTable, STEPS_PER_NAT, Segmentation};
 use crate::config::{ChannelProfile, Detector, Estimation, Layer, LinkConfig, Scheme};
 
 const ESTIMATIONS: [Estimation; 3] = [Estimation::Ideal, Estimation::Linear, Estimation::Lmmse];
 
 /// The limit on LLRs is a part of the receiver: where they are too sure, it may well do better. On
-/// an estimator's error floor, the rounding of small blocks loses a few more in a hundred.
-const SHORT: Effort =
-    Effort { waterfall_bits: 30_000, floor_bits: 100_000, both_ways: false, excused_share: 0.15 };
+/// an estimator's error floor, and in its deepest fades, rounding costs more than the tolerance.
+const SHORT: Effort = Effort {
+    waterfall_bits: 30_000,
+    floor_bits: 100_000,
+    both_ways: false,
+    failing_db: 0.2,
+    failing_share: 0.15,
+};
 const LONG: Effort = Effort { floor_bits: 200_000, ..SHORT };
 
 /// A link with one code block and one transmission, and the floating-point decoder at its end.
@@ -61,9 +66,8 @@ impl trials::Chain for FloatingPointChain {
             selection.bits.iter().zip(&chain.receiver.llrs).zip(&format.scrambling)
         {
             let (sum, sign) = (&mut llrs[usize::from(bit)], if flip { -1.0 } else { 1.0 });
-            *sum = Row(array::from_fn(|it| {
-                sum.0[it] + sign * f32::from(steps.0[it]) / steps_per_nat(chain.receiver.resolution)
-            }));
+            *sum =
+                Row(array::from_fn(|it| sum.0[it] + sign * f32::from(steps.0[it]) / STEPS_PER_NAT));
         }
         let mut divider = CrcDivider::new(path);
         let is_right = |bits: &[BitRow]| {
