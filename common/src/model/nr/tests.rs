@@ -81,7 +81,8 @@ fn interference_that_is_left_out_is_a_warning_where_it_would_matter() {
     let everyday = "channel = \"tdlc300\"\ndoppler_hz = 100\nsubcarrier_spacing_khz = 30\nsnr_db =";
     assert_eq!(warnings("bler", &format!("{everyday} [5, 25]")), "");
     let late = warnings("bler", &format!("{everyday} [5, 30]"));
-    assert!(late.contains("(ISI)") && late.contains("0.6 dB at an SNR of 30"), "{late}");
+    // The last path leaks 1.14e-4 and the Doppler shift 1.8e-5, which is 13% of the noise.
+    assert!(late.contains("(ISI)") && late.contains("0.5 dB at an SNR of 30"), "{late}");
     assert!(late.contains("up to 25 dB"), "{late}");
 }
 

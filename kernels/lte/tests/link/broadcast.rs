@@ -116,9 +116,9 @@ fn gray_helps_a_receiver_that_does_not_decode_the_broadcast_layer() {
     assert!(3 * symbol[1] < 2 * symbol[0] && 3 * off[1] < 2 * off[0] && codeword[1] < off[1]);
 }
 
-/// The earlier subframes' draws follow the tilted ones.
+/// The estimator reads earlier subframes, which the rating of a channel does not see.
 #[test]
-fn importance_sampling_agrees_with_plain_sampling_on_staggered_pilots() {
+fn staggered_pilots_are_sampled_plainly() {
     let tally = |sampling, trials| {
         let config = link(Broadcast, Om, 13.0, |c| {
             (c.subcarrier_spacing, c.bandwidth, c.antennas) = (Khz1_25, Bandwidth::Mhz1_4, 1);
@@ -127,10 +127,9 @@ fn importance_sampling_agrees_with_plain_sampling_on_staggered_pilots() {
         });
         simulate(&config, trials)
     };
-    let (plain, tilted) = (tally(Sampling::Plain, 20_000), tally(Sampling::Importance, 20_000));
-    let sigma = (plain.weight_squares + tilted.weight_squares).sqrt();
-    assert!(tilted.decoded < 10_000 && plain.errors > 100, "{plain:?} {tilted:?}");
-    assert!((plain.weight_sum - tilted.weight_sum).abs() < 3.5 * sigma, "{plain:?} {tilted:?}");
+    let plain = tally(Sampling::Plain, 5000);
+    assert!(plain.errors > 20, "{plain:?}");
+    assert_eq!(tally(Sampling::Importance, 5000), plain);
 }
 
 #[test]

@@ -22,13 +22,8 @@ fn each_refusal_names_its_key_and_a_remedy() {
         (config!(two, detector = Detector::Ml, scheme = Scheme::Bmust), "detector", "`mmse`"),
         (config!(one, subcarrier_spacing_khz = 60), "delay_spread_ns", "to 649"),
         (
-            config!(
-                one,
-                subcarrier_spacing_khz = 120,
-                bandwidth_mhz = 50,
-                channel = ChannelProfile::Tdlc300
-            ),
-            "channel",
+            config!(one, channel = ChannelProfile::Taps(vec![(0.0, 0.0), (6000.0, 0.0)])),
+            "taps",
             "`subcarrier_spacing_khz`",
         ),
         (config!(one, transmissions = 5), "transmissions", "1 to 4"),

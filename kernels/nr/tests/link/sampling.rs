@@ -19,7 +19,7 @@ fn links() -> Vec<(&'static str, LinkConfig)> {
         ),
         ("256QAM at 30 kHz", config!(dense, channel = ChannelProfile::Tdlb100, snr_db = 27.5)),
         ("BMUST broadcast", config!(superposed(), layer = Layer::Broadcast, snr_db = 0.0)),
-        ("BMUST codeword", config!(superposed(), broadcast_mcs = 7, unicast_mcs = 1, snr_db = 6.0)),
+        ("BMUST codeword", config!(superposed(), broadcast_mcs = 6, unicast_mcs = 1, snr_db = 5.0)),
     ]
 }
 

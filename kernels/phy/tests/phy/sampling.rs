@@ -174,7 +174,8 @@ fn any_plan_restores_the_true_distribution() {
         let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
         let tilt = [between(0.0, 8.0), between(0.0, 3000.0)];
         let notch = [between(0.005, 0.2), between(-0.3, 1.0)];
-        let numbers = [&[1e-6, 10.0, 1.0, 16.0][..], &tilt, &[1.0, 1.0, 0.0, 1.0, -4.0], &notch];
+        let numbers =
+            [&[1e-6, 10.0, 1.0, 16.0][..], &tilt, &[1.0, 1.0, 0.0, 1.0, -4.0], &notch, &[0.0]];
         link.assert_found(&Plan::from_numbers(&numbers.concat()).unwrap(), 140_000);
     }
 }
