@@ -147,7 +147,7 @@ fn no_child_outlives_a_killed_run() {
     wait_until("the call hangs", || survivors(&lab) == 2 * PROCESSES_OF_A_HANG);
     run.end(Signal::KILL);
     wait_until("its processes are gone", || survivors(&lab) == 0);
-    assert_eq!(lab.files("tmp"), [""; 0]);
+    wait_until("their folders are gone", || lab.files("tmp").is_empty());
 }
 
 #[test]
