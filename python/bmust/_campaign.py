@@ -7,15 +7,16 @@ import inspect
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
-from operator import attrgetter
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import tomli_w
 
 from ._cells import CellModule
-from ._definitions import Unsendable, assigned_attributes
+from ._changes import Changes, changes_in
+from ._definitions import Unsendable
+from ._local import pattern, used_by
 from ._numbers import tidy, tidy_ranges
 
 Campaign: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -58,15 +59,24 @@ def _with_file(model: Any, campaign: str, files: ExitStack) -> Any:
     function = model.get("python") if isinstance(model, Mapping) else None
     if not callable(function):
         return model
-    settings = _settings_of_local_modules()
     is_imported = inspect.isfunction(function) and function.__module__ != "__main__"
-    if is_imported and not (settings and _local_source(function.__module__.partition(".")[0])):
+    changes = changes_in(used_by([function.__module__])) if is_imported else Changes()
+    if is_imported and not changes.names():
         return {**model, "python": _reference(function)}
     try:
-        module = CellModule(function, settings)
+        module = CellModule(function, changes)
+        # A value that comes along may itself come from one more local module.
+        while (modules := used_by(module.imports)) != changes.modules:
+            changes = changes_in(modules)
+            module = CellModule(function, changes)
     except Unsendable as error:
         name = getattr(function, "__name__", "the function")
         raise ValueError(f"`{name}` cannot be sent to the workers: {error}") from error
+    if names := changes.names():
+        print(
+            f"Sent with their present values, unlike those of a new import: {', '.join(names)}",
+            file=sys.stderr,
+        )
     # A point's name holds that of its file, which under a `version` must outlast an edit.
     named_by = module.text if model.get("version") is None else f"{campaign} {model['version']}"
     digest = hashlib.sha256(named_by.encode()).hexdigest()[:12]
@@ -75,30 +85,8 @@ def _with_file(model: Any, campaign: str, files: ExitStack) -> Any:
     files.callback(path.unlink, missing_ok=True)
     listed = model.get("files") or []
     listed = [listed] if isinstance(listed, str | os.PathLike) else list(listed)
-    local = [name for name in map(_local_source, sorted(module.imports)) if name]
+    local = sorted(set(filter(None, map(pattern, modules))) - set(listed))
     return {**model, "python": f"{path.name}:{module.function}", "files": listed + local or None}
-
-
-def _settings_of_local_modules() -> dict[str, Any]:
-    """What cells have set, as in `params.GAIN = 2`. A new import of that module would lack it."""
-    namespace, settings = vars(sys.modules["__main__"]), {}
-    for target in assigned_attributes(namespace):
-        root, _, path = target.partition(".")
-        module = namespace.get(root)
-        if inspect.ismodule(module) and _local_source(module.__name__.partition(".")[0]):
-            with suppress(AttributeError):
-                settings[target] = attrgetter(path)(module)
-    return settings
-
-
-def _local_source(module: str) -> str | None:
-    """The files of a module or a package that lies in the current folder."""
-    found = sys.modules.get(module)
-    places = [getattr(found, "__file__", None), *getattr(found, "__path__", [])]
-    for place in (Path(place).resolve() for place in places if place):
-        if place.parent == Path.cwd().resolve():
-            return f"{place.name}/**/*.py" if place.is_dir() else place.name
-    return None
 
 
 def _reference(function: Any) -> str:

@@ -11,10 +11,10 @@ import ast
 import dataclasses
 import enum
 import sys
-from collections.abc import Mapping
 from types import FunctionType, ModuleType
 from typing import Any
 
+from ._changes import Changes
 from ._definitions import (
     FunctionNode,
     Unsendable,
@@ -24,6 +24,8 @@ from ._definitions import (
     innermost,
     wrappers,
 )
+from ._local import imported_in, place
+from ._snapshot import Path
 from ._values import LOADER, Speller, import_path
 
 _HEAD = '"""Written by bmust, from a notebook or a script."""\n\nfrom __future__ import annotations'
@@ -34,16 +36,13 @@ class _NotYet(Exception):
 
 
 class CellModule:
-    """`text` defines `function`, and imports the top-level modules `imports`.
+    """`text` defines `function`, imports the modules `imports`, and makes the `changes` in them."""
 
-    It also makes the `settings`, which are values for names such as `params.GAIN`.
-    """
-
-    def __init__(self, function: Any, settings: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, function: Any, changes: Changes | None = None) -> None:
+        self._changes = changes or Changes()
         self._namespace = vars(sys.modules["__main__"])
         self._speller = Speller(self._name_of)
         self._imports: set[str] = set()
-        self._modules: set[str] = set()
         self._statements: list[str] = []
         # By id. Each object is kept, so that its id stays its own.
         self._variables: dict[int, tuple[str, Any]] = {}
@@ -54,25 +53,38 @@ class CellModule:
         self.function = self._name_of(function) or self._fresh("simulate")
         if self.function not in self._bound:
             self._assign(self.function, function)
-        for target, value in (settings or {}).items():
-            self._bind_globals(_statement(target))
-            self._deferred.append((target, value))
+        self._make_changes()
         for target, value in self._deferred:
             (self._assign if "." in target else self._bind)(target, value)
         loader = [LOADER] * self._speller.needs_loader
-        head = "\n".join([_HEAD, "", *sorted(self._imports)]).strip()
-        self.text = "\n\n\n".join([head, *loader, *self._statements]) + "\n"
-        self.imports = {
-            name.split(".")[0] for name in self._modules | self._speller.pickled_modules
-        }
+        body = "\n\n\n".join([*loader, *self._statements])
+        used = imported_in("\n".join([*self._imports, body]))
+        self.imports = {*used, *self._changes.modules, *self._speller.pickled_modules}
+        head = "\n".join([_HEAD, "", *_search_path(self.imports), *sorted(self._imports)]).strip()
+        self.text = "\n\n\n".join(filter(None, [head, body])) + "\n"
+
+    def _make_changes(self) -> None:
+        def target(path: Path) -> str:
+            self._imports.add("from importlib import import_module as _bmust_module")
+            return f"_bmust_module({path[0]!r}){''.join(path[1:])}"
+
+        self._statements += [f"del {target(path)}" for path in self._changes.removed]
+        for path, value in self._changes.values.items():
+            spelling = self._spell("".join(path), value)
+            self._statements.append(f"{target(path)} = {spelling}")
+        for path, first in self._changes.aliases.items():
+            self._statements.append(f"{target(path)} = {target(first)}")
+
+    def _spell(self, name: str, value: Any) -> str:
+        try:
+            return self._speller.spell(value)
+        except RecursionError:
+            raise Unsendable(f"`{name}`: it holds itself") from None
+        except Unsendable as error:
+            raise Unsendable(f"`{name}`: {error}") from error
 
     def _assign(self, target: str, value: Any) -> None:
-        try:
-            spelling = self._speller.spell(value)
-        except RecursionError:
-            raise Unsendable(f"`{target}`: it holds itself") from None
-        except Unsendable as error:
-            raise Unsendable(f"`{target}`: {error}") from error
+        spelling = self._spell(target, value)
         if spelling != target:
             self._statements.append(f"{target} = {spelling}")
         if isinstance(value, list | dict | set) or spelling.startswith("_bmust_load("):
@@ -111,7 +123,6 @@ class CellModule:
 
     def _import_module(self, module: str, name: str) -> None:
         self._imports.add(f"import {module}" + f" as {name}" * (name != module))
-        self._modules.add(module)
         self._bound.add(name)
 
     def _fresh(self, stem: str, value: Any = None) -> str:
@@ -135,11 +146,10 @@ class CellModule:
             self._import_module(value.__name__, name)
         elif self._is_defined_here(value):
             return self._define(value)
-        elif path := import_path(value):
+        elif (path := import_path(value)) and not self._changes.rebinds(*path):
             module, member = path
             name = self._fresh(member, value)
             self._imports.add(f"from {module} import {member}" + f" as {name}" * (name != member))
-            self._modules.add(module)
         else:
             return None
         self._variables[id(value)] = (name, value)
@@ -218,10 +228,10 @@ class CellModule:
                 given[variable] = self._expression(cell.cell_contents)
         # So do its defaults, or those variables could hide the globals in them.
         for defaults in (node.args.defaults, node.args.kw_defaults):
-            for place, default in enumerate(defaults):
+            for index, default in enumerate(defaults):
                 if default is not None:
                     variable = f"_default_{len(given)}"
-                    given[variable], defaults[place] = default, ast.Name(variable, ast.Load())
+                    given[variable], defaults[index] = default, ast.Name(variable, ast.Load())
         maker.args.args, maker.args.defaults = list(map(ast.arg, given)), list(given.values())
         return maker
 
@@ -263,6 +273,13 @@ class CellModule:
         later = {key: it for key, it in values.items() if key not in written and key[0] != "_"}
         self._deferred += [(f"{name}.{key}", item) for key, item in later.items()]
         return node
+
+
+def _search_path(modules: set[str]) -> list[str]:
+    """The statement that finds those local modules that lie in a folder below this one."""
+    folders = sorted({path.parent.as_posix() for path in map(place, modules) if path} - {"."})
+    paths = ", ".join(f"__import__('os').path.abspath({folder!r})" for folder in folders)
+    return [f"__import__('sys').path[:0] = [{paths}]"] * bool(folders)
 
 
 def _attributes(kind: type) -> dict[str, Any]:

@@ -6,7 +6,6 @@ import ast
 import dis
 import inspect
 import linecache
-import re
 from collections.abc import Iterator, Mapping
 from types import CodeType, FunctionType
 from typing import Any, TypeAlias
@@ -41,15 +40,6 @@ def class_node(kind: type, namespace: Mapping[str, Any]) -> ast.ClassDef:
             if method is None or any(_defines(item, method) for item in node.body):
                 return node
     raise Unsendable("its text is not known; define it with `class`, in a cell with no `%%`")
-
-
-def assigned_attributes(namespace: Mapping[str, Any]) -> list[str]:
-    """Such as `params.GAIN`, for each that a cell assigns to, as a whole or by an index."""
-    found = set()
-    for node in (node for text in _cells(namespace) for node in _nodes(text)):
-        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(node.ctx, ast.Store):
-            found.add(ast.unparse(node).partition("[")[0])
-    return sorted(name for name in found if re.fullmatch(r"\w+(\.\w+)+", name))
 
 
 def wrappers(value: Any) -> list[Any]:

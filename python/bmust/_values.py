@@ -23,7 +23,7 @@ def _bmust_load(data, *parts):
 
     return Loader(io.BytesIO(base64.b64decode(data))).load()"""
 
-_ATOMS = (type(None), bool, int, str, bytes)
+ATOMS = (type(None), bool, int, str, bytes)
 
 
 class Speller:
@@ -36,7 +36,7 @@ class Speller:
 
     def spell(self, value: Any) -> str:
         kind = type(value)
-        if kind in _ATOMS or (kind is float and math.isfinite(value)):
+        if kind in ATOMS or (kind is float and math.isfinite(value)):
             return repr(value)
         if kind is dict:
             pairs = (f"{self.spell(key)}: {self.spell(item)}" for key, item in value.items())
@@ -71,7 +71,7 @@ class _Pickler(pickle.Pickler):
         self.parts: list[str] = []
 
     def persistent_id(self, value: Any) -> int | None:
-        if type(value) in (*_ATOMS, float, list, tuple, dict):
+        if type(value) in (*ATOMS, float, list, tuple, dict):
             return None
         if isinstance(value, type | FunctionType) and value.__module__ != "__main__":
             self._speller.pickled_modules.add(value.__module__)

@@ -33,7 +33,10 @@ def cell(tmp_path, monkeypatch):
         exec(compile(text, name, "exec"), vars(main))
         return getattr(main, "f", None)
 
-    return run
+    yield run
+    for name, module in list(sys.modules.items()):
+        if str(vars(module).get("__file__")).startswith(str(tmp_path)):
+            del sys.modules[name]
 
 
 def campaign(function, **keys):
@@ -107,13 +110,101 @@ def test_a_cell_is_named_by_what_it_uses(cell):
     assert not list(Path().glob("cell_*"))
 
 
-def test_what_a_cell_sets_in_a_module_beside_it_comes_along(cell):
-    Path("tuned.py").write_text(
-        "GAIN, TAPS = 1, [1]\ndef simulate(n): return {'x': [GAIN * TAPS[0]] * n}"
+PARAMS = """
+from dataclasses import dataclass
+import numpy as np
+GAIN, TAPS, CFG, H, LATER = 1, [1], {"g": 1, "list": [1]}, np.ones(2), None
+rng = np.random.default_rng()
+@dataclass(frozen=True)
+class Link:
+    g: int = 1
+class Radio:
+    power = 1
+    def __init__(self): self.g, self.rng = 1, np.random.default_rng()
+radio, link = Radio(), Link()
+def set_gain(g):
+    global GAIN
+    GAIN = g
+def zf(): return 1
+def mmse(): return 2
+DETECT = zf
+"""
+SIM = """
+import params
+from params import GAIN, CFG
+SQUARE = GAIN**2
+def simulate(n, *, _default=GAIN):
+    p = params
+    p.rng.random()
+    later = p.LATER.g if p.LATER else 0
+    factors = [GAIN, SQUARE, _default, CFG["g"], CFG["list"][-1], p.CFG["g"], p.GAIN, p.TAPS[0]]
+    factors += [p.H[1], p.radio.g, p.radio.power, p.link.g, p.DETECT()]
+    factors += [later, hasattr(p, "set_gain")]
+    return {"x": [float(sum(3**place * it for place, it in enumerate(factors)))] * n}
+"""
+CHANGES = {
+    "before an import": "import params\nparams.GAIN = 2",
+    "after an import": "import sim, params\nparams.GAIN = 2\nparams.TAPS[0] += 2",
+    "by a call": "import params\nparams.set_gain(2)",
+    "through a name": "from sim import CFG\nCFG['g'] = 5\nCFG['list'].append(4)",
+    "one of two names": "import sim, params\nparams.CFG = {**params.CFG, 'g': 5}",
+    "a new key": "from params import CFG\nCFG.update(g=5, new=1)",
+    "an array": "from params import H\nH *= 2",
+    "objects": "from params import *\nradio.g, Radio.power = 2, 3\n"
+    "object.__setattr__(link, 'g', 4)",
+    "a new object": "import params\nparams.LATER = params.Link(7)",
+    "another function": "import params\nparams.DETECT = params.mmse",
+    "a cell's function": "import params\ndef own(): return 5\nparams.DETECT = own",
+    "one more module": "import params, other\nother.K = 6\nparams.DETECT = other.detect",
+    "a removal": "import params\ndel params.set_gain",
+}
+
+
+def write_modules(folder="."):
+    Path(folder, "params.py").write_text(PARAMS)
+    Path(folder, "sim.py").write_text(SIM)
+    Path(folder, "other.py").write_text("K = 1\ndef detect(): return K")
+
+
+def campaign_value(function):
+    return bmust.run(campaign(function, files=["params.py"]))["mean"].x.item()
+
+
+@pytest.mark.parametrize("change", CHANGES.values(), ids=list(CHANGES))
+def test_what_a_session_changes_in_its_modules_comes_along(cell, change):
+    write_modules()
+    function = cell(f"{change}\nfrom sim import simulate as f")
+    assert campaign_value(function) == function(1)["x"][0]
+
+
+def test_changes_come_along_from_a_folder_below_and_an_import_in_a_cells_function(
+    cell, monkeypatch
+):
+    Path("lib").mkdir()
+    write_modules("lib")
+    monkeypatch.syspath_prepend("lib")
+    function = cell(
+        "import params\nparams.GAIN = 2\ndef f(n):\n import sim\n return sim.simulate(n)"
     )
-    imported = cell("import tuned as t\nt.GAIN = 2\nt.TAPS[0] += 2\nf = t.simulate")
-    own = cell("def f(n): return t.simulate(n)")
-    assert [bmust.run(campaign(it))["mean"].x.item() for it in (imported, own)] == [6, 6]
+    expected = function(1)["x"][0]
+    assert bmust.run(campaign(function))["mean"].x.item() == expected
+
+
+def test_a_module_that_was_only_used_is_sent_as_its_file(cell):
+    write_modules()
+    function = cell("from sim import simulate as f\nf(1)")
+    assert (
+        "sim.py:simulate" in bmust.run(campaign(function, files=["params.py"])).manifest["source"]
+    )
+
+
+def test_an_edited_file_is_not_overruled_by_its_old_import(cell):
+    write_modules()
+    function = cell("from sim import simulate as f")
+    before = campaign_value(function)
+    Path("params.py").write_text(PARAMS + "TAPS = [2]")
+    with pytest.warns(bmust.CampaignWarning, match="`params` has been edited.*params.TAPS"):
+        assert campaign_value(function) == before + 3**7
 
 
 def test_every_session_writes_the_same_module(tmp_path):
