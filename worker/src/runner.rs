@@ -14,7 +14,7 @@ use crate::code::{Launcher, Watch};
 
 pub(crate) struct Runner {
     pub(crate) backlog: watch::Sender<Backlog>,
-    pool: rayon_core::ThreadPool,
+    pool: rayon::ThreadPool,
     path: VectorPath,
     launcher: Launcher,
     pub(crate) watch: Arc<Watch>,
@@ -22,7 +22,7 @@ pub(crate) struct Runner {
 
 impl Runner {
     pub(crate) fn new(threads: usize, path: VectorPath, launcher: Launcher) -> Result<Self, Error> {
-        let builder = rayon_core::ThreadPoolBuilder::new().num_threads(threads);
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
         let pool =
             builder.thread_name(|index| format!("kernel-{index}")).build().map_err(|error| {
                 Error::new(ErrorKind::Internal, format!("cannot start {threads} threads: {error}"))
