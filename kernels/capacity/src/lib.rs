@@ -3,6 +3,8 @@
 //! This is sections III to V of Vargas and Kim (doi 10.1109/TWC.2019.2950205). [`allocate`] is
 //! their Algorithm 1. Rates are in bits per resource element.
 
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
+
 mod broadcast;
 mod cell;
 mod channels;

@@ -1,6 +1,7 @@
 //! The whole link, batch by batch.
 
 use bmust_phy::lanes::IqRow;
+use bmust_phy::link::OnLost;
 use bmust_phy::random::Streams;
 use bmust_phy::simd::{LANES, VectorPath, lanes_of};
 use bmust_phy::trials::{Batch, Chain, LostBlock};
@@ -10,7 +11,7 @@ use crate::config::{ConfigError, LinkConfig};
 use crate::front_end::FrontEnd;
 
 /// Everything from payload to decoded payload.
-pub(crate) struct LteChain {
+pub struct LteChain {
     path: VectorPath,
     pub(crate) front_end: FrontEnd,
     /// Whether it reports a block that is lost with the broadcast block.
@@ -27,7 +28,7 @@ impl LteChain {
         Ok(Self { path, front_end, counts_cancelled: true, decoder })
     }
 
-    fn collect(&mut self, lost: &mut dyn FnMut(LostBlock)) {
+    fn collect(&mut self, lost: OnLost<'_>) {
         while let Some(Decoded { tag: trials, lanes, crc_passed, payload, sent }) =
             self.decoder.pop()
         {
@@ -51,15 +52,9 @@ impl Chain for LteChain {
         self.front_end.channel.draws()
     }
 
-    fn send(
-        &mut self,
-        key: &[u8; 32],
-        batch: Batch,
-        coefficients: Option<&[IqRow]>,
-        lost: &mut dyn FnMut(LostBlock),
-    ) {
+    fn send(&mut self, key: &[u8; 32], batch: Batch, fading: Option<&[IqRow]>, lost: OnLost<'_>) {
         let mut streams = Streams::new(self.path, key, &batch.trials);
-        let demapped = self.front_end.run(&mut streams, batch.lanes, coefficients);
+        let demapped = self.front_end.run(&mut streams, batch.lanes, fading);
         let transmitter = &self.front_end.transmitter;
 
         // With no PMCH to cancel, the user can only guess its bits.
@@ -74,7 +69,7 @@ impl Chain for LteChain {
         }
     }
 
-    fn finish(&mut self, lost: &mut dyn FnMut(LostBlock)) {
+    fn finish(&mut self, lost: OnLost<'_>) {
         self.decoder.flush();
         self.collect(lost);
     }

@@ -7,8 +7,11 @@
 //! This crate holds what the LTE standard defines: the coding, the MBSFN subframes and their
 //! reference signals. The channel, the receiver's parts and the sampling come from [`bmust_phy`].
 
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
+
 mod chain;
 mod coding;
+mod compat;
 mod config;
 mod front_end;
 mod interleaver;
@@ -23,10 +26,10 @@ mod subframe;
 #[cfg(test)]
 mod tests;
 mod transmitter;
-mod wrappers;
 
 pub use bmust_phy::superposition::Superposition;
 pub use coding::McsTable;
+pub use compat::{LinkTally, UnknownVectorPath, VectorPath};
 pub use config::{
     Allocation, Bandwidth, BroadcastBandwidth, Cancellation, ChannelProfile, ConfigError, Demapper,
     Estimation, EstimationBand, Layer, LinkConfig, PilotPattern, Sampling, Scheme,
@@ -36,7 +39,6 @@ pub use link::Link;
 pub use self_test::passes_self_test;
 #[doc(hidden)]
 pub use stages::{decode_noise, visit_stages};
-pub use wrappers::{LinkTally, UnknownVectorPath, VectorPath};
 
 /// Changes whenever a change to this crate, or to `bmust_phy`, changes any simulated result.
 pub const KERNEL_VERSION: u32 = 4;

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use bmust_phy::sampling::{Importance, Plan, Survey};
-use bmust_phy::trials;
+use bmust_phy::link::{Refusal, Standard, Trials};
+use bmust_phy::sampling::{Cause, LayerMetrics, Plan, Survey};
+use bmust_phy::{simd, trials};
 
 use crate::chain::LteChain;
-use crate::config::{ConfigError, LinkConfig};
-use crate::sampling::Sampled;
-use crate::wrappers::{LinkTally, VectorPath};
+use crate::compat::{LinkTally, VectorPath};
+use crate::config::{ConfigError, Layer, LinkConfig};
+use crate::sampling::layer_metrics;
 
 /// A link that is ready to run trials. A trial is one block, from payload to decoded payload.
 ///
@@ -23,61 +24,83 @@ use crate::wrappers::{LinkTally, VectorPath};
 /// assert!((15..60).contains(&tally.errors));
 /// # Ok::<(), bmust_lte::ConfigError>(())
 /// ```
-pub struct Link(Trials);
-
-enum Trials {
-    Plain(Box<LteChain>),
-    Weighted(Importance<LteChain>),
-}
+pub struct Link(Trials<LinkConfig>);
 
 impl Link {
     /// Prepares the tables and buffers of one operating point. Under importance sampling it makes
     /// a pilot run too.
     pub fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
-        let plan = Self::survey(config, &[0; 32], path)?.plan(0.0);
-        Self::with_plan(config, plan.as_ref(), path)
+        Ok(Self(Trials::new(config, path.into())?))
     }
 
-    /// Whether `config` asks for importance sampling, on a channel where that can help.
     #[doc(hidden)]
     pub fn has_survey(config: &LinkConfig) -> bool {
-        Sampled::of(config).is_some()
+        config.has_pilot_run()
     }
 
-    /// Makes the pilot runs at the SNR of `config`, for links near it to share.
     #[doc(hidden)]
-    pub fn survey(
-        config: &LinkConfig,
-        key: &[u8; 32],
-        path: VectorPath,
-    ) -> Result<Survey, ConfigError> {
-        config.validate()?;
-        Ok(Sampled::of(config).map(|link| Survey::run(&link, key, path.into())).unwrap_or_default())
+    pub fn survey(it: &LinkConfig, key: &[u8; 32], path: VectorPath) -> Result<Survey, Refusal> {
+        it.pilot_run(key, path.into())
     }
 
-    /// Makes no pilot run. With no plan that suits it, every trial is an ordinary one.
     #[doc(hidden)]
     pub fn with_plan(
-        config: &LinkConfig,
+        it: &LinkConfig,
         plan: Option<&Plan>,
-        path: VectorPath,
-    ) -> Result<Self, ConfigError> {
-        let weighted = plan.and_then(|plan| {
-            config.validate().ok()?;
-            Importance::new(&Sampled::of(config)?, plan, path.into())
-        });
-        Ok(Self(match weighted {
-            Some(importance) => Trials::Weighted(importance),
-            None => Trials::Plain(Box::new(LteChain::new(config, path.into())?)),
-        }))
+        on: VectorPath,
+    ) -> Result<Self, Refusal> {
+        Trials::with_plan(it, plan, on.into()).map(Self)
     }
 
     /// Runs `trials`. Trial `i` depends on nothing but the configuration, `key` and `i`.
     pub fn simulate(&mut self, key: [u8; 32], trials: Range<u64>) -> LinkTally {
-        let tally = match &mut self.0 {
-            Trials::Plain(chain) => trials::simulate(&mut **chain, &key, trials),
-            Trials::Weighted(importance) => importance.simulate(&key, trials),
+        LinkConfig::run(&mut self.0, key, trials)
+    }
+}
+
+#[doc(hidden)]
+impl Standard for LinkConfig {
+    type Chain = LteChain;
+    type Tally = LinkTally;
+
+    bmust_phy::standard_methods!();
+
+    fn chain(&self, path: simd::VectorPath) -> Result<LteChain, Refusal> {
+        Ok(LteChain::new(self, path)?)
+    }
+
+    /// Tilting one subframe's scattered paths cannot fade a line of sight, a static channel, or a
+    /// block that is spread over several subframes. And the rating does not know of an estimator
+    /// that reads earlier subframes.
+    fn can_be_tilted(&self) -> bool {
+        self.earlier_subframes() == 0
+            && self.paths().line_of_sight == 0.0
+            && !self.has_steady_paths()
+            && self.parts(self.layer) == 1
+    }
+
+    fn chain_for(&self, cause: Cause, path: simd::VectorPath) -> Option<(LteChain, LayerMetrics)> {
+        let own = self.clone();
+        let config = match cause {
+            Cause::Own => own,
+            Cause::OwnAlone => Self { knows_broadcast: own.cancels_codeword(), ..own },
+            Cause::Cancelled => Self {
+                layer: Layer::Broadcast,
+                interleaving_parts: 1,
+                frequency_interleaving: None,
+                ..own
+            },
         };
-        tally.into()
+        let mut chain = LteChain::new(&config, path).ok()?;
+        chain.counts_cancelled = false;
+        let metrics = layer_metrics(&config, &mut chain.front_end, path)?;
+        Some((chain, metrics))
+    }
+
+    fn run(link: &mut Trials<Self>, key: [u8; 32], trials: Range<u64>) -> LinkTally {
+        match link {
+            Trials::Plain(chain) => trials::simulate(&mut **chain, &key, trials).into(),
+            Trials::Weighted(importance) => importance.simulate(&key, trials).into(),
+        }
     }
 }

@@ -1,19 +1,14 @@
-//! Known answers, by which a machine checks its vector path before it is trusted with work.
+//! The small links of the [`SelfTest`], and their known answers.
 
-use bmust_phy::sampling::Plan;
+use bmust_phy::link::SelfTest;
 
+use crate::compat::VectorPath;
 use crate::config::{
     Bandwidth, Cancellation, ChannelProfile, Demapper, Estimation, Layer, LinkConfig, Sampling,
     Scheme, Waveform,
 };
-use crate::link::Link;
-use crate::wrappers::VectorPath;
 
-/// Two batches, so that the decoder merges their slow blocks.
-const TRIALS: u64 = 32;
-
-/// Of each link, the lost blocks and the bits of [`bit_squares`](crate::LinkTally::bit_squares).
-/// The wrong bits of a lost block change with the slightest change in its LLRs.
+/// If they change, raise `KERNEL_VERSION` and pin the new ones.
 const ANSWERS: [(u64, u64); 6] = [
     (14, 0x3fdcb00949b92ddc),
     (28, 0x3fffd9e06522c3f3),
@@ -23,7 +18,6 @@ const ANSWERS: [(u64, u64); 6] = [
     (6, 0x3f724cf89d2822fc),
 ];
 
-/// Small links within their waterfalls, which between them run every vector kernel.
 fn links() -> [LinkConfig; ANSWERS.len()] {
     let small = LinkConfig {
         layer: Layer::Unicast,
@@ -76,42 +70,24 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
     ]
 }
 
-fn answer(config: &LinkConfig, path: VectorPath) -> Option<(u64, u64)> {
-    // Importance sampling decodes only some of its trials.
-    let trials = if config.sampling == Sampling::Importance { 4 * TRIALS } else { TRIALS };
-    let tally = Link::with_plan(config, Some(&Plan::for_self_test()), path)
-        .ok()?
-        .simulate([1; 32], 0..trials);
-    Some((tally.errors, tally.bit_squares.to_bits()))
+fn self_test() -> SelfTest<LinkConfig, { ANSWERS.len() }> {
+    SelfTest {
+        links: links(),
+        answers: ANSWERS,
+        summary: |tally| (tally.errors, tally.bit_squares),
+        // Two batches, so that the decoder merges their slow blocks.
+        plain_trials: 32,
+        weighted_trials: 128,
+    }
 }
 
 /// Whether `path` gives the known results of a few small links on this machine. It takes some
 /// milliseconds.
 pub fn passes_self_test(path: VectorPath) -> bool {
-    links().iter().zip(ANSWERS).all(|(config, known)| answer(config, path) == Some(known))
+    self_test().passes(path.into())
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// If the answers change, raise `KERNEL_VERSION` and pin the new ones.
-    #[test]
-    fn every_path_of_this_machine_gives_the_known_answers() {
-        assert_eq!(links().map(|config| answer(&config, VectorPath::PLAIN).unwrap()), ANSWERS);
-        for path in VectorPath::available() {
-            let start = cpu_time::ThreadTime::now();
-            assert!(passes_self_test(path), "{path}");
-            println!("{path}: {:?}", start.elapsed());
-        }
-    }
-
-    #[test]
-    fn every_answer_notices_an_error_of_a_hundredth_of_a_decibel() {
-        for (mut config, known) in links().into_iter().zip(ANSWERS) {
-            assert!((1..TRIALS).contains(&known.0), "{config:?}");
-            config.snr_db += 0.01;
-            assert_ne!(answer(&config, VectorPath::detect()), Some(known), "{config:?}");
-        }
-    }
+#[test]
+fn every_path_gives_the_known_answers_which_notice_a_hundredth_of_a_decibel() {
+    self_test().assert_sound(0.01);
 }

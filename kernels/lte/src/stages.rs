@@ -5,10 +5,10 @@ use bmust_phy::random::Streams;
 use bmust_phy::simd::{LANES, LaneMask};
 
 use crate::coding::noise_decoder;
+use crate::compat::VectorPath;
 use crate::config::{ConfigError, LinkConfig};
 use crate::front_end::FrontEnd;
 use crate::receiver::{Subframes, combiner};
-use crate::wrappers::VectorPath;
 
 /// Is given a stage's name, and a closure that runs it on one batch.
 type Visitor<'a> = &'a mut dyn FnMut(&'static str, &mut dyn FnMut());

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use bmust_phy::grid::{MAX_RUN, Run};
 use bmust_phy::lanes::{Iq, IqRow, Row};
+use bmust_phy::link::Standard;
 use bmust_phy::modulation::{Constellation, Modulation};
 use bmust_phy::ofdm::Ofdm;
 use bmust_phy::random::Generator;
@@ -25,17 +26,6 @@ const CELL_ID: u32 = 1;
 const RNTI: u32 = 0x1234;
 
 const FRAME_SUBFRAMES: usize = 10;
-
-/// A layer with no power is sent with this much, so that nothing is divided by zero.
-const LEAST_POWER: f64 = 1e-12;
-
-/// A layer's constellation at its share of the power.
-pub(crate) fn constellation(
-    config: &LinkConfig,
-    layer: Layer,
-) -> Result<Constellation, ConfigError> {
-    Ok(Constellation::new(config.mcs(layer)?.modulation(), config.power(layer).max(LEAST_POWER)))
-}
 
 /// One layer's transport blocks of a batch, and their coded bits.
 pub(crate) struct Codeword {
@@ -76,7 +66,7 @@ impl Codeword {
             (parts > 1).then(|| Interleaver::straight(order, map.len()))
         };
         Ok(Self {
-            constellation: constellation(config, layer)?,
+            constellation: config.constellation(layer)?,
             payload: vec![0; payload_bits],
             encoder: TransportEncoder::new(&format, path),
             sent: vec![0; map.len() * order],
@@ -143,11 +133,11 @@ impl Transmitter {
         let other_layer = if config.cancels_codeword() {
             OtherLayer::Encoded(Box::new(Codeword::new(config, other, path)?))
         } else if config.knows_broadcast {
-            let constellation = constellation(config, other)?;
+            let constellation = config.constellation(other)?;
             let bits = vec![0; counted.map.len() * constellation.modulation.order()];
             OtherLayer::Known(constellation, bits)
-        } else if config.power(other) > 0.0 {
-            OtherLayer::Drawn(constellation(config, other)?)
+        } else if config.options().power(other) > 0.0 {
+            OtherLayer::Drawn(config.constellation(other)?)
         } else {
             OtherLayer::Absent
         };
@@ -159,7 +149,7 @@ impl Transmitter {
             path,
             counted,
             other_layer,
-            superposition: config.mirroring(config.layer),
+            superposition: config.options().mirroring(config.layer),
             reference_signal: ReferenceSignal::new(
                 numerology,
                 &config.simulated_prbs(),

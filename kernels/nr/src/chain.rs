@@ -2,6 +2,7 @@
 
 use bmust_phy::grid::Element;
 use bmust_phy::lanes::IqRow;
+use bmust_phy::link::OnLost;
 use bmust_phy::random::Streams;
 use bmust_phy::simd::{BitRow, LANES, LaneMask, VectorPath, lanes_of};
 use bmust_phy::trials::{self, Batch, LostBlock};
@@ -12,14 +13,14 @@ use crate::coding::TransportDecoder;
 use crate::config::{ConfigError, LinkConfig};
 use crate::receiver::{Receiver, Signal};
 use crate::slot::Slot;
-use crate::tally::Outcome;
+use crate::tally::HarqResult;
 use crate::transmitter::Transmitter;
 
 /// Is told the name of each stage as it ends.
 pub(crate) type Lap<'a> = &'a mut dyn FnMut(&'static str);
 
 /// Everything from payload to decoded payload.
-pub(crate) struct Chain {
+pub struct Chain {
     path: VectorPath,
     slot: Slot,
     pub(crate) transmitter: Transmitter,
@@ -62,12 +63,12 @@ impl Chain {
         batch: Batch,
         coefficients: Option<&[IqRow]>,
         lap: Lap<'_>,
-    ) -> [Outcome; LANES] {
+    ) -> [HarqResult; LANES] {
         let mut streams = Streams::new(self.path, key, &batch.trials);
         self.channel.draw(&mut streams, coefficients);
         lap("channel");
         let transmissions = self.transmitter.counted.format.transmissions();
-        let (mut outcomes, mut pending) = ([Outcome::default(); LANES], batch.lanes);
+        let (mut results, mut pending) = ([HarqResult::default(); LANES], batch.lanes);
         for transmission in 0..transmissions {
             let usable = self.send_slot(transmission, &mut streams, pending, lap);
             // A soft buffer must see every slot, so that it does not depend on the other lanes.
@@ -87,7 +88,7 @@ impl Chain {
                     _ => differences().map(|row: BitRow| u32::from(row >> lane & 1)).sum(),
                 };
                 let wrong_bits = (lost >> lane & 1 == 1).then(count);
-                outcomes[lane] = Outcome { retransmissions: transmission, wrong_bits };
+                results[lane] = HarqResult { retransmissions: transmission, wrong_bits };
             }
             lap("decoder");
             pending &= !ended;
@@ -95,7 +96,7 @@ impl Chain {
                 break;
             }
         }
-        outcomes
+        results
     }
 
     /// The estimator's misses at the probes in a first transmission, on `given` fading.
@@ -145,20 +146,14 @@ impl trials::Chain for Chain {
         self.channel.coefficients()
     }
 
-    fn send(
-        &mut self,
-        key: &[u8; 32],
-        batch: Batch,
-        coefficients: Option<&[IqRow]>,
-        lost: &mut dyn FnMut(LostBlock),
-    ) {
-        let outcomes = self.run(key, batch, coefficients, &mut |_| {});
-        for (trial, outcome) in batch.trials.into_iter().zip(outcomes) {
-            if let Some(wrong_bits) = outcome.wrong_bits {
+    fn send(&mut self, key: &[u8; 32], batch: Batch, fading: Option<&[IqRow]>, lost: OnLost<'_>) {
+        let results = self.run(key, batch, fading, &mut |_| {});
+        for (trial, result) in batch.trials.into_iter().zip(results) {
+            if let Some(wrong_bits) = result.wrong_bits {
                 lost(LostBlock { trial, wrong_bits });
             }
         }
     }
 
-    fn finish(&mut self, _: &mut dyn FnMut(LostBlock)) {}
+    fn finish(&mut self, _: OnLost<'_>) {}
 }

@@ -4,15 +4,17 @@
 //! one transport block with its retransmissions, bit-true from payload to LDPC decoder, and gives
 //! the same result on every machine.
 
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
+
 mod chain;
 mod channel;
 mod coding;
+mod compat;
 mod config;
 mod dmrs;
 mod link;
 mod numerology;
 mod precoding;
-mod rating;
 mod receiver;
 mod sampling;
 mod self_test;

@@ -1,6 +1,6 @@
-//! Known answers, by which a machine checks its vector path before it is trusted with work.
+//! The small links of the [`SelfTest`], and their known answers.
 
-use bmust_phy::sampling::Plan;
+use bmust_phy::link::SelfTest;
 use bmust_phy::simd::VectorPath;
 
 use crate::coding::McsTable;
@@ -8,10 +8,8 @@ use crate::config::{
     Cancellation, ChannelProfile, Demapper, Detector, Estimation, Layer, LinkConfig, Sampling,
     Scheme,
 };
-use crate::link::Link;
 
-/// Of each link, the lost blocks and the bits of the sum of their squared shares of wrong bits.
-/// Those change with the slightest change in a lost block's LLRs.
+/// If they change, raise `KERNEL_VERSION` and pin the new ones.
 const ANSWERS: [(u64, u64); 5] = [
     (8, 0x3fd45657dba51cc6),
     (14, 0x3ff6c238e38e38e3),
@@ -20,7 +18,6 @@ const ANSWERS: [(u64, u64); 5] = [
     (4, 0x3f50267fdd52f5dd),
 ];
 
-/// Small links within their waterfalls, which between them run every vector kernel.
 fn links() -> [LinkConfig; ANSWERS.len()] {
     let small = LinkConfig {
         layer: Layer::Unicast,
@@ -65,42 +62,23 @@ fn links() -> [LinkConfig; ANSWERS.len()] {
     ]
 }
 
-fn answer(config: &LinkConfig, path: VectorPath) -> Option<(u64, u64)> {
-    // Importance sampling decodes only some of its trials.
-    let trials = if config.sampling == Sampling::Importance { 160 } else { 16 };
-    let tally = Link::with_plan(config, Some(&Plan::for_self_test()), path)
-        .ok()?
-        .simulate([1; 32], 0..trials);
-    Some((tally.errors().count, tally.wrong_bits.squares.to_bits()))
+fn self_test() -> SelfTest<LinkConfig, { ANSWERS.len() }> {
+    SelfTest {
+        links: links(),
+        answers: ANSWERS,
+        summary: |tally| (tally.errors().count, tally.wrong_bits.squares),
+        plain_trials: 16,
+        weighted_trials: 160,
+    }
 }
 
 /// Whether `path` gives the known results of a few small links on this machine. It takes some
 /// milliseconds.
 pub fn passes_self_test(path: VectorPath) -> bool {
-    links().iter().zip(ANSWERS).all(|(config, known)| answer(config, path) == Some(known))
+    self_test().passes(path)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// If the answers change, raise `KERNEL_VERSION` and pin the new ones.
-    #[test]
-    fn every_path_of_this_machine_gives_the_known_answers() {
-        assert_eq!(links().map(|config| answer(&config, VectorPath::PLAIN).unwrap()), ANSWERS);
-        for path in VectorPath::available() {
-            let start = cpu_time::ThreadTime::now();
-            assert!(passes_self_test(path), "{path}");
-            println!("{path}: {:?}", start.elapsed());
-        }
-    }
-
-    #[test]
-    fn every_answer_notices_an_error_of_a_twentieth_of_a_decibel() {
-        for (mut config, known) in links().into_iter().zip(ANSWERS) {
-            assert!(known.0 > 0, "{config:?}");
-            config.snr_db += 0.05;
-            assert_ne!(answer(&config, VectorPath::detect()), Some(known), "{config:?}");
-        }
-    }
+#[test]
+fn every_path_gives_the_known_answers_which_notice_a_twentieth_of_a_decibel() {
+    self_test().assert_sound(0.05);
 }

@@ -54,18 +54,18 @@ impl LinkTally {
         self.errors_after(TRANSMISSIONS)
     }
 
-    pub(crate) fn add(&mut self, outcome: Outcome, weight: f64, payload_bits: usize) {
-        let Some(wrong_bits) = outcome.wrong_bits else {
-            return self.delivered[outcome.retransmissions].add(weight);
+    pub(crate) fn add(&mut self, result: HarqResult, weight: f64, payload_bits: usize) {
+        let Some(wrong_bits) = result.wrong_bits else {
+            return self.delivered[result.retransmissions].add(weight);
         };
-        self.lost[outcome.retransmissions].add(weight);
+        self.lost[result.retransmissions].add(weight);
         self.wrong_bits.add(weight * f64::from(wrong_bits) / payload_bits as f64);
     }
 }
 
-/// What became of one block.
+/// What became of one block, after all its transmissions.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Outcome {
+pub(crate) struct HarqResult {
     pub(crate) retransmissions: usize,
     /// Of the payload, if the block is lost.
     pub(crate) wrong_bits: Option<u32>,

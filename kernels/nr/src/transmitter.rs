@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bmust_phy::lanes::IqRow;
+use bmust_phy::link::Standard;
 use bmust_phy::modulation::Constellation;
 use bmust_phy::random::Generator;
 use bmust_phy::simd::{BitRow, VectorPath};
@@ -86,7 +87,7 @@ impl Transmitter {
         slot: &Slot,
         path: VectorPath,
     ) -> Result<Self, ConfigError> {
-        let (other, is_decoded) = (config.layer.other(), config.cancels_codeword());
+        let (other, is_decoded) = (config.layer.other(), config.options().has_codeword_sic());
         let sequence = |position| dmrs::sequence(SLOT, position, CELL_ID, 0);
         let mut sequences: Vec<_> = slot
             .pilots
@@ -98,13 +99,13 @@ impl Transmitter {
         for _ in 0..config.simulated_prbs().end {
             sequences.iter_mut().for_each(|symbol| dmrs.extend(symbol.take(PILOTS_PER_PRB)));
         }
-        let is_drawn = !is_decoded && config.power(other) > 0.0;
+        let is_drawn = !is_decoded && config.options().power(other) > 0.0;
         Ok(Self {
             path,
             counted: Codeword::new(config, config.layer, path)?,
             cancelled: is_decoded.then(|| Codeword::new(config, other, path)).transpose()?,
             drawn: is_drawn.then(|| config.constellation(other)).transpose()?,
-            superposition: config.mirroring(config.layer),
+            superposition: config.options().mirroring(config.layer),
             dmrs,
         })
     }

@@ -48,6 +48,8 @@
 //! assert!(channel.response.lane_gain(lane, (symbol, subcarrier), antenna).norm_sqr() > 0.0);
 //! ```
 
+#![cfg_attr(not(test), deny(clippy::disallowed_methods))]
+
 pub mod channel;
 pub mod combiner;
 pub mod crc;
@@ -57,6 +59,8 @@ pub mod gold;
 pub mod grid;
 pub mod lanes;
 pub mod linear_algebra;
+#[doc(hidden)]
+pub mod link;
 pub mod math;
 pub mod modulation;
 pub mod ofdm;

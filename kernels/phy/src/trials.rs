@@ -62,27 +62,37 @@ pub trait Chain {
     fn finish(&mut self, lost: &mut dyn FnMut(LostBlock));
 }
 
-/// Counts and sums over a range of trials. A trial's weight is 1 under plain sampling.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Tally {
-    pub trials: u64,
-    /// Blocks that were decoded and lost.
-    pub errors: u64,
-    /// Blocks that went through the receiver.
-    pub decoded: u64,
-    /// Of the lost blocks' weights. Divided by `trials`, it estimates the BLER.
-    pub weight_sum: f64,
-    pub weight_squares: f64,
-    /// Of each lost block's weight times the share of its payload that is wrong. Divided by
-    /// `trials`, it estimates the bit error rate.
-    pub bit_sum: f64,
-    pub bit_squares: f64,
-    /// What errors that importance sampling may have missed on good channels would add to the sum
-    /// of the weights, and to that of their squares. It only widens the intervals.
-    #[doc(hidden)]
-    pub assumed_floor: [f64; 2],
+/// Defines [`Tally`] under a name, for a crate that has released it as a type of its own.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! tally_struct {
+    ($name:ident) => {
+        /// Counts and sums over a range of trials. A trial's weight is 1 under plain sampling.
+        #[derive(Clone, Copy, Debug, Default, PartialEq)]
+        #[non_exhaustive]
+        pub struct $name {
+            pub trials: u64,
+            /// Blocks that were decoded and lost.
+            pub errors: u64,
+            /// Blocks that went through the receiver.
+            pub decoded: u64,
+            /// Of the lost blocks' weights. Divided by `trials`, it estimates the BLER.
+            pub weight_sum: f64,
+            pub weight_squares: f64,
+            /// Of each lost block's weight times the share of its payload that is wrong. Divided
+            /// by `trials`, it estimates the bit error rate.
+            pub bit_sum: f64,
+            pub bit_squares: f64,
+            /// What errors that importance sampling may have missed on good channels would add to
+            /// the sum of the weights, and to that of their squares. It only widens the confidence
+            /// intervals.
+            #[doc(hidden)]
+            pub assumed_floor: [f64; 2],
+        }
+    };
 }
+
+tally_struct!(Tally);
 
 /// Plain sampling: every trial goes through the link.
 pub fn simulate(chain: &mut dyn Chain, key: &[u8; 32], trials: Range<u64>) -> Tally {

@@ -1,17 +1,14 @@
 //! Says where a link that can be simulated may mislead.
 
+use bmust_phy::link::{MAX_HIDDEN_DB, PAPER_DOPPLER_HZ, Refusal, Standard};
 use bmust_phy::math::from_db;
 use bmust_phy::ofdm::coherent_power;
 
 use super::broadcast::SubcarrierSpacing;
-use super::error::ConfigError;
-use super::fields::{Layer, LinkConfig, Waveform};
+use super::fields::{LinkConfig, Waveform};
 use crate::coding::{TransportFormat, is_decodable};
+use crate::compat::{ConfigError, Layer};
 
-/// The frequency-domain waveform may hide this much without a caution.
-const MAX_HIDDEN_DB: f64 = 0.2;
-/// The paper's link, up to its Doppler shift, has no interference by definition.
-const PAPER_DOPPLER_HZ: f64 = 220.0;
 /// Every block up to this code rate is decoded when it arrives with no noise.
 const SAFE_CODE_RATE: f64 = 0.975;
 
@@ -28,10 +25,10 @@ impl LinkConfig {
             self.unicast_beyond_the_standard(),
             self.oversized_block(),
         ];
-        cautions.into_iter().flatten().collect()
+        cautions.into_iter().flatten().map(Into::into).collect()
     }
 
-    fn undecodable(&self, layer: Layer) -> Option<ConfigError> {
+    fn undecodable(&self, layer: Layer) -> Option<Refusal> {
         let (rate, (mcs, bits)) = (self.code_rate(layer).ok()?, self.transport_block(layer).ok()?);
         let decodes = || {
             let (symbols, seeds) = (self.data_res(layer) as usize, vec![1; self.parts(layer)]);
@@ -40,15 +37,9 @@ impl LinkConfig {
         if rate <= SAFE_CODE_RATE || (rate < 1.0 && decodes()) {
             return None;
         }
-        let (name, mcs_key, prbs_key) = match layer {
-            Layer::Broadcast => ("broadcast", "broadcast_mcs", "bandwidth_mhz"),
-            Layer::Unicast => ("unicast", "unicast_mcs", "unicast_prbs"),
-        };
-        let (index, prbs) = (
-            if layer == Layer::Broadcast { self.broadcast_mcs } else { self.unicast_mcs },
-            self.prb_count(layer),
-        );
-        Some(ConfigError {
+        let ((name, mcs_key, index), prbs) = (self.options().mcs_key(layer), self.prb_count(layer));
+        let prbs_key = if layer == Layer::Broadcast { "bandwidth_mhz" } else { "unicast_prbs" };
+        Some(Refusal {
             keys: vec![mcs_key, prbs_key, "mcs_table"],
             reason: format!(
                 "MCS {index} on {prbs} PRB has a code rate of {rate:.3}, CRCs included, so the \
@@ -58,7 +49,7 @@ impl LinkConfig {
         })
     }
 
-    fn hidden_interference(&self, noise: f64) -> Option<ConfigError> {
+    fn hidden_interference(&self, noise: f64) -> Option<Refusal> {
         let (paths, numerology) = (self.received_paths(), self.numerology());
         let (doppler_hz, has_echo) =
             (self.true_doppler_hz(), !paths.lie_within(numerology.prefix_s));
@@ -70,19 +61,19 @@ impl LinkConfig {
         }
         let grid = numerology.grid(self.band_prbs(), 1);
         let kept = coherent_power(&paths, doppler_hz, &grid).max(1e-9);
-        let hidden_db = 10.0 * ((noise + 1.0 - kept) / (noise * kept)).log10();
+        let hidden_db = 10.0 * libm::log10((noise + 1.0 - kept) / (noise * kept));
         let is_mostly_echo = 1.0 - coherent_power(&paths, 0.0, &grid) > (1.0 - kept) / 2.0;
         let (cause, keys) = if is_mostly_echo {
             ("echoes beyond the cyclic prefix", ["taps", "delay_spread_ns", "channel"])
         } else {
             ("Doppler between subcarriers", ["doppler_hz", "subcarrier_spacing_khz", "channel"])
         };
-        (hidden_db > MAX_HIDDEN_DB).then(|| ConfigError {
+        (hidden_db > MAX_HIDDEN_DB).then(|| Refusal {
             keys: [&keys[..], &["subcarrier_spacing_khz", "waveform"]].concat(),
             reason: format!(
                 "the frequency-domain waveform leaves out the interference from {cause}, which \
                  costs about {hidden_db:.1} dB at an SNR of {:.0} dB",
-                0.0 - 10.0 * noise.log10(),
+                0.0 - 10.0 * libm::log10(noise),
             ),
             remedy: "set `waveform = \"time-domain\"`".into(),
         })
@@ -99,16 +90,16 @@ impl LinkConfig {
         } else {
             0.0
         };
-        let sinr = (self.bits_per_re().unwrap_or(1.0).exp2() - 1.0) * from_db(CODE_GAP_DB);
-        let disturbance = self.power(self.layer).max(1e-6) / sinr;
-        let other = if self.layer == Layer::Broadcast { self.power(Layer::Unicast) } else { 0.0 };
+        let sinr = (libm::exp2(self.bits_per_re().unwrap_or(1.0)) - 1.0) * from_db(CODE_GAP_DB);
+        let disturbance = self.options().power_share().max(1e-6) / sinr;
+        let other = self.options().unicast_interference();
         (disturbance - other).max(LEAST_SHARE * disturbance) * antennas / from_db(fading_db)
     }
 
-    fn unicast_beyond_the_standard(&self) -> Option<ConfigError> {
-        let is_beyond =
-            self.subcarrier_spacing != SubcarrierSpacing::Khz15 && self.power(Layer::Unicast) > 0.0;
-        is_beyond.then(|| ConfigError {
+    fn unicast_beyond_the_standard(&self) -> Option<Refusal> {
+        let is_beyond = self.subcarrier_spacing != SubcarrierSpacing::Khz15
+            && self.options().power(Layer::Unicast) > 0.0;
+        is_beyond.then(|| Refusal {
             keys: vec!["scheme", "layer", "alpha", "subcarrier_spacing_khz"],
             reason: "this is a study beyond the standard, which has no unicast at subcarrier \
                      spacings below 15 kHz"
@@ -120,12 +111,12 @@ impl LinkConfig {
         })
     }
 
-    fn oversized_block(&self) -> Option<ConfigError> {
+    fn oversized_block(&self) -> Option<Refusal> {
         let (mcs, bits) = self.transport_block(self.layer).ok()?;
         let wanted =
             self.parts(self.layer) * mcs.transport_block_bits(self.prb_count(self.layer))?;
         // Valid sizes lie closer together than this.
-        (wanted > bits + bits / 10).then(|| ConfigError {
+        (wanted > bits + bits / 10).then(|| Refusal {
             keys: vec!["interleaving_parts", "broadcast_mcs"],
             reason: format!(
                 "the parts would carry {wanted} bits, but the largest transport block has {bits}, \

@@ -1,22 +1,10 @@
 //! The channels that a link can choose.
 
-use bmust_phy::channel::{Paths, TDL_A, TDL_B, TDL_C, TDL_D, TDL_E, Tdl};
+use bmust_phy::channel::Paths;
 
 use super::broadcast::SubcarrierSpacing;
 
-/// The paths of a channel. Their powers are scaled to sum to 1.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum ChannelProfile {
-    /// No fading: a gain of 1 at every antenna.
-    Awgn,
-    /// One fading path, so the same gain on all subcarriers.
-    Rayleigh,
-    TdlA,
-    TdlB,
-    TdlC,
-    TdlD,
-    TdlE,
+bmust_phy::channel_profiles! {
     Epa,
     Eva,
     Etu,
@@ -35,31 +23,14 @@ pub struct Tap {
 }
 
 impl ChannelProfile {
-    /// Whether the profile is scaled to a delay spread, as the TDL profiles are.
-    pub fn takes_delay_spread(&self) -> bool {
-        self.tdl().is_some()
-    }
-
-    fn tdl(&self) -> Option<&'static Tdl> {
-        match self {
-            Self::TdlA => Some(&TDL_A),
-            Self::TdlB => Some(&TDL_B),
-            Self::TdlC => Some(&TDL_C),
-            Self::TdlD => Some(&TDL_D),
-            Self::TdlE => Some(&TDL_E),
-            _ => None,
-        }
-    }
-
     pub(crate) fn paths(&self, delay_spread_ns: f64, spacing: SubcarrierSpacing) -> Paths {
         match self {
-            Self::Rayleigh => Paths::from_taps(None, &[(0.0, 0.0)]),
             Self::Epa => Paths::from_taps(None, EPA),
             Self::Eva => Paths::from_taps(None, EVA),
             Self::Etu => Paths::from_taps(None, ETU),
             Self::Taps(taps) => own_paths(taps),
             Self::Mbsfn => Paths::from_taps(None, &mbsfn_taps(spacing)),
-            _ => self.tdl().map_or(Paths::AWGN, |tdl| tdl.paths(delay_spread_ns)),
+            _ => self.shared_paths(delay_spread_ns),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The estimate of a trial's cost, by which chunks are sized.
 
-use super::fields::{Demapper, Estimation, Layer, LinkConfig, Waveform};
+use super::fields::{LinkConfig, Waveform};
+use crate::compat::{Demapper, Estimation, Layer, Scheme};
 
 impl LinkConfig {
     /// A rough CPU time of one trial on the vector path, near a BLER of 1e-3. It is the same on
@@ -22,7 +23,7 @@ impl LinkConfig {
         let mut total_ns =
             layer_ns(first) + if first == self.layer { 0.0 } else { layer_ns(self.layer) };
 
-        if self.is_superposed() && self.demapper == Demapper::Joint {
+        if self.scheme == Scheme::Bmust && self.demapper == Demapper::Joint {
             let levels =
                 |layer| self.mcs(layer).map_or(0, |mcs| 1 << (mcs.modulation().order() / 2));
             let points = f64::from(2 * levels(Layer::Broadcast) * levels(Layer::Unicast));

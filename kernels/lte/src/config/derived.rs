@@ -2,33 +2,22 @@
 
 use bmust_phy::channel::{self, AntennaCorrelation, Paths, Statistics};
 use bmust_phy::grid::Prbs;
+use bmust_phy::link::{Refusal, Standard};
 use bmust_phy::math::from_db;
+use bmust_phy::modulation::Constellation;
 use bmust_phy::ofdm::synchronised;
-use bmust_phy::superposition::Superposition;
 
 use super::broadcast::{PilotPattern, SubcarrierSpacing};
 use super::channel::{ChannelProfile, own_paths};
-use super::error::ConfigError;
-use super::fields::{
-    Allocation, Bandwidth, Cancellation, Estimation, EstimationBand, Layer, LinkConfig, Scheme,
-    Waveform,
-};
+use super::fields::{Allocation, Bandwidth, EstimationBand, LinkConfig, Waveform};
 use crate::coding::{Mcs, crc_bits, interleaved_bits, long_slot_bits};
+use crate::compat::{ConfigError, Estimation, Layer};
 use crate::numerology::Numerology;
-
-impl Layer {
-    pub(crate) fn other(self) -> Self {
-        match self {
-            Self::Broadcast => Self::Unicast,
-            Self::Unicast => Self::Broadcast,
-        }
-    }
-}
 
 impl LinkConfig {
     /// The transport block size of the counted layer.
     pub fn payload_bits(&self) -> Result<usize, ConfigError> {
-        self.transport_block(self.layer).map(|(_, bits)| bits)
+        Ok(self.transport_block(self.layer)?.1)
     }
 
     /// The counted layer's bits per data resource element, all CRC bits included, in a subframe
@@ -62,7 +51,7 @@ impl LinkConfig {
     }
 
     /// A layer's bits with all their CRCs, over its coded bits.
-    pub(crate) fn code_rate(&self, layer: Layer) -> Result<f64, ConfigError> {
+    pub(crate) fn code_rate(&self, layer: Layer) -> Result<f64, Refusal> {
         let (mcs, bits) = self.transport_block(layer)?;
         let coded_bits =
             self.data_res(layer) * (self.parts(layer) * mcs.modulation().order()) as f64;
@@ -95,32 +84,23 @@ impl LinkConfig {
         layer == Layer::Broadcast && self.layer == layer
     }
 
-    /// How the other layer is put on this one. The broadcast layer is never mirrored, and the
-    /// unicast symbols on it are just as uniform whether they are mirrored or not.
-    pub(crate) fn mirroring(&self, layer: Layer) -> Superposition {
-        if layer == Layer::Unicast { self.superposition } else { Superposition::Sum }
-    }
-
-    pub(crate) fn mcs(&self, layer: Layer) -> Result<Mcs, ConfigError> {
-        let (key, index) = match layer {
-            Layer::Broadcast => ("broadcast_mcs", self.broadcast_mcs),
-            Layer::Unicast => ("unicast_mcs", self.unicast_mcs),
-        };
-        let mcs = match (self.subcarrier_spacing, self.pilot_pattern) {
+    pub(crate) fn mcs(&self, layer: Layer) -> Result<Mcs, Refusal> {
+        let table = |index| match (self.subcarrier_spacing, self.pilot_pattern) {
             (SubcarrierSpacing::Khz0_37, PilotPattern::Type1) => {
                 self.mcs_table.mcs_with_sparse_pilots(index)
             }
             _ => self.mcs_table.mcs(index),
         };
-        mcs.ok_or_else(|| ConfigError {
-            keys: vec![key, "mcs_table"],
-            reason: format!("`{key}` cannot be {index} with this `mcs_table`"),
-            remedy: "allowed: 0 to 27 in table \"1A\", and 0 to 28 in table \"1\"".into(),
-        })
+        self.options().mcs(layer, table, "0 to 27 in table \"1A\", and 0 to 28 in table \"1\"")
+    }
+
+    /// A layer's constellation at its share of the power.
+    pub(crate) fn constellation(&self, layer: Layer) -> Result<Constellation, Refusal> {
+        Ok(self.options().constellation(layer, self.mcs(layer)?.modulation()))
     }
 
     /// A layer's scheme and its transport block size.
-    pub(crate) fn transport_block(&self, layer: Layer) -> Result<(Mcs, usize), ConfigError> {
+    pub(crate) fn transport_block(&self, layer: Layer) -> Result<(Mcs, usize), Refusal> {
         let (mcs, prbs, band_prbs) = (self.mcs(layer)?, self.prb_count(layer), self.band_prbs());
         let bits = mcs.transport_block_bits(prbs).filter(|_| prbs <= band_prbs);
         #[cfg(test)]
@@ -130,7 +110,7 @@ impl LinkConfig {
             (_, 1) => bits,
             (_, parts) => interleaved_bits(bits, parts),
         };
-        bits.map(|bits| (mcs, scaled(bits))).ok_or_else(|| ConfigError {
+        bits.map(|bits| (mcs, scaled(bits))).ok_or_else(|| Refusal {
             keys: vec!["unicast_prbs", "bandwidth_mhz"],
             reason: format!("an allocation of {prbs} PRBs does not fit a band of {band_prbs}"),
             remedy: format!("set `unicast_prbs` to 1 to {band_prbs}, or raise `bandwidth_mhz`"),
@@ -202,25 +182,9 @@ impl LinkConfig {
         AntennaCorrelation::exponential(self.antennas, self.antenna_correlation)
     }
 
-    pub(crate) fn is_superposed(&self) -> bool {
-        self.scheme == Scheme::Bmust
-    }
-
-    /// A layer's share of the power.
-    pub(crate) fn power(&self, layer: Layer) -> f64 {
-        match (self.scheme, layer) {
-            (Scheme::Bmust, Layer::Broadcast) => self.alpha,
-            (Scheme::Bmust, Layer::Unicast) => 1.0 - self.alpha,
-            (Scheme::Om, _) => f64::from(layer == self.layer),
-        }
-    }
-
     /// Whether the unicast block counts only once the broadcast block is decoded.
     pub(crate) fn cancels_codeword(&self) -> bool {
-        self.layer == Layer::Unicast
-            && self.cancellation == Cancellation::Codeword
-            && self.power(Layer::Broadcast) > 0.0
-            && !self.knows_broadcast
+        self.options().has_codeword_sic() && !self.knows_broadcast
     }
 
     pub(crate) fn prbs(&self, layer: Layer) -> Prbs {

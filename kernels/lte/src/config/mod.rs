@@ -5,7 +5,6 @@ mod cautions;
 mod channel;
 mod cost;
 mod derived;
-mod error;
 mod fields;
 pub mod limits;
 mod pilot_use;
@@ -13,8 +12,6 @@ mod validation;
 
 pub use broadcast::{BroadcastBandwidth, PilotPattern, SubcarrierSpacing};
 pub use channel::{ChannelProfile, Tap};
-pub use error::ConfigError;
-pub use fields::{
-    Allocation, Bandwidth, Cancellation, Demapper, Estimation, EstimationBand, Layer, LinkConfig,
-    Sampling, Scheme, Waveform,
-};
+pub use fields::{Allocation, Bandwidth, EstimationBand, LinkConfig, Waveform};
+
+pub use crate::compat::{Cancellation, ConfigError, Demapper, Estimation, Layer, Sampling, Scheme};

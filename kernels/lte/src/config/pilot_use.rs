@@ -5,7 +5,8 @@ use std::ops::Range;
 use bmust_phy::channel::Path;
 use bmust_phy::grid::Prbs;
 
-use super::fields::{Estimation, EstimationBand, LinkConfig};
+use super::fields::{EstimationBand, LinkConfig};
+use crate::compat::Estimation;
 use crate::numerology::KHZ_15;
 
 /// The Wiener filter works on equal windows of at most this many adjacent resource blocks.

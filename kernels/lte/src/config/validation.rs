@@ -1,13 +1,12 @@
 //! Refuses what the model cannot serve.
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
+use bmust_phy::link::{Refusal, Standard, one_of, within};
 
 use super::broadcast::SubcarrierSpacing;
 use super::channel::{ChannelProfile, Tap};
-use super::error::ConfigError;
-use super::fields::{Estimation, Layer, LinkConfig, Waveform};
+use super::fields::{LinkConfig, Waveform};
 use super::limits;
+use crate::compat::{ConfigError, Estimation, Layer, Scheme};
 
 impl LinkConfig {
     /// Checks every field that applies, and their combination.
@@ -17,40 +16,30 @@ impl LinkConfig {
         within("extrinsic_scaling", self.extrinsic_scaling, limits::EXTRINSIC_SCALING)?;
         self.validate_transmission()?;
         self.validate_channel()?;
-        if self.estimation == Estimation::Lmmse {
-            if let Some(spread_ns) = self.assumed_delay_spread_ns {
-                let most_ns = (0.3 * self.numerology().prefix_s * 1e9).round();
-                within("assumed_delay_spread_ns", spread_ns, 0.0..=most_ns)?;
-            }
-            if let Some(doppler_hz) = self.assumed_doppler_hz {
-                within("assumed_doppler_hz", doppler_hz, limits::DOPPLER_HZ)?;
-            }
-        }
-        Ok(())
+        let most_ns = (0.3 * self.numerology().prefix_s * 1e9).round();
+        Ok(self.options().check_assumptions(0.0..=most_ns, limits::DOPPLER_HZ)?)
     }
 
-    fn validate_transmission(&self) -> Result<(), ConfigError> {
+    fn validate_transmission(&self) -> Result<(), Refusal> {
         if self.layer == Layer::Broadcast {
             self.validate_interleaving()?;
         }
         self.transport_block(self.layer)?;
-        if self.is_superposed() {
+        if self.scheme == Scheme::Bmust {
             within("alpha", self.alpha, 0.0..=1.0)?;
             self.mcs(self.layer.other())?;
         }
         Ok(())
     }
 
-    fn validate_interleaving(&self) -> Result<(), ConfigError> {
+    fn validate_interleaving(&self) -> Result<(), Refusal> {
         let (parts, gap) = (self.interleaving_parts, self.interleaving_gap);
-        if !limits::INTERLEAVING_PARTS.contains(&parts) {
-            return Err(out_of_range("interleaving_parts", parts, "1, 2, 4, 8 or 16".into()));
-        }
-        if parts > 1 && !limits::INTERLEAVING_GAPS.contains(&gap) {
-            return Err(out_of_range("interleaving_gap", gap, "4, 8, 16 or 32".into()));
+        one_of("interleaving_parts", parts, &limits::INTERLEAVING_PARTS)?;
+        if parts > 1 {
+            one_of("interleaving_gap", gap, &limits::INTERLEAVING_GAPS)?;
         }
         if parts > 1 && self.subcarrier_spacing == SubcarrierSpacing::Khz0_37 {
-            return Err(ConfigError {
+            return Err(Refusal {
                 keys: vec!["interleaving_parts", "subcarrier_spacing_khz"],
                 reason:
                     "time interleaving counts subframes of 1 ms, and 0.37 kHz has slots of 3 ms"
@@ -61,10 +50,8 @@ impl LinkConfig {
         Ok(())
     }
 
-    fn validate_channel(&self) -> Result<(), ConfigError> {
-        if ![1, 2, 4].contains(&self.antennas) {
-            return Err(out_of_range("antennas", self.antennas, "1, 2 or 4".into()));
-        }
+    fn validate_channel(&self) -> Result<(), Refusal> {
+        one_of("antennas", self.antennas, &[1, 2, 4])?;
         within("antenna_correlation", self.antenna_correlation, 0.0..=1.0)?;
         within("doppler_hz", self.doppler_hz, limits::DOPPLER_HZ)?;
         within("delay_spread_ns", self.delay_spread_ns, limits::DELAY_SPREAD_NS)?;
@@ -79,7 +66,7 @@ impl LinkConfig {
         self.validate_longest_delay()
     }
 
-    fn validate_doppler(&self) -> Result<(), ConfigError> {
+    fn validate_doppler(&self) -> Result<(), Refusal> {
         let spacing_hz = self.numerology().spacing_hz.floor();
         let assumed = self.assumed_doppler_hz.filter(|_| self.estimation == Estimation::Lmmse);
         let shifts = [
@@ -87,7 +74,7 @@ impl LinkConfig {
             ("assumed_doppler_hz", assumed.unwrap_or(0.0)),
         ];
         match shifts.into_iter().find(|&(_, hz)| hz > spacing_hz) {
-            Some((key, hz)) if self.waveform == Waveform::TimeDomain => Err(ConfigError {
+            Some((key, hz)) if self.waveform == Waveform::TimeDomain => Err(Refusal {
                 keys: vec![key, "subcarrier_spacing_khz"],
                 reason: format!("a Doppler shift of {hz} Hz exceeds the subcarrier spacing"),
                 remedy: format!("lower `{key}` to {spacing_hz}, or take a wider spacing"),
@@ -96,7 +83,7 @@ impl LinkConfig {
         }
     }
 
-    fn validate_longest_delay(&self) -> Result<(), ConfigError> {
+    fn validate_longest_delay(&self) -> Result<(), Refusal> {
         const ROUNDING_NS: f64 = 1e-6;
         let (numerology, longest_ns) = (self.numerology(), self.paths().longest_delay_s() * 1e9);
         // The channels of broadcast networks have echoes beyond the prefix by design, so those get
@@ -122,7 +109,7 @@ impl LinkConfig {
             let keys = if self.taps.is_some() { vec!["taps", "channel"] } else { vec!["channel"] };
             (keys, format!("keep the delays within {} ns", limit_ns.floor()))
         };
-        Err(ConfigError {
+        Err(Refusal {
             keys,
             reason: format!(
                 "the channel's last path, at {:.2} µs, lies beyond the {:.2} µs of {limit}",
@@ -135,9 +122,9 @@ impl LinkConfig {
 }
 
 /// `keys` name the table, its delays and its powers.
-fn validate_taps(taps: &[Tap], keys: [&'static str; 3]) -> Result<(), ConfigError> {
+fn validate_taps(taps: &[Tap], keys: [&'static str; 3]) -> Result<(), Refusal> {
     if !(1..=limits::TAPS).contains(&taps.len()) {
-        return Err(ConfigError {
+        return Err(Refusal {
             keys: vec![keys[0]],
             reason: format!("the channel has {} taps", taps.len()),
             remedy: format!("give it 1 to {}", limits::TAPS),
@@ -147,23 +134,4 @@ fn validate_taps(taps: &[Tap], keys: [&'static str; 3]) -> Result<(), ConfigErro
         within(keys[1], tap.delay_ns, limits::DELAY_NS)?;
         within(keys[2], tap.power_db, limits::TAP_POWER_DB)
     })
-}
-
-fn within<T: PartialOrd + Display>(
-    key: &'static str,
-    value: T,
-    allowed: RangeInclusive<T>,
-) -> Result<(), ConfigError> {
-    if allowed.contains(&value) {
-        return Ok(());
-    }
-    Err(out_of_range(key, value, format!("{} to {}", allowed.start(), allowed.end())))
-}
-
-fn out_of_range(key: &'static str, value: impl Display, allowed: String) -> ConfigError {
-    ConfigError {
-        keys: vec![key],
-        reason: format!("`{key}` cannot be {value}"),
-        remedy: format!("allowed: {allowed}"),
-    }
 }

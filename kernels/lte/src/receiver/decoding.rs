@@ -1,10 +1,11 @@
 //! The decoder that suits a receiver's LLRs.
 
+use bmust_phy::link::Standard;
 use bmust_phy::math::from_db;
 use bmust_phy::ofdm::EffectiveChannel;
 
 use crate::coding::{DecoderSettings, Width};
-use crate::config::{Cancellation, Estimation, Layer, LinkConfig};
+use crate::config::{Estimation, Layer, LinkConfig};
 
 /// LLRs count as true to scale while the noise is this much stronger than all that is not noise.
 const NOISE_MARGIN: f64 = 10.0;
@@ -30,9 +31,6 @@ pub(super) fn decoder_settings(config: &LinkConfig, unreported: f64) -> DecoderS
 /// Whether a large LLR is as sure as it claims to be, so that clipping it changes nothing. Wrong
 /// hard decisions, interference and an estimator's unreported error all give LLRs that are large and wrong.
 fn has_true_llrs(config: &LinkConfig, unreported: f64) -> bool {
-    let trusts_decisions = config.layer == Layer::Unicast
-        && config.cancellation == Cancellation::Symbol
-        && config.power(Layer::Broadcast) > 0.0;
     // Linear interpolation does not tell the demapper how much noise its estimate holds.
     let misjudges_its_error = match config.estimation {
         Estimation::Ideal => false,
@@ -44,7 +42,7 @@ fn has_true_llrs(config: &LinkConfig, unreported: f64) -> bool {
     // The Wiener filter reports the mean of the interference, but not how it fades.
     let grid = config.numerology().grid(config.band_prbs(), 1);
     let interference = EffectiveChannel::new(&config.statistics(), &grid).interference;
-    !trusts_decisions
+    !config.options().has_symbol_sic()
         && !misjudges_its_error
         && unreported.max(interference) * NOISE_MARGIN <= from_db(-config.snr_db)
 }

@@ -6,6 +6,7 @@ use bmust_phy::combiner::{Combiner, Equalised};
 use bmust_phy::demapper::SoftDemapper;
 use bmust_phy::grid::{Element, Run};
 use bmust_phy::lanes::Row;
+use bmust_phy::link::Standard;
 use bmust_phy::math::from_db;
 use bmust_phy::simd::{LlrRow, VectorPath};
 
@@ -14,7 +15,7 @@ use super::estimation::unreported_disturbance;
 use crate::coding::{BYTE_STEPS_PER_NAT, DecoderSettings, Width};
 use crate::config::{ConfigError, Demapper, Estimation, Layer, LinkConfig};
 use crate::subframe::DataMap;
-use crate::transmitter::{Codeword, constellation};
+use crate::transmitter::Codeword;
 
 /// What the demappers and the decoders of one link agree on.
 #[derive(Clone, Copy)]
@@ -38,7 +39,7 @@ pub(super) fn lone_demapper(
     layer: Layer,
     plan: SoftBitPlan,
 ) -> Result<SoftDemapper, ConfigError> {
-    let demapper = SoftDemapper::new(plan.path, constellation(config, layer)?);
+    let demapper = SoftDemapper::new(plan.path, config.constellation(layer)?);
     Ok(match (plan.decoder.width, config.estimation) {
         (Width::Bytes, _) => demapper.with_fixed_scale(BYTE_STEPS_PER_NAT),
         (Width::Words, Estimation::Linear) => demapper.with_fine_steps().with_late_clipping(),
@@ -52,7 +53,8 @@ pub(super) fn superposed_demapper(
     layer: Layer,
     plan: SoftBitPlan,
 ) -> Result<SoftDemapper, ConfigError> {
-    let (demapper, power) = (lone_demapper(config, layer, plan)?, config.power(layer.other()));
+    let demapper = lone_demapper(config, layer, plan)?;
+    let power = config.options().power(layer.other());
     if power as f32 == 0.0 {
         return Ok(demapper);
     }
@@ -63,8 +65,8 @@ pub(super) fn superposed_demapper(
     Ok(match config.demapper {
         Demapper::Gaussian => demapper.with_gaussian_layer(power),
         Demapper::Joint => {
-            let other = constellation(config, layer.other())?;
-            demapper.with_joint_far_layer(other, power, config.mirroring(layer))
+            let other = config.constellation(layer.other())?;
+            demapper.with_joint_far_layer(other, power, config.options().mirroring(layer))
         }
     })
 }

@@ -4,6 +4,7 @@ use bmust_phy::combiner::Equalised;
 use bmust_phy::demapper::SymbolCanceller;
 use bmust_phy::estimation::{Estimator, PilotGains};
 use bmust_phy::grid::Prbs;
+use bmust_phy::link::{Cancellation, Standard};
 use bmust_phy::simd::{LaneMask, VectorPath};
 
 use super::antennas::{Antennas, Subframes, combiner};
@@ -11,7 +12,7 @@ use super::cancellation::CodewordCanceller;
 use super::demapping::{CodewordDemapper, SoftBitPlan, lone_demapper, superposed_demapper};
 use super::estimation::estimator;
 use crate::coding::DecoderSettings;
-use crate::config::{Cancellation, ConfigError, EstimationBand, Layer, LinkConfig};
+use crate::config::{ConfigError, EstimationBand, Layer, LinkConfig};
 use crate::transmitter::Transmitter;
 
 pub(crate) struct Receiver {
@@ -45,20 +46,19 @@ impl Receiver {
     ) -> Result<Self, ConfigError> {
         let (counted, pilots) = (&transmitter.counted, &transmitter.reference_signal.pilots);
         let plan = SoftBitPlan::new(config, path);
-        let has_broadcast_on_it =
-            config.layer == Layer::Unicast && config.power(Layer::Broadcast) > 0.0;
-        let canceller = match config.cancellation {
-            _ if config.knows_broadcast => Canceller::Known,
-            Cancellation::Codeword if has_broadcast_on_it => Canceller::Codeword(Box::new(
-                CodewordCanceller::new(config, &counted.map, plan, path)?,
-            )),
-            Cancellation::Symbol if has_broadcast_on_it => {
-                let demapper = superposed_demapper(config, Layer::Broadcast, plan)?;
-                let canceller = SymbolCanceller::new(path, demapper);
-                Canceller::Symbol(canceller.with_superposition(config.superposition))
-            }
-            _ => Canceller::None,
-        };
+        let canceller =
+            match config.options().sic() {
+                _ if config.knows_broadcast => Canceller::Known,
+                Some(Cancellation::Codeword) => Canceller::Codeword(Box::new(
+                    CodewordCanceller::new(config, &counted.map, plan, path)?,
+                )),
+                Some(Cancellation::Symbol) => {
+                    let demapper = superposed_demapper(config, Layer::Broadcast, plan)?;
+                    let canceller = SymbolCanceller::new(path, demapper);
+                    Canceller::Symbol(canceller.with_superposition(config.superposition))
+                }
+                _ => Canceller::None,
+            };
         let demapper = match canceller {
             Canceller::None => superposed_demapper(config, config.layer, plan)?,
             _ => lone_demapper(config, config.layer, plan)?,

@@ -11,7 +11,6 @@ use crate::config::{
     SubcarrierSpacing, Tap, Waveform,
 };
 use crate::front_end::FrontEnd;
-use crate::transmitter::constellation;
 
 /// The lowest MCS of each modulation in table 1A.
 const MCS_BY_MODULATION: [u8; 4] = [0, 5, 11, 20];
@@ -94,7 +93,7 @@ fn uncoded_bit_error_rates_match_the_closed_forms() {
                     snr_db,
                     ..om_unicast()
                 };
-                let expected = closed_form(constellation(&config, Layer::Unicast).unwrap(), tail);
+                let expected = closed_form(config.constellation(Layer::Unicast).unwrap(), tail);
                 let (measured, error) = uncoded_error_rate(&config, batches);
                 println!(
                     "MCS {unicast_mcs}, {antennas} x {:?}: {measured:.5} for {expected:.5}",

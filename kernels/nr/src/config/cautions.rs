@@ -1,15 +1,12 @@
 //! Says where a link that can be simulated may mislead.
 
+use bmust_phy::link::{MAX_HIDDEN_DB, PAPER_DOPPLER_HZ, Standard};
 use bmust_phy::math::from_db;
 
 use super::{ConfigError, Layer, LinkConfig};
 use crate::coding::{TransportFormat, is_decodable};
 
-/// The interference that the model leaves out may hide this much without a caution.
-const MAX_HIDDEN_DB: f64 = 0.2;
-/// The paper's link has no interference by definition: 15 kHz, up to this Doppler shift,
-const PAPER_DOPPLER_HZ: f64 = 220.0;
-/// and with no more than this from paths beyond the prefix.
+/// The paper's link counts as free of ISI with up to this much from paths beyond the prefix.
 const PAPER_LATE_PATH_INTERFERENCE: f64 = 1e-4;
 /// Every block up to this code rate is decoded when it arrives with no noise.
 const SAFE_CODE_RATE: f64 = 0.93;
@@ -18,7 +15,7 @@ impl LinkConfig {
     /// The reasons to doubt the results of a valid configuration at SNRs up to `highest_snr_db`.
     #[doc(hidden)]
     pub fn cautions(&self, highest_snr_db: f64) -> Vec<ConfigError> {
-        let cancelled = self.cancels_codeword().then_some(Layer::Broadcast);
+        let cancelled = self.options().has_codeword_sic().then_some(Layer::Broadcast);
         let undecodable = cancelled.into_iter().chain([self.layer]).map(|it| self.undecodable(it));
         undecodable.chain([self.hidden_interference(highest_snr_db)]).flatten().collect()
     }
@@ -31,10 +28,7 @@ impl LinkConfig {
         if rate <= SAFE_CODE_RATE || is_decodable(&TransportFormat::new(&grant)) {
             return None;
         }
-        let (name, mcs_key) = match layer {
-            Layer::Broadcast => ("broadcast", "broadcast_mcs"),
-            Layer::Unicast => ("unicast", "unicast_mcs"),
-        };
+        let (name, mcs_key, _) = self.options().mcs_key(layer);
         Some(ConfigError {
             keys: vec![mcs_key, "symbols", "unicast_prbs", "dmrs_symbols"],
             reason: format!(

@@ -1,5 +1,7 @@
 //! A guess at the time that a trial takes.
 
+use bmust_phy::link::Standard;
+
 use super::{Demapper, Estimation, Layer, LinkConfig};
 
 const CODING_NS_PER_BIT: f64 = 4.0;
@@ -18,7 +20,8 @@ impl LinkConfig {
         let levels = |layer| self.mcs(layer).map_or(0, |mcs| 1 << (mcs.modulation.order() / 2));
         let search_points = if self.uses_ml() {
             2 * levels(self.layer) * levels(self.layer)
-        } else if self.demapper == Demapper::Joint && self.power(self.layer.other()) > 0.0 {
+        } else if self.demapper == Demapper::Joint && self.options().power(self.layer.other()) > 0.0
+        {
             2 * levels(Layer::Broadcast) * levels(Layer::Unicast)
         } else {
             levels(self.layer)
@@ -29,7 +32,7 @@ impl LinkConfig {
             (self.elements(layer) * self.streams) as f64 * symbol_ns
                 + bits as f64 * CODING_NS_PER_BIT
         };
-        let (widest, cancelled_ns) = if self.cancels_codeword() {
+        let (widest, cancelled_ns) = if self.options().has_codeword_sic() {
             (Layer::Broadcast, layer_ns(Layer::Broadcast))
         } else {
             (self.layer, 0.0)

@@ -3,22 +3,17 @@
 use std::ops::Range;
 
 use bmust_phy::channel::{Statistics, Waveform};
+use bmust_phy::link::Standard;
 use bmust_phy::math::from_db;
 use bmust_phy::modulation::Constellation;
-use bmust_phy::sampling::MAX_WEIGHT;
-use bmust_phy::superposition::Superposition;
 
-use super::{
-    Bundle, Cancellation, ChannelProfile, ConfigError, Layer, LinkConfig, Sampling, Scheme,
-};
+use super::{Bundle, ChannelProfile, ConfigError, Layer, LinkConfig};
 use crate::coding::{
     Grant, Segmentation, limited_buffer_bits, scrambling_seed, transport_block_bits,
 };
 use crate::dmrs::PILOTS_PER_PRB;
 use crate::numerology::{self, PRB_SUBCARRIERS, SLOT_SYMBOLS};
 
-/// A layer with no power is sent with this much, so that nothing is divided by zero.
-const LEAST_POWER: f64 = 1e-12;
 /// The PDSCH starts after so many control symbols, unless it needs them.
 const CONTROL_SYMBOLS: usize = 2;
 
@@ -26,25 +21,6 @@ const CONTROL_SYMBOLS: usize = 2;
 pub(crate) const CELL_ID: u32 = 1;
 const USER_RNTI: u32 = 0x1234;
 const GROUP_RNTI: u32 = 0x4321;
-
-impl Layer {
-    pub(crate) fn other(self) -> Self {
-        match self {
-            Self::Broadcast => Self::Unicast,
-            Self::Unicast => Self::Broadcast,
-        }
-    }
-}
-
-impl Sampling {
-    /// No trial counts for more than this.
-    pub fn max_weight(self) -> f64 {
-        match self {
-            Self::Plain => 1.0,
-            Self::Importance => MAX_WEIGHT,
-        }
-    }
-}
 
 impl LinkConfig {
     /// The transport block size of the counted layer.
@@ -67,6 +43,7 @@ impl LinkConfig {
     }
 
     /// The coded bits of the counted layer in one transmission.
+    #[doc(hidden)]
     pub fn channel_bits(&self) -> Result<usize, ConfigError> {
         self.validate()?;
         self.coded_bits(self.layer)
@@ -77,8 +54,8 @@ impl LinkConfig {
         numerology::slot_s(self.subcarrier_spacing_khz)
     }
 
-    /// The power, as a share of the signal's, of the interference that the model leaves out: between
-    /// subcarriers from Doppler, and between symbols from paths beyond the prefix.
+    /// The power, as a share of the signal's, of the interference that the model leaves out: ICI
+    /// from Doppler, and ISI from paths beyond the prefix.
     pub fn neglected_interference(&self) -> f64 {
         let angle = std::f64::consts::PI * self.statistics().doppler_hz / self.spacing_hz();
         angle * angle / 6.0 + self.late_path_interference(self.delay_spread_ns)
@@ -142,14 +119,9 @@ impl LinkConfig {
         }
     }
 
-    /// How the other layer is put on this one. Only the unicast layer is ever mirrored.
-    pub(crate) fn mirroring(&self, layer: Layer) -> Superposition {
-        if layer == Layer::Unicast { self.superposition } else { Superposition::Sum }
-    }
-
     /// The resource blocks on which the channel is simulated: all that the receiver looks at.
     pub(crate) fn simulated_prbs(&self) -> Range<usize> {
-        self.prbs(if self.cancels_codeword() { Layer::Broadcast } else { self.layer })
+        self.prbs(if self.options().has_codeword_sic() { Layer::Broadcast } else { self.layer })
     }
 
     /// The simulated resource blocks that share a precoder. One antenna has a single bundle.
@@ -164,29 +136,9 @@ impl LinkConfig {
         (start / size..end.div_ceil(size)).map(bundle).collect()
     }
 
-    /// A layer's share of the power.
-    pub(crate) fn power(&self, layer: Layer) -> f64 {
-        match (self.scheme, layer) {
-            (Scheme::Bmust, Layer::Broadcast) => self.alpha,
-            (Scheme::Bmust, Layer::Unicast) => 1.0 - self.alpha,
-            (Scheme::Om, _) => f64::from(layer == self.layer),
-        }
-    }
-
     /// A layer's constellation at its share of the power. The precoder splits that between streams.
     pub(crate) fn constellation(&self, layer: Layer) -> Result<Constellation, ConfigError> {
-        Ok(Constellation::new(self.mcs(layer)?.modulation, self.power(layer).max(LEAST_POWER)))
-    }
-
-    /// How the receiver removes a broadcast layer from the counted one, if there is one on it.
-    pub(crate) fn cancellation_in_use(&self) -> Cancellation {
-        let is_covered = self.layer == Layer::Unicast && self.power(Layer::Broadcast) > 0.0;
-        if is_covered { self.cancellation } else { Cancellation::Off }
-    }
-
-    /// Whether the unicast block needs the broadcast block of its slot to be decoded.
-    pub(crate) fn cancels_codeword(&self) -> bool {
-        self.cancellation_in_use() == Cancellation::Codeword
+        Ok(self.options().constellation(layer, self.mcs(layer)?.modulation))
     }
 
     /// Of the link between one transmit and one receive antenna.

@@ -1,20 +1,8 @@
 //! Power delay profiles.
 
-use bmust_phy::channel::{Paths, TDL_A, TDL_B, TDL_C, TDL_D, TDL_E, Tdl};
+use bmust_phy::channel::Paths;
 
-/// The paths of a channel. Their powers are scaled to sum to 1.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum ChannelProfile {
-    /// No fading: a gain of 1 at every antenna.
-    Awgn,
-    /// One fading path, so the same gain on all subcarriers.
-    Rayleigh,
-    TdlA,
-    TdlB,
-    TdlC,
-    TdlD,
-    TdlE,
+bmust_phy::channel_profiles! {
     Tdla30,
     Tdlb100,
     Tdlc300,
@@ -47,31 +35,14 @@ const TDLD30: &[(f64, f64)] = &[
 const TDLD30_LINE_OF_SIGHT_DB: f64 = -0.2;
 
 impl ChannelProfile {
-    /// Whether the profile is scaled to a delay spread, as those of TR 38.901 are.
-    pub fn takes_delay_spread(&self) -> bool {
-        self.tdl().is_some()
-    }
-
-    fn tdl(&self) -> Option<&'static Tdl> {
-        match self {
-            Self::TdlA => Some(&TDL_A),
-            Self::TdlB => Some(&TDL_B),
-            Self::TdlC => Some(&TDL_C),
-            Self::TdlD => Some(&TDL_D),
-            Self::TdlE => Some(&TDL_E),
-            _ => None,
-        }
-    }
-
     pub(crate) fn paths(&self, delay_spread_ns: f64) -> Paths {
         match self {
-            Self::Rayleigh => Paths::from_taps(None, &[(0.0, 0.0)]),
             Self::Tdla30 => Paths::from_taps(None, TDLA30),
             Self::Tdlb100 => Paths::from_taps(None, TDLB100),
             Self::Tdlc300 => Paths::from_taps(None, TDLC300),
             Self::Tdld30 => Paths::from_taps(Some(TDLD30_LINE_OF_SIGHT_DB), TDLD30),
             Self::Taps(taps) => Paths::from_taps(None, taps),
-            _ => self.tdl().map_or(Paths::AWGN, |tdl| tdl.paths(delay_spread_ns)),
+            _ => self.shared_paths(delay_spread_ns),
         }
     }
 }

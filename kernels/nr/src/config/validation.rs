@@ -1,34 +1,14 @@
 //! Refuses what the model cannot serve.
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
+use bmust_phy::link::{Refusal, Standard, list, one_of, within};
 
-use super::{ChannelProfile, Detector, Estimation, Layer, LinkConfig, Scheme, limits};
+use super::{ChannelProfile, ConfigError, Detector, Estimation, Layer, LinkConfig, Scheme, limits};
 use crate::coding::Mcs;
 use crate::{dmrs, numerology};
 
-/// Paths beyond the prefix interfere, which the model leaves out. More than this share of the signal
+/// Paths beyond the prefix cause ISI, which the model leaves out. More than this share of the signal
 /// would matter at any working SNR, and is refused. Less gets a caution at the SNRs where it matters.
 const MAX_NEGLECTED_INTERFERENCE: f64 = 1e-2;
-
-/// Why a [`LinkConfig`] cannot be simulated.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{reason}; {remedy}")]
-#[non_exhaustive]
-pub struct ConfigError {
-    /// The campaign keys at fault, the likeliest first.
-    pub keys: Vec<&'static str>,
-    pub reason: String,
-    pub remedy: String,
-}
-
-fn refusal(
-    keys: &[&'static str],
-    reason: impl Into<String>,
-    remedy: impl Into<String>,
-) -> ConfigError {
-    ConfigError { keys: keys.to_vec(), reason: reason.into(), remedy: remedy.into() }
-}
 
 impl LinkConfig {
     /// Checks every field that applies, and their combination.
@@ -46,15 +26,15 @@ impl LinkConfig {
         self.validate_slot()?;
         self.validate_antennas()?;
         self.validate_channel()?;
-        self.validate_receiver()
+        Ok(self.validate_receiver()?)
     }
 
-    fn validate_band(&self) -> Result<(), ConfigError> {
+    fn validate_band(&self) -> Result<(), Refusal> {
         let (khz, mhz) = (self.subcarrier_spacing_khz, self.bandwidth_mhz);
         one_of("subcarrier_spacing_khz", khz, &[15, 30, 60, 120])?;
         let band_prbs = self.band_prbs();
         if band_prbs == 0 {
-            return Err(refusal(
+            return Err(Refusal::new(
                 &["bandwidth_mhz", "subcarrier_spacing_khz"],
                 format!("NR has no band of {mhz} MHz at a spacing of {khz} kHz"),
                 format!(
@@ -65,7 +45,7 @@ impl LinkConfig {
         }
         let (first, count) = (self.first_prb, self.unicast_prbs);
         if self.layer == Layer::Unicast && (count == 0 || first.saturating_add(count) > band_prbs) {
-            return Err(refusal(
+            return Err(Refusal::new(
                 &["unicast_prbs", "first_prb", "bandwidth_mhz"],
                 format!("{count} PRBs from PRB {first} do not fit a band of {band_prbs}"),
                 format!(
@@ -76,7 +56,7 @@ impl LinkConfig {
         Ok(())
     }
 
-    fn validate_slot(&self) -> Result<(), ConfigError> {
+    fn validate_slot(&self) -> Result<(), Refusal> {
         within("symbols", self.symbols, limits::SYMBOLS)?;
         within("dmrs_symbols", self.dmrs_symbols, limits::DMRS_SYMBOLS)?;
         one_of("dmrs_cdm_groups", self.dmrs_cdm_groups, &[1, 2])?;
@@ -84,7 +64,7 @@ impl LinkConfig {
         let most =
             limits::DMRS_SYMBOLS.filter(|&count| dmrs::positions(count, end).is_some()).count();
         if self.dmrs_symbols > most {
-            return Err(refusal(
+            return Err(Refusal::new(
                 &["dmrs_symbols", "symbols"],
                 format!(
                     "{} symbols have no room for {} with DM-RS",
@@ -96,7 +76,7 @@ impl LinkConfig {
         Ok(())
     }
 
-    fn validate_antennas(&self) -> Result<(), ConfigError> {
+    fn validate_antennas(&self) -> Result<(), Refusal> {
         one_of("antennas", self.antennas, &[1, 2, 4])?;
         one_of("transmit_antennas", self.transmit_antennas, &[1, 2, 4])?;
         one_of("streams", self.streams, &[1, 2])?;
@@ -106,7 +86,7 @@ impl LinkConfig {
             [("transmit_antennas", self.transmit_antennas), ("antennas", self.antennas)]
         {
             if self.streams > count {
-                return Err(refusal(
+                return Err(Refusal::new(
                     &["streams", key],
                     "two streams need at least two antennas at each end",
                     format!("set `{key}` to 2 or 4"),
@@ -114,7 +94,7 @@ impl LinkConfig {
             }
         }
         if self.channel == ChannelProfile::Awgn && self.transmit_antennas > 1 {
-            return Err(refusal(
+            return Err(Refusal::new(
                 &["transmit_antennas", "channel"],
                 "on `awgn` all antennas have the same gain, so some precoders would send nothing",
                 "use one transmit antenna, or a fading channel such as `rayleigh`",
@@ -123,11 +103,11 @@ impl LinkConfig {
         Ok(())
     }
 
-    fn validate_channel(&self) -> Result<(), ConfigError> {
+    fn validate_channel(&self) -> Result<(), Refusal> {
         within("doppler_hz", self.doppler_hz, limits::DOPPLER_HZ)?;
         within("delay_spread_ns", self.delay_spread_ns, limits::DELAY_SPREAD_NS)?;
         if let ChannelProfile::Taps(taps) = &self.channel {
-            validate_taps(taps).map_err(|error| ConfigError { keys: vec!["taps"], ..error })?;
+            validate_taps(taps).map_err(|error| Refusal { keys: vec!["taps"], ..error })?;
         }
         let fits =
             |spread_ns: f64| self.late_path_interference(spread_ns) <= MAX_NEGLECTED_INTERFERENCE;
@@ -143,12 +123,12 @@ impl LinkConfig {
             let remedy = "lower `subcarrier_spacing_khz`, or take a shorter channel";
             let key =
                 if matches!(self.channel, ChannelProfile::Taps(_)) { "taps" } else { "channel" };
-            return Err(refusal(&[key, "subcarrier_spacing_khz"], reason, remedy));
+            return Err(Refusal::new(&[key, "subcarrier_spacing_khz"], reason, remedy));
         }
         let spreads_ns: Vec<f64> = (0..=self.delay_spread_ns as u32).map(f64::from).collect();
         let most_ns = spreads_ns.partition_point(|&spread_ns| fits(spread_ns)) - 1;
         let keys = ["delay_spread_ns", "subcarrier_spacing_khz", "channel"];
-        Err(refusal(&keys, reason, format!("lower `delay_spread_ns` to {most_ns}")))
+        Err(Refusal::new(&keys, reason, format!("lower `delay_spread_ns` to {most_ns}")))
     }
 
     /// The share of the signal that paths beyond the prefix would turn into interference.
@@ -159,24 +139,17 @@ impl LinkConfig {
         paths.iter().map(|path| path.power * late(path.delay_s) * (2.0 - late(path.delay_s))).sum()
     }
 
-    fn validate_receiver(&self) -> Result<(), ConfigError> {
-        if self.estimation == Estimation::Lmmse {
-            if let Some(spread_ns) = self.assumed_delay_spread_ns {
-                within("assumed_delay_spread_ns", spread_ns, limits::DELAY_SPREAD_NS)?;
-            }
-            if let Some(doppler_hz) = self.assumed_doppler_hz {
-                within("assumed_doppler_hz", doppler_hz, limits::DOPPLER_HZ)?;
-            }
-        }
+    fn validate_receiver(&self) -> Result<(), Refusal> {
+        self.options().check_assumptions(limits::DELAY_SPREAD_NS, limits::DOPPLER_HZ)?;
         if self.streams == 2 && self.estimation == Estimation::Linear {
-            return Err(refusal(
+            return Err(Refusal::new(
                 &["estimation", "streams"],
                 "`linear` estimation is not built for two streams, whose DM-RS share their subcarriers",
                 "set `estimation` to `lmmse` or `ideal`",
             ));
         }
         if self.uses_ml() && self.scheme == Scheme::Bmust {
-            return Err(refusal(
+            return Err(Refusal::new(
                 &["detector", "scheme"],
                 "the `ml` detector is not built for superposed layers",
                 "set `detector` to `mmse`, or `scheme` to `om`",
@@ -189,55 +162,16 @@ impl LinkConfig {
         self.streams == 2 && self.detector == Detector::Ml
     }
 
-    pub(crate) fn mcs(&self, layer: Layer) -> Result<Mcs, ConfigError> {
-        let (key, index) = match layer {
-            Layer::Broadcast => ("broadcast_mcs", self.broadcast_mcs),
-            Layer::Unicast => ("unicast_mcs", self.unicast_mcs),
-        };
-        self.mcs_table.mcs(index).ok_or_else(|| {
-            refusal(
-                &[key, "mcs_table"],
-                format!("`{key}` cannot be {index} with this `mcs_table`"),
-                format!("allowed: 0 to {}", self.mcs_table.highest_index()),
-            )
-        })
+    pub(crate) fn mcs(&self, layer: Layer) -> Result<Mcs, Refusal> {
+        let highest = self.mcs_table.highest_index();
+        self.options().mcs(layer, |index| self.mcs_table.mcs(index), format_args!("0 to {highest}"))
     }
 }
 
-fn validate_taps(taps: &[(f64, f64)]) -> Result<(), ConfigError> {
+fn validate_taps(taps: &[(f64, f64)]) -> Result<(), Refusal> {
     within("taps", taps.len(), limits::TAPS)?;
     taps.iter().try_for_each(|&(delay_ns, power_db)| {
         within("delay_ns", delay_ns, limits::TAP_DELAY_NS)?;
         within("power_db", power_db, limits::TAP_POWER_DB)
     })
-}
-
-fn within<T: PartialOrd + Display>(
-    key: &'static str,
-    value: T,
-    allowed: RangeInclusive<T>,
-) -> Result<(), ConfigError> {
-    if allowed.contains(&value) {
-        return Ok(());
-    }
-    Err(out_of_range(key, value, format!("{} to {}", allowed.start(), allowed.end())))
-}
-
-fn one_of<T: PartialEq + Display>(
-    key: &'static str,
-    value: T,
-    allowed: &[T],
-) -> Result<(), ConfigError> {
-    if allowed.contains(&value) { Ok(()) } else { Err(out_of_range(key, value, list(allowed))) }
-}
-
-fn out_of_range(key: &'static str, value: impl Display, allowed: String) -> ConfigError {
-    refusal(&[key], format!("`{key}` cannot be {value}"), format!("allowed: {allowed}"))
-}
-
-/// "1, 2 or 4".
-fn list(values: impl IntoIterator<Item = impl Display>) -> String {
-    let mut values: Vec<String> = values.into_iter().map(|value| value.to_string()).collect();
-    let last = values.pop().unwrap_or_default();
-    format!("{} or {last}", values.join(", "))
 }

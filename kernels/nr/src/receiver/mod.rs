@@ -13,6 +13,7 @@ use bmust_phy::combiner::{Combiner, Equalised};
 use bmust_phy::demapper::{SoftDemapper, hard_decisions};
 use bmust_phy::grid::{Element, MAX_RUN};
 use bmust_phy::lanes::Row;
+use bmust_phy::link::Standard;
 use bmust_phy::modulation::Modulation;
 use bmust_phy::random::{Generator, Streams};
 use bmust_phy::simd::{LANES, LaneMask, LlrRow, VectorPath};
@@ -23,7 +24,7 @@ use self::estimation::DmrsEstimator;
 use self::ml::MlDetector;
 use crate::channel::Channel;
 use crate::coding::{STEPS_PER_NAT, TransportDecoder};
-use crate::config::{Cancellation, ConfigError, Demapper, Layer, LinkConfig};
+use crate::config::{ConfigError, Demapper, Layer, LinkConfig};
 use crate::slot::{DataRun, Slot};
 use crate::transmitter::{Codeword, Transmitter};
 
@@ -88,12 +89,16 @@ impl Receiver {
                 .exact())
         };
         let superposed = |layer: Layer| -> Result<_, ConfigError> {
-            Ok(match (config.power(layer.other()), config.demapper) {
+            Ok(match (config.options().power(layer.other()), config.demapper) {
                 (0.0, _) => alone(layer)?,
                 (power, Demapper::Gaussian) => alone(layer)?.with_gaussian_layer(power),
                 (power, Demapper::Joint) => {
                     let other = config.constellation(layer.other())?;
-                    alone(layer)?.with_joint_far_layer(other, power, config.mirroring(layer))
+                    alone(layer)?.with_joint_far_layer(
+                        other,
+                        power,
+                        config.options().mirroring(layer),
+                    )
                 }
             })
         };
@@ -108,7 +113,7 @@ impl Receiver {
                 let decoder = Box::new(BroadcastDecoder { decoder, rebuilt: sent.blank(path) });
                 Canceller::Codeword(superposed(Layer::Broadcast)?, decoder)
             }
-            None if config.cancellation_in_use() == Cancellation::Symbol => {
+            None if config.options().has_symbol_sic() => {
                 Canceller::Symbol(superposed(Layer::Broadcast)?)
             }
             None => Canceller::None,
@@ -123,7 +128,7 @@ impl Receiver {
             estimator,
             detector: RunDetector::new(
                 config.streams,
-                config.power(Layer::Unicast),
+                config.options().power(Layer::Unicast),
                 config.superposition,
                 path,
             ),

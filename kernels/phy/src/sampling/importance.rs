@@ -79,6 +79,12 @@ impl<C: Chain> Importance<C> {
         tally
     }
 
+    /// The size of the counted transport block. A plan has that block's own cause first.
+    #[doc(hidden)]
+    pub fn payload_bits(&self) -> usize {
+        self.searches[0].chain.payload_bits()
+    }
+
     /// The [`Tally::assumed_floor`] of the trials since the last call.
     #[doc(hidden)]
     pub fn take_assumed_floor(&mut self) -> [f64; 2] {

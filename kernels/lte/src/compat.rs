@@ -9,6 +9,9 @@ use std::str::FromStr;
 use bmust_phy::simd;
 use bmust_phy::trials::Tally;
 
+bmust_phy::released_link_types!();
+bmust_phy::tally_struct!(LinkTally);
+
 /// The instructions that a simulation runs on. Every path gives the same results, bit for bit.
 ///
 /// A value always names a path that this CPU has. It converts to and from [`simd::VectorPath`].
@@ -73,51 +76,17 @@ impl FromStr for VectorPath {
     }
 }
 
-/// Counts and sums over a range of trials. A trial's weight is 1 under plain sampling.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct LinkTally {
-    pub trials: u64,
-    /// Blocks that were decoded and lost.
-    pub errors: u64,
-    /// Blocks that went through the receiver.
-    pub decoded: u64,
-    /// Over lost blocks, of their weights. Divided by `trials`, it estimates the BLER.
-    pub weight_sum: f64,
-    /// Over lost blocks, of their squared weights.
-    pub weight_squares: f64,
-    /// Over lost blocks, of the weight times the share of the payload that is wrong. Divided by
-    /// `trials`, it estimates the bit error rate.
-    pub bit_sum: f64,
-    /// The same terms, squared.
-    pub bit_squares: f64,
-    /// See [`bmust_phy::trials::Tally::assumed_floor`].
-    #[doc(hidden)]
-    pub assumed_floor: [f64; 2],
-}
-
 impl From<Tally> for LinkTally {
     fn from(tally: Tally) -> Self {
-        let Tally {
-            trials,
-            errors,
-            decoded,
-            weight_sum,
-            weight_squares,
-            bit_sum,
-            bit_squares,
-            assumed_floor,
-            ..
-        } = tally;
         Self {
-            trials,
-            errors,
-            decoded,
-            weight_sum,
-            weight_squares,
-            bit_sum,
-            bit_squares,
-            assumed_floor,
+            trials: tally.trials,
+            errors: tally.errors,
+            decoded: tally.decoded,
+            weight_sum: tally.weight_sum,
+            weight_squares: tally.weight_squares,
+            bit_sum: tally.bit_sum,
+            bit_squares: tally.bit_squares,
+            assumed_floor: tally.assumed_floor,
         }
     }
 }
