@@ -25,14 +25,28 @@ from ._definitions import (
     wrappers,
 )
 from ._local import imported_in, place
-from ._snapshot import Path
+from ._snapshot import Address, title
 from ._values import LOADER, Speller, import_path
 
 _HEAD = '"""Written by bmust, from a notebook or a script."""\n\nfrom __future__ import annotations'
 
+# What a module has computed during its import rests on the values from before the changes.
+_REFRESH = """\
+for _bmust_name in {!r}:
+    for _bmust_value in list(vars(_bmust_module(_bmust_name)).values()):
+        for _bmust_method in ("cache_clear", "recompile"):
+            if callable(getattr(type(_bmust_value), _bmust_method, None)):
+                getattr(_bmust_value, _bmust_method)()"""
+
 
 class _NotYet(Exception):
     """An object is needed while its own definition is being written."""
+
+
+class UnsendableChange(Unsendable):
+    def __init__(self, path: Address, reason: Unsendable) -> None:
+        super().__init__(reason)
+        self.path = path
 
 
 class CellModule:
@@ -41,7 +55,7 @@ class CellModule:
     def __init__(self, function: Any, changes: Changes | None = None) -> None:
         self._changes = changes or Changes()
         self._namespace = vars(sys.modules["__main__"])
-        self._speller = Speller(self._name_of)
+        self._speller = Speller(self._name_of, self._shared)
         self._imports: set[str] = set()
         self._statements: list[str] = []
         # By id. Each object is kept, so that its id stays its own.
@@ -49,6 +63,8 @@ class CellModule:
         self._under_way: set[int] = set()
         self._bound: set[str] = set()
         self._deferred: list[tuple[str, Any]] = []
+        # By id, the variables for what replaces an object in a module. None while one is written.
+        self._replacements: dict[int, str | None] = {}
 
         self.function = self._name_of(function) or self._fresh("simulate")
         if self.function not in self._bound:
@@ -59,21 +75,45 @@ class CellModule:
         loader = [LOADER] * self._speller.needs_loader
         body = "\n\n\n".join([*loader, *self._statements])
         used = imported_in("\n".join([*self._imports, body]))
-        self.imports = {*used, *self._changes.modules, *self._speller.pickled_modules}
+        self.imports = {*used, *self._changes.live.modules, *self._speller.pickled_modules}
         head = "\n".join([_HEAD, "", *_search_path(self.imports), *sorted(self._imports)]).strip()
         self.text = "\n\n\n".join(filter(None, [head, body])) + "\n"
 
     def _make_changes(self) -> None:
-        def target(path: Path) -> str:
-            self._imports.add("from importlib import import_module as _bmust_module")
-            return f"_bmust_module({path[0]!r}){''.join(path[1:])}"
+        changes = self._changes
+        self._statements += [f"del {self._target(path)}" for path in changes.removed]
+        for path, value in changes.values.items():
+            try:
+                self._set(path, self._spell("".join(path), value))
+            except Unsendable as error:
+                raise UnsendableChange(path, error) from error
+        for path, first in changes.aliases.items():
+            self._set(path, self._target(first))
+        if changes.names():
+            self._statements.append(_REFRESH.format(changes.live.modules))
 
-        self._statements += [f"del {target(path)}" for path in self._changes.removed]
-        for path, value in self._changes.values.items():
-            spelling = self._spell("".join(path), value)
-            self._statements.append(f"{target(path)} = {spelling}")
-        for path, first in self._changes.aliases.items():
-            self._statements.append(f"{target(path)} = {target(first)}")
+    def _target(self, path: Address) -> str:
+        self._imports.add("from importlib import import_module as _bmust_module")
+        return f"_bmust_module({path[0]!r}){''.join(path[1:])}"
+
+    def _set(self, path: Address, spelling: str) -> None:
+        owner = self._changes.live.values.get(path[:-1])
+        if isinstance(owner, type) and isinstance(vars(owner).get(path[-1][1:]), staticmethod):
+            spelling = f"staticmethod({spelling})"
+        self._statements.append(f"{self._target(path)} = {spelling}")
+
+    def _shared(self, value: Any) -> str | None:
+        """An object of a module stays one object, under whatever name it is reached."""
+        home = self._changes.live.homes.get(id(value))
+        if not home or title(value):
+            return None
+        if not self._changes.is_replaced(home):
+            return self._target(home)
+        if id(value) not in self._replacements:
+            self._replacements[id(value)], name = None, f"_bmust_new_{len(self._replacements)}"
+            self._statements.append(f"{name} = {self._speller.spell(value)}")
+            self._replacements[id(value)] = name
+        return self._replacements[id(value)]
 
     def _spell(self, name: str, value: Any) -> str:
         try:
@@ -146,7 +186,7 @@ class CellModule:
             self._import_module(value.__name__, name)
         elif self._is_defined_here(value):
             return self._define(value)
-        elif (path := import_path(value)) and not self._changes.rebinds(*path):
+        elif path := self._import_path(value):
             module, member = path
             name = self._fresh(member, value)
             self._imports.add(f"from {module} import {member}" + f" as {name}" * (name != member))
@@ -155,6 +195,17 @@ class CellModule:
         self._variables[id(value)] = (name, value)
         self._bound.add(name)
         return name
+
+    def _import_path(self, value: Any) -> tuple[str, str] | None:
+        if (path := import_path(value)) and not self._changes.rebinds(*path):
+            return path
+        # A function or a class that was patched or reloaded. The imports come before the changes,
+        # and so give the original.
+        module, _, name = title(value).rpartition(".")
+        if module not in self._changes.live.modules:
+            return None
+        present = vars(sys.modules[module]).get(name)
+        return (module, name) if len(wrappers(value)) == len(wrappers(present)) else None
 
     def _is_own(self, function: Any) -> bool:
         return isinstance(function, FunctionType) and function.__globals__ is self._namespace

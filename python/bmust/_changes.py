@@ -11,14 +11,12 @@ import pickle
 import subprocess
 import sys
 import tempfile
-import warnings
 from dataclasses import dataclass, field
-from pathlib import Path as File
+from pathlib import Path
 from typing import Any
 
 from ._local import is_edited
-from ._process import CampaignWarning
-from ._snapshot import Mark, Path, Snapshot
+from ._snapshot import LEFT_OUT_MARK, Address, Mark, Snapshot
 
 # The new process loads this package by another name and without its `__init__`, to spare pandas.
 _ALIAS = "_bmust"
@@ -33,12 +31,17 @@ _answer(modules, sys.argv.pop())
 
 @dataclass
 class Changes:
-    """What turns a new import of `modules` into this session's, in the order of the fields."""
+    """What turns a new import of some modules into this session's, which `live` describes."""
 
-    modules: list[str] = field(default_factory=list)
-    removed: list[Path] = field(default_factory=list)
-    values: dict[Path, Any] = field(default_factory=dict)
-    aliases: dict[Path, Path] = field(default_factory=dict)
+    live: Snapshot = field(default_factory=lambda: Snapshot([]))
+    removed: list[Address] = field(default_factory=list)
+    values: dict[Address, Any] = field(default_factory=dict)
+    aliases: dict[Address, Address] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+    """Why the workers may still differ from this session."""
+
+    def is_replaced(self, path: Address) -> bool:
+        return any(path[:length] in self.values for length in range(2, len(path) + 1))
 
     def rebinds(self, module: str, name: str) -> bool:
         """Whether importing that name would give another object than this session has."""
@@ -57,68 +60,67 @@ def changes_in(modules: list[str]) -> Changes:
             'the import starts a campaign; put that under `if __name__ == "__main__":`'
         )
     edited = [module for module in modules if is_edited(module)]
-    fresh = _marks_of_new_import(modules) if modules else None
-    changes = _difference(modules, fresh) if fresh is not None else Changes(modules)
+    live = Snapshot(modules)
+    fresh = _marks_of_new_import(modules) if modules else {}
+    if isinstance(fresh, str):
+        doubt = f"a new import of {', '.join(modules)} fails ({fresh}), so what this session has "
+        return Changes(live, doubts=[f"{doubt}changed there does not reach the workers"])
+    changes = _difference(live, fresh)
     if edited and changes.names():
         # An edit in the file cannot be told from a change in the session, and is the likelier.
-        warnings.warn(
+        doubt = (
             f"`{edited[0]}` has been edited since its import. The workers take it from its file, "
-            f"and so differ from this session in {', '.join(changes.names())}; reload it",
-            CampaignWarning,
-            stacklevel=1,
+            f"and so differ from this session in {', '.join(changes.names())}; reload it"
         )
-        return Changes(modules)
+        return Changes(live, doubts=[doubt])
     return changes
 
 
-def _difference(modules: list[str], fresh: dict[Path, Mark]) -> Changes:
-    live, changes = Snapshot(modules), Changes(modules)
-    replaced: set[Path] = set()
-
-    def is_in_replaced(path: Path) -> bool:
-        return any(path[:length] in replaced for length in range(2, len(path) + 1))
-
-    for path, mark in live.marks.items():
-        if isinstance(mark, str) and mark != fresh.get(path) and not is_in_replaced(path):
-            changes.values[path] = live.values[path]
-            replaced.add(path)
-    for path, mark in live.marks.items():
-        if isinstance(mark, str) or is_in_replaced(path):
+def _difference(live: Snapshot, fresh: dict[Address, Mark]) -> Changes:
+    changes = Changes(live)
+    own = {
+        path: mark
+        for path, mark in live.marks.items()
+        if isinstance(mark, str) and mark != LEFT_OUT_MARK
+    }
+    is_growing = True
+    while is_growing:
+        is_growing = False
+        for path, mark in own.items():
+            holds_replaced = any(map(changes.is_replaced, live.references.get(path, ())))
+            if (mark != fresh.get(path) or holds_replaced) and not changes.is_replaced(path):
+                changes.values[path], is_growing = live.values[path], True
+    for path, first in live.marks.items():
+        if isinstance(first, str) or changes.is_replaced(path):
             continue
-        if mark != fresh.get(path) or is_in_replaced(mark):
-            changes.aliases[path] = mark
+        if first != fresh.get(path) or changes.is_replaced(first):
+            changes.aliases[path] = first
     for path in sorted(fresh.keys() - live.marks.keys()):
         owner = path[:-1]
         is_owner_kept = len(owner) == 1 or live.marks.get(owner) == fresh[owner]
-        if is_owner_kept and not is_in_replaced(path):
+        if is_owner_kept and not changes.is_replaced(path):
             changes.removed.append(path)
     return changes
 
 
-def _marks_of_new_import(modules: list[str]) -> dict[Path, Mark] | None:
+def _marks_of_new_import(modules: list[str]) -> dict[Address, Mark] | str:
+    """Or why there are none."""
     with tempfile.TemporaryDirectory() as folder:
-        answer = File(folder, "marks")
+        answer = Path(folder, "marks")
         asked = subprocess.run(
             [sys.executable, "-B", "-c", _ASK, answer],
-            input=pickle.dumps(([str(File(__file__).parent)], sys.path, modules)),
+            input=pickle.dumps(([str(Path(__file__).parent)], sys.path, modules)),
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
             check=False,
         )
         if answer.exists():
-            marks: dict[Path, Mark] = pickle.loads(answer.read_bytes())
+            marks: dict[Address, Mark] = pickle.loads(answer.read_bytes())
             return marks
-    reason = asked.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-    warnings.warn(
-        f"a new import of {', '.join(modules)} fails ({reason}), so what this session has changed "
-        "there does not reach the workers",
-        CampaignWarning,
-        stacklevel=1,
-    )
-    return None
+    return asked.stderr.decode(errors="replace").strip().rpartition("\n")[2]
 
 
 def _answer(modules: list[str], file: str) -> None:
     for module in modules:
         importlib.import_module(module)
-    File(file).write_bytes(pickle.dumps(Snapshot(modules).marks))
+    Path(file).write_bytes(pickle.dumps(Snapshot(modules).marks))

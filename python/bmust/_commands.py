@@ -53,7 +53,7 @@ def run(
     flags = _flags(out=out, threads=threads, max_time=_spell(max_time), strict=strict)
     # Other users can see a flag, and a database's URL may hold a password.
     variables = _interpreter() | ({} if db is None else {"BMUST_DB": os.fspath(db)})
-    with argument_and_input(campaign) as (argument, text):
+    with argument_and_input(campaign, strict) as (argument, text):
         arguments = ["run", "--json", *flags, "--", argument]
         ending = call(arguments, stdin=text, variables=variables, progress=progress)
     if ending.code == 1 and (folder := _folder(ending)):
@@ -86,7 +86,7 @@ class Connection:
         """Starts a campaign, and returns its status. An interrupt ends only the waiting."""
         flags = _flags(wait=wait, max_time=_spell(max_time), strict=strict)
         arguments = ["submit", "--json", *self._flags, *flags]
-        with argument_and_input(campaign) as (argument, text):
+        with argument_and_input(campaign, strict) as (argument, text):
             ending = call(
                 [*arguments, "--", argument],
                 stdin=text,

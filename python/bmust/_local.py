@@ -1,8 +1,9 @@
-"""The user's own modules: those in the current folder or below, as against installed ones."""
+"""The user's own modules: those that are not installed."""
 
 from __future__ import annotations
 
 import ast
+import glob
 import importlib.util
 import os
 import sys
@@ -16,20 +17,49 @@ _SEEN: dict[str, tuple[ModuleSpec | None, bytes]] = {}
 
 
 def place(module: str) -> Path | None:
-    """The file or folder of the module's top-level package, from the current folder."""
-    top, here = module.partition(".")[0], Path.cwd().resolve()
-    found = sys.modules.get(top) if top not in ("__main__", __package__) else None
-    names = vars(found) if found else {}
+    """The file or folder of the module's top-level package, if it lies below the current one."""
+    path, here = _location(module), Path.cwd().resolve()
+    return path.relative_to(here) if path and here in path.parents else None
+
+
+def _location(module: str) -> Path | None:
+    top = module.partition(".")[0]
+    names = (
+        vars(sys.modules[top])
+        if top in sys.modules and top not in ("__main__", __package__)
+        else {}
+    )
+    homes = [
+        Path(prefix, library).resolve()
+        for prefix in (sys.prefix, sys.base_prefix)
+        for library in ("lib", "lib64", "Lib", "DLLs")
+    ]
     for path in (
         Path(it).resolve() for it in [*names.get("__path__", []), names.get("__file__")] if it
     ):
-        homes = (Path(prefix).resolve() for prefix in (sys.prefix, sys.base_prefix))
-        is_installed = {"site-packages", "dist-packages"} & set(path.parts) or any(
-            path.is_relative_to(home / library) for home in homes for library in ("lib", "Lib")
-        )
-        if path.is_relative_to(here) and path != here and not is_installed:
-            return path.relative_to(here)
+        is_installed = {"site-packages", "dist-packages"} & set(path.parts)
+        if not (is_installed or any(map(path.is_relative_to, homes))):
+            return path
     return None
+
+
+def listed_in(patterns: Iterable[str | os.PathLike[str]]) -> list[str]:
+    """The loaded modules whose files these patterns of `files` match."""
+    matches = {
+        Path(it).resolve() for one in patterns for it in glob.glob(os.fspath(one), recursive=True)
+    }
+    loaded = [
+        (name, getattr(it, "__dict__", {}).get("__file__"))
+        for name, it in sys.modules.copy().items()
+    ]
+    own = [
+        (name, Path(file).resolve())
+        for name, file in loaded
+        if matches
+        and isinstance(file, str)
+        and name.partition(".")[0] not in sys.stdlib_module_names
+    ]
+    return [name for name, file in own if not matches.isdisjoint([file, *file.parents])]
 
 
 def pattern(module: str) -> str | None:
@@ -39,12 +69,12 @@ def pattern(module: str) -> str | None:
 
 
 def used_by(modules: Iterable[str]) -> list[str]:
-    """The loaded local modules among these, and those that they import, also inside a function."""
+    """The user's loaded modules among these, and those that they import, also inside a function."""
     found: set[str] = set()
     waiting = list(modules)
     while waiting:
         name = waiting.pop()
-        if name not in found and name in sys.modules and place(name):
+        if name not in found and name in sys.modules and _location(name):
             found.add(name)
             waiting += [name.rpartition(".")[0], *imported_in(_text(name), _package(name))]
     return sorted(found)

@@ -3,44 +3,50 @@
 from __future__ import annotations
 
 import argparse
+import copyreg
 import enum
 import hashlib
-import inspect
 import io
 import pickle
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from types import FunctionType, ModuleType, SimpleNamespace
+from types import CodeType, FunctionType, MappingProxyType, ModuleType, SimpleNamespace
 from typing import Any, TypeAlias
 
-from ._definitions import wrappers
+from ._definitions import innermost, wrappers
 from ._values import ATOMS, import_path
 
-Path: TypeAlias = tuple[str, ...]
+Address: TypeAlias = tuple[str, ...]
 """A module's name, then the steps from it to a value, such as `.CFG` and `['gain']`."""
-Mark: TypeAlias = str | Path
+Mark: TypeAlias = str | Address
 """Stands for a value. A second name for one object has the path of the first."""
 
 # A longer list or dict is compared, and sent, as a whole.
 _MOST_ITEMS = 1000
 _DEEPEST = 50
-# A generator's state moves with each draw. The workers seed their own.
-_GENERATORS = {
+# These differ between any two processes, and are no setting. The workers seed their own generators.
+_LEFT_OUT = {
+    "argparse": ["ArgumentParser"],
+    "io": ["IOBase"],
     "random": ["Random"],
     "numpy.random": ["Generator", "RandomState", "BitGenerator", "SeedSequence"],
     "torch": ["Generator"],
 }
+LEFT_OUT_MARK = "left out"
 
 
 class Snapshot:
     """`marks` are equal in two processes where the values are. Parents come before their parts."""
 
     def __init__(self, modules: list[str]) -> None:
-        self._modules = modules
-        self.marks: dict[Path, Mark] = {}
-        self.values: dict[Path, Any] = {}
-        self._homes: dict[int, Path] = {}
+        self.modules = modules
+        self.marks: dict[Address, Mark] = {}
+        self.values: dict[Address, Any] = {}
+        self.homes: dict[int, Address] = {}
+        """By id, the first address of each object that can be changed in place."""
+        self.references: dict[Address, set[Address]] = {}
+        """The homes of the objects that a value holds, if it is compared as a whole."""
         members = [
             ((module, f".{name}"), value)
             for module in modules
@@ -49,26 +55,41 @@ class Snapshot:
             if sys.modules.get(f"{module}.{name}", self) is not value
         ]
         # Other names of a function or a class must refer to its own, and not the other way round.
-        for path, value in members:
-            if _title(value) == "".join(path):
-                self._homes[id(value)] = path
+        for path, value in sorted(members, key=lambda it: title(it[1]) != "".join(it[0])):
+            if not (_is_constant(value) or self._library_name(value)):
+                self.homes.setdefault(id(value), path)
         for path, value in members:
             self._visit(path, value)
 
-    def _visit(self, path: Path, value: Any) -> None:
+    def _library_name(self, value: Any) -> str | None:
+        home = import_path(value)
+        return ".".join(home) if home and home[0] not in self.modules else None
+
+    def _visit(self, path: Address, value: Any) -> None:
         self.values[path] = value
-        if type(value) in (*ATOMS, float, complex, tuple, ModuleType) or _is_numpy_scalar(value):
-            self.marks[path] = _digest(value)
-        elif (home := import_path(value)) and home[0] not in self._modules:
-            self.marks[path] = ".".join(home)
-        elif self._homes.setdefault(id(value), path) != path:
-            self.marks[path] = self._homes[id(value)]
+        if isinstance(value, _left_out_types()):
+            self.marks[path] = LEFT_OUT_MARK
+        elif _is_constant(value):
+            self.marks[path] = self._digest(path, value)
+        elif name := self._library_name(value):
+            self.marks[path] = name
+        elif self.homes.setdefault(id(value), path) != path:
+            self.marks[path] = self.homes[id(value)]
         elif len(path) < _DEEPEST and (opened := self._open(value)):
             self.marks[path], parts = opened
             for step, part in parts.items():
                 self._visit((*path, step), part)
         else:
-            self.marks[path] = _digest(value)
+            self.marks[path] = self._digest(path, value)
+
+    def _digest(self, path: Address, value: Any) -> str:
+        def home_of(part: Any) -> Address | None:
+            home = self.homes.get(id(part)) if part is not value else None
+            if home:
+                self.references.setdefault(path, set()).add(home)
+            return home
+
+        return _digest(value, home_of)
 
     def _open(self, value: Any) -> tuple[str, dict[str, Any]] | None:
         """The mark of a value whose parts can be set one by one, and those parts."""
@@ -80,12 +101,17 @@ class Snapshot:
                 return f"{kind} {list(items)}", {f"[{key!r}]": it for key, it in items.items()}
         elif kind is FunctionType:
             if value.__module__ != "__main__":
-                return f"{_title(value)} {value.__code__.co_name}", dict(_function_parts(value))
+                return _signature(value), dict(_function_parts(value))
         elif issubclass(kind, type):
-            if value.__module__ in self._modules and not issubclass(value, enum.Enum):
-                return _title(value), dict(_class_parts(value))
+            if value.__module__ in self.modules:
+                return title(value), dict(_class_parts(value))
+        elif issubclass(kind, enum.Enum) and kind.__module__ in self.modules:
+            own = _attributes(value).items()
+            return repr(value), {
+                step: it for step, it in own if not step.startswith(".__dict__['_")
+            }
         elif len(chain := wrappers(value)) > 1:
-            return f"{kind} {_title(chain[-1])}", {".__wrapped__": chain[1]}
+            return f"{kind} {title(chain[-1])}", {".__wrapped__": chain[1]}
         elif kind in (SimpleNamespace, argparse.Namespace) or self._is_plain_class(kind):
             return str(kind), _attributes(value)
         return None
@@ -94,7 +120,7 @@ class Snapshot:
         """Whether all the state of an instance is in its `__dict__`."""
         bases = [base for base in kind.__mro__[:-1] if base.__module__ not in ("abc", "typing")]
         return bool(bases) and all(
-            base.__module__ in self._modules and "__slots__" not in vars(base) for base in bases
+            base.__module__ in self.modules and "__slots__" not in vars(base) for base in bases
         )
 
 
@@ -113,7 +139,8 @@ def _function_parts(function: FunctionType) -> Iterator[tuple[str, Any]]:
 
 
 def _class_parts(kind: type) -> Iterator[tuple[str, Any]]:
-    for name, item in vars(kind).items():
+    is_enum = issubclass(kind, enum.Enum)
+    for name, item in getattr(kind, "__members__" if is_enum else "__dict__").items():
         if isinstance(item, classmethod):
             yield f".{name}.__func__", item.__func__
         elif isinstance(item, staticmethod):
@@ -126,24 +153,43 @@ def _is_special(name: str) -> bool:
     return name.startswith("__") and name.endswith("__")
 
 
-def _is_numpy_scalar(value: Any) -> bool:
-    return isinstance(value, getattr(sys.modules.get("numpy"), "generic", ()))
+def _is_constant(value: Any) -> bool:
+    kinds = (*ATOMS, float, complex, tuple, ModuleType)
+    return type(value) in kinds or isinstance(
+        value, getattr(sys.modules.get("numpy"), "generic", ())
+    )
 
 
-def _title(value: Any) -> str:
+def _left_out_types() -> tuple[Any, ...]:
+    named = ((sys.modules.get(module), name) for module, all_ in _LEFT_OUT.items() for name in all_)
+    return tuple(getattr(module, name, ()) for module, name in named)
+
+
+def title(value: Any) -> str:
     """The full name of a function or a class, also through a wrapper."""
-    value = wrappers(value.fget if isinstance(value, property) else value)[-1]
-    is_named = inspect.isfunction(value) or inspect.isclass(value)
-    return f"{value.__module__}.{value.__qualname__}" if is_named else ""
+    named = value if isinstance(value, type) else innermost(value)
+    return f"{named.__module__}.{named.__qualname__}" if named else ""
 
 
-def _digest(value: Any) -> str:
+def _signature(value: Any) -> str:
+    """Its title. The functions that one scope makes may share that, and differ in their line."""
+    inner = innermost(value)
+    line = inner.__code__.co_firstlineno if inner and "<" in inner.__qualname__ else ""
+    return f"{title(value)}{line} {_code_text(inner.__code__) if inner and line else ''}".strip()
+
+
+def _code_text(code: CodeType) -> str:
+    constants = [it for it in code.co_consts if type(it) in (*ATOMS, float, complex)]
+    return f"{code.co_code.hex()} {code.co_names} {constants}"
+
+
+def _digest(value: Any, home_of: Callable[[Any], Address | None]) -> str:
     # Without the memo a pickle does not depend on which equal parts are one object. Cycles need it.
     for has_memo in (False, True):
         data = io.BytesIO()
-        pickler = _Comparable(data, protocol=4)
+        pickler = _Comparable(data, home_of)
         pickler.fast = not has_memo
-        # A class may raise anything to refuse a pickle. Such a value is known by its type alone.
+        # A class may raise anything to refuse a pickle.
         with suppress(Exception):
             pickler.dump(value)
             return hashlib.sha256(data.getvalue()).hexdigest()
@@ -153,23 +199,31 @@ def _digest(value: Any) -> str:
 class _Comparable(pickle.Pickler):
     """Leaves out of a pickle what differs between two processes that hold the same value."""
 
-    def __init__(self, file: io.BytesIO, protocol: int) -> None:
-        super().__init__(file, protocol)
-        self._generators = tuple(
-            getattr(sys.modules.get(module), name, ())
-            for module, names in _GENERATORS.items()
-            for name in names
-        )
+    def __init__(self, file: io.BytesIO, home_of: Callable[[Any], Address | None]) -> None:
+        super().__init__(file, protocol=4)
+        self._home_of, self._left_out = home_of, _left_out_types()
 
     def persistent_id(self, value: Any) -> str | None:
-        if type(value) in (*ATOMS, float, list, tuple, dict):
+        if type(value) in (*ATOMS, float, tuple):
             return None
-        if isinstance(value, self._generators):
-            return "generator"
+        if isinstance(value, self._left_out):
+            return LEFT_OUT_MARK
         if isinstance(value, ModuleType):
             return value.__name__
+        if not title(value) and (home := self._home_of(value)):
+            return "".join(home)
         if isinstance(value, set | frozenset):
-            return " ".join(sorted(map(_digest, value)))
+            return " ".join(sorted(_digest(item, self._home_of) for item in value))
         if (torch := sys.modules.get("torch")) and torch.is_tensor(value):
-            return _digest(value.detach().cpu().resolve_conj().numpy())
-        return _title(value) or None
+            return _digest(value.detach().cpu().resolve_conj().numpy(), self._home_of)
+        return _signature(value) or None
+
+    def reducer_override(self, value: Any) -> Any:
+        """A part that has no pickle, such as a lock, must not hide the parts around it."""
+        if isinstance(value, MappingProxyType):
+            return dict, (dict(value),)
+        try:
+            reduced = copyreg.dispatch_table.get(type(value), lambda it: it.__reduce_ex__(4))(value)
+        except TypeError:
+            reduced = str(type(value))
+        return (str, (reduced,)) if isinstance(reduced, str) else reduced

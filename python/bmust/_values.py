@@ -27,10 +27,15 @@ ATOMS = (type(None), bool, int, str, bytes)
 
 
 class Speller:
-    """`name_of` gives the variable of an object that is defined or imported, and else None."""
+    """`name_of` gives the variable of an object that is defined or imported, and else None.
 
-    def __init__(self, name_of: Callable[[Any], str | None]) -> None:
-        self.name_of = name_of
+    `shared` does the same for an object that one of the user's modules holds too.
+    """
+
+    def __init__(
+        self, name_of: Callable[[Any], str | None], shared: Callable[[Any], str | None]
+    ) -> None:
+        self.name_of, self.shared = name_of, shared
         self.needs_loader = False
         self.pickled_modules: set[str] = set()
 
@@ -38,6 +43,8 @@ class Speller:
         kind = type(value)
         if kind in ATOMS or (kind is float and math.isfinite(value)):
             return repr(value)
+        if name := self.shared(value):
+            return name
         if kind is dict:
             pairs = (f"{self.spell(key)}: {self.spell(item)}" for key, item in value.items())
             return f"{{{', '.join(pairs)}}}"
@@ -71,6 +78,9 @@ class _Pickler(pickle.Pickler):
         self.parts: list[str] = []
 
     def persistent_id(self, value: Any) -> int | None:
+        if name := self._speller.shared(value):
+            self.parts.append(name)
+            return len(self.parts) - 1
         if type(value) in (*ATOMS, float, list, tuple, dict):
             return None
         if isinstance(value, type | FunctionType) and value.__module__ != "__main__":
@@ -99,8 +109,8 @@ def import_path(value: Any) -> tuple[str, str] | None:
 
     A copy would not do: `randn` or `scipy.stats.norm` would bring a generator that no seed reaches.
     """
-    owner = getattr(value, "__self__", None)
-    homes = [getattr(value, "__module__", None), type(value).__module__, type(owner).__module__]
+    owner = _attribute(value, "__self__")
+    homes = [_attribute(value, "__module__"), type(value).__module__, type(owner).__module__]
     for home in homes:
         parts = home.split(".") if isinstance(home, str) and home != "__main__" else []
         for module in (".".join(parts[: count + 1]) for count in range(len(parts))):
@@ -109,6 +119,14 @@ def import_path(value: Any) -> tuple[str, str] | None:
             # An interactive session keeps its last result in the built-in `_`.
             names = [name for name, item in members.items() if item is value and name != "_"]
             if names:
-                own = getattr(value, "__name__", None)
+                own = _attribute(value, "__name__")
                 return module, own if own in names else names[0]
     return None
+
+
+def _attribute(value: Any, name: str) -> Any:
+    # A `__getattr__` of the user's may raise anything for a name that it lacks.
+    try:
+        return getattr(value, name)
+    except Exception:
+        return None

@@ -111,6 +111,7 @@ def test_a_cell_is_named_by_what_it_uses(cell):
 
 
 PARAMS = """
+import argparse, functools
 from dataclasses import dataclass
 import numpy as np
 GAIN, TAPS, CFG, H, LATER = 1, [1], {"g": 1, "list": [1]}, np.ones(2), None
@@ -128,6 +129,14 @@ def set_gain(g):
 def zf(): return 1
 def mmse(): return 2
 DETECT = zf
+def of_first(given=link): return given.g
+def make(k): return (lambda: 1) if k else (lambda: 2)
+made = make(1)
+@functools.cache
+def cached(): return GAIN
+cached()
+class Keys(dict): __getattr__ = dict.__getitem__
+KEYS, parser = Keys(a=1), argparse.ArgumentParser()
 """
 SIM = """
 import params
@@ -139,13 +148,14 @@ def simulate(n, *, _default=GAIN):
     later = p.LATER.g if p.LATER else 0
     factors = [GAIN, SQUARE, _default, CFG["g"], CFG["list"][-1], p.CFG["g"], p.GAIN, p.TAPS[0]]
     factors += [p.H[1], p.radio.g, p.radio.power, p.link.g, p.DETECT()]
-    factors += [later, hasattr(p, "set_gain")]
+    factors += [p.of_first(), p.made(), p.cached(), p.zf(), later, hasattr(p, "set_gain")]
     return {"x": [float(sum(3**place * it for place, it in enumerate(factors)))] * n}
 """
 CHANGES = {
-    "before an import": "import params\nparams.GAIN = 2",
-    "after an import": "import sim, params\nparams.GAIN = 2\nparams.TAPS[0] += 2",
-    "by a call": "import params\nparams.set_gain(2)",
+    "before an import": "import params\nparams.GAIN = 2\nparams.cached.cache_clear()",
+    "after an import": "import sim, params\nparams.GAIN = 2\nparams.cached.cache_clear()\n"
+    "params.TAPS[0] += 2",
+    "by a call": "import params\nparams.set_gain(2)\nparams.cached.cache_clear()",
     "through a name": "from sim import CFG\nCFG['g'] = 5\nCFG['list'].append(4)",
     "one of two names": "import sim, params\nparams.CFG = {**params.CFG, 'g': 5}",
     "a new key": "from params import CFG\nCFG.update(g=5, new=1)",
@@ -156,6 +166,8 @@ CHANGES = {
     "another function": "import params\nparams.DETECT = params.mmse",
     "a cell's function": "import params\ndef own(): return 5\nparams.DETECT = own",
     "one more module": "import params, other\nother.K = 6\nparams.DETECT = other.detect",
+    "a new config": "import params\nparams.link = params.Link(5)",
+    "a wrapper": "import params\nzf = params.zf\nparams.zf = lambda: 7 * zf()",
     "a removal": "import params\ndel params.set_gain",
 }
 
@@ -184,10 +196,27 @@ def test_changes_come_along_from_a_folder_below_and_an_import_in_a_cells_functio
     write_modules("lib")
     monkeypatch.syspath_prepend("lib")
     function = cell(
-        "import params\nparams.GAIN = 2\ndef f(n):\n import sim\n return sim.simulate(n)"
+        "import params\nparams.TAPS = [2]\ndef f(n):\n import sim\n return sim.simulate(n)"
     )
     expected = function(1)["x"][0]
     assert bmust.run(campaign(function))["mean"].x.item() == expected
+
+
+def test_a_cell_and_a_module_keep_sharing_an_object(cell):
+    write_modules()
+    text = "import sim\nfrom params import CFG\ndef f(n):\n CFG['g'] = 7\n return sim.simulate(n)"
+    assert campaign_value(cell(text)) == cell("")(1)["x"][0]
+
+
+@pytest.mark.parametrize("change", ["CFG = MappingProxyType({'g': 2})", "made = params.make(0)"])
+def test_a_change_that_cannot_be_sent_is_told(cell, change):
+    write_modules()
+    cell(f"import sim, params\nfrom types import MappingProxyType\nparams.{change}")
+    study, name = campaign(cell("f = sim.simulate"), files=["params.py"]), change.split()[0]
+    with pytest.warns(bmust.CampaignWarning, match=f"`params.{name}`: it cannot be pickled"):
+        bmust.run(study)
+    with pytest.raises(ValueError, match=name):
+        bmust.run(study, strict=True)
 
 
 def test_a_module_that_was_only_used_is_sent_as_its_file(cell):
