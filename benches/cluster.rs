@@ -1,5 +1,4 @@
-//! How long a campaign takes on 1, 10, 100 and 1000 one-core workers, with and without running
-//! ahead.
+//! How long a campaign takes on 1, 10, 100 and 1000 one-core workers.
 //!
 //! `cargo bench --bench cluster [-- PRESET_OR_FILE [WORKERS...]]`; the default is `paper`.
 //!
@@ -55,19 +54,18 @@ async fn main() {
         2 * TICK_MS,
     );
     print_longest_chains(&measured);
-    println!("workers  ahead  seconds  speed-up  CPU spent  chunks/s  last studies to finish (s)");
+    println!("workers  seconds  speed-up  CPU spent  chunks/s  last studies to finish (s)");
     // One worker takes at least the CPU time, so this baseline understates every speed-up.
     let baseline_seconds = measured.cpu_seconds();
     let mut first_results: Option<Vec<StudyResults>> = None;
-    for (workers, runs_ahead) in counts.into_iter().flat_map(|n| [(n, false), (n, true)]) {
-        let outcome = Cluster::new(workers, runs_ahead, &measured).await.run(&campaign).await;
+    for workers in counts {
+        let outcome = Cluster::new(workers, &measured).await.run(&campaign).await;
         assert_eq!(first_results.get_or_insert_with(|| outcome.results.clone()), &outcome.results);
         let mut studies: Vec<_> = outcome.last_change_seconds.into_iter().collect();
         studies.sort_by(|a, b| b.1.total_cmp(&a.1));
         let last = studies.iter().take(SLOWEST_STUDIES).map(|(name, at)| format!("{name} {at:.2}"));
         println!(
-            "{workers:7}  {:>5}  {:7.2}  {:8.1}  {:9.2}  {:8.0}  {}",
-            if runs_ahead { "yes" } else { "no" },
+            "{workers:7}  {:7.2}  {:8.1}  {:9.2}  {:8.0}  {}",
             outcome.seconds,
             baseline_seconds / outcome.seconds,
             outcome.cpu_seconds / baseline_seconds,
@@ -77,7 +75,7 @@ async fn main() {
     }
 }
 
-/// Without running ahead, no number of workers finishes sooner than the first of these.
+/// No number of workers finishes sooner than the first of these.
 fn print_longest_chains(measured: &Measured) {
     let length = |chain: &Chain| -> f64 {
         chain.steps.iter().map(|(longest, _)| longest + seconds(2)).sum()
@@ -98,7 +96,7 @@ fn print_longest_chains(measured: &Measured) {
 
 struct Outcome {
     seconds: f64,
-    /// Of every chunk that was finished: audits and those that were never needed too.
+    /// Of every chunk that was finished, with audits and second runs of late chunks.
     cpu_seconds: f64,
     chunks: u64,
     last_change_seconds: HashMap<String, f64>,
@@ -131,7 +129,7 @@ struct Worker {
 }
 
 impl<'a> Cluster<'a> {
-    async fn new(count: usize, runs_ahead: bool, measured: &'a Measured) -> Self {
+    async fn new(count: usize, measured: &'a Measured) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut options = Options { lease: Duration::from_secs(86_400), ..Options::default() };
         if count == 1 {
@@ -141,7 +139,6 @@ impl<'a> Cluster<'a> {
         let location = folder.path().join("cluster.db").display().to_string();
         let coordinator = Coordinator::open(&location, options).await.unwrap();
         coordinator.set_simulated_clock(START_MS);
-        coordinator.set_run_ahead(runs_ahead);
         let mut workers = Vec::new();
         for index in 0..count {
             let hello = Hello {

@@ -82,7 +82,6 @@ impl Coordinator {
             db,
             lease_ms: options.lease.as_millis() as i64,
             audit_share: options.audit_share,
-            runs_ahead: true.into(),
             reports: Default::default(),
             tokens: TokenCache::new(options.admin_token.as_deref()),
             files: Default::default(),
@@ -100,12 +99,6 @@ impl Coordinator {
         }
         let _upkeep_guard = Arc::new(stop_upkeep.clone().drop_guard());
         Self { services: WorkerServices::new(&shared), shared, stop_upkeep, _upkeep_guard }
-    }
-
-    /// Whether idle workers of a large pool get chunks that will probably be needed. By default
-    /// they do. It changes no result.
-    pub fn set_run_ahead(&self, is_allowed: bool) {
-        self.shared.runs_ahead.store(is_allowed, Ordering::Relaxed);
     }
 
     /// Stops the clock at this many milliseconds since 1970, for a simulation of a cluster. It may

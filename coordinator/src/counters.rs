@@ -18,7 +18,6 @@ impl Counter {
 #[derive(Debug, Default)]
 pub(crate) struct Counters {
     pub(crate) leases_granted: Counter,
-    pub(crate) leases_ahead: Counter,
     pub(crate) leases_expired: Counter,
     pub(crate) results_accepted: Counter,
     pub(crate) results_duplicate: Counter,

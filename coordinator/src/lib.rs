@@ -28,6 +28,7 @@ mod upkeep;
 
 mod coordinator;
 
+mod compat;
 mod control;
 mod merge;
 mod notes;

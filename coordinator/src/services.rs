@@ -2,14 +2,13 @@
 //! transaction.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
-use bmust_common::wire::{ChunkId, Error, Grant, Heartbeat, LeaseRequest, Receipt, Report};
+use bmust_common::wire::{ChunkId, Grant, Heartbeat, LeaseRequest, Receipt, Report};
 
 use crate::batcher::{Answers, Batcher, Service};
 use crate::db::Access;
 use crate::shared::Shared;
-use crate::store::dispatch::{Dispatcher, Granted, RunAhead};
+use crate::store::dispatch::Dispatcher;
 use crate::store::{heartbeats, reports};
 
 #[derive(Clone)]
@@ -45,36 +44,10 @@ impl Service for Leasing {
     type Answer = Grant;
 
     async fn serve(&mut self, requests: &[LeaseRequest]) -> Answers<Grant> {
-        let is_allowed = self.0.runs_ahead.load(Ordering::Relaxed);
-        let run_ahead = if is_allowed { RunAhead::Look } else { RunAhead::Never };
-        let Granted { mut grants, can_run_ahead, .. } = self.grant(requests, run_ahead).await?;
-        if !can_run_ahead {
-            return Ok(grants);
-        }
-        let is_empty =
-            |grant: &Result<Grant, _>| grant.as_ref().is_ok_and(|it| it.leases.is_empty());
-        let (unserved, places): (Vec<LeaseRequest>, Vec<_>) =
-            requests.iter().zip(&mut grants).filter(|(_, grant)| is_empty(grant)).unzip();
-        // The first leases are committed, so a failure here must not keep them from their workers.
-        if let Ok(second) = self.grant(&unserved, RunAhead::Lease).await {
-            self.0.counters.leases_ahead.add(second.ahead);
-            places.into_iter().zip(second.grants).for_each(|(place, grant)| *place = grant);
-        }
-        Ok(grants)
-    }
-}
-
-impl Leasing {
-    async fn grant(
-        &mut self,
-        requests: &[LeaseRequest],
-        run_ahead: RunAhead,
-    ) -> Result<Granted, Error> {
         let Self(shared, dispatcher) = self;
-        let access = if run_ahead == RunAhead::Lease { Access::Write } else { Access::Lease };
-        let mut tx = shared.db.begin(access).await?;
-        let granted = dispatcher.grant(&mut tx, requests, shared.lease_ms, run_ahead).await?;
-        tx.commit_with(granted).await
+        let mut tx = shared.db.begin(Access::Lease).await?;
+        let grants = dispatcher.grant(&mut tx, requests, shared.lease_ms).await?;
+        tx.commit_with(grants).await
     }
 }
 

@@ -1,6 +1,5 @@
 //! What a coordinator's handles and its background tasks share.
 
-use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use bmust_common::wire::{Error, WorkerId};
@@ -26,7 +25,6 @@ pub(crate) struct Shared {
     pub(crate) db: Database,
     pub(crate) lease_ms: i64,
     pub(crate) audit_share: f64,
-    pub(crate) runs_ahead: AtomicBool,
     pub(crate) reports: ReportSignals,
     pub(crate) tokens: TokenCache,
     pub(crate) files: FileCache,

@@ -3,6 +3,7 @@
 pub(crate) mod allocate;
 pub(crate) mod backup;
 pub(crate) mod check;
+mod compat;
 pub(crate) mod completions;
 pub(crate) mod export;
 pub(crate) mod manage;

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use bmust_coordinator::Options;
 
+use super::compat::IgnoredServeFlags;
 use crate::failure::Failure;
 use crate::logging::LogArgs;
 use crate::server::ServerArgs;
@@ -24,9 +25,8 @@ pub(crate) struct Args {
     #[arg(long, env = "BMUST_AUDIT_SHARE", value_name = "X")]
     #[arg(default_value_t = Options::default().audit_share)]
     audit_share: f64,
-    /// Let idle workers rest, and not run ahead on chunks that will probably be needed
-    #[arg(long, env = "BMUST_NO_RUN_AHEAD", value_parser = clap::builder::BoolishValueParser::new())]
-    no_run_ahead: bool,
+    #[command(flatten)]
+    _ignored: IgnoredServeFlags,
     #[command(flatten)]
     log: LogArgs,
 }
@@ -42,7 +42,6 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     };
     let listener = args.server.bind().await?;
     let coordinator = args.database.open(options).await?;
-    coordinator.set_run_ahead(!args.no_run_ahead);
     if coordinator.is_new() {
         warn_of_new_database(coordinator.location());
     }
@@ -68,4 +67,16 @@ fn warn_of_new_database(location: &str) {
         "made a new, empty database at {}; if you expected earlier results, check --db",
         file.as_deref().unwrap_or(location)
     );
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::Args as _;
+
+    /// `tests/cli/commands.txt` holds only the flags that the help shows.
+    #[test]
+    fn a_hidden_flag_of_an_earlier_release_is_accepted() {
+        let serve = super::Args::augment_args(clap::Command::new("serve"));
+        assert!(serve.try_get_matches_from(["serve", "--no-run-ahead"]).is_ok());
+    }
 }

@@ -105,7 +105,8 @@ pub enum NoticeKind {
     NotReproducible,
     /// Which interpreter and libraries ran the user's own simulator. Nothing is wrong.
     Software,
-    /// The CPU time of chunks that idle workers ran ahead and no row needed. Nothing is wrong.
+    #[doc(hidden)]
+    #[deprecated(note = "only a coordinator of release 0.2.0 sends it")]
     RunAhead,
     /// When its time limit will pause it. Nothing is wrong.
     TimeLimit,
@@ -121,6 +122,7 @@ pub enum NoticeKind {
 
 impl NoticeKind {
     /// Whether it only informs, and calls for no action.
+    #[allow(deprecated, reason = "the coordinator may be of an earlier release")]
     pub fn is_information(self) -> bool {
         matches!(self, Self::Software | Self::RunAhead | Self::TimeLimit)
     }

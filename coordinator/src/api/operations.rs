@@ -11,6 +11,7 @@ use bmust_common::wire::{CampaignStatus, Control, Error, ErrorKind, WorkerStatus
 
 use super::DOCUMENT;
 use super::exchange::Refusal;
+use crate::compat;
 use crate::coordinator::Coordinator;
 use crate::counters::Counters;
 use crate::db::Access;
@@ -60,7 +61,6 @@ impl Page {
     fn counters(&mut self, counters: &Counters) {
         for (name, help, counter) in [
             ("leases_granted_total", "Chunks leased.", &counters.leases_granted),
-            ("leases_ahead_total", "Those of them that ran ahead.", &counters.leases_ahead),
             ("leases_expired_total", "Leases that ran out.", &counters.leases_expired),
             ("quarantines_total", "Workers found to be wrong.", &counters.quarantines),
             (
@@ -71,6 +71,7 @@ impl Page {
         ] {
             self.family(name, help, [(String::new(), counter.get() as f64)]);
         }
+        self.family(compat::UNUSED_COUNTER, "Always 0.", [(String::new(), 0.0)]);
         let receipts = [
             ("accepted", &counters.results_accepted),
             ("duplicate", &counters.results_duplicate),

@@ -101,17 +101,6 @@ impl Assigner {
         self.waiting.retain(|&index| self.requests[index].idle_threads() > 0);
     }
 
-    /// From now on, only these workers get a chunk.
-    pub(crate) fn serve_only(&mut self, is_served: impl Fn(&Worker) -> bool) {
-        self.waiting.retain(|&index| is_served(&self.requests[index].worker));
-    }
-
-    /// The idle threads of the workers that want more.
-    pub(crate) fn idle_threads(&self) -> usize {
-        let idle = |&index: &usize| self.requests[index].idle_threads() as usize;
-        self.waiting.iter().map(|index| idle(index).min(MAX_CHUNKS_PER_CALL)).sum()
-    }
-
     /// Gives the chunk to the next request that can take it, if there is one.
     pub(crate) fn assign(&mut self, candidate: Candidate) -> bool {
         let taker = self

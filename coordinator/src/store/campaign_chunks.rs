@@ -21,10 +21,6 @@ const IS_IN_A_SPAN: &str = "EXISTS (SELECT 1 FROM spans
             WHERE longer.point = chunks.point AND longer.first_trial = chunks.first_trial
                 AND longer.end_trial > chunks.end_trial AND longer.end_trial <= spans.end_trial))";
 
-/// SQL for whether a row of `campaign_chunks` is of a chunk that was leased ahead of need, and that
-/// no revision has needed since.
-pub(super) const IS_AHEAD: &str = "last_revision = 0 AND first_revision > 0";
-
 /// Why spans are removed, which tells the last revision that used their chunks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Dropped {
@@ -64,46 +60,6 @@ pub(super) async fn add<'a>(
         }
     }
     Ok(())
-}
-
-/// Notes that these chunks run ahead for these campaigns. They count in no total until [`add`],
-/// and are deleted with their campaigns.
-pub(super) async fn add_ahead(
-    tx: &mut Transaction,
-    pairs: HashSet<(ChunkKey, CampaignKey)>,
-) -> Result<(), Error> {
-    tx.sql(
-        "INSERT INTO campaign_chunks SELECT chunk_id, campaign_id, revision, 0
-         FROM batch JOIN campaigns ON id = campaign_id WHERE true ON CONFLICT DO NOTHING",
-    )
-    .batch("chunk_id BIGINT, campaign_id BIGINT", pairs)
-    .run()
-    .await
-}
-
-/// Those of the pairs whose chunk ran ahead for the campaign, and has not been needed yet.
-pub(super) async fn ahead(
-    tx: &mut Transaction,
-    pairs: impl IntoIterator<Item = (ChunkKey, CampaignKey)>,
-) -> Result<HashSet<(ChunkKey, CampaignKey)>, Error> {
-    let query = format!(
-        "SELECT chunk, campaign FROM batch WHERE (SELECT 1 FROM campaign_chunks
-            WHERE chunk_id = chunk AND campaign_id = campaign AND {IS_AHEAD}) = 1"
-    );
-    let found = tx.sql(&query).batch("chunk BIGINT, campaign BIGINT", pairs).rows().await?;
-    Ok(found.into_iter().collect())
-}
-
-/// The number and the CPU time of the chunks that ran ahead for the campaign in vain.
-pub(super) async fn unneeded(
-    tx: &mut Transaction,
-    campaign: CampaignKey,
-) -> Result<(u64, f64), Error> {
-    let query = format!(
-        "SELECT COUNT(tally), COALESCE(SUM(cpu_seconds), 0)
-         FROM campaign_chunks JOIN chunks ON id = chunk_id WHERE campaign_id = $1 AND {IS_AHEAD}"
-    );
-    Ok(tx.sql(&query).bind(campaign).first().await?.unwrap_or_default())
 }
 
 /// Those of the pairs whose campaign has a span that holds the chunk.

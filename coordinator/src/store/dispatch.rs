@@ -6,12 +6,11 @@ use bmust_common::wire::{Error, Grant, Lease, LeaseRequest, WorkerId};
 
 use super::candidates::{self, Cursor};
 use super::census::Census;
-use super::run_ahead::Forecasts;
 use super::status::HAS_CHECKS;
 use super::{chunks, workers};
 use crate::db::{Flag, Transaction};
 use crate::ids::{CampaignKey, ChunkKey};
-use crate::planner::{self, Assigner, Candidate, FairShare, Pool, Request};
+use crate::planner::{self, Assigner, Candidate, FairShare, Request};
 use crate::versions::ModelList;
 
 /// Ends the search through a campaign whose troubled chunks no asking worker may take.
@@ -24,27 +23,6 @@ pub(crate) struct Dispatcher {
     only: Option<String>,
     share: FairShare,
     census: Census,
-    forecasts: Forecasts,
-}
-
-/// What to do about threads that are still idle when every needed chunk has been given out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum RunAhead {
-    Never,
-    /// Find out if there is work for them. This writes nothing.
-    Look,
-    /// Give them what the look found. This adds chunks, so it needs a transaction that may write.
-    Lease,
-}
-
-/// The answers to a batch of requests.
-#[derive(Debug)]
-pub(crate) struct Granted {
-    pub(crate) grants: Vec<Result<Grant, Error>>,
-    /// Whether [`RunAhead::Look`] found work.
-    pub(crate) can_run_ahead: bool,
-    /// The leases that run ahead.
-    pub(crate) ahead: usize,
 }
 
 /// A running campaign that has work left.
@@ -79,8 +57,7 @@ impl Dispatcher {
         tx: &mut Transaction,
         requests: &[LeaseRequest],
         lease_ms: i64,
-        run_ahead: RunAhead,
-    ) -> Result<Granted, Error> {
+    ) -> Result<Vec<Result<Grant, Error>>, Error> {
         let ids = requests.iter().map(|request| request.worker).collect();
         let mut callers = workers::check_in(tx, ids, lease_ms).await?;
         let admitted = requests.iter().filter_map(|request| {
@@ -89,8 +66,6 @@ impl Dispatcher {
         let mut assigner = Assigner::new(admitted.collect(), lease_ms);
 
         let running = self.running(tx).await?;
-        let priorities = running.iter().map(|(&key, campaign)| (key, campaign.priority)).collect();
-        let (mut can_run_ahead, mut ahead) = (false, 0);
         if !running.is_empty() {
             let of_use = |models: &ModelList| running.values().any(|it| it.has_work_for(models));
             let pool = self.census.pool(tx, of_use).await?;
@@ -100,28 +75,14 @@ impl Dispatcher {
                 assigner.serve_idle_threads_only();
             }
             self.assign(tx, &mut assigner, &mut holdings, &running, lease_ms).await?;
-
-            assigner
-                .serve_only(|worker| run_ahead != RunAhead::Never && pool.lets_run_ahead(worker));
-            let room = room_to_run_ahead(tx, &mut assigner, &mut holdings, pool).await?;
-            if room > 0 && run_ahead == RunAhead::Lease {
-                ahead = self.forecasts.assign(tx, &mut assigner, &priorities, room).await?;
-            } else {
-                can_run_ahead = room > 0;
-            }
         }
         let mut leases = save(tx, &mut assigner.requests, lease_ms).await?.into_iter();
-        if can_run_ahead {
-            // After saving, so that the tasks whose chunks have just been leased are among them.
-            self.forecasts.refresh(tx, &priorities).await?;
-            can_run_ahead = self.forecasts.has_work_for(&assigner);
-        }
         let answer = |request: &LeaseRequest| {
             let worker = callers.present(request.worker)?;
             let idle = !running.values().any(|campaign| campaign.may_need(&worker.models));
             Ok(Grant { leases: leases.next().unwrap_or_default(), idle })
         };
-        Ok(Granted { grants: requests.iter().map(answer).collect(), can_run_ahead, ahead })
+        Ok(requests.iter().map(answer).collect())
     }
 
     async fn running(&self, tx: &mut Transaction) -> Result<Running, Error> {
@@ -203,25 +164,6 @@ impl Dispatcher {
         }
         Ok(())
     }
-}
-
-/// How many chunks may run ahead. From here on, only idle threads get any.
-async fn room_to_run_ahead(
-    tx: &mut Transaction,
-    assigner: &mut Assigner,
-    holdings: &mut Holdings,
-    pool: Pool,
-) -> Result<usize, Error> {
-    if !assigner.is_done() {
-        holdings.read(tx, &mut assigner.requests).await?;
-        assigner.serve_idle_threads_only();
-    }
-    if assigner.is_done() {
-        return Ok(0);
-    }
-    let held: Vec<u64> = tx.sql("SELECT COUNT(*) FROM leases").column().await?;
-    let assigned = assigner.requests.iter().map(|request| request.assigned.len() as u64);
-    Ok(pool.room_to_run_ahead(held.into_iter().chain(assigned).sum()))
 }
 
 /// The leases that the asking workers already have. Most batches never need to read them.

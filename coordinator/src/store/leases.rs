@@ -2,21 +2,15 @@
 
 use bmust_common::wire::{Error, WorkerId};
 
-use super::campaign_chunks::IS_AHEAD;
 use crate::db::Transaction;
 use crate::ids::ChunkKey;
 
-/// SQL for whether a running campaign, or an audit, waits for the chunk whose id is `id`, or it
-/// runs ahead for a running campaign.
+/// SQL for whether a running campaign, or an audit, waits for the chunk whose id is `id`.
 pub(super) fn is_wanted(id: &str) -> String {
     format!(
         "(EXISTS (SELECT 1 FROM jobs WHERE jobs.chunk_id = {id} AND state <> 'done'
             AND (SELECT intent FROM campaigns WHERE campaigns.id = campaign_id) = 'running')
-         OR EXISTS (SELECT 1 FROM audits WHERE audits.chunk_id = {id})
-         OR (NOT EXISTS (SELECT 1 FROM chunks AS done WHERE done.id = {id} AND done.tally IS NOT NULL)
-            AND EXISTS (SELECT 1 FROM campaign_chunks JOIN campaigns ON campaigns.id = campaign_id
-                WHERE campaign_chunks.chunk_id = {id} AND {IS_AHEAD}
-                    AND intent = 'running' AND open_tasks > 0)))"
+         OR EXISTS (SELECT 1 FROM audits WHERE audits.chunk_id = {id}))"
     )
 }
 

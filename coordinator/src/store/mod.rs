@@ -35,7 +35,6 @@ pub(crate) mod doubts;
 pub(crate) mod planning;
 pub(crate) mod provisional;
 pub(crate) mod revisions;
-mod run_ahead;
 
 pub(crate) mod audits;
 mod candidates;

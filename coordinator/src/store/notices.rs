@@ -10,7 +10,7 @@ use tokio::sync::Mutex;
 
 use super::campaigns::{self, Current};
 use super::studies::{self, FileOutline, Fit, StoredStudy};
-use super::{archives, campaign_chunks, status, workers};
+use super::{archives, status, workers};
 use crate::db::Transaction;
 use crate::ids::CampaignKey;
 use crate::versions::{ModelList, is_later_version};
@@ -73,9 +73,7 @@ pub(crate) async fn read(
     }
     let state = status::one(tx, name).await?.state;
     notices.extend(time_limit(tx, &current, state).await?);
-    if state != CampaignState::Running {
-        notices.extend(run_ahead(campaign_chunks::unneeded(tx, current.key).await?));
-    } else if !waiting.is_empty() {
+    if state == CampaignState::Running && !waiting.is_empty() {
         notices.extend(no_worker(&waiting, &workers::online_models(tx).await?));
     }
     let simulators = (*file).iter().flatten().filter_map(|study| study.simulator.as_ref());
@@ -109,15 +107,6 @@ async fn time_limit(
         }
         _ => None,
     })
-}
-
-fn run_ahead((chunks, cpu_seconds): (u64, f64)) -> Option<Notice> {
-    let message = format!(
-        "Besides the campaign's CPU time, idle workers spent {} running ahead on chunks that its \
-         rows did not need.",
-        duration(cpu_seconds)
-    );
-    (chunks > 0).then(|| Notice::new(NoticeKind::RunAhead, message))
 }
 
 async fn about_simulator(

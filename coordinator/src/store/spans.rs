@@ -73,14 +73,10 @@ pub(super) async fn open(
         wanted.extend(new.chunks.iter().map(|name| (name, estimate(name))));
     }
     let stored = chunks::find_or_add(tx, &wanted).await?;
-    let (mut used, mut found_done) = (HashSet::new(), Vec::new());
+    let mut used = HashSet::new();
     for new in new_spans {
-        for chunk in new.chunks.iter().map(|name| &stored[name]) {
-            used.insert((chunk.key, new.campaign));
-            found_done.extend(chunk.tally.is_some().then_some((chunk.key, new.campaign)));
-        }
+        used.extend(new.chunks.iter().map(|name| (stored[name].key, new.campaign)));
     }
-    let ran_ahead = campaign_chunks::ahead(tx, found_done).await?;
     campaign_chunks::add(tx, used, stored.values(), totals).await?;
 
     let (mut spans, mut jobs, mut outcomes) = (Vec::new(), Vec::new(), Vec::new());
@@ -89,11 +85,7 @@ pub(super) async fn open(
         let done: Vec<&Chunk> =
             parts.iter().copied().filter(|chunk| chunk.tally.is_some()).collect();
         let done_seconds: f64 = done.iter().map(|chunk| chunk.estimated_seconds).sum();
-        // What ran ahead was done for this campaign just now, so it counts towards the pace.
-        let fresh = done.iter().filter(|chunk| ran_ahead.contains(&(chunk.key, new.campaign)));
-        let fresh_seconds: f64 = fresh.map(|chunk| chunk.estimated_seconds).sum();
-        totals.of(new.campaign).fresh_seconds += fresh_seconds;
-        totals.of(new.campaign).reused_seconds += done_seconds - fresh_seconds;
+        totals.of(new.campaign).reused_seconds += done_seconds;
         let failure = parts.iter().find_map(|chunk| chunk.failure.clone());
         let missing = if failure.is_some() { 0 } else { parts.len() - done.len() };
         let tally =

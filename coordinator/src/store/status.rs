@@ -11,7 +11,8 @@ use crate::db::{Flag, Transaction};
 use crate::ids::CampaignKey;
 
 /// SQL for whether a row of `campaigns` has results that are still being checked. A chunk that
-/// none of its revisions has needed does not count.
+/// none of its revisions has needed does not count. Its `last_revision` is 0, and it comes from a
+/// merge or from release 0.2.0, which ran chunks before they were needed.
 pub(super) const HAS_CHECKS: &str = "EXISTS (
     SELECT 1 FROM (SELECT chunk_id FROM audits UNION ALL SELECT chunk_id FROM disputes) AS checks
     WHERE (SELECT 1 FROM campaign_chunks

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use bmust_common::wire::Error;
-use bmust_common::{Evidence, Outcome, PointId, Row, Span, SpanId, Step, Tally, Task};
+use bmust_common::{Evidence, Outcome, PointId, Row, SpanId, Step, Tally, Task};
 use serde::Deserialize;
 
 use super::campaign_chunks::Dropped;
@@ -140,18 +140,6 @@ pub(super) async fn follow_up(
         advance(tx, replays, usize::MAX, totals).await?;
     }
     Ok(())
-}
-
-/// The spans that each of these tasks will probably want later.
-pub(super) async fn foresee(
-    tx: &mut Transaction,
-    keys: &[TaskKey],
-) -> Result<Vec<(TaskKey, Vec<Span>)>, Error> {
-    let replays = load(tx, keys).await?;
-    Ok(replays
-        .into_iter()
-        .map(|(key, replay)| (key, replay.task.foresee(&replay.evidence)))
-        .collect())
 }
 
 /// Makes these tasks' rows include the chunks that are done at the start of each open span.

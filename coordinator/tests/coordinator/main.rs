@@ -17,7 +17,6 @@ mod postgres;
 mod released;
 mod results;
 mod revisions;
-mod run_ahead;
 mod scheduling;
 #[path = "../support/skip.rs"]
 mod skip;

@@ -1,6 +1,9 @@
 //! A database that a release wrote opens, whole, in every later one.
 
+use std::cell::RefCell;
+
 use bmust_common::wire::*;
+use bmust_common::{Campaign, Evidence, VectorPath};
 use bmust_coordinator::Coordinator;
 use bmust_migrations::MIGRATIONS;
 use sha2::{Digest, Sha256};
@@ -9,6 +12,7 @@ use crate::rig::*;
 
 on_both_databases!(
     every_released_database_can_be_finished,
+    speculative_chunks_are_reused_and_hold_up_nothing,
     the_first_format_is_read_and_copied_unchanged
 );
 
@@ -58,6 +62,57 @@ async fn every_released_database_can_be_finished(database: &Database) {
         opened += 1;
     }
     assert!(opened > 0);
+}
+
+/// Release 0.2.0 leased chunks that no task had asked for yet. They have no job, and their
+/// `last_revision` is 0.
+async fn speculative_chunks_are_reused_and_hold_up_nothing(database: &Database) {
+    let cell = Campaign::parse(&format!("name = \"cell\"\n{CELL_STUDY}")).unwrap();
+    let point = cell.studies[0].tasks()[0].advance(&Evidence::new()).wanted.remove(0).point;
+    // Each has 200 trials from the one that is its id. The campaign needs only the first 500.
+    let chunk = |id: u64, is_done: bool| {
+        let tally = point.simulate(id..id + 200, VectorPath::detect()).unwrap();
+        let (point, tally) = (point.id().0, serde_json::to_string(&tally).unwrap());
+        format!(
+            "INSERT INTO chunks (id, point, first_trial, end_trial, estimated_seconds)
+                VALUES ({id}, '{point}', {id}, {id} + 200, 0.00152);
+             UPDATE chunks SET tally = '{tally}', worker_id = (SELECT id FROM workers)
+                WHERE id = {id} AND {is_done};
+             INSERT INTO campaign_chunks VALUES ({id}, 1, 1, 0);"
+        )
+    };
+    let endless_lease = |id: u64| {
+        let never = i64::MAX / 2;
+        format!(
+            "INSERT INTO leases SELECT {id}, id, 0, {never}, {never} FROM workers
+                WHERE name = 'earlier';"
+        )
+    };
+    database.restore(&releases().join("0.2.0")).await;
+    let chunks = [chunk(400, true), chunk(600, false), chunk(800, false), chunk(1000, true)];
+    database.execute(&(chunks.concat() + &endless_lease(600))).await;
+    database.execute("UPDATE bmust SET last_id = 1000").await;
+
+    let coordinator = database.open().await;
+    let hand = Hand::join(&coordinator, "later").await;
+    // Before a worker joins, the coordinator would settle this audit itself.
+    database.execute(&format!("INSERT INTO audits VALUES (1000); {}", endless_lease(1000))).await;
+    let source = coordinator.source("released").await.unwrap();
+    let longer = source.replace("realisations = 500", "realisations = 800");
+    for (source, expected) in [(source, vec![(200, 400), (400, 500)]), (longer, vec![(600, 800)])] {
+        coordinator.submit(&source).await.unwrap();
+        let run = RefCell::new(Vec::new());
+        hand.finish_with(|lease| {
+            if lease.chunk.point == point.id() {
+                run.borrow_mut().push((lease.chunk.first_trial, lease.chunk.end_trial));
+            }
+            honestly(lease)
+        })
+        .await;
+        assert_eq!(run.into_inner(), expected);
+        assert_eq!(coordinator.campaign("released").await.unwrap().state, CampaignState::Finished);
+        assert_eq!(csvs(&coordinator, "released").await, expected_csvs(&source));
+    }
 }
 
 async fn the_first_format_is_read_and_copied_unchanged(database: &Database) {

@@ -9,6 +9,7 @@ on_both_databases!(
     a_quick_look_is_not_stuck_behind_a_long_run,
     every_point_gets_a_first_look_before_any_gets_more,
     a_slow_worker_does_not_hold_up_the_end,
+    a_short_queue_goes_only_to_the_idle_threads_of_a_large_pool,
     a_paused_or_cancelled_campaign_hands_out_nothing,
     a_worker_that_leaves_hands_back_its_chunks,
 );
@@ -64,6 +65,22 @@ async fn a_slow_worker_does_not_hold_up_the_end(database: &Database) {
     Hand::join(&coordinator, "fast").await.finish().await;
     assert_eq!(csvs(&coordinator, "a").await, expected_csvs(&source));
     assert_eq!(slow.report(&kept, honestly).await, [Receipt::Duplicate]);
+}
+
+async fn a_short_queue_goes_only_to_the_idle_threads_of_a_large_pool(database: &Database) {
+    let coordinator = database.open().await;
+    // With the clock stopped, no lease becomes late however slowly the test runs.
+    coordinator.set_simulated_clock(1_000_000);
+    coordinator.submit(&campaign("a", "[0, 1, 2]", 200)).await.unwrap();
+    let mut hands = Vec::new();
+    for index in 0..8 {
+        hands.push(Hand::join(&coordinator, &index.to_string()).await);
+    }
+    let mut counts = Vec::new();
+    for index in [0, 0, 1, 2, 3] {
+        counts.push(hands[index].lease(2).await.len());
+    }
+    assert_eq!(counts, [1, 0, 1, 1, 0]);
 }
 
 async fn a_paused_or_cancelled_campaign_hands_out_nothing(database: &Database) {
