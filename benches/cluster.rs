@@ -59,17 +59,17 @@ async fn main() {
     let baseline_seconds = measured.cpu_seconds();
     let mut first_results: Option<Vec<StudyResults>> = None;
     for workers in counts {
-        let outcome = Cluster::new(workers, &measured).await.run(&campaign).await;
-        assert_eq!(first_results.get_or_insert_with(|| outcome.results.clone()), &outcome.results);
-        let mut studies: Vec<_> = outcome.last_change_seconds.into_iter().collect();
+        let run = Cluster::new(workers, &measured).await.run(&campaign).await;
+        assert_eq!(first_results.get_or_insert_with(|| run.results.clone()), &run.results);
+        let mut studies: Vec<_> = run.last_change_seconds.into_iter().collect();
         studies.sort_by(|a, b| b.1.total_cmp(&a.1));
         let last = studies.iter().take(SLOWEST_STUDIES).map(|(name, at)| format!("{name} {at:.2}"));
         println!(
             "{workers:7}  {:7.2}  {:8.1}  {:9.2}  {:8.0}  {}",
-            outcome.seconds,
-            baseline_seconds / outcome.seconds,
-            outcome.cpu_seconds / baseline_seconds,
-            outcome.chunks as f64 / outcome.seconds,
+            run.seconds,
+            baseline_seconds / run.seconds,
+            run.cpu_seconds / baseline_seconds,
+            run.chunks as f64 / run.seconds,
             last.collect::<Vec<_>>().join(", "),
         );
     }
@@ -94,7 +94,7 @@ fn print_longest_chains(measured: &Measured) {
     }
 }
 
-struct Outcome {
+struct RunSummary {
     seconds: f64,
     /// Of every chunk that was finished, with audits and second runs of late chunks.
     cpu_seconds: f64,
@@ -160,7 +160,7 @@ impl<'a> Cluster<'a> {
     }
 
     /// The time runs from the submission until the coordinator has the last result and audit.
-    async fn run(mut self, campaign: &Campaign) -> Outcome {
+    async fn run(mut self, campaign: &Campaign) -> RunSummary {
         let mut status = self.coordinator.submit(&campaign.source).await.unwrap();
         let (mut waiting, mut last_change_seconds) = (Vec::new(), HashMap::new());
         let mut tick = 0;
@@ -200,7 +200,7 @@ impl<'a> Cluster<'a> {
         let results = self.coordinator.results(&campaign.name).await.unwrap().studies;
         self.coordinator.close().await;
         let summaries = self.workers.iter().map(|worker| worker.backlog.summary);
-        Outcome {
+        RunSummary {
             seconds: seconds(tick),
             cpu_seconds: summaries.clone().map(|summary| summary.cpu_seconds).sum(),
             chunks: summaries.map(|summary| summary.chunks).sum(),

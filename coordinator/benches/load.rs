@@ -24,7 +24,7 @@ use tokio::task::JoinSet;
 
 use self::no_errors::{fill, hello};
 
-type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
+type Fallible<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
 const WORKERS: usize = 1000;
 const READERS: usize = 20;
@@ -36,7 +36,7 @@ const CAMPAIGN: &str = "name = \"load\"\n[[study]]\nkind = \"bler\"\nsnr_db = 10
     alpha = { from = 0.61, to = 1, step = 0.01 }\nstop.max_blocks = 1e12";
 
 #[tokio::main]
-async fn main() -> Outcome<()> {
+async fn main() -> Fallible<()> {
     let arguments: Vec<String> =
         std::env::args().skip(1).filter(|word| word != "--bench").collect();
     if let [command, location] = &arguments[..]
@@ -63,7 +63,7 @@ async fn main() -> Outcome<()> {
 }
 
 /// Durable one-row transactions per second, on one connection.
-async fn bare_commits(url: &str, settings: &'static str) -> Outcome<f64> {
+async fn bare_commits(url: &str, settings: &'static str) -> Fallible<f64> {
     let mut connection = AnyConnection::connect(url).await?;
     sqlx::raw_sql(settings).execute(&mut connection).await?;
     sqlx::raw_sql("CREATE TABLE bare (n BIGINT)").execute(&mut connection).await?;
@@ -75,7 +75,7 @@ async fn bare_commits(url: &str, settings: &'static str) -> Outcome<f64> {
     Ok(commits / start.elapsed().as_secs_f64())
 }
 
-async fn measure(engine: &str, location: &str, bare_commits: f64) -> Outcome<()> {
+async fn measure(engine: &str, location: &str, bare_commits: f64) -> Fallible<()> {
     println!("{engine}: {bare_commits:.0} bare commits/s");
     println!("   stored  chunks/s  to bare  lease ms  status ms  restart ms  memory MB");
     for stored in STORED_CHUNKS {
@@ -111,13 +111,13 @@ async fn measure(engine: &str, location: &str, bare_commits: f64) -> Outcome<()>
 }
 
 /// Any failed call, such as "database is locked", ends the benchmark.
-async fn chunks_per_second(api: &Api) -> Outcome<f64> {
+async fn chunks_per_second(api: &Api) -> Fallible<f64> {
     let mut workers = Vec::new();
     for index in 1..=WORKERS {
         workers.push(api.register(index).await?);
     }
     let start = Instant::now();
-    let mut callers: JoinSet<Outcome<usize>> = JoinSet::new();
+    let mut callers: JoinSet<Fallible<usize>> = JoinSet::new();
     for (worker, api) in workers.into_iter().map(|worker| (worker, api.clone())) {
         callers.spawn(async move {
             let mut accepted = 0;
@@ -136,11 +136,11 @@ async fn chunks_per_second(api: &Api) -> Outcome<f64> {
             Ok(0)
         });
     }
-    let accepted: usize = callers.join_all().await.into_iter().sum::<Outcome<_>>()?;
+    let accepted: usize = callers.join_all().await.into_iter().sum::<Fallible<_>>()?;
     Ok(accepted as f64 / start.elapsed().as_secs_f64())
 }
 
-async fn serve(location: &str) -> Outcome<()> {
+async fn serve(location: &str) -> Fallible<()> {
     let options = Options { admin_token: Some(TOKEN.into()), ..Options::default() };
     let app = bmust_coordinator::router(Coordinator::open(location, options).await?);
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
@@ -155,7 +155,7 @@ struct Server {
 }
 
 impl Server {
-    fn start(location: &str) -> Outcome<Self> {
+    fn start(location: &str) -> Fallible<Self> {
         let mut command = Command::new(std::env::current_exe()?);
         let mut process = command.args(["serve", location]).stdout(Stdio::piped()).spawn()?;
         let stdout = process.stdout.take().ok_or("the server has no output")?;
@@ -184,11 +184,11 @@ struct Api {
 }
 
 impl Api {
-    async fn post<T: DeserializeOwned>(&self, route: &str, body: &impl Serialize) -> Outcome<T> {
+    async fn post<T: DeserializeOwned>(&self, route: &str, body: &impl Serialize) -> Fallible<T> {
         Self::send(self.http.post(format!("{}{route}", self.url)).json(body)).await
     }
 
-    async fn send<T: DeserializeOwned>(request: reqwest::RequestBuilder) -> Outcome<T> {
+    async fn send<T: DeserializeOwned>(request: reqwest::RequestBuilder) -> Fallible<T> {
         let response = request.bearer_auth(TOKEN).send().await?;
         if response.status().is_success() {
             Ok(response.json().await?)
@@ -197,15 +197,15 @@ impl Api {
         }
     }
 
-    async fn status(&self) -> Outcome<CampaignStatus> {
+    async fn status(&self) -> Fallible<CampaignStatus> {
         Self::send(self.http.get(format!("{}{}?name=load", self.url, routes::CAMPAIGN))).await
     }
 
-    async fn register(&self, index: usize) -> Outcome<WorkerId> {
+    async fn register(&self, index: usize) -> Fallible<WorkerId> {
         Ok(self.post::<Welcome>(routes::REGISTER, &hello(index)).await?.worker)
     }
 
-    async fn lease(&self, worker: WorkerId) -> Outcome<Grant> {
+    async fn lease(&self, worker: WorkerId) -> Fallible<Grant> {
         self.post(
             routes::LEASE,
             &LeaseRequest { worker, chunks: 1, cpu_seconds: 0.0, wait_seconds: 1.0 },
@@ -214,7 +214,7 @@ impl Api {
     }
 
     /// Tells how many results were their chunks' first.
-    async fn report(&self, worker: WorkerId, grant: Grant) -> Outcome<usize> {
+    async fn report(&self, worker: WorkerId, grant: Grant) -> Fallible<usize> {
         let receipts: Vec<Receipt> =
             self.post(routes::REPORT, &no_errors::report(worker, grant)).await?;
         Ok(receipts.iter().filter(|&receipt| *receipt == Receipt::Accepted).count())

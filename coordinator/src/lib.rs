@@ -1,4 +1,4 @@
-//! The planner, store and HTTP API of bmust.
+//! The scheduler, store and HTTP API of bmust.
 //!
 //! A [`Coordinator`] keeps all its state in SQLite or Postgres. It serves workers as a
 //! [`Queue`](bmust_common::wire::Queue) and users as a [`Control`](bmust_common::wire::Control),
@@ -15,7 +15,7 @@ mod random;
 mod versions;
 
 mod db;
-mod planner;
+mod scheduler;
 
 mod store;
 

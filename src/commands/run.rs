@@ -28,7 +28,7 @@ use crate::{signal, summary};
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// After Ctrl-C: for the worker's last results and for closing the database. A transaction that
 /// takes longer is rolled back, as after a crash.
-const WIND_DOWN: Duration = Duration::from_millis(1500);
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_millis(1500);
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -66,7 +66,7 @@ pub(crate) async fn run(args: Args) -> Result<(), Failure> {
     let stop = signal::stop_token()?;
     let deadline = async {
         stop.cancelled().await;
-        tokio::time::sleep(WIND_DOWN).await;
+        tokio::time::sleep(SHUTDOWN_TIMEOUT).await;
     };
     let ending = tokio::select! {
         ending = open_and_run(&args, &loaded, time_is_up, &stop) => ending,
@@ -103,7 +103,7 @@ async fn open_and_run(
             tokio::try_join!(serving, run.complete_and_stay()).map(drop)
         }
     };
-    timeout(WIND_DOWN, coordinator.close()).await.ok();
+    timeout(SHUTDOWN_TIMEOUT, coordinator.close()).await.ok();
     ending
 }
 

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-const FIRST: Duration = Duration::from_millis(100);
-const LONGEST: Duration = Duration::from_secs(10);
+const FIRST_DELAY: Duration = Duration::from_millis(100);
+const MAX_DELAY: Duration = Duration::from_secs(10);
 
 /// Pauses that double up to ten seconds. They are jittered, so that a thousand workers do not
 /// all come back at the same moment.
@@ -22,7 +22,7 @@ impl Backoff {
     }
 
     fn next_pause(&mut self, jitter: f64) -> Duration {
-        let ceiling = FIRST.saturating_mul(2u32.saturating_pow(self.failures)).min(LONGEST);
+        let ceiling = FIRST_DELAY.saturating_mul(2u32.saturating_pow(self.failures)).min(MAX_DELAY);
         self.failures = self.failures.saturating_add(1);
         ceiling.mul_f64(0.5 + 0.5 * jitter)
     }
@@ -38,6 +38,6 @@ mod tests {
         let pauses: Vec<u128> = (0..4).map(|_| backoff.next_pause(1.0).as_millis()).collect();
         assert_eq!(pauses, [100, 200, 400, 800]);
         backoff.failures = u32::MAX;
-        assert_eq!([backoff.next_pause(0.0), backoff.next_pause(1.0)], [LONGEST / 2, LONGEST]);
+        assert_eq!([backoff.next_pause(0.0), backoff.next_pause(1.0)], [MAX_DELAY / 2, MAX_DELAY]);
     }
 }

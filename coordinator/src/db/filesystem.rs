@@ -4,8 +4,8 @@ use std::path::Path;
 
 use bmust_common::wire::{Error, ErrorKind};
 
-/// File systems of one sort.
-struct Sort {
+/// File systems of one kind.
+struct FileSystemKind {
     types: &'static str,
     description: &'static str,
     remedy: &'static str,
@@ -13,7 +13,7 @@ struct Sort {
     opens_existing_files: bool,
 }
 
-const NETWORK: Sort = Sort {
+const NETWORK: FileSystemKind = FileSystemKind {
     types: "afs beegfs ceph ceph-fuse cifs gfs2 glusterfs gpfs lustre nfs nfs4 ocfs2 panfs pvfs2 \
         rclone s3fs smb3 smbfs sshfs wekafs",
     description: "a network file system",
@@ -22,14 +22,14 @@ const NETWORK: Sort = Sort {
     opens_existing_files: false,
 };
 
-const UNSAFE_SORTS: [Sort; 3] = [
+const UNSAFE_KINDS: [FileSystemKind; 3] = [
     NETWORK,
-    Sort {
+    FileSystemKind {
         types: "blobfuse blobfuse2 daos davfs dvs gcsfuse juicefs",
         opens_existing_files: true,
         ..NETWORK
     },
-    Sort {
+    FileSystemKind {
         types: "9p drvfs fakeowner grpcfuse osxfs prl_fs vboxsf virtiofs vmhgfs vmhgfs-fuse",
         description: "a folder that a virtual machine shares with its host",
         remedy: "give --db a file on a local disk of the virtual machine, such as ~/bmust.db in \
@@ -49,16 +49,16 @@ pub(super) fn require_local(path: &Path) -> Result<(), Error> {
 
 fn check(mounts: &str, path: &Path, exists: bool) -> Result<(), Error> {
     let Some(kind) = mount_type(mounts, path) else { return Ok(()) };
-    let has_kind = |sort: &&Sort| sort.types.split(' ').any(|listed| listed == kind);
-    let Some(sort) = UNSAFE_SORTS.iter().find(has_kind) else { return Ok(()) };
+    let has_kind = |known: &&FileSystemKind| known.types.split(' ').any(|listed| listed == kind);
+    let Some(known) = UNSAFE_KINDS.iter().find(has_kind) else { return Ok(()) };
     let message = format!(
         "{} is on {} ({kind}), where SQLite can corrupt a database; {}. Exports and \
          `bmust backup` can go to any file system",
         path.display(),
-        sort.description,
-        sort.remedy
+        known.description,
+        known.remedy
     );
-    if exists && sort.opens_existing_files {
+    if exists && known.opens_existing_files {
         tracing::warn!("{message}");
         return Ok(());
     }

@@ -6,7 +6,8 @@ use super::location::Engine;
 use super::transaction::Transaction;
 
 /// There is no current schema if the user may use none of those on the search path.
-const LACKING: &str = "SELECT quote_ident(current_user), quote_ident(current_database()),
+const CREATE_PRIVILEGE_QUERY: &str =
+    "SELECT quote_ident(current_user), quote_ident(current_database()),
         quote_ident(current_schema()), current_setting('search_path')
     WHERE NOT COALESCE(has_schema_privilege(current_schema(), 'CREATE'), false)";
 
@@ -15,7 +16,8 @@ pub(super) async fn require_create(tx: &mut Transaction) -> Result<(), Error> {
     if tx.engine == Engine::Sqlite {
         return Ok(());
     }
-    let lacking: Option<(String, String, Option<String>, String)> = tx.sql(LACKING).first().await?;
+    let lacking: Option<(String, String, Option<String>, String)> =
+        tx.sql(CREATE_PRIVILEGE_QUERY).first().await?;
     let Some((user, database, schema, search_path)) = lacking else { return Ok(()) };
     let (fault, grant) = match schema {
         Some(schema) => (

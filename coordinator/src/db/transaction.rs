@@ -23,8 +23,8 @@ const POSTGRES_CLOCK: &str = "SELECT CAST(extract(epoch FROM clock_timestamp()) 
 /// since behind a pooler the session is shared with other clients.
 ///
 /// The timeout takes the locks from a coordinator that has frozen. The queue's tables swing between
-/// empty and huge faster than their statistics, so the planner is held to the indices that each
-/// query was written for.
+/// empty and huge faster than their statistics, so the query planner is held to the indices that
+/// each query was written for.
 macro_rules! postgres_begin {
     ($isolation:literal $(, lock = $lock:literal)?) => {
         concat!(

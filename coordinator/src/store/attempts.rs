@@ -8,7 +8,7 @@ use super::totals::Totals;
 use super::{leases, spans, tasks, workers};
 use crate::db::{Flag, Transaction};
 use crate::ids::ChunkKey;
-use crate::planner::{FailedAttempt, History, LAST_TURN, MAX_FAILURES};
+use crate::scheduler::{FailedAttempt, History, LAST_TURN, MAX_FAILURES};
 
 /// The chunk, the worker, its reason (none if it fell silent), and whether other workers stayed
 /// alive meanwhile.

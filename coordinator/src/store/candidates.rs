@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::attempts;
 use crate::db::{Flag, Transaction};
 use crate::ids::{CampaignKey, ChunkKey};
-use crate::planner::{Assigner, Candidate};
+use crate::scheduler::{Assigner, Candidate};
 
 /// Coordinators that share a Postgres pass over the chunks that another is granting.
 const SKIP_LOCKED: &str = "FOR UPDATE OF chunks SKIP LOCKED";

@@ -5,7 +5,7 @@ use bmust_common::wire::Error;
 
 use crate::db::Transaction;
 use crate::ids::CampaignKey;
-use crate::planner::Pool;
+use crate::scheduler::Pool;
 use crate::versions::ModelList;
 
 const POOL_MEMORY_MS: u64 = 250;

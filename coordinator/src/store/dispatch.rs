@@ -10,7 +10,7 @@ use super::status::HAS_CHECKS;
 use super::{chunks, workers};
 use crate::db::{Flag, Transaction};
 use crate::ids::{CampaignKey, ChunkKey};
-use crate::planner::{self, Assigner, Candidate, FairShare, Request};
+use crate::scheduler::{self, Assigner, Candidate, FairShare, Request};
 use crate::versions::ModelList;
 
 /// Ends the search through a campaign whose troubled chunks no asking worker may take.
@@ -212,7 +212,7 @@ async fn save(
             rows.push((
                 candidate.key,
                 request.worker.id,
-                now_ms + planner::late_after_ms(candidate, lease_ms),
+                now_ms + scheduler::late_after_ms(candidate, lease_ms),
             ));
             point_ids.insert(&candidate.chunk.point);
         }

@@ -14,17 +14,17 @@ const MAX_CACHED: usize = 4096;
 
 /// By the campaign's name.
 #[derive(Debug, Default)]
-pub(crate) struct DoubtCache(Mutex<HashMap<String, Found>>);
+pub(crate) struct DoubtCache(Mutex<HashMap<String, CachedDoubts>>);
 
 #[derive(Debug)]
-struct Found {
+struct CachedDoubts {
     /// The status that they were found at.
     status: CampaignStatus,
     depend_on_rows: bool,
     notices: Vec<Notice>,
 }
 
-impl Found {
+impl CachedDoubts {
     fn holds_at(&self, status: &CampaignStatus) -> bool {
         self.status.source_revision == status.source_revision
             && (!self.depend_on_rows || self.status.studies == status.studies)
@@ -64,7 +64,7 @@ impl DoubtCache {
     }
 }
 
-async fn find(db: &Database, name: &str) -> Result<Found, Error> {
+async fn find(db: &Database, name: &str) -> Result<CachedDoubts, Error> {
     let mut tx = db.begin(Access::Read).await?;
     let mut stored = results::all(&mut tx, name, Extent::Outline).await?;
     let depend_on_rows = Doubt::is_any_fault_known(&stored.outline.kernel_version);
@@ -75,7 +75,7 @@ async fn find(db: &Database, name: &str) -> Result<Found, Error> {
     stored.warnings.clear();
     let search = move || {
         let results = stored.pack()?;
-        Ok(Found { notices: results.doubts(), status: results.status, depend_on_rows })
+        Ok(CachedDoubts { notices: results.doubts(), status: results.status, depend_on_rows })
     };
     let found = tokio::task::spawn_blocking(search).await;
     found.map_err(|error| Error::new(ErrorKind::Internal, error.to_string()))?

@@ -12,7 +12,7 @@ use super::text::{tidy, tidy_lines};
 use super::{archives, audits, leases, workers};
 use crate::db::{Flag, Json, Transaction};
 use crate::ids::ChunkKey;
-use crate::planner::{self, Worker};
+use crate::scheduler::{self, Worker};
 use crate::versions::ModelList;
 
 /// Room for a traceback.
@@ -146,7 +146,7 @@ impl<'a> Batch<'a> {
             return Receipt::Duplicate;
         }
         let can_compare = can_recheck || point.user_model().is_some();
-        if can_compare && planner::is_audited(chunk.key, worker, self.audit_share) {
+        if can_compare && scheduler::is_audited(chunk.key, worker, self.audit_share) {
             self.to_audit.push(chunk.key);
         }
         (chunk.tally, chunk.author) = (Some(Json(tally.clone())), Some(worker.id));

@@ -10,7 +10,7 @@ use super::chunks::{self, Chunk};
 use super::totals::Totals;
 use crate::db::{Flag, Json, Transaction};
 use crate::ids::{CampaignKey, ChunkKey, SpanKey, TaskKey};
-use crate::planner::{self, LAST_TURN};
+use crate::scheduler::{self, LAST_TURN};
 
 /// A span that a task asks for, cut into its chunks.
 pub(super) struct NewSpan {
@@ -92,7 +92,7 @@ pub(super) async fn open(
             (done.len() == parts.len()).then(|| merge(done.iter().flat_map(|chunk| &chunk.tally)));
         if missing > 0 {
             for (name, chunk) in new.chunks.iter().zip(&parts) {
-                let turn = planner::turn(name.first_trial, new.seconds_per_trial);
+                let turn = scheduler::turn(name.first_trial, new.seconds_per_trial);
                 jobs.push((chunk.key, new.key, new.campaign, turn, &new.model));
             }
         }
@@ -173,13 +173,13 @@ pub(super) async fn fill(
         .rows()
         .await?;
     let whole = touched.into_iter().filter_map(|(span, Flag(is_whole))| is_whole.then_some(span));
-    let merged = beginnings(tx, whole).await?.into_iter();
+    let merged = partial_tallies(tx, whole).await?.into_iter();
     close(tx, merged.map(|(span, tally)| (span, Outcome::Done(tally))).collect()).await
 }
 
 /// For each of these open spans whose first chunk is done, the tally of its chunks up to the first
 /// that is not, or of all.
-pub(super) async fn beginnings(
+pub(super) async fn partial_tallies(
     tx: &mut Transaction,
     spans: impl Iterator<Item = SpanKey>,
 ) -> Result<BTreeMap<SpanKey, Tally>, Error> {

@@ -11,7 +11,7 @@ use super::spans::{self, Closed, NewSpan};
 use super::totals::Totals;
 use crate::db::{Flag, Json, Transaction};
 use crate::ids::{CampaignKey, SpanKey, StudyKey, TaskKey};
-use crate::planner;
+use crate::scheduler;
 
 /// These bound the memory of a transaction, and the length of one step of planning.
 pub(super) const TASKS_AT_ONCE: usize = 256;
@@ -149,9 +149,9 @@ pub(super) async fn show_partial_spans(
 ) -> Result<(), Error> {
     let mut rows = Vec::new();
     for (key, replay) in load(tx, keys).await? {
-        let mut beginnings = spans::beginnings(tx, replay.open.values().copied()).await?;
+        let mut tallies = spans::partial_tallies(tx, replay.open.values().copied()).await?;
         let open = replay.open.into_iter();
-        let partial = open.filter_map(|(id, span)| Some((id, beginnings.remove(&span)?))).collect();
+        let partial = open.filter_map(|(id, span)| Some((id, tallies.remove(&span)?))).collect();
         rows.push((key, replay.task.provisional_rows(&replay.evidence, &partial)));
     }
     save_rows(tx, rows).await
@@ -241,7 +241,8 @@ async fn save(tx: &mut Transaction, replays: Replays, totals: &mut Totals) -> Re
         if replay.open.is_empty() {
             totals.finish_task(replay.campaign, replay.study);
         }
-        let interval = planner::replay_interval_seconds(replay.evidence.len() + replay.open.len());
+        let interval =
+            scheduler::replay_interval_seconds(replay.evidence.len() + replay.open.len());
         tasks.push((key, planned_seconds, replay.open.len(), interval));
         rows.push((key, step.rows));
         stopped.extend(replay.is_stopped.then_some(key));

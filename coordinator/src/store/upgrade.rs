@@ -53,7 +53,7 @@ async fn hold(tx: &mut Transaction, study: StudyKey) -> Result<(), Error> {
         "UPDATE studies SET on_hold = 1 WHERE id = $1",
         "DELETE FROM jobs WHERE span_id IN (SELECT spans.id
             FROM tasks JOIN spans ON task_id = tasks.id WHERE study_id = $1)",
-        // Tasks that were still to be planned stay open, and out of the planner's way.
+        // Tasks that were still to be planned stay open, but planning passes over them.
         "UPDATE tasks SET state = 'planned', open_spans = 1
          WHERE study_id = $1 AND state IN ('new', 'reset')",
     ] {

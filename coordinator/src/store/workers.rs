@@ -9,8 +9,8 @@ use serde::Deserialize;
 use super::leases;
 use super::text::{not_found, tidy};
 use crate::db::{Flag, Transaction};
-use crate::planner::Worker;
 use crate::random::random_bytes;
+use crate::scheduler::Worker;
 use crate::versions::{Build, ModelList};
 
 const LISTED_FOR_MS: i64 = 3600 * 1000;

@@ -3,7 +3,7 @@
 use std::env;
 use std::process::Command;
 
-/// Variables with these beginnings say where bmust's coordinator or database is, or how to get in.
+/// Variables with these prefixes say where bmust's coordinator or database is, or how to get in.
 const WITHHELD_PREFIXES: [&str; 9] = [
     "BMUST_",
     "DATABASE_URL",

@@ -9,8 +9,8 @@ use super::remarks::{RemarkReader, Remarks};
 const KEPT_BYTES: usize = 1500;
 /// Of a longer line, such as a progress bar's, only the end is read.
 const MAX_LINE_BYTES: usize = 8192;
-/// How long to wait for the last words of a process that has ended.
-const LAST_WORDS: Duration = Duration::from_millis(300);
+/// How long to wait for the last output of a process that has ended.
+const LAST_OUTPUT_TIMEOUT: Duration = Duration::from_millis(300);
 /// A runner marks a call's end before it replies, so this passes only if its log goes elsewhere.
 const MARK_ALLOWANCE: Duration = Duration::from_secs(10);
 
@@ -75,7 +75,7 @@ impl Log {
 
     /// `cause`, followed by the end of the log of a process that has ended.
     pub(super) fn explain(&self, cause: &str) -> String {
-        let state = self.wait_until(LAST_WORDS, |_| false);
+        let state = self.wait_until(LAST_OUTPUT_TIMEOUT, |_| false);
         let mut tail = [&state.tail[..], &state.line].concat();
         keep_end(&mut tail, KEPT_BYTES);
         match String::from_utf8_lossy(&tail).trim() {

@@ -5,10 +5,10 @@ use std::hash::{DefaultHasher, Hasher};
 
 use bmust_common::code::Outputs;
 
-/// Chance explains an agreement that is less surprising than this: once in a million, in nats.
-const CONVINCING_SURPRISE: f64 = 14.0;
+/// An agreement whose surprisal, `-ln p`, is below this is put down to chance: `p` is about 1e-6.
+const MIN_SURPRISAL_NATS: f64 = 14.0;
 /// The same for a stretch that comes twice in a call, which is looked for far more often.
-const CONVINCING_STRETCH: f64 = 30.0;
+const MIN_STRETCH_SURPRISAL_NATS: f64 = 30.0;
 /// A batch smaller than this says too little about how its values are spread.
 const FEW_TRIALS: usize = 16;
 /// An output with one of these words in its name is taken to be measured by the clock.
@@ -95,7 +95,7 @@ pub fn is_time(name: &str) -> bool {
 pub fn would_show_repeats(values: &[f64]) -> bool {
     let distinct: HashSet<u64> = values.iter().map(|value| value.to_bits()).collect();
     (values.len() >= 4 && distinct.len() == values.len())
-        || surprise(values, values) > 4.0 * CONVINCING_STRETCH
+        || surprisal(values, values) > 4.0 * MIN_STRETCH_SURPRISAL_NATS
 }
 
 /// Whether a value is unlikely to be a count, a flag or a parameter.
@@ -122,7 +122,7 @@ fn looks_drawn(values: &[f64]) -> bool {
             && 2 * lag <= values.len()
             && !values.iter().copied().any(has_many_digits)
     };
-    is_jagged(values) && surprise(values, values) > CONVINCING_SURPRISE && !is_cycle()
+    is_jagged(values) && surprisal(values, values) > MIN_SURPRISAL_NATS && !is_cycle()
 }
 
 /// Whether the call's first values come again in it, as when processes share a generator's state.
@@ -134,7 +134,7 @@ fn starts_again(values: &[f64]) -> bool {
     }
     length >= 4
         && is_jagged(stretch)
-        && surprise(stretch, values) > CONVINCING_STRETCH + (values.len() as f64).ln()
+        && surprisal(stretch, values) > MIN_STRETCH_SURPRISAL_NATS + (values.len() as f64).ln()
 }
 
 /// Where the longest copy of the values' start begins, and its length (the Z algorithm).
@@ -185,7 +185,7 @@ fn shares(values: &[f64]) -> HashMap<u64, f64> {
 
 /// Minus the logarithm of the chance that a stretch as long as `stretch`, of values that are spread
 /// as `all` are, equals another.
-fn surprise(stretch: &[f64], all: &[f64]) -> f64 {
+fn surprisal(stretch: &[f64], all: &[f64]) -> f64 {
     let match_chance: f64 = shares(all).into_values().map(|share| share * share).sum();
     -(stretch.len() as f64) * match_chance.ln()
 }
