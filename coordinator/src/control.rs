@@ -22,6 +22,7 @@ use crate::store::{
 impl Coordinator {
     /// As [`Control::submit`], for a user who last looked when no campaign's `source_revision` was
     /// above `seen`. If another file has taken the name since then, it stays, and this gives none.
+    #[doc(hidden)]
     pub async fn submit_unless_replaced(
         &self,
         source: &str,
@@ -36,6 +37,7 @@ impl Coordinator {
     }
 
     /// Those of a campaign's notices that put rows in doubt.
+    #[doc(hidden)]
     pub async fn doubts(&self, status: &CampaignStatus) -> Result<Vec<Notice>, Error> {
         self.shared.doubts.at(&self.shared.db, status).await
     }

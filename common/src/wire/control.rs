@@ -176,6 +176,7 @@ pub struct PackedResults {
     pub kernel_version: String,
     /// What the user's simulators have warned of at the points of a current revision.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[doc(hidden)]
     pub warnings: Vec<Notice>,
     pub studies: Vec<Arc<PackedStudy>>,
 }

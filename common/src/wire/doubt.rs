@@ -16,6 +16,7 @@ use crate::{Campaign, PackedStudy, RowRef};
 /// One reason to doubt some of a campaign's rows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Doubt(Reason);
 
 #[derive(Clone, Debug)]
@@ -135,6 +136,7 @@ fn findings_by_study(source: &str) -> BTreeMap<String, Vec<String>> {
 
 impl PackedResults {
     /// A notice for each reason to doubt some of its rows.
+    #[doc(hidden)]
     pub fn doubts(&self) -> Vec<Notice> {
         let mut candidates = Doubt::candidates(&self.kernel_version, &self.source);
         candidates.extend(Doubt::of_warnings(&self.warnings));

@@ -191,6 +191,7 @@ pub struct Software {
     pub versions: String,
     /// What its calls have warned of since the last time. `versions` may then be empty.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[doc(hidden)]
     pub warnings: Vec<CodeWarning>,
 }
 
@@ -203,6 +204,7 @@ impl Software {
 /// A warning that a user's simulator has raised at a point.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct CodeWarning {
     pub point: PointId,
     /// As in `sim.py, line 7: RuntimeWarning: overflow encountered in exp`.
