@@ -3,6 +3,7 @@
 mod accuracy;
 #[path = "../../../phy/tests/support/differential.rs"]
 mod differential;
+mod fft;
 pub(crate) mod floating_point;
 mod interference;
 mod receiver;

@@ -1,8 +1,9 @@
-//! The Fourier transform between subcarriers and samples, on all lanes at once.
+//! The Fourier transform between subcarriers and samples: a mixed-radix Cooley-Tukey FFT on all
+//! lanes.
 //!
-//! A library's FFT would pick its plan by the CPU, which changes the last bits of results, and
-//! could not use the lanes. This one works in place. It leaves the spectrum in digit-reversed
-//! order, which costs nothing, since the subcarriers have to be put in their places anyway.
+//! A library's FFT could not use the lanes, and its last bits would depend on the CPU and on the
+//! platform's sine. This one works in place. It leaves the spectrum in digit-reversed order, which
+//! costs nothing, since the subcarriers have to be put in their places anyway.
 
 use num_complex::Complex32;
 
@@ -15,12 +16,12 @@ use crate::simd::VectorPath;
 const CACHED_ROWS: usize = 128;
 
 /// Neither direction is normalised.
-pub(super) struct Transform {
+pub struct Transform {
     path: VectorPath,
     /// From the whole transform down to its shortest parts.
     stages: Vec<Stage>,
     /// Each subcarrier's place in the spectrum.
-    pub(super) places: Vec<usize>,
+    pub places: Vec<usize>,
     /// The other places.
     guard_band: Vec<usize>,
 }
@@ -36,7 +37,7 @@ struct Stage {
 impl Transform {
     /// # Panics
     /// If `size` has a prime factor above 3.
-    pub(super) fn new(band: &Prbs, size: usize, path: VectorPath) -> Self {
+    pub fn new(band: &Prbs, size: usize, path: VectorPath) -> Self {
         let (mut stages, mut length) = (Vec::new(), size);
         while length > 1 {
             let radix = [4, 2, 3].into_iter().find(|&radix| length.is_multiple_of(radix));
@@ -67,12 +68,12 @@ impl Transform {
     }
 
     /// Turns a spectrum into the samples of a window.
-    pub(super) fn modulate(&self, rows: &mut [IqRow]) {
+    pub fn modulate(&self, rows: &mut [IqRow]) {
         self.inverse(&self.stages, rows);
     }
 
     /// Turns the samples of a window into its spectrum.
-    pub(super) fn demodulate(&self, rows: &mut [IqRow]) {
+    pub fn demodulate(&self, rows: &mut [IqRow]) {
         self.forward(&self.stages, rows);
     }
 
@@ -160,44 +161,4 @@ fn plus_and_minus_turned<R: Real, const INVERSE: bool>(x: Iq<R>, y: Iq<R>) -> [I
     let (plus, minus) =
         (Iq { re: x.re - y.im, im: x.im + y.re }, Iq { re: x.re + y.im, im: x.im - y.re });
     if INVERSE { [plus, minus] } else { [minus, plus] }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::sync::Arc;
-
-    use num_complex::Complex64;
-
-    use super::*;
-    use crate::grid::Grid;
-    use crate::random::Streams;
-
-    #[test]
-    fn both_directions_equal_the_sum_that_defines_them() {
-        let grid = Arc::new(Grid {
-            spacing_hz: 15e3,
-            prefix_s: 0.0,
-            prb_subcarriers: 12,
-            band_prbs: 1,
-            skips_dc: true,
-            symbol_positions: vec![0],
-        });
-        for size in [24, 96, 128, 256, 1536, 2048] {
-            let transform = Transform::new(&Prbs::all(&grid), size, VectorPath::detect());
-            let (mut sent, mut rows) = ([IqRow::default(); 12], vec![IqRow::default(); size]);
-            Streams::for_batch(VectorPath::PLAIN, 0).noise.fill_gaussian(&mut sent);
-            transform.places.iter().zip(&sent).for_each(|(&place, &value)| rows[place] = value);
-            transform.modulate(&mut rows);
-            for (sample, row) in rows.iter().enumerate() {
-                let tone =
-                    |at: usize| phasor(f64::from(grid.bin(at)) * sample as f64 / size as f64);
-                let sum: Complex64 = (0..12).map(|at| sent[at].lane(3) * tone(at)).sum();
-                assert!((row.lane(3) - sum).norm_sqr() < 1e-10, "sample {sample} of {size}");
-            }
-            transform.demodulate(&mut rows);
-            for (&place, value) in transform.places.iter().zip(&sent) {
-                assert!((rows[place].lane(3) / size as f64 - value.lane(3)).norm_sqr() < 1e-11);
-            }
-        }
-    }
 }
