@@ -24,6 +24,9 @@ mod self_test;
 mod stages;
 mod subframe;
 #[cfg(test)]
+#[path = "../../phy/tests/support/test_data.rs"]
+mod test_data;
+#[cfg(test)]
 mod tests;
 mod transmitter;
 

@@ -46,7 +46,7 @@ mod tests {
     use bmust_phy::grid::Pilots;
 
     use super::*;
-    use crate::test_data::{cases, number, numbers};
+    use crate::test_data::{cases, number};
 
     #[test]
     fn the_sequences_and_their_places_match() {
@@ -62,9 +62,10 @@ mod tests {
                     let parts = [value.re, value.im].map(|part| (part / FRAC_1_SQRT_2) as i64);
                     [2 * index as i64, parts[0], parts[1], Pilots::cover(1, index) as i64]
                 });
-                let columns =
-                    ["subcarrier", "i", "q", "port_1001_sign"].map(|key| numbers(&symbol[key]));
-                let theirs = (0..columns[0].len()).map(|row| columns.each_ref().map(|it| it[row]));
+                let columns = ["subcarrier", "i", "q", "port_1001_sign"]
+                    .map(|key| symbol[key].as_array().unwrap());
+                let theirs = (0..columns[0].len())
+                    .map(|row| columns.each_ref().map(|it| it[row].as_i64().unwrap()));
                 assert!(ours.eq(theirs), "slot {}, symbol {place}", at("slot"));
             }
         }

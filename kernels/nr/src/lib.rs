@@ -21,6 +21,7 @@ mod self_test;
 mod slot;
 mod tally;
 #[cfg(test)]
+#[path = "../../phy/tests/support/test_data.rs"]
 mod test_data;
 mod transmitter;
 #[cfg(test)]

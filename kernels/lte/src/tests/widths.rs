@@ -1,13 +1,11 @@
 //! The decoders on 8 and on 16 bits beside floating point, at every code block size.
 
-use bmust_phy::lanes::IqRow;
 use bmust_phy::modulation::Modulation;
-use bmust_phy::random::Streams;
 use bmust_phy::simd::{VectorPath, lanes_of};
-use bmust_phy::trials::{Batch, Chain, LostBlock};
+use bmust_phy::trials::{Chain, LostBlock};
 use fastrand::Rng;
 
-use super::differential::{Effort, FAST, Format, Table, report_lost};
+use super::differential::{Effort, FAST, Format, PlainChain, Table, pick, report_lost};
 use super::floating_point;
 use crate::chain::LteChain;
 use crate::coding::{Width, qpp};
@@ -31,51 +29,24 @@ const SHORT: Effort = Effort {
 const LONG: Effort = Effort { waterfall_bits: 200_000, floor_bits: 600_000, ..SHORT };
 
 /// The floating-point demapper of the 16-bit link, and then the floating-point decoder.
-struct FloatingPointChain {
-    front_end: FrontEnd,
-    iterations_and_scaling: (u8, f64),
-}
-
-impl Chain for FloatingPointChain {
-    fn payload_bits(&self) -> usize {
-        self.front_end.transmitter.counted.payload.len()
+fn floating_point_chain(config: LinkConfig) -> PlainChain<LteChain> {
+    let settings = (config.iterations, config.extrinsic_scaling);
+    let config = LinkConfig { forced_width: Some(Width::Words), ..config };
+    PlainChain {
+        link: LteChain::new(&config, VectorPath::detect()).unwrap(),
+        send: Box::new(move |LteChain { front_end, .. }, streams, batch, fading, lost| {
+            let demapped = front_end.run(streams, batch.lanes, fading);
+            let (sent, ratios) =
+                (&front_end.transmitter.counted, floating_point::to_ratios(front_end.llrs()));
+            let (failed, decisions) =
+                floating_point::decode(&sent.format, &ratios, &sent.payload, settings);
+            report_lost(batch, failed & demapped, &decisions, &sent.payload, lost);
+            let wrong_bits = sent.payload.len() as u32 / 2;
+            for lane in lanes_of(batch.lanes & !demapped) {
+                lost(LostBlock { trial: batch.trials[lane], wrong_bits });
+            }
+        }),
     }
-
-    fn coefficients(&self) -> usize {
-        self.front_end.channel.draws()
-    }
-
-    fn send(
-        &mut self,
-        key: &[u8; 32],
-        batch: Batch,
-        coefficients: Option<&[IqRow]>,
-        lost: &mut dyn FnMut(LostBlock),
-    ) {
-        let mut streams = Streams::new(VectorPath::detect(), key, &batch.trials);
-        let demapped = self.front_end.run(&mut streams, batch.lanes, coefficients);
-        let (sent, ratios) =
-            (&self.front_end.transmitter.counted, floating_point::to_ratios(self.front_end.llrs()));
-        let (failed, decisions) = floating_point::decode(
-            &sent.format,
-            &ratios,
-            &sent.payload,
-            self.iterations_and_scaling,
-        );
-        report_lost(batch, failed & demapped, &decisions, &sent.payload, lost);
-        for lane in lanes_of(batch.lanes & !demapped) {
-            lost(LostBlock {
-                trial: batch.trials[lane],
-                wrong_bits: sent.payload.len() as u32 / 2,
-            });
-        }
-    }
-
-    fn finish(&mut self, _: &mut dyn FnMut(LostBlock)) {}
-}
-
-fn pick<T, const N: usize>(random: &mut Rng, choices: [T; N]) -> T {
-    random.choice(choices).unwrap()
 }
 
 /// A link with one code block of `block_bits`, whose other keys are drawn. `None` if even one PRB
@@ -135,13 +106,7 @@ fn compare(table: &mut Table, config: &LinkConfig, seed: u64, effort: Effort) ->
         if which == FAST {
             return Box::new(LteChain::new(&config, VectorPath::detect()).unwrap());
         }
-        Box::new(FloatingPointChain {
-            iterations_and_scaling: (config.iterations, config.extrinsic_scaling),
-            front_end: FrontEnd::for_test(&LinkConfig {
-                forced_width: Some(Width::Words),
-                ..config
-            }),
-        })
+        Box::new(floating_point_chain(config))
     };
     let modulation = config.mcs(config.layer).unwrap().modulation();
     let group = format!("{modulation:?}, {:?}", config.estimation);

@@ -10,6 +10,8 @@ mod ofdm;
 mod sampling;
 mod sequences;
 mod superposition;
+#[path = "../support/test_data.rs"]
+mod test_data;
 
 use std::sync::Arc;
 

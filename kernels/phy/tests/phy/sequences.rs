@@ -3,29 +3,9 @@
 use bmust_phy::crc::{Crc, CrcDivider};
 use bmust_phy::gold::gold_sequence;
 use bmust_phy::simd::{BitRow, VectorPath};
-use serde_json::{Value, json};
+use serde_json::json;
 
-fn cases(name: &str) -> Vec<Value> {
-    let path = format!("{}/tests/data/{name}.json", env!("CARGO_MANIFEST_DIR"));
-    let file: Value = serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap();
-    let cases = file["cases"].as_array().unwrap().clone();
-    assert!(!cases.is_empty());
-    cases
-}
-
-fn number(value: &Value) -> usize {
-    value.as_u64().unwrap() as usize
-}
-
-/// A bit string, the same in every lane.
-fn rows(value: &Value) -> Vec<BitRow> {
-    let bytes = hex::decode(value["hex"].as_str().unwrap()).unwrap();
-    (0..number(&value["bits"])).map(|i| row(bytes[i / 8] >> (7 - i % 8) & 1 == 1)).collect()
-}
-
-fn row(bit: bool) -> BitRow {
-    if bit { BitRow::MAX } else { 0 }
-}
+use crate::test_data::{cases, number, rows};
 
 #[test]
 fn crc() {
@@ -62,6 +42,9 @@ fn crc16_has_the_check_value_of_its_polynomial_and_agrees_between_paths() {
 fn gold() {
     for case in cases("gold") {
         let sequence = gold_sequence(number(&case["c_init"]) as u32);
-        assert_eq!(sequence.take(256).map(row).collect::<Vec<_>>(), rows(&case["sequence"]));
+        assert_eq!(
+            Vec::from_iter(sequence.take(256).map(|bit| BitRow::MAX * BitRow::from(bit))),
+            rows(&case["sequence"])
+        );
     }
 }

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use bmust_phy::lanes::{IqRow, Row};
+use bmust_phy::link::OnLost;
 use bmust_phy::math::from_db;
 use bmust_phy::random::Streams;
 use bmust_phy::simd::{BitRow, LANES, LaneMask, VectorPath, lanes_of};
@@ -49,13 +50,42 @@ pub(crate) struct Effort {
     pub(crate) failing_share: f64,
 }
 
+pub(crate) fn pick<T, const N: usize>(random: &mut fastrand::Rng, choices: [T; N]) -> T {
+    random.choice(choices).unwrap()
+}
+
+/// A link whose batches go through `send`, which ends in the plain decoder.
+pub(crate) struct PlainChain<C> {
+    pub(crate) link: C,
+    pub(crate) send: Box<SendPlainly<C>>,
+}
+
+type SendPlainly<C> = dyn Fn(&mut C, &mut Streams, Batch, Option<&[IqRow]>, OnLost<'_>);
+
+impl<C: Chain> Chain for PlainChain<C> {
+    fn payload_bits(&self) -> usize {
+        self.link.payload_bits()
+    }
+
+    fn coefficients(&self) -> usize {
+        self.link.coefficients()
+    }
+
+    fn send(&mut self, key: &[u8; 32], batch: Batch, fading: Option<&[IqRow]>, lost: OnLost<'_>) {
+        let streams = &mut Streams::new(VectorPath::detect(), key, &batch.trials);
+        (self.send)(&mut self.link, streams, batch, fading, lost);
+    }
+
+    fn finish(&mut self, _: OnLost<'_>) {}
+}
+
 /// For a plain chain: hands the blocks in the lanes that `failed` to `lost`.
 pub(crate) fn report_lost(
     batch: Batch,
     failed: LaneMask,
     decisions: &[BitRow],
     sent: &[BitRow],
-    lost: &mut dyn FnMut(LostBlock),
+    lost: OnLost<'_>,
 ) {
     for lane in lanes_of(batch.lanes & failed) {
         let is_wrong = |(ours, sent): (&BitRow, &BitRow)| u32::from((ours ^ sent) >> lane & 1);

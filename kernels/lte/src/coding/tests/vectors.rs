@@ -1,35 +1,13 @@
 //! Known answers for every block of the transmitter. `tests/data/README.md` gives their origin.
 
-use serde_json::Value;
-
 use crate::coding::rate_matching::circular_buffer;
 use crate::coding::segmentation::Segmentation;
 use crate::coding::*;
+use crate::test_data::{cases, number, rows};
 use bmust_phy::gold::gold_sequence;
 use bmust_phy::modulation::Modulation;
-use bmust_phy::simd::{BitRow, VectorPath};
-
-fn cases(name: &str) -> Vec<Value> {
-    let path = format!("{}/tests/data/{name}.json", env!("CARGO_MANIFEST_DIR"));
-    let file: Value = serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap();
-    let cases = file["cases"].as_array().unwrap().clone();
-    assert!(!cases.is_empty());
-    cases
-}
-
-fn number(value: &Value) -> usize {
-    value.as_u64().unwrap() as usize
-}
-
-/// A bit string, the same in every lane.
-fn rows(value: &Value) -> Vec<BitRow> {
-    let bytes = hex::decode(value["hex"].as_str().unwrap()).unwrap();
-    (0..number(&value["bits"])).map(|i| row(bytes[i / 8] >> (7 - i % 8) & 1 == 1)).collect()
-}
-
-fn row(bit: bool) -> BitRow {
-    if bit { BitRow::MAX } else { 0 }
-}
+use bmust_phy::simd::VectorPath;
+use serde_json::Value;
 
 #[test]
 fn segmentation() {
@@ -84,7 +62,8 @@ fn transport_blocks() {
             let mut coded = vec![0x1234; number(&case["g"])];
             TransportEncoder::new(&format, path).encode(&rows(&case["input"]), &mut coded);
             assert!(coded == rows(&case["scrambled"]), "{name} on {path}");
-            let descrambled = coded.iter().zip(gold_sequence(c_init)).map(|(bit, c)| bit ^ row(c));
+            let descrambled =
+                coded.iter().zip(gold_sequence(c_init)).map(|(bit, c)| if c { !bit } else { *bit });
             assert!(descrambled.eq(rows(&case["coded"])), "{name} on {path}");
         }
     }

@@ -3,15 +3,14 @@
 use std::array;
 
 use bmust_phy::crc::CrcDivider;
-use bmust_phy::lanes::{IqRow, Row};
+use bmust_phy::lanes::Row;
 use bmust_phy::modulation::Modulation;
-use bmust_phy::random::Streams;
 use bmust_phy::simd::{BitRow, LANES, LaneMask, VectorPath};
-use bmust_phy::trials::{self, Batch, LostBlock};
+use bmust_phy::trials;
 use fastrand::Rng;
 
 use super::decoding::codewords;
-use super::differential::{Effort, FAST, Format, Table, report_lost};
+use super::differential::{Effort, FAST, Format, PlainChain, Table, pick, report_lost};
 use super::floating_point;
 use crate::chain::Chain;
 use crate::coding::ldpc::{self, LdpcDecoder, Resolution, Stop, WIDTH, lifting_sizes};
@@ -32,62 +31,39 @@ const SHORT: Effort = Effort {
 const LONG: Effort = Effort { floor_bits: 200_000, ..SHORT };
 
 /// A link with one code block and one transmission, and the floating-point decoder at its end.
-struct FloatingPointChain {
-    chain: Chain,
-    iterations: u32,
-}
+fn floating_point_chain(link: Chain, iterations: u32) -> PlainChain<Chain> {
+    PlainChain {
+        link,
+        send: Box::new(move |chain, streams, batch, fading, lost| {
+            chain.channel.draw(streams, fading);
+            chain.send_slot(0, streams, batch.lanes, &mut |_| {});
 
-impl trials::Chain for FloatingPointChain {
-    fn payload_bits(&self) -> usize {
-        self.chain.payload_bits()
+            let (format, sent) =
+                (&chain.transmitter.counted.format, chain.transmitter.counted.encoder.payload());
+            let (selection, mut llrs) =
+                (format.selection(0, 0), vec![Row::default(); format.code.length()]);
+            for ((&bit, steps), &flip) in
+                selection.bits.iter().zip(&chain.receiver.llrs).zip(&format.scrambling)
+            {
+                let (sum, sign) = (&mut llrs[usize::from(bit)], if flip { -1.0 } else { 1.0 });
+                *sum = Row(array::from_fn(|it| {
+                    sum.0[it] + sign * f32::from(steps.0[it]) / STEPS_PER_NAT
+                }));
+            }
+            let mut divider = CrcDivider::new(VectorPath::detect());
+            let is_right = |bits: &[BitRow]| {
+                divider.check(format.segmentation.transport_crc, bits) & !differing(bits, sent)
+            };
+            let code = (&format.code, selection.rows);
+            let (lanes, bits) =
+                floating_point::decode(code, llrs, iterations, batch.lanes, is_right);
+            report_lost(batch, lanes, &bits, sent, lost);
+        }),
     }
-
-    fn coefficients(&self) -> usize {
-        self.chain.coefficients()
-    }
-
-    fn send(
-        &mut self,
-        key: &[u8; 32],
-        batch: Batch,
-        coefficients: Option<&[IqRow]>,
-        lost: &mut dyn FnMut(LostBlock),
-    ) {
-        let (chain, path) = (&mut self.chain, VectorPath::detect());
-        let mut streams = Streams::new(path, key, &batch.trials);
-        chain.channel.draw(&mut streams, coefficients);
-        chain.send_slot(0, &mut streams, batch.lanes, &mut |_| {});
-
-        let (format, sent) =
-            (&chain.transmitter.counted.format, chain.transmitter.counted.encoder.payload());
-        let (selection, mut llrs) =
-            (format.selection(0, 0), vec![Row::default(); format.code.length()]);
-        for ((&bit, steps), &flip) in
-            selection.bits.iter().zip(&chain.receiver.llrs).zip(&format.scrambling)
-        {
-            let (sum, sign) = (&mut llrs[usize::from(bit)], if flip { -1.0 } else { 1.0 });
-            *sum =
-                Row(array::from_fn(|it| sum.0[it] + sign * f32::from(steps.0[it]) / STEPS_PER_NAT));
-        }
-        let mut divider = CrcDivider::new(path);
-        let is_right = |bits: &[BitRow]| {
-            divider.check(format.segmentation.transport_crc, bits) & !differing(bits, sent)
-        };
-        let code = (&format.code, selection.rows);
-        let (lanes, bits) =
-            floating_point::decode(code, llrs, self.iterations, batch.lanes, is_right);
-        report_lost(batch, lanes, &bits, sent, lost);
-    }
-
-    fn finish(&mut self, _: &mut dyn FnMut(LostBlock)) {}
 }
 
 fn differing(ours: &[BitRow], sent: &[BitRow]) -> LaneMask {
     ours.iter().zip(sent).fold(0, |any, (ours, sent)| any | ours ^ sent)
-}
-
-fn pick<T, const N: usize>(random: &mut Rng, choices: [T; N]) -> T {
-    random.choice(choices).unwrap()
 }
 
 /// A link with one code block of the lifting size `z`, on either graph, whose other keys are drawn.
@@ -144,7 +120,7 @@ fn compare_any(
             let chain = Chain::new(&config, VectorPath::detect()).unwrap();
             match which {
                 FAST => Box::new(chain),
-                _ => Box::new(FloatingPointChain { chain, iterations: config.iterations.into() }),
+                _ => Box::new(floating_point_chain(chain, config.iterations.into())),
             }
         };
         let (group, description) =
@@ -200,8 +176,7 @@ fn the_integers_hardly_raise_the_floor_of_linear_estimation() {
     let chain = || Chain::new(&config, VectorPath::detect()).unwrap();
     let errors =
         |chain: &mut dyn trials::Chain| trials::simulate(chain, &[1; 32], 0..20_000).errors;
-    let [fixed, floating] =
-        [errors(&mut chain()), errors(&mut FloatingPointChain { chain: chain(), iterations: 20 })];
+    let [fixed, floating] = [errors(&mut chain()), errors(&mut floating_point_chain(chain(), 20))];
     assert!(floating > 100 && 100 * fixed < 110 * floating, "{fixed} and {floating}");
 }
 

@@ -13,7 +13,7 @@ use crate::coding::format::REDUNDANCY_VERSIONS;
 use crate::coding::ldpc::{self, BaseGraph, LdpcCode};
 use crate::coding::rate_matching::CircularBuffer;
 use crate::coding::*;
-use crate::test_data::{cases, number, numbers, rows};
+use crate::test_data::{cases, number, rows};
 
 fn table(case: &Value) -> McsTable {
     [McsTable::Table1, McsTable::Table2, McsTable::Table3][number(&case["mcs_table"]) - 1]
@@ -110,7 +110,7 @@ fn transport_blocks_match_in_every_redundancy_version() {
         assert_eq!(grant.limited_buffer_bits, lbrm["tbs_lbrm"].as_u64().map(|it| it as usize));
         let format = Arc::new(TransportFormat::new(&grant));
         let lengths: Vec<_> = format.blocks.iter().map(|block| block.len() as i64).collect();
-        assert_eq!(lengths, numbers(&case["e"]), "{name}");
+        assert_eq!(Value::from(&lengths[..]), case["e"], "{name}");
         let buffer = CircularBuffer::new(&format.code, grant.buffer_limit(lengths.len()));
         assert_eq!(buffer.length, number(&case["n_cb"]), "{name}");
 

@@ -1,4 +1,4 @@
-//! Reads the vectors in `tests/data`.
+//! Reads the vectors in the `tests/data` of the crate that includes this file.
 
 use bmust_phy::simd::BitRow;
 use serde_json::Value;
@@ -13,10 +13,6 @@ pub(crate) fn cases(name: &str) -> Vec<Value> {
 
 pub(crate) fn number(value: &Value) -> usize {
     value.as_u64().unwrap() as usize
-}
-
-pub(crate) fn numbers(value: &Value) -> Vec<i64> {
-    value.as_array().unwrap().iter().map(|it| it.as_i64().unwrap()).collect()
 }
 
 /// A bit string, in all lanes.
