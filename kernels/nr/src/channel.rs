@@ -1,4 +1,4 @@
-//! The channel from each stream to each receive antenna, slot by slot.
+//! The channel from each stream (MIMO layer) to each receive antenna, slot by slot.
 //!
 //! A trial draws its fading once, over the slots of all its transmissions. Within one slot that
 //! fading has only a few time modes, so each slot first projects it on those.

@@ -11,8 +11,8 @@ use crate::channel::link_correlation;
 use crate::config::{ConfigError, Estimation, LinkConfig};
 use crate::slot;
 
-/// With a practical estimator, the rating allows for a disturbance of this level. The LLRs can be too
-/// sure then, and the LDPC decoder loses blocks on fair channels.
+/// With a practical estimator, the rating allows for a disturbance of this level. The LLRs can be
+/// too sure then, and the LDPC decoder loses blocks on fair channels.
 const LEAST_UNRATED_DB: f64 = -55.0;
 
 /// For the layer that `config` counts. It has one transmission, from one antenna.

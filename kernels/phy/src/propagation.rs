@@ -1,6 +1,6 @@
 //! What lies between the transmitter's resource grid and the receiver's: fading, OFDM and noise.
 
-use crate::channel::{AntennaCorrelation, Fading, Response, Revisits, Statistics, Waveform};
+use crate::channel::{AntennaCorrelation, Fading, Response, Statistics, TimeCorrelation, Waveform};
 use crate::grid::{MAX_RUN, Prbs, Run};
 use crate::lanes::{IqRow, Lanes, on_lanes};
 use crate::ofdm::Ofdm;
@@ -25,7 +25,7 @@ pub struct Propagation {
     /// `None` for the frequency-domain waveform.
     ofdm: Option<Ofdm>,
     /// `None` if a trial sends the grid once.
-    revisits: Option<Revisits>,
+    time_correlation: Option<TimeCorrelation>,
     /// Whether each path keeps its mean power.
     has_steady_paths: bool,
 }
@@ -50,8 +50,8 @@ impl Propagation {
         starts_s: &[f64],
         path: VectorPath,
     ) -> Self {
-        let is_revisited = starts_s.len() > 1;
-        let fading = if is_revisited || !statistics.paths.lie_within(prbs.grid().prefix_s) {
+        let is_repeated = starts_s.len() > 1;
+        let fading = if is_repeated || !statistics.paths.lie_within(prbs.grid().prefix_s) {
             Fading::with_every_frequency_mode(statistics, &prbs)
         } else {
             Fading::new(statistics, &prbs)
@@ -68,8 +68,8 @@ impl Propagation {
             coefficients: vec![IqRow::default(); antennas * fading.coefficients()],
             response: fading.response(&prbs, antennas),
             noise_variance: statistics.noise_variance as f32,
-            revisits: is_revisited
-                .then(|| Revisits::new(&fading, statistics.doppler_hz, starts_s, antennas)),
+            time_correlation: is_repeated
+                .then(|| TimeCorrelation::new(&fading, statistics.doppler_hz, starts_s, antennas)),
             has_steady_paths: false,
             correlation,
             ofdm,
@@ -96,19 +96,19 @@ impl Propagation {
 
     /// The independent coefficients of a whole trial. They start with those of its first visit.
     pub fn drawn_mut(&mut self) -> &mut [IqRow] {
-        self.revisits.as_mut().map_or(&mut self.coefficients, |revisits| &mut revisits.drawn)
+        self.time_correlation.as_mut().map_or(&mut self.coefficients, |it| &mut it.drawn)
     }
 
     /// The length of [`drawn_mut`](Self::drawn_mut).
     pub fn draws(&self) -> usize {
-        self.revisits.as_ref().map_or(&self.coefficients, |revisits| &revisits.drawn).len()
+        self.time_correlation.as_ref().map_or(&self.coefficients, |it| &it.drawn).len()
     }
 
     /// Makes the response that of one of the trial's visits. They may be taken in any order.
     pub fn visit(&mut self, visit: usize) {
-        if let Some(revisits) = &self.revisits {
-            revisits.mix(self.path, visit, &mut self.coefficients);
-            self.fading.start_at(revisits.starts_s[visit]);
+        if let Some(visits) = &self.time_correlation {
+            visits.mix(self.path, visit, &mut self.coefficients);
+            self.fading.start_at(visits.starts_s[visit]);
         }
         self.fade();
     }

@@ -1,4 +1,4 @@
-//! The unicast user's removal of the broadcast layer.
+//! Codeword-level successive interference cancellation (SIC) of the broadcast layer.
 //!
 //! Combining is linear, so subtracting a symbol after it is the same as subtracting the symbol times
 //! the estimated gain at each antenna.

@@ -8,7 +8,7 @@ use bmust_phy::simd::VectorPath;
 
 use crate::config::{Estimation, LinkConfig};
 
-/// Estimates from the `pilots` of `prbs`. `None` if the receiver knows the channel.
+/// Estimates from the `pilots` of `prbs`. `None` under perfect CSI.
 pub(super) fn estimator(
     config: &LinkConfig,
     pilots: &Pilots,

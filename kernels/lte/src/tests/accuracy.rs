@@ -4,7 +4,7 @@ use std::array;
 
 use super::floating_point;
 use crate::chain::LteChain;
-use crate::coding::turbo::{self, ByteDecoder, SoftBits, TurboDecoder, WordDecoder};
+use crate::coding::turbo::{self, ByteBcjr, SoftBits, TurboDecoder, WordBcjr};
 use crate::coding::{BYTE_STEPS_PER_NAT, Width, qpp};
 use crate::config::{Layer, LinkConfig, Scheme};
 use crate::front_end::FrontEnd;
@@ -63,9 +63,9 @@ fn assert_on_published_curve(points: usize, errors: u32) {
         for width in [Width::Bytes, Width::Words] {
             let ours = match width {
                 Width::Bytes => {
-                    awgn_frame_error_rate::<ByteDecoder>(BYTE_STEPS_PER_NAT, ebn0_db, errors)
+                    awgn_frame_error_rate::<ByteBcjr>(BYTE_STEPS_PER_NAT, ebn0_db, errors)
                 }
-                Width::Words => awgn_frame_error_rate::<WordDecoder>(128.0, ebn0_db, errors),
+                Width::Words => awgn_frame_error_rate::<WordBcjr>(128.0, ebn0_db, errors),
             };
             let loss_db = (published / ours).ln() / slope;
             println!(

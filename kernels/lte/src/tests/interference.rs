@@ -1,4 +1,4 @@
-//! The interference of the time-domain waveform at each spacing, against theory.
+//! The ICI and ISI of the time-domain waveform at each spacing, against theory.
 
 use std::f64::consts::PI;
 

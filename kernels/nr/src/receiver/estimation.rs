@@ -39,7 +39,7 @@ pub(super) struct DmrsEstimator {
 }
 
 impl DmrsEstimator {
-    /// `None` if the receiver knows the channel.
+    /// `None` under perfect CSI.
     pub(super) fn new(config: &LinkConfig, slot: &Slot, path: VectorPath) -> Option<Self> {
         let Slot { grid, pilots, .. } = slot;
         let (prbs, bundles) = (Prbs::adjacent(grid, config.simulated_prbs()), config.bundles());

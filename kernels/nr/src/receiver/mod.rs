@@ -45,7 +45,7 @@ pub(crate) struct Signal<'a> {
 pub(crate) struct Receiver {
     path: VectorPath,
     noise_variance: f32,
-    /// `None` if the channel is known.
+    /// `None` under perfect CSI.
     estimator: Option<DmrsEstimator>,
     detector: RunDetector,
     canceller: Canceller,
@@ -58,7 +58,7 @@ pub(crate) struct Receiver {
     pub(crate) llrs: Vec<LlrRow>,
 }
 
-/// Each holds the broadcast layer's demapper.
+/// Successive interference cancellation (SIC). Each kind holds the broadcast layer's demapper.
 enum Canceller {
     None,
     Symbol(SoftDemapper),

@@ -1,4 +1,4 @@
-//! The matched filter and the MMSE detector of two streams.
+//! The matched filter and the MMSE detector of two streams (MIMO layers).
 //!
 //! With estimated gains `E`, the outputs `z = E^H y` and the matrix `G = E^H E` hold all that the
 //! receiver knows of a resource element. The antennas' noise reaches `z` with the covariance `N0 G`,

@@ -9,9 +9,9 @@ mod modes;
 mod power;
 mod profile;
 mod response;
-mod revisits;
 mod statistics;
 mod tdl;
+mod time_correlation;
 
 pub use antennas::AntennaCorrelation;
 pub use fading::Fading;
@@ -19,6 +19,6 @@ pub use modes::TimeModes;
 pub(crate) use power::PowerTerms;
 pub use profile::{Path, Paths};
 pub use response::{Response, SymbolResponse};
-pub(crate) use revisits::Revisits;
 pub use statistics::{LINE_OF_SIGHT_SHIFT, Statistics, Waveform};
 pub use tdl::{TDL_A, TDL_B, TDL_C, TDL_D, TDL_E, Tdl};
+pub(crate) use time_correlation::TimeCorrelation;

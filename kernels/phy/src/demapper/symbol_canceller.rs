@@ -1,4 +1,4 @@
-//! Removal of a superposed layer without decoding it.
+//! Symbol-level successive interference cancellation (SIC): it removes a layer without decoding it.
 
 use super::quantiser::hard_decisions;
 use super::soft_demapper::SoftDemapper;

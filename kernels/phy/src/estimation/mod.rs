@@ -1,4 +1,4 @@
-//! Channel estimation from pilots: linear interpolation, and the Wiener (LMMSE) filter.
+//! Channel state information (CSI) from pilots, by linear interpolation or a Wiener (LMMSE) filter.
 
 mod assumptions;
 mod bias;

@@ -11,7 +11,7 @@ use crate::superposition::Superposition;
 const LEAST_POWER: f64 = 1e-12;
 
 /// Defines a struct of the shared fields and the given ones, with its `Default`. Each field is
-/// written as `name: Type = default`. `iterations` must be among them; its default is the decoder's.
+/// written as `name: Type = default`. Each decoder declares its own `iterations`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! link_config {

@@ -1,4 +1,4 @@
-//! The mean power that OFDM loses to interference between subcarriers and between symbols.
+//! The mean power that OFDM loses to inter-carrier and inter-symbol interference (ICI and ISI).
 
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
@@ -36,7 +36,7 @@ pub struct EffectiveChannel {
     pub statistics: Statistics,
     /// The noise without the interference.
     pub thermal_noise: f64,
-    /// The mean power that comes from other subcarriers and symbols.
+    /// The mean power of the ICI and the ISI.
     pub interference: f64,
     /// The mean squared difference between `H` and the gain under a prefix longer than every path.
     pub late_gain_error: f64,
@@ -57,9 +57,9 @@ impl EffectiveChannel {
                 let useful = (1.0 - late) * (1.0 - late);
                 // The late samples both lack their own symbol and carry another. Of what they
                 // lack, `late^2` only weakens the subcarrier itself.
-                let between_symbols = 2.0 * burst_power(grid, samples, fft_size) - late * late;
-                let from_doppler = useful * (1.0 - jakes_coherence((1.0 - late) * cycles));
-                interference += path.power * (between_symbols + from_doppler);
+                let isi = 2.0 * burst_power(grid, samples, fft_size) - late * late;
+                let ici = useful * (1.0 - jakes_coherence((1.0 - late) * cycles));
+                interference += path.power * (isi + ici);
                 late_gain_error += path.power * late * late;
                 path.power *= useful;
             }

@@ -14,7 +14,7 @@ pub(super) fn share_in_window(grid: &Grid, delay_s: f64) -> f64 {
 }
 
 /// The same paths, with their delays counted from the timing that keeps the most power free of
-/// interference between symbols. Of equally good timings it takes the nearest to the given one. A
+/// ISI. Of equally good timings it takes the nearest to the given one. A
 /// receiver that has a line of sight stays locked to it.
 ///
 /// ```

@@ -2,9 +2,10 @@
 //!
 //! The tilt weakens a channel as a whole. But a block may mostly be lost where one part of it is
 //! dead and the rest is strong. A run hardly ever draws such a channel, and then gives far too low
-//! a rate with a narrow interval. So the pilot run finds the channels of lost blocks a second way,
-//! which assumes nothing of their shape: subset simulation (Au and Beck, 2001). It keeps the worst
-//! of a population of channels, copies them, lets the copies wander, and repeats that.
+//! a rate with a narrow confidence interval. So the pilot run finds the channels of lost blocks a
+//! second way, which assumes nothing of their shape: subset simulation (Au and Beck, 2001). It
+//! keeps the worst of a population of channels, copies them, moves each by a Markov chain, and
+//! repeats.
 
 use super::cause::LayerMetrics;
 use super::proposal::Proposal;
@@ -23,17 +24,18 @@ const MAX_LEVELS: usize = 30;
 const MOVES: usize = 5;
 const ACCEPTED_SHARE: f32 = 0.4;
 
-/// Channels that are drawn as they occur, but only from those below some quality.
+/// Draws from the true density, conditioned on a quality below some limit.
 pub(super) struct Population<'a> {
     path: VectorPath,
     key: &'a [u8; 32],
     source: Generator,
     batches: Vec<Vec<IqRow>>,
     qualities: Vec<Row>,
-    /// How likely a channel is to be below that quality.
+    /// The probability of that condition.
     chance: f64,
     levels: usize,
-    /// The share of a move that is new, as an amplitude.
+    /// The `s` of a [move](Self::metropolis_move). It adapts, so that about [`ACCEPTED_SHARE`]
+    /// succeed.
     step: f32,
 }
 
@@ -49,8 +51,8 @@ impl<'a> Population<'a> {
         Self { path, key, source, batches, qualities, chance: 1.0, levels: 0, step: 0.6 }
     }
 
-    /// Goes on to the channels whose quality is below `edge`. They must be among those of the last
-    /// call. Returns whether it got there.
+    /// Lowers the limit level by level, until all qualities are below `edge`. That condition must
+    /// imply the one of the last call. Returns whether it got there within [`MAX_LEVELS`].
     pub(super) fn descend(&mut self, metrics: &mut LayerMetrics, eesm: &Eesm, edge: f32) -> bool {
         for (batch, quality) in self.batches.iter().zip(&mut self.qualities) {
             *quality = metrics.rating.quality(eesm, self.key, &[0; LANES], batch);
@@ -70,7 +72,7 @@ impl<'a> Population<'a> {
             }
             (self.chance, self.levels) =
                 (self.chance * kept as f64 / CHANNELS as f64, self.levels + 1);
-            (0..MOVES).for_each(|_| self.wander(metrics, eesm, limit));
+            (0..MOVES).for_each(|_| self.metropolis_move(metrics, eesm, limit));
             if below == kept {
                 return true;
             }
@@ -78,8 +80,9 @@ impl<'a> Population<'a> {
         false
     }
 
-    /// These channels' errors that a run of `trials` from `mixture` would probably miss, over the
-    /// rest. They are the heaviest ones, of which it expects to draw only one.
+    /// The BLER that a run of `trials` from `mixture` would probably miss, over the BLER that it
+    /// finds. It misses the channels with the largest `p / q`, as many as it expects less than one
+    /// draw from.
     pub(super) fn missed_share(
         &self,
         metrics: &mut LayerMetrics,
@@ -94,8 +97,8 @@ impl<'a> Population<'a> {
             log_ratios.extend(mixture.log_ratios(&powers, metrics.rating.gains()).0);
         }
         log_ratios.sort_by(|a, b| b.total_cmp(a));
-        // Each stands for `chance / CHANNELS` of the true density, and so for that over its
-        // likelihood ratio of the mixture's.
+        // Each channel stands for the probability `chance / CHANNELS` under `p`, and so for `q / p`
+        // times that under the mixture.
         let mut expected_draws = 0.0;
         let missed = log_ratios.iter().take_while(|&&log_ratio| {
             expected_draws +=
@@ -117,9 +120,10 @@ impl<'a> Population<'a> {
         self.qualities[target].0[place] = self.qualities[source].0[lane];
     }
 
-    /// One Metropolis move of each channel. A move keeps Gaussians Gaussian, so it is taken whenever
-    /// the quality stays within `limit`.
-    fn wander(&mut self, metrics: &mut LayerMetrics, eesm: &Eesm, limit: f32) {
+    /// One preconditioned Crank-Nicolson move of each channel: `c' = sqrt(1 - s^2) c + s n`, with a
+    /// new Gaussian `n`. That keeps the true density, so it is accepted whenever the quality is
+    /// within `limit`.
+    fn metropolis_move(&mut self, metrics: &mut LayerMetrics, eesm: &Eesm, limit: f32) {
         let (step, rest) = (self.step, (1.0 - self.step * self.step).sqrt());
         let (mut moved, mut accepted) = (self.batches[0].clone(), 0);
         for (batch, qualities) in self.batches.iter_mut().zip(&mut self.qualities) {

@@ -5,7 +5,7 @@ use super::tilt::Directions;
 use crate::simd::VectorPath;
 use crate::trials::Chain;
 
-/// The largest weight of a trial. However good a channel looks, one in so many is decoded.
+/// The cap on a trial's weight `p / (q r)`. So even the best channels are sometimes decoded.
 pub const MAX_WEIGHT: f64 = 128.0;
 
 /// A way to lose a block. Each trial looks for one cause only, and the causes' rates add up.
@@ -13,15 +13,15 @@ pub const MAX_WEIGHT: f64 = 128.0;
 pub enum Cause {
     /// The block fails in its own decoder, after any layer that must be cancelled was decoded.
     Own,
-    /// The block would fail if the receiver knew the other layer. That spares the other decoder.
-    /// It stands in for `Own` where the other layer is so seldom lost that counting a block that
-    /// fails in both ways twice does not matter.
+    /// The block would fail under genie-aided SIC, where the receiver knows the other layer and
+    /// need not decode it. It replaces `Own` where that layer is hardly ever lost. A block that
+    /// fails in both ways then counts twice, which is negligible.
     OwnAlone,
     /// The layer that must be cancelled first is lost.
     Cancelled,
 }
 
-/// How the channel bears on one cause.
+/// What the sampler must know of a link, to draw and rate the channels for one cause.
 pub struct LayerMetrics {
     /// Decides how a channel is tilted.
     pub directions: Directions,

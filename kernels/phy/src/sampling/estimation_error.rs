@@ -16,7 +16,7 @@ const NOISE_BATCHES: usize = 2;
 /// What an estimator gets wrong at one resource element of one antenna.
 #[derive(Clone, Debug, Default)]
 pub struct EstimationError {
-    /// What each coefficient adds to the error, when the pilots carry no noise.
+    /// With no noise on the pilots, the error is `sum bias c` over the channel's coefficients `c`.
     pub bias: Vec<Complex32>,
     /// The power of the error from the pilots' noise, over the power of that noise.
     pub noise_gain: f32,

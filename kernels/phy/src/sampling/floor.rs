@@ -3,7 +3,7 @@
 //! Good channels are seldom decoded, so an error on one is rare and heavy. A run that has met none
 //! would report too low a rate, and too narrow an interval. So each run assumes a floor under the
 //! fitted waterfall, and adds up what errors at that floor would score. The estimate never includes
-//! them, but the upper end of its interval does.
+//! them, but the upper end of its confidence interval does.
 
 use super::rating::LayerBudget;
 use crate::lanes::Real;

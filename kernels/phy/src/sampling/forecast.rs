@@ -1,4 +1,7 @@
-//! What rated channels say of the BLER at an SNR, and of how best to sample it. Nothing is decoded.
+//! Forecasts the BLER at an SNR, and how best to sample it, with no decoding.
+//!
+//! The forecast is `mean(f p / q)` over rated channels, where `f` is the waterfall's chance of a
+//! loss.
 
 use std::array;
 
@@ -18,15 +21,15 @@ pub(super) const LOSS_COST: f64 = 2.0;
 /// No BLER is forecast to be lower than e to this.
 pub(super) const LEAST_LOG_BLER: f64 = -200.0;
 
-/// How a run at one SNR should sample, and what it then gets.
+/// The best settings of the sampler at one SNR, and the variance and the cost that they give.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Aim {
+pub(super) struct Tuning {
     pub(super) target: Target,
-    /// The weight of a trial on a bad channel, over the BLER.
+    /// The weight that Russian roulette gives a channel below the waterfall's edge, over the BLER.
     pub(super) level: f64,
     /// The variance of a trial's score, over the square of the BLER.
     pub(super) variance: f64,
-    /// The time that a trial spends in the chain on average, in delivered blocks.
+    /// A trial's mean time in the chain, over that of a block that is decoded and delivered.
     pub(super) effort: f64,
     /// The errors in the mixture's [blind spots](super::blind_spots), over those that a run finds.
     pub(super) missed: f64,
@@ -41,13 +44,13 @@ pub(super) struct Rated {
     gains: Vec<Row>,
 }
 
-/// The lost blocks that a set of rated channels stands for.
+/// What a set of rated channels predicts of the lost blocks.
 #[derive(Clone, Copy)]
 pub(super) struct Losses {
     pub(super) log_bler: f64,
-    /// The channels that are most like theirs, with no notches yet.
+    /// The tilt that fits their channels best. It has no notches yet.
     pub(super) target: Target,
-    /// The channels of equal weight that would say as much.
+    /// The effective sample size: `(sum m)^2 / sum m^2`, over the channels' [`contributions`] `m`.
     pub(super) effective: f64,
 }
 
@@ -56,12 +59,12 @@ pub(super) struct Rater<'a> {
     pub(super) metrics: LayerMetrics,
     pub(super) shape: Shape,
     /// The weights rise as if the waterfall were so many times as wide.
-    pub(super) caution: f64,
+    pub(super) widening: f64,
     pub(super) key: &'a [u8; 32],
     pub(super) path: VectorPath,
     /// The channels of the last batch.
     pub(super) coefficients: Vec<IqRow>,
-    /// No trial below this is drawn again.
+    /// The first trial that has not been drawn yet.
     pub(super) next_trial: u64,
 }
 
@@ -80,7 +83,7 @@ impl Rater<'_> {
 
     /// The margin up to which a forecast follows the fitted waterfall.
     fn tail(&self) -> f64 {
-        5.0 * self.caution * self.caution
+        5.0 * self.widening * self.widening
     }
 
     /// Rates `count` new channels.
@@ -91,32 +94,27 @@ impl Rater<'_> {
             let draws = proposal.draw(metrics, key, &trials, coefficients);
             let qualities = metrics.rating.quality(&eesm, key, &trials, coefficients);
             let (powers, gains) = (draws.powers, metrics.rating.gains().to_vec());
-            Rated {
-                trials,
-                qualities,
-                log_ratios: proposal.log_ratios(&powers, &gains),
-                powers,
-                gains,
-            }
+            let log_ratios = proposal.log_ratios(&powers, &gains);
+            Rated { trials, qualities, log_ratios, powers, gains }
         };
         *next_trial += count;
         Batch::cover(*next_trial - count..*next_trial).map(rate).collect()
     }
 
     pub(super) fn losses(&self, rated: &[Rated], waterfall: Waterfall) -> Losses {
-        let (log_unit, masses) = masses(rated, waterfall, self.tail());
+        let (log_scale, contributions) = contributions(rated, waterfall, self.tail());
         let (mut sum, mut squares) = (0.0, 0.0);
         let (mut powers, mut worst_gain) = (Powers::<f64>::default(), 0.0);
-        for (batch, lane, mass) in masses {
+        for (batch, lane, term) in contributions {
             let Rated { powers: own, gains, .. } = &rated[batch];
-            (sum, squares) = (sum + mass, squares + mass * mass);
-            powers.energy += mass * f64::from(own.energy.0[lane]);
-            powers.error += mass * f64::from(own.error.0[lane]);
-            worst_gain += mass * f64::from(gains.iter().map(|row| row.0[lane]).fold(1e6, f32::min));
+            (sum, squares) = (sum + term, squares + term * term);
+            powers.energy += term * f64::from(own.energy.0[lane]);
+            powers.error += term * f64::from(own.error.0[lane]);
+            worst_gain += term * f64::from(gains.iter().map(|row| row.0[lane]).fold(1e6, f32::min));
         }
         let mean = Powers { energy: powers.energy / sum, error: powers.error / sum };
         let tilt = self.metrics.directions.matching(mean);
-        let log_bler = log_unit + libm::log(sum / (rated.len() * LANES) as f64);
+        let log_bler = log_scale + libm::log(sum / (rated.len() * LANES) as f64);
         Losses {
             log_bler: log_bler.clamp(LEAST_LOG_BLER, 0.0),
             target: Target { tilt, worst_gain: (worst_gain / sum) as f32, notched: 0.0 },
@@ -124,8 +122,9 @@ impl Rater<'_> {
         }
     }
 
-    /// A mixture for an SNR that lies `step_db` from the one that `target` suits. Losses there need
-    /// that much less energy where noise causes them, and the same on a floor.
+    /// A wide mixture for an SNR `step_db` above the one that `target` suits. Where noise causes
+    /// the losses, their channels have `step_db` less energy there; on an error floor they have the
+    /// same. So it has tilts for no step, half of it and all of it.
     pub(super) fn stepping(&self, target: Target, step_db: f64) -> Proposal {
         let directions = &self.metrics.directions;
         let energy = directions.mean(target.tilt).energy;
@@ -139,7 +138,8 @@ impl Rater<'_> {
         Proposal::new(&self.metrics, &tilts, notched, self.coefficients.len(), self.path)
     }
 
-    /// Of the mixtures with and without notches, the one under which losses vary least in weight.
+    /// The mixture, with notches or none, that has the least second moment `E[f p / q]` for its
+    /// cost. The mean is under `p`.
     fn best_mixture(
         &self,
         rated: &[Rated],
@@ -148,17 +148,16 @@ impl Rater<'_> {
     ) -> (Target, Proposal) {
         // Cutting notches slows the draws by about this much.
         const NOTCH_COST: f64 = 1.5;
-        let (_, masses) = masses(rated, waterfall, self.tail());
+        let (_, contributions) = contributions(rated, waterfall, self.tail());
         let candidate = |notched: f32| {
             let target = Target { notched, ..target };
             let run = Proposal::around(&self.metrics, target, self.coefficients.len(), self.path);
             let mut variance = 0.0;
-            for lanes in masses.chunk_by(|a, b| a.0 == b.0) {
+            for lanes in contributions.chunk_by(|a, b| a.0 == b.0) {
                 let batch = &rated[lanes[0].0];
                 let logs = run.log_ratios(&batch.powers, &batch.gains);
-                let term =
-                    |&(_, lane, mass): &(_, usize, f64)| mass * libm::exp(logs.0[lane].into());
-                variance += lanes.iter().map(term).sum::<f64>();
+                let moment = |&(_, lane, m): &(_, usize, f64)| m * libm::exp(logs.0[lane].into());
+                variance += lanes.iter().map(moment).sum::<f64>();
             }
             (variance * if notched > 0.0 { NOTCH_COST } else { 1.0 }, target, run)
         };
@@ -170,14 +169,14 @@ impl Rater<'_> {
         (target, run)
     }
 
-    /// The mixture, and the level of the weights, that give the least variance in a given time.
-    pub(super) fn aim(&self, rated: &[Rated], waterfall: Waterfall, losses: Losses) -> Aim {
+    /// The mixture, and the roulette's level, that minimise a trial's variance times its CPU time.
+    pub(super) fn tune(&self, rated: &[Rated], waterfall: Waterfall, losses: Losses) -> Tuning {
         const NEARLY_BEST: f64 = 1.08;
         let LayerMetrics { trial_seconds, max_weight, .. } = &self.metrics;
         let (target, run) = self.best_mixture(rated, waterfall, losses.target);
         let levels: [f64; 14] = array::from_fn(|step| f64::from(2 << step));
-        let mut aims = levels.map(|level| Aim { target, level, ..Aim::default() });
-        // All weights here are over the BLER.
+        let mut tunings = levels.map(|level| Tuning { target, level, ..Tuning::default() });
+        // All weights and likelihood ratios here are divided by the BLER.
         let bounded = |log: f64| libm::exp(log.min(300.0));
         let limit = max_weight * bounded(-losses.log_bler);
         let count = (rated.len() * LANES) as f64;
@@ -187,20 +186,21 @@ impl Rater<'_> {
                 let margin = waterfall.margin(batch.qualities.0[lane].into());
                 let [share, least] = [batch.log_ratios.0[lane], log_ratios.0[lane]]
                     .map(|log| bounded(f64::from(log) - losses.log_bler));
-                let rise = bounded(margin.max(0.0) / (RISE_WIDTHS * self.caution));
+                let rise = bounded(margin.max(0.0) / (RISE_WIDTHS * self.widening));
                 let loss = bounded(-Waterfall::log_fall(margin, self.tail()))
                     / (1.0 + bounded(-margin.abs()));
-                for aim in &mut aims {
-                    let weight = (aim.level * rise).min(limit).max(least);
-                    aim.variance += share * loss * weight / count;
-                    aim.effort += share / weight * (1.0 + (LOSS_COST - 1.0) * loss) / count;
+                for tuning in &mut tunings {
+                    let weight = (tuning.level * rise).min(limit).max(least);
+                    tuning.variance += share * loss * weight / count;
+                    tuning.effort += share / weight * (1.0 + (LOSS_COST - 1.0) * loss) / count;
                 }
             }
         }
-        let cost = |aim: &Aim| aim.variance * (self.draw_seconds() + aim.effort * trial_seconds);
-        let least = aims.iter().map(cost).fold(f64::INFINITY, f64::min);
-        // The optimum is flat, and a higher level loses less to variance that was not seen.
-        aims.into_iter().rfind(|aim| cost(aim) <= NEARLY_BEST * least).unwrap_or_default()
+        let cost = |it: &Tuning| it.variance * (self.draw_seconds() + it.effort * trial_seconds);
+        let least = tunings.iter().map(cost).fold(f64::INFINITY, f64::min);
+        // The optimum is flat. Of the nearly best levels, the highest suffers least from variance
+        // that the forecast has missed.
+        tunings.into_iter().rfind(|tuning| cost(tuning) <= NEARLY_BEST * least).unwrap_or_default()
     }
 }
 
@@ -208,20 +208,24 @@ pub(super) fn each_lane(rated: &[Rated]) -> impl Iterator<Item = (&Rated, usize)
     rated.iter().flat_map(|batch| (0..LANES).map(move |lane| (batch, lane)))
 }
 
-/// The channels that cause the BLER, by batch and lane, with what each adds to it in some unit; and
-/// first the logarithm of that unit.
-fn masses(rated: &[Rated], waterfall: Waterfall, tail: f64) -> (f64, Vec<(usize, usize, f64)>) {
-    // Even thousands of channels that add so much less than the largest add little.
+/// Each channel's contribution `m = f p / q` to the forecast BLER, as (batch, lane, `m / scale`).
+/// Returns `ln(scale)` first. The scale is about the largest `m`, so that none underflows.
+fn contributions(
+    rated: &[Rated],
+    waterfall: Waterfall,
+    tail: f64,
+) -> (f64, Vec<(usize, usize, f64)>) {
+    // Channels with `m` below `exp(-9)` of the scale are left out: even thousands add little.
     const LOG_RANGE: f64 = 9.0;
     let margin = |batch: &Rated, lane: usize| waterfall.margin(batch.qualities.0[lane].into());
     let bound = |(batch, lane): (&Rated, usize)| {
         f64::from(batch.log_ratios.0[lane]) - Waterfall::log_fall(margin(batch, lane), tail)
     };
-    let log_unit = each_lane(rated).map(bound).fold(f64::MIN, f64::max);
-    let heavy = each_lane(rated).enumerate().filter(|&(_, it)| bound(it) > log_unit - LOG_RANGE);
-    let mass = |(index, (batch, lane)): (usize, (&Rated, usize))| {
+    let log_scale = each_lane(rated).map(bound).fold(f64::MIN, f64::max);
+    let heavy = each_lane(rated).enumerate().filter(|&(_, it)| bound(it) > log_scale - LOG_RANGE);
+    let term = |(index, (batch, lane)): (usize, (&Rated, usize))| {
         let bend = 1.0 + libm::exp(-margin(batch, lane).abs());
-        (index / LANES, lane, libm::exp(bound((batch, lane)) - log_unit) / bend)
+        (index / LANES, lane, libm::exp(bound((batch, lane)) - log_scale) / bend)
     };
-    (log_unit, heavy.map(mass).collect())
+    (log_scale, heavy.map(term).collect())
 }

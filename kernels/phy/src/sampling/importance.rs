@@ -9,16 +9,16 @@ use crate::lanes::IqRow;
 use crate::simd::VectorPath;
 use crate::trials::{Batch, Chain, LostBlock, Tally};
 
-/// The trials of a segment.
+/// The most trials whose results are held in memory at once.
 const SEGMENT_TRIALS: u64 = 1 << 16;
 
 /// Runs the trials of one operating point.
 pub struct Importance<C> {
-    searches: Vec<Search<C>>,
+    causes: Vec<CauseTrials<C>>,
 }
 
 /// The trials that look for one cause.
-struct Search<C> {
+struct CauseTrials<C> {
     cause: Cause,
     portions: Range<u64>,
     sampler: Sampler,
@@ -31,15 +31,15 @@ impl<C: Chain> Importance<C> {
         if plan.causes.len() != 1 + usize::from(link.has_cancelled_layer()) {
             return None;
         }
-        let (mut searches, mut start) = (Vec::new(), 0);
-        for &steering in &plan.causes {
-            let (chain, metrics) = link.prepare(steering.cause, path)?;
-            let sampler = Sampler::new(steering, metrics, chain.coefficients(), path);
-            let portions = start..start + steering.portions;
+        let (mut causes, mut start) = (Vec::new(), 0);
+        for &part in &plan.causes {
+            let (chain, metrics) = link.prepare(part.cause, path)?;
+            let sampler = Sampler::new(part, metrics, chain.coefficients(), path);
+            let portions = start..start + part.portions;
             start = portions.end;
-            searches.push(Search { cause: steering.cause, portions, sampler, chain });
+            causes.push(CauseTrials { cause: part.cause, portions, sampler, chain });
         }
-        Some(Self { searches })
+        Some(Self { causes })
     }
 
     /// Runs `trials`, and weights the blocks that are lost.
@@ -48,7 +48,7 @@ impl<C: Chain> Importance<C> {
         for segment in segments(trials) {
             tally.trials += segment.end - segment.start;
             let mut errors = Vec::new();
-            for Search { cause, portions, sampler, chain } in &mut self.searches {
+            for CauseTrials { cause, portions, sampler, chain } in &mut self.causes {
                 let (own, mut lost) = (allotted(key, &segment, portions), Vec::<LostBlock>::new());
                 let chosen = sampler.choose(key, &own, &mut |batch, coefficients| {
                     chain.send(key, batch, Some(coefficients), &mut |block| lost.push(block));
@@ -82,13 +82,13 @@ impl<C: Chain> Importance<C> {
     /// The size of the counted transport block. A plan has that block's own cause first.
     #[doc(hidden)]
     pub fn payload_bits(&self) -> usize {
-        self.searches[0].chain.payload_bits()
+        self.causes[0].chain.payload_bits()
     }
 
     /// The [`Tally::assumed_floor`] of the trials since the last call.
     #[doc(hidden)]
     pub fn take_assumed_floor(&mut self) -> [f64; 2] {
-        let sums = self.searches.iter_mut().map(|it| std::mem::take(&mut it.sampler.assumed_floor));
+        let sums = self.causes.iter_mut().map(|it| std::mem::take(&mut it.sampler.assumed_floor));
         sums.fold([0.0; 2], |all, one| [all[0] + one[0], all[1] + one[1]])
     }
 
@@ -100,15 +100,16 @@ impl<C: Chain> Importance<C> {
         segment: Range<u64>,
         mut send: impl FnMut(Cause, &mut C, Batch, &[IqRow]),
     ) -> Vec<(u64, f64)> {
-        let choose = |Search { cause, portions, sampler, chain }: &mut Search<C>| {
+        let choose = |CauseTrials { cause, portions, sampler, chain }: &mut CauseTrials<C>| {
             let own = allotted(key, &segment, portions);
             sampler.choose(key, &own, &mut |batch, drawn| send(*cause, chain, batch, drawn))
         };
-        self.searches.iter_mut().flat_map(choose).collect()
+        self.causes.iter_mut().flat_map(choose).collect()
     }
 }
 
-/// The trials that fall into these portions, by a hash of the key and their index (SplitMix64).
+/// Those of `trials` that belong to `portions`. A hash (SplitMix64) of the key and a trial's index
+/// puts it into one of the [`PORTIONS`], independently of its channel.
 fn allotted(key: &[u8; 32], trials: &Range<u64>, portions: &Range<u64>) -> Vec<u64> {
     let seed = u64::from_le_bytes(key.as_chunks().0[0]);
     let portion = |trial: u64| {

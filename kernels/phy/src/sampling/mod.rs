@@ -4,6 +4,9 @@
 //! the link with a probability `r` that depends on that channel. If its block is lost, it scores
 //! `p / (q r)`. The mean score is the BLER whatever `q` and `r` are; they decide only its variance.
 //!
+//! `q` is a defensive mixture (`proposal`) of exponential tilts (`tilt`, `notch`). `r` is Russian
+//! roulette (`sampler`) on the channel's EESM (`rating`) and a logistic fit to it (`waterfall`).
+//!
 //! A link's configuration implements [`SampledLink`]. A pilot run on it gives a [`Survey`] of the
 //! nearby SNRs, the survey gives a [`Plan`] for one of them, and [`Importance`] carries that out.
 

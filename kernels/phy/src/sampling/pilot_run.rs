@@ -1,63 +1,67 @@
 //! A short run that finds the channels on which one cause loses blocks. None of its trials count.
+//!
+//! It is the cross-entropy method: each round decodes some channels, fits the waterfall to them,
+//! and moves the tilt to the channels that this waterfall says are lost.
 
 use std::array;
 
 use super::blind_spots::Population;
 use super::cause::LayerMetrics;
 use super::floor::Floor;
-use super::forecast::{Aim, Losses, Rated, Rater, each_lane};
+use super::forecast::{Losses, Rated, Rater, Tuning, each_lane};
 use super::proposal::{Proposal, SHARES, Target};
 use super::rating::Shape;
 use super::tilt::Tilt;
-use super::waterfall::{Outcome, Waterfall};
+use super::waterfall::{Observation, Waterfall};
 use crate::lanes::IqRow;
 use crate::simd::{LANES, VectorPath};
 use crate::trials::{Batch, Chain, LostBlock};
 
-/// A pilot run forecasts the BLER at SNRs that lie so far apart,
+/// The step between the SNRs at which a pilot run forecasts the BLER.
 pub(super) const STEP_DB: f64 = 3.0;
-/// up to so many steps below and above its own,
+/// The most steps below and above its own SNR.
 pub(super) const STEPS_DOWN: usize = 4;
 pub(super) const STEPS_UP: usize = 5;
-/// while the BLER's logarithm is within this range.
+/// It takes no further step once `ln(BLER)` has left this range.
 const FORECAST_LOG_BLERS: [f64; 2] = [-20.0, -1.0];
 
-/// A disturbance that the rating does not follow loses blocks on channels that it takes for good.
-/// So above this share of the noise, sampling is plain.
+/// [`LayerBudget::floor`](super::LayerBudget::floor) is only a mean, and loses blocks on channels
+/// that the rating takes for good. So sampling is plain where it exceeds this share of the noise.
 const MAX_UNRATED_SHARE: f64 = 0.1;
 
-/// The first channels, from ordinary ones down to hopeless ones.
+/// The channels that are rated first. Their tilts range from none to a hopeless fade.
 const FIRST_CANDIDATES: u64 = 256;
 /// The pilot run looks no further than 60 dB below the mean gain.
 const DEEPEST_FADE: f64 = 1e-6;
-/// So many batches are decoded to find the waterfall,
+/// The batches that are decoded to find the waterfall.
 const ROUGH_BATCHES: usize = 3;
-/// and so many in each further round, of channels like those that cause most errors.
+/// The batches that each further round decodes.
 const FINE_BATCHES: usize = 6;
-/// The rounds go on until so many blocks are lost. That takes longer where the rating foretells
-/// little, and where a good fit also saves most.
+/// The rounds end once so many blocks are lost. That takes longer where the rating predicts losses
+/// poorly, which is also where a good fit saves most.
 const ENOUGH_LOSSES: usize = 90;
 const MAX_ROUNDS: usize = 12;
-/// The rating's constants are fitted at the end, and after so many rounds each.
+/// The EESM's constants are fitted at the end, and once in so many rounds.
 const ROUNDS_PER_SHAPE: usize = 4;
 
 /// The channels that a forecast draws at a time, and the most that it draws.
 const FORECAST_DRAWS: u64 = 512;
 const MAX_FORECAST_DRAWS: usize = 8192;
-/// The effective channels of a forecast that a run may be aimed by, and of any other.
+/// The effective sample size that a forecast needs within a step of the pilot run's SNR, where it
+/// tunes the sampler, and further away.
 const NEAR_EFFECTIVE: f64 = 60.0;
 const FAR_EFFECTIVE: f64 = 4.0;
 
 /// What a pilot run found out about one cause.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Findings {
+pub(super) struct CauseSurvey {
     pub(super) shape: Shape,
     pub(super) waterfall: Waterfall,
     /// For the SNRs one step below, at, and one step above the pilot run's.
-    pub(super) aims: [Aim; 3],
+    pub(super) tunings: [Tuning; 3],
     /// The logarithms of the forecast BLERs at rising SNRs.
     pub(super) log_blers: Vec<f64>,
-    /// So many of them lie below the pilot run's SNR.
+    /// How many of `log_blers` are for SNRs below the pilot run's.
     pub(super) steps_down: usize,
     /// Guesses at the CPU time of a channel that is rated, and of a delivered block.
     pub(super) draw_seconds: f64,
@@ -77,24 +81,24 @@ struct PilotRun<'a> {
     lost: Vec<u64>,
 }
 
-/// Studies the cause that `chain` reports. `None` if its blocks are all lost or all delivered, or
+/// Surveys the cause that `chain` reports. `None` if its blocks are all lost or all delivered, or
 /// if the rating would miss a cause of errors.
 ///
-/// It decodes few blocks unless a first forecast of the BLER's logarithm `matters`.
+/// `matters` is given a first forecast of `ln(BLER)`. If it says no, the run decodes no more.
 pub(super) fn pilot_run(
     chain: &mut dyn Chain,
     metrics: LayerMetrics,
     key: &[u8; 32],
     matters: impl Fn(f64) -> bool,
     path: VectorPath,
-) -> Option<Findings> {
+) -> Option<CauseSurvey> {
     if metrics.budget.floor > MAX_UNRATED_SHARE * metrics.budget.noise {
         return None;
     }
     let coefficients = vec![IqRow::default(); chain.coefficients()];
     // Where the estimator's bias outweighs the noise, errors are spread over more of the block.
     let shape = Shape { beta: 1.0 + bias_share(&metrics), bias: 1.0 };
-    let rater = Rater { metrics, shape, caution: 1.0, key, path, coefficients, next_trial: 0 };
+    let rater = Rater { metrics, shape, widening: 1.0, key, path, coefficients, next_trial: 0 };
     let mut run = PilotRun { rater, chain, decoded: Vec::new(), lost: Vec::new() };
     let (mut waterfall, mut losses) = run.find_waterfall()?;
     let matters = matters(losses.log_bler);
@@ -149,21 +153,22 @@ impl PilotRun<'_> {
                 untried.remove(place.min(untried.len() - 1)).1
             });
             self.decode(&proposal, &trials);
-            waterfall = Some(Waterfall::fit(&self.outcomes(self.rater.shape))?);
+            waterfall = Some(Waterfall::fit(&self.observations(self.rater.shape))?);
         }
         waterfall.map(|waterfall| (waterfall, self.rater.losses(&rated, waterfall)))
     }
 
-    /// Decodes channels that cause much of the BLER and whose outcome is open, and fits again.
+    /// One round: decodes channels that have a large `p / q` and lie near the edge, and fits again.
     fn refine(&mut self, waterfall: Waterfall, losses: Losses) -> Option<(Waterfall, Losses)> {
         let proposal = self.rater.stepping(losses.target, 0.0);
         let rated = self.rater.rate(&proposal, 0.0, 2 * FORECAST_DRAWS);
         let fall_widths = 2.0 + bias_share(&self.rater.metrics);
         let priority = |(batch, lane): (&Rated, usize)| {
             let margin = waterfall.margin(batch.qualities.0[lane].into());
-            // About as a run would choose them, but with few of the hopeless ones.
+            // Channels far above the edge are surely delivered, and those far below it surely lost.
             let log_doubt = -margin.abs() / fall_widths;
-            // The largest of log-weights with Gumbel noise are a weighted sample of them.
+            // The Gumbel top-k trick: the largest of `ln(weight) + Gumbel noise` are a weighted
+            // sample without replacement.
             let uniform = (batch.trials[lane] as f64 * 0.618_034).fract().max(1e-9);
             let noise = -libm::log(-libm::log(uniform));
             (f64::from(batch.log_ratios.0[lane]) + log_doubt + noise, batch.trials[lane])
@@ -173,13 +178,13 @@ impl PilotRun<'_> {
         let chosen: Vec<u64> = ranked[..FINE_BATCHES * LANES].iter().map(|it| it.1).collect();
         self.decode(&proposal, &chosen);
 
-        let refitted = Waterfall::fit(&self.outcomes(self.rater.shape))?;
+        let refitted = Waterfall::fit(&self.observations(self.rater.shape))?;
         Some((refitted, self.rater.losses(&rated, refitted)))
     }
 
-    /// Moves each constant of the rating for as long as that explains the outcomes clearly better.
+    /// Fits the EESM's constants by coordinate search on the waterfall's log-likelihood.
     fn fit_shape(&mut self) -> Option<Waterfall> {
-        const CLEARLY: f64 = 1.0;
+        const LEAST_GAIN_NATS: f64 = 1.0;
         let moves: [fn(Shape) -> Shape; 4] = [
             |shape| Shape { beta: shape.beta * 1.5, ..shape },
             |shape| Shape { beta: shape.beta / 1.5, ..shape },
@@ -187,21 +192,23 @@ impl PilotRun<'_> {
             |shape| Shape { bias: shape.bias / 1.7, ..shape },
         ];
         let has_bias = self.rater.metrics.directions.mean(Tilt::default()).error > 0.0;
-        let (mut best, mut likelihood) = self.judge(self.rater.shape)?;
+        let (mut best, mut likelihood) = self.fit_waterfall(self.rater.shape)?;
         for step in &moves[..if has_bias { 4 } else { 2 }] {
             for _ in 0..3 {
                 let shape = step(self.rater.shape);
-                let better = self.judge(shape).filter(|fit| fit.1 > likelihood + CLEARLY);
-                let Some(better) = better else { break };
+                let fit = self.fit_waterfall(shape);
+                let Some(better) = fit.filter(|it| it.1 > likelihood + LEAST_GAIN_NATS) else {
+                    break;
+                };
                 ((best, likelihood), self.rater.shape) = (better, shape);
             }
         }
         Some(best)
     }
 
-    fn judge(&mut self, shape: Shape) -> Option<(Waterfall, f64)> {
-        let outcomes = self.outcomes(shape);
-        Waterfall::fit(&outcomes).map(|fit| (fit, fit.log_likelihood(&outcomes)))
+    fn fit_waterfall(&mut self, shape: Shape) -> Option<(Waterfall, f64)> {
+        let observed = self.observations(shape);
+        Waterfall::fit(&observed).map(|fit| (fit, fit.log_likelihood(&observed)))
     }
 
     fn decode(&mut self, proposal: &Proposal, trials: &[u64]) {
@@ -217,22 +224,22 @@ impl PilotRun<'_> {
         lost.sort_unstable();
     }
 
-    /// Of all that were decoded, as a rating of this shape sees them.
-    fn outcomes(&mut self, shape: Shape) -> Vec<Outcome> {
-        let (eesm, mut outcomes) = (self.rater.eesm(0.0, shape), Vec::new());
+    /// Every decoded block, with its channel's quality under these constants of the EESM.
+    fn observations(&mut self, shape: Shape) -> Vec<Observation> {
+        let (eesm, mut observed) = (self.rater.eesm(0.0, shape), Vec::new());
         for Decoded { trials, coefficients } in &self.decoded {
             let rating = &mut self.rater.metrics.rating;
             let qualities = rating.quality(&eesm, self.rater.key, trials, coefficients);
             let lost = trials.map(|trial| self.lost.binary_search(&trial).is_ok());
-            outcomes.extend(qualities.0.map(f64::from).into_iter().zip(lost));
+            observed.extend(qualities.0.map(f64::from).into_iter().zip(lost));
         }
-        outcomes
+        observed
     }
 
-    /// How many times as wide as its fit the waterfall is taken to be. Its tail is longer than the
-    /// fit where a few wrong bits can lose a block on a fair channel: under an estimator's bias, at
-    /// a high code rate, and wherever few of the likeliest channels did lose their block.
-    fn caution(&self) -> f64 {
+    /// A safety factor on the fitted width. The true tail is longer than the fit where a few wrong
+    /// bits can lose a block on a fair channel: under an estimator's bias, at a high code rate, and
+    /// where few of the decoded blocks were lost.
+    fn widening(&self) -> f64 {
         const WEAK_CODE_RATE: f64 = 0.85;
         let metrics = &self.rater.metrics;
         let decoded_per_loss = (self.decoded.len() * LANES) as f64 / self.lost.len() as f64;
@@ -240,26 +247,26 @@ impl PilotRun<'_> {
         (0.6 + decoded_per_loss / 20.0).clamp(by_rate, 1.6).max(1.0 + bias_share(metrics))
     }
 
-    fn find_blind_spots(&mut self, waterfall: Waterfall, aims: &mut [Aim; 3]) {
-        /// A short run, which misses the most.
+    fn find_blind_spots(&mut self, waterfall: Waterfall, tunings: &mut [Tuning; 3]) {
+        /// The effective errors of the run that is judged. It is short, since that misses the most.
         const RUN_ERRORS: f64 = 100.0;
         const ALL_MISSED: f64 = 1e6;
         const RUNG_DB: f64 = 9.0;
         let (coefficients, path) = (self.rater.coefficients.len(), self.rater.path);
         let mut population = Population::new(coefficients, self.rater.key, path);
-        // A rating cannot tell channels apart that are far too good, so it starts at a low SNR.
+        // The EESM saturates on channels that are far too good, so the descent starts at a low SNR.
         let rungs = (-10.0 * libm::log10(self.hopeless_share()) / RUNG_DB) as u32;
         for rung in (1..=rungs).rev() {
             let eesm = self.rater.eesm(-RUNG_DB * f64::from(rung), self.rater.shape);
             population.descend(&mut self.rater.metrics, &eesm, waterfall.edge as f32);
         }
-        for (aim, steps) in aims.iter_mut().zip([-1.0, 0.0, 1.0]) {
+        for (tuning, steps) in tunings.iter_mut().zip([-1.0, 0.0, 1.0]) {
             let eesm = self.rater.eesm(steps * STEP_DB, self.rater.shape);
             let metrics = &mut self.rater.metrics;
-            let mixture = Proposal::around(metrics, aim.target, coefficients, path);
-            aim.missed = match population.descend(metrics, &eesm, waterfall.edge as f32) {
+            let mixture = Proposal::around(metrics, tuning.target, coefficients, path);
+            tuning.missed = match population.descend(metrics, &eesm, waterfall.edge as f32) {
                 true => {
-                    population.missed_share(metrics, &eesm, &mixture, RUN_ERRORS * aim.variance)
+                    population.missed_share(metrics, &eesm, &mixture, RUN_ERRORS * tuning.variance)
                 }
                 false => ALL_MISSED,
             };
@@ -279,9 +286,10 @@ impl PilotRun<'_> {
         libm::exp(log_floor.max(-margin).min(0.0))
     }
 
-    /// Steps away from the link's SNR both ways, each time from the tilt that suited the last.
-    fn forecast(mut self, waterfall: Waterfall, rough: Losses, matters: bool) -> Findings {
-        self.rater.caution = self.caution();
+    /// Forecasts at SNRs below and above the link's. Each step starts from the tilt of the one
+    /// before.
+    fn forecast(mut self, waterfall: Waterfall, rough: Losses, matters: bool) -> CauseSurvey {
+        self.rater.widening = self.widening();
         let mut at = |steps: f64, from: Losses, step_db: f64| {
             let is_near = steps.abs() <= 1.0;
             let enough = if is_near && matters { NEAR_EFFECTIVE } else { FAR_EFFECTIVE };
@@ -292,7 +300,7 @@ impl PilotRun<'_> {
                 let losses = self.rater.losses(&rated, waterfall);
                 let most = if is_near && matters { MAX_FORECAST_DRAWS } else { 1024 };
                 if losses.effective >= enough || rated.len() * LANES >= most {
-                    return (losses, is_near.then(|| self.rater.aim(&rated, waterfall, losses)));
+                    return (losses, is_near.then(|| self.rater.tune(&rated, waterfall, losses)));
                 }
             }
         };
@@ -312,19 +320,19 @@ impl PilotRun<'_> {
         let steps_down = all.len();
         all.reverse();
         all.extend([own].into_iter().chain(above));
-        let mut aims = array::from_fn(|near| all[steps_down - 1 + near].1.unwrap_or_default());
+        let mut tunings = array::from_fn(|near| all[steps_down - 1 + near].1.unwrap_or_default());
         if matters {
-            self.find_blind_spots(waterfall, &mut aims);
+            self.find_blind_spots(waterfall, &mut tunings);
         }
-        let waterfall = Waterfall { width: waterfall.width * self.rater.caution, ..waterfall };
-        for (near, aim) in aims.iter_mut().enumerate() {
+        let waterfall = Waterfall { width: waterfall.width * self.rater.widening, ..waterfall };
+        for (near, tuning) in tunings.iter_mut().enumerate() {
             let floor = self.floor_under_other_layer(waterfall, (near as f64 - 1.0) * STEP_DB);
-            aim.missed += floor / libm::exp(all[steps_down - 1 + near].0.log_bler);
+            tuning.missed += floor / libm::exp(all[steps_down - 1 + near].0.log_bler);
         }
-        Findings {
+        CauseSurvey {
             shape: self.rater.shape,
             waterfall,
-            aims,
+            tunings,
             log_blers: all.iter().map(|(losses, _)| losses.log_bler).collect(),
             steps_down,
             draw_seconds: self.rater.draw_seconds(),
@@ -333,7 +341,7 @@ impl PilotRun<'_> {
     }
 }
 
-/// The estimator's bias over that bias and the noise together.
+/// `B / (B + N)`, for the mean power `B` of the estimator's bias and the noise `N`.
 fn bias_share(metrics: &LayerMetrics) -> f64 {
     let bias = metrics.directions.mean(Tilt::default()).error;
     bias / (bias + metrics.budget.noise)

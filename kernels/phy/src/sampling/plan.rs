@@ -10,7 +10,7 @@ use super::waterfall::Waterfall;
 pub(super) const PORTIONS: u64 = 16;
 
 const CAUSES: [Cause; 3] = [Cause::Own, Cause::OwnAlone, Cause::Cancelled];
-const STEERING_NUMBERS: usize = 12;
+const NUMBERS_PER_CAUSE: usize = 12;
 
 /// What importance sampling does at one operating point.
 ///
@@ -20,31 +20,33 @@ const STEERING_NUMBERS: usize = 12;
 pub struct Plan {
     /// A guess at the CPU time of one trial, decoded or not.
     pub seconds_per_trial: f64,
-    /// A guess at the trials that say as much as one plain error.
+    /// A guess at the variance of a trial's score over the squared BLER. So many trials give the
+    /// relative error that one error gives under plain sampling.
     pub trials_per_error: f64,
     /// The block's own cause first.
-    pub(super) causes: Vec<Steering>,
+    pub(super) causes: Vec<CausePlan>,
 }
 
 /// How the trials of one cause are drawn and chosen.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Steering {
+pub(super) struct CausePlan {
     pub(super) cause: Cause,
     /// Its share of the trials, out of [`PORTIONS`].
     pub(super) portions: u64,
     pub(super) target: Target,
     pub(super) shape: Shape,
     pub(super) waterfall: Waterfall,
-    /// The logarithm of what a trial on a bad channel should weigh.
+    /// The logarithm of the weight that Russian roulette gives a channel below the waterfall's
+    /// edge.
     pub(super) log_level: f64,
-    /// The rate of the errors in the mixture's blind spots that the interval must allow for.
+    /// The BLER in the mixture's blind spots. It is added to the confidence interval's upper end.
     pub(super) missed_bler: f64,
 }
 
 impl Plan {
     /// One that uses every kernel of the sampler and needs no pilot run, for a link's self-test.
     pub fn for_self_test() -> Self {
-        let steering = Steering {
+        let own = CausePlan {
             cause: Cause::OwnAlone,
             portions: PORTIONS,
             target: Target { tilt: Tilt { fade: 3.0, error: 50.0 }, worst_gain: 0.1, notched: 0.5 },
@@ -53,11 +55,11 @@ impl Plan {
             log_level: -2.0,
             missed_bler: 0.0,
         };
-        Self { seconds_per_trial: 1e-6, trials_per_error: 10.0, causes: vec![steering] }
+        Self { seconds_per_trial: 1e-6, trials_per_error: 10.0, causes: vec![own] }
     }
 
     pub fn to_numbers(&self) -> Vec<f64> {
-        let causes = self.causes.iter().flat_map(|it| -> [f64; STEERING_NUMBERS] {
+        let causes = self.causes.iter().flat_map(|it| -> [f64; NUMBERS_PER_CAUSE] {
             [
                 CAUSES.iter().position(|&cause| cause == it.cause).unwrap_or(0) as f64,
                 it.portions as f64,
@@ -79,27 +81,15 @@ impl Plan {
     /// Brings each number into its range. `None` if they are not those of a plan.
     pub fn from_numbers(numbers: &[f64]) -> Option<Self> {
         let (&[seconds, trials], rest) = numbers.split_first_chunk()?;
-        let (causes, []) = rest.as_chunks::<STEERING_NUMBERS>() else { return None };
+        let (causes, []) = rest.as_chunks::<NUMBERS_PER_CAUSE>() else { return None };
         if numbers.iter().any(|number| !number.is_finite()) {
             return None;
         }
-        let steering = |numbers: &[f64; STEERING_NUMBERS]| {
-            let [
-                cause,
-                portions,
-                fade,
-                error,
-                beta,
-                bias,
-                edge,
-                width,
-                level,
-                gain,
-                notched,
-                missed,
-            ] = *numbers;
+        let cause_plan = |numbers: &[f64; NUMBERS_PER_CAUSE]| {
+            let [cause, portions, fade, error, beta, bias, ..] = *numbers;
+            let [.., edge, width, level, gain, notched, missed] = *numbers;
             let [fade, error] = [fade, error].map(|part: f64| part.clamp(0.0, 1e12) as f32);
-            Some(Steering {
+            Some(CausePlan {
                 cause: *CAUSES.get(cause as usize)?,
                 portions: (portions as u64).clamp(1, PORTIONS),
                 target: Target {
@@ -113,7 +103,7 @@ impl Plan {
                 missed_bler: missed.clamp(0.0, 0.01),
             })
         };
-        let causes: Vec<Steering> = causes.iter().map(steering).collect::<Option<_>>()?;
+        let causes: Vec<CausePlan> = causes.iter().map(cause_plan).collect::<Option<_>>()?;
         let kinds: Vec<Cause> = causes.iter().map(|it| it.cause).collect();
         let is_whole = causes.iter().map(|it| it.portions).sum::<u64>() == PORTIONS
             && matches!(

@@ -1,4 +1,7 @@
-//! Draws channels from a mixture of tilted distributions, and gives each its likelihood ratio.
+//! The proposal density: a defensive mixture `q = mean(q_k)` of tilted and notched densities.
+//!
+//! A trial draws from one share `q_k`, but its likelihood ratio is `p / q`, over the whole mixture
+//! (the balance heuristic). Two of the 16 shares are `p` itself, so that ratio is at most 8.
 
 use std::f32::consts::LOG2_E;
 
@@ -17,12 +20,13 @@ const STRENGTHS: [f32; SHARES] =
     [0.0, 0.0, 0.25, 0.25, 0.5, 0.5, 0.5, 0.5, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0];
 /// The largest likelihood ratio: two shares are ordinary draws.
 pub(super) const MAX_RATIO: f64 = SHARES as f64 / 2.0;
-/// The strengths where the other shares are notched.
+/// The strengths of the first six shares, in a mixture whose other ten are notched.
 const STRENGTHS_BESIDE_NOTCHES: [f32; 6] = [0.0, 0.0, 0.5, 0.5, 1.0, 1.0];
-/// Half of the notched shares have each of these gains, over that of a lost block's worst probe.
+/// A notch's mean gain, as a multiple of [`Target::worst_gain`]. Each is used by half of the
+/// notched shares.
 const NOTCH_GAINS: [f32; 2] = [4.0, 1.5];
 
-/// The channels that a run draws most.
+/// The parameters of a run's mixture, which are fitted to the channels that lose blocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Target {
     pub(super) tilt: Tilt,
@@ -42,14 +46,14 @@ pub(super) struct Draws {
 #[derive(Clone, Copy, PartialEq)]
 struct Share {
     tilt: Tilt,
-    /// Of its notch; 0 for none.
+    /// The depth of its notch, or 0 for none.
     depth: f32,
 }
 
-/// The shares that are alike.
+/// Equal shares, taken as one term of the mixture.
 struct Component {
     share: Share,
-    /// The logarithm of its probability times its tilt's normaliser.
+    /// `ln(P q_k(0) / p(0))`, for the probability `P` of these shares, and `q_k` without its notch.
     at_zero: f32,
     notch_normalisers: Vec<f32>,
 }
@@ -135,8 +139,7 @@ impl Proposal {
         Draws { powers: metrics.directions.powers(coefficients), roulette }
     }
 
-    /// The logarithm of the true density over this mixture's, for channels with these `powers` and
-    /// these `gains` at the probes.
+    /// `ln(p / q)` of channels with these `powers` and these `gains` at the probes, by log-sum-exp.
     pub(super) fn log_ratios(&self, powers: &Powers<Row>, gains: &[Row]) -> Row {
         let (mut logs, mut ratios) = ([Row::default(); SHARES], Row::default());
         for (it, row) in self.components.iter().zip(&mut logs) {

@@ -1,5 +1,5 @@
-//! A cheap forecast of how well a channel carries one layer. It only chooses which trials are
-//! decoded; the decoder alone says whether a block is lost.
+//! Rates a channel by link abstraction: a cheap effective SINR says how well it carries one layer.
+//! That only chooses which trials are decoded; the decoder alone says whether a block is lost.
 
 use std::f32::consts::LOG2_E;
 
@@ -16,7 +16,7 @@ use crate::math::to_f32;
 use crate::modulation::Modulation;
 use crate::simd::{LANES, VectorPath};
 
-/// Some of a trial's coefficients, by their index, with a weight for each.
+/// A sparse linear combination of a trial's coefficients, as (index, weight).
 pub type Weights = Vec<(usize, Complex32)>;
 
 /// Rates the channels of a batch for one layer.
@@ -34,8 +34,9 @@ pub trait Rating: Send + Sync {
     /// The complex multiplications that rating one channel takes.
     fn products(&self) -> usize;
 
-    /// For each probe, the weights of independent responses whose powers add up to its gain. Empty
-    /// if the gain is not such a sum, and then no channel is notched.
+    /// A probe's gain is `G = sum |h_i|^2`, where each `h_i` is an independent linear combination
+    /// of the coefficients. This gives the `h_i` of each probe. It is empty if the gain is no such
+    /// sum, and then no channel is notched.
     fn probes(&self) -> &[Vec<Weights>] {
         &[]
     }
@@ -50,15 +51,16 @@ pub trait Rating: Send + Sync {
 #[derive(Clone, Copy, Debug)]
 pub struct LayerBudget {
     pub signal: f64,
-    /// Of a layer that is still superposed when this one is decoded.
+    /// The power of a layer that is still superposed when this one is decoded.
     pub interference: f64,
     pub noise: f64,
-    /// The disturbance that no SNR removes, as far as the rating does not follow it by channel.
+    /// The mean power of the disturbances that no SNR removes, such as ICI and ISI. It leaves out
+    /// those that the rating computes for each channel.
     pub floor: f64,
     pub modulation: Modulation,
     /// Information bits in each resource element.
     pub bits_per_re: f64,
-    /// The energy of all links over the gain that one stream gets from them.
+    /// The channel's energy, summed over all pairs of antennas, over the gain of one MIMO layer.
     pub energy_per_gain: f64,
 }
 
@@ -67,18 +69,19 @@ impl LayerBudget {
         self.bits_per_re / self.modulation.order() as f64
     }
 
-    /// A flat channel with this energy is surely too weak.
+    /// The energy of a flat channel that lies 3 dB below Shannon's limit, and surely loses its
+    /// block.
     pub(super) fn hopeless_energy(&self) -> f64 {
         let least_sinr = libm::exp2(self.bits_per_re) - 1.0;
         least_sinr * (self.noise + self.floor) / self.signal / 2.0 * self.energy_per_gain
     }
 }
 
-/// Resource elements that stand for all of a layer. Their subcarriers count from the first that is
-/// simulated.
+/// A sample of a layer's resource elements, at which its channel is rated. Their subcarriers count
+/// from the first that is simulated.
 pub struct Probes {
     pub elements: Vec<Element>,
-    /// They fall into so many equal groups, one after another, each in its own part of the symbols.
+    /// The number of equal groups in `elements`. Each group samples its own stretch of the symbols.
     pub groups: usize,
 }
 
@@ -87,7 +90,7 @@ impl Probes {
     /// the worst loses the block, so each gets a group, up to a few.
     pub fn new(layer: &Prbs, simulated: &Prbs, symbols: usize, code_blocks: usize) -> Self {
         const MAX_GROUPS: usize = 4;
-        // Steps of this share of a whole fill it most evenly.
+        // Multiples of this, modulo 1, are a low-discrepancy sequence: they spread evenly.
         const GOLDEN_SECTION: f64 = 0.618_034;
         let (all, groups) = (layer.subcarriers(), code_blocks.min(symbols).clamp(1, MAX_GROUPS));
         let count = (2 * all.len() / 3).clamp(24, if groups == 1 { 96 } else { 72 });
@@ -100,19 +103,19 @@ impl Probes {
         Self { elements: (0..groups * count).map(probe).collect(), groups }
     }
 
-    /// Those of the first group.
+    /// The subcarriers of the first group. All groups have the same.
     pub fn subcarriers(&self) -> Vec<usize> {
         let group = &self.elements[..self.elements.len() / self.groups];
         group.iter().map(|&(_, subcarrier)| subcarrier).collect()
     }
 }
 
-/// The two free constants of a rating, which a pilot run fits.
+/// The two free constants of the [`Eesm`], which a pilot run fits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Shape {
     /// A factor on the rule of thumb for beta.
     pub(super) beta: f64,
-    /// How much the estimator's bias hurts, beside noise of the same power.
+    /// A factor on the power of the estimator's bias, before it is added to the noise.
     pub(super) bias: f64,
 }
 
@@ -142,8 +145,9 @@ impl Eesm {
         }
     }
 
-    /// How far a flat channel of this gain lies past the waterfall's edge, in its widths. Under
-    /// another layer that has a limit, which the quality hides: the SINR stops rising.
+    /// How many widths a flat channel of this gain lies past the waterfall's edge, measured in
+    /// `ln(SINR)`. Under another layer `SINR = S / (I + N)` saturates, so this margin has a limit,
+    /// while the one in [quality](Self::quality) has none.
     pub(super) fn true_margin(&self, gain: f64, waterfall: Waterfall) -> f64 {
         let saturation = f64::from(self.interference / self.scale);
         let headroom = |snr: f64| 1.0 / (1.0 + saturation * snr);
@@ -166,8 +170,9 @@ impl Eesm {
         exp2(exponent.at_least(lanes.splat(-100.0)))
     }
 
-    /// From the `sum` of so many terms: the logarithm of the SNR, over beta, of a flat channel that
-    /// is as good. Unlike the SINR, it keeps rising under another layer.
+    /// A channel's quality, from the `sum` of so many [terms](Self::term): `ln(SNR / beta)` of the
+    /// flat channel that has the same effective SINR. Unlike the SINR, it keeps rising under
+    /// another layer.
     #[inline(always)]
     pub fn quality<L: Lanes>(&self, lanes: L, sum: L::Real, terms: usize) -> L::Real {
         // Keeps rounding from taking a logarithm's argument to zero.
@@ -181,10 +186,11 @@ impl Eesm {
 /// Rates a channel by the [`Eesm`] of its worst group of probes, after maximum ratio combining.
 pub struct EffectiveSinr {
     path: VectorPath,
-    /// For each probed resource element, what each coefficient of an antenna adds to its gain.
+    /// For each probe, the weights `a` that give an antenna's response `sum a c` from its
+    /// coefficients.
     probes: Vec<Vec<Complex32>>,
     groups: usize,
-    /// By probe. Empty if the channel is known.
+    /// The estimator's error at each probe. Empty under perfect CSI.
     errors: Vec<EstimationError>,
     correlation: AntennaCorrelation,
     correlated: Vec<IqRow>,
@@ -193,7 +199,7 @@ pub struct EffectiveSinr {
 }
 
 impl EffectiveSinr {
-    /// `errors` has the estimator's at each probe, or is empty.
+    /// `errors` has the estimator's error at each probe, or is empty under perfect CSI.
     pub fn new(
         fading: &Fading,
         correlation: AntennaCorrelation,

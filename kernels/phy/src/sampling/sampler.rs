@@ -1,24 +1,28 @@
-//! Chooses the trials of one cause that are decoded, and weights them.
+//! Russian roulette: chooses the trials of one cause that are decoded, and weights them.
+//!
+//! A channel that lies `x` widths past the waterfall's edge should get the weight
+//! `w = min(level exp(x / RISE_WIDTHS), max_weight)`. It is decoded with the probability
+//! `r = min(1, p / (q w))`, so that its weight `p / (q r)` is the larger of `w` and `p / q`.
 
 use std::f32::consts::LOG2_E;
 
 use super::cause::LayerMetrics;
 use super::floor::Floor;
-use super::plan::{PORTIONS, Steering};
+use super::plan::{CausePlan, PORTIONS};
 use super::proposal::{MAX_RATIO, Proposal};
 use super::rating::Eesm;
 use crate::lanes::{IqRow, Lanes, Real, Row, exp2, on_lanes};
 use crate::simd::{LANES, VectorPath, lanes_of};
 use crate::trials::Batch;
 
-/// Beyond the waterfall's edge, a trial's weight rises by e over so many widths. With 2 it would go
-/// as one over the root of the chance of a loss, which is best if the waterfall is exact. A fit
+/// The weight rises by a factor of e over so many widths. If the chance `f` of a loss were exactly
+/// `exp(-x)`, 2 would be best, since it gives `w ~ 1 / sqrt(f)`. It is a little more, because a fit
 /// that is too narrow costs far more than one that is too wide.
 pub(super) const RISE_WIDTHS: f64 = 2.3;
 
 pub(super) struct Sampler {
     path: VectorPath,
-    steering: Steering,
+    plan: CausePlan,
     metrics: LayerMetrics,
     proposal: Proposal,
     /// The channels of the last batch that was drawn.
@@ -32,15 +36,15 @@ pub(super) struct Sampler {
 impl Sampler {
     /// A trial's channel has so many `coefficients`.
     pub(super) fn new(
-        steering: Steering,
+        plan: CausePlan,
         metrics: LayerMetrics,
         coefficients: usize,
         path: VectorPath,
     ) -> Self {
         Self {
             path,
-            steering,
-            proposal: Proposal::around(&metrics, steering.target, coefficients, path),
+            plan,
+            proposal: Proposal::around(&metrics, plan.target, coefficients, path),
             metrics,
             drawn: vec![IqRow::default(); coefficients],
             packed: vec![IqRow::default(); coefficients],
@@ -84,13 +88,13 @@ impl Sampler {
     fn weights(&mut self, key: &[u8; 32], batch: Batch) -> [Option<f64>; LANES] {
         const WORDS: f64 = (1u64 << 32) as f64;
         let trials = &batch.trials;
-        let Steering { portions, shape, waterfall, log_level, missed_bler, .. } = self.steering;
+        let CausePlan { portions, shape, waterfall, log_level, missed_bler, .. } = self.plan;
         let draws = self.proposal.draw(&self.metrics, key, trials, &mut self.drawn);
         let LayerMetrics { rating, budget, max_weight, .. } = &mut self.metrics;
         let qualities = rating.quality(&Eesm::new(*budget, shape), key, trials, &self.drawn);
         let log_ratios = self.proposal.log_ratios(&draws.powers, rating.gains());
 
-        // A trial stands in for those that look for another cause, too.
+        // Only some of the trials look for this cause, so each counts for more.
         let boost = PORTIONS as f64 / portions as f64;
         let log_boost = libm::log(boost);
         // A little under the limit, so that rounding cannot take a weight past it.
@@ -110,14 +114,16 @@ impl Sampler {
             lanes.store(chance(lanes, wanted.at_least(log_ratio) - log_limit), &mut weights);
         });
         for lane in lanes_of(batch.lanes).filter(|&it| f64::from(margins.0[it]) > onset) {
-            // A floor error here has the chance `f r` and the weight `w = p / (q r)`. So it adds
-            // `f p / q` to the sum of the weights on average, and `w` times that to their squares.
+            // With the floor's chance `f` of a loss, a trial gives an error of weight
+            // `w = p / (q r)` with the chance `f r`. On average that adds `f p / q` to the sum of
+            // the weights, and `w` times as much to the sum of their squares.
             let score = f64::from(floor_scores.0[lane]);
             let weight = f64::from(weights.0[lane]) * *max_weight;
             self.assumed_floor[0] += score;
             self.assumed_floor[1] += score * weight;
         }
-        // Only the mixture's ordinary draws reach its blind spots.
+        // Only the mixture's untilted shares reach its blind spots, so errors there have the
+        // largest ratio.
         let missed = missed_bler * boost * f64::from(batch.lanes.count_ones());
         self.assumed_floor[0] += missed;
         self.assumed_floor[1] += missed * MAX_RATIO * boost;
@@ -131,7 +137,7 @@ impl Sampler {
     }
 }
 
-/// From its logarithm, and at most 1.
+/// `min(exp(log), 1)`.
 #[inline(always)]
 fn chance<L: Lanes>(lanes: L, log: L::Real) -> L::Real {
     exp2((log * LOG2_E).at_most(lanes.splat(0.0)).at_least(lanes.splat(-100.0)))

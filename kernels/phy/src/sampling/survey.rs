@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::cause::{Cause, SampledLink};
-use super::forecast::{Aim, LEAST_LOG_BLER, LOSS_COST};
-use super::pilot_run::{Findings, STEP_DB, STEPS_DOWN, STEPS_UP, pilot_run};
-use super::plan::{PORTIONS, Plan, Steering};
+use super::forecast::{LEAST_LOG_BLER, LOSS_COST, Tuning};
+use super::pilot_run::{CauseSurvey, STEP_DB, STEPS_DOWN, STEPS_UP, pilot_run};
+use super::plan::{CausePlan, PORTIONS, Plan};
 use super::proposal::Target;
 use super::rating::Shape;
 use super::tilt::Tilt;
@@ -14,22 +14,22 @@ use crate::simd::VectorPath;
 
 /// A pilot run stays short where the BLER is above this, since plain sampling will be used.
 const COMMON_BLER: f64 = 0.5;
-/// A cancelled layer that is lost less often than this, beside the block's own losses, is taken to
-/// be known. Blocks that fail in both ways then count twice, which adds at most this share.
+/// If the cancelled layer's BLER is below this share of the block's own, SIC is genie-aided. Blocks
+/// that fail in both ways then count twice, which adds at most this share.
 const NEGLIGIBLE_SHARE: f64 = 1e-3;
-/// The same for the first, rough forecast of a pilot run.
+/// Below this share, the cancelled layer's pilot run stops after its first, rough forecast.
 const SURELY_NEGLIGIBLE_SHARE: f64 = 1e-6;
-/// Importance sampling is used where it is forecast to be so many times as cheap. Forecasts are a
-/// little too hopeful, and weighted intervals are a little wider.
+/// Importance sampling is used where it is forecast to be so many times as fast. Forecasts are a
+/// little too hopeful, and weighted confidence intervals are a little wider.
 const LEAST_GAIN: f64 = 2.0;
-/// Nor is it used where a short run would miss more than this share of what it finds,
+/// It is not used where a short run would miss more than this share of the BLER that it finds.
 const MAX_MISSED_SHARE: f64 = 0.1;
-/// unless errors are too rare for plain sampling. Then a wide interval is better than none.
+/// Below this BLER plain sampling is too slow, so a run may miss more, and get a wide interval.
 const RARE_BLER: f64 = 1e-4;
 const MAX_MISSED_SHARE_IF_RARE: f64 = 0.5;
-/// Any run may miss its heaviest error, which is about this share, and its interval covers that.
+/// Any run may miss its heaviest error, about this share of the BLER. Its interval covers that.
 const USUAL_MISSED_SHARE: f64 = 0.04;
-/// The interval is widened by the rest, times this for the error of its estimate.
+/// The interval is widened by the missed BLER beyond that, times this safety factor.
 const MISSED_MARGIN: f64 = 1.5;
 
 /// Forecasts and plans for the SNRs around that of a pilot run, which are given as offsets from it.
@@ -37,15 +37,15 @@ const MISSED_MARGIN: f64 = 1.5;
 pub struct Survey {
     /// A guess at the CPU time of one plain trial.
     plain_seconds: f64,
-    /// Of the block's own cause, and then of the cancelled layer. Empty if a pilot run found no
+    /// The block's own cause, and then the cancelled layer. Empty if a pilot run found no
     /// waterfall.
-    causes: Vec<Findings>,
+    causes: Vec<CauseSurvey>,
 }
 
 impl Survey {
-    /// Its forecasts and plans are best within this offset,
+    /// Its forecasts and plans are best within this offset.
     pub const NEAR_DB: f64 = STEP_DB;
-    /// and its plans are still good up to this one.
+    /// Its plans are still good up to this offset.
     pub const REACH_DB: f64 = 1.5 * STEP_DB;
 
     /// Makes the pilot runs. What they find depends only on the link and `key`.
@@ -83,33 +83,33 @@ impl Survey {
     /// `None` where plain sampling is about as good.
     pub fn plan(&self, offset_db: f64) -> Option<Plan> {
         let offset_db = offset_db.clamp(-Self::REACH_DB, Self::REACH_DB);
-        let part = |cause, findings: &Findings| Part::new(cause, findings, offset_db);
+        let part = |cause, survey: &CauseSurvey| Part::new(cause, survey, offset_db);
         let parts = match &self.causes[..] {
             [own] => vec![part(Cause::OwnAlone, own)],
             [own, cancelled] => {
                 let (mut own, mut other) =
                     (part(Cause::OwnAlone, own), part(Cause::Cancelled, cancelled));
                 if other.bler > NEGLIGIBLE_SHARE * own.bler {
-                    own.steering.cause = Cause::Own;
+                    own.plan.cause = Cause::Own;
                     own.draw_seconds += other.draw_seconds;
                     own.trial_seconds = self.plain_seconds;
                 }
-                share_out(&mut own, &mut other);
+                neyman_allocation(&mut own, &mut other);
                 vec![own, other]
             }
             _ => return None,
         };
         let bler = self.bler(offset_db);
         let most = if bler < RARE_BLER { MAX_MISSED_SHARE_IF_RARE } else { MAX_MISSED_SHARE };
-        if parts.iter().map(|it| it.bler * it.aim.missed).sum::<f64>() > most * bler {
+        if parts.iter().map(|it| it.bler * it.tuning.missed).sum::<f64>() > most * bler {
             return None;
         }
         let seconds_per_trial = parts.iter().map(|it| it.share() * it.seconds()).sum();
         let variance =
-            |it: &Part| it.aim.variance * (it.bler / bler) * (it.bler / bler) / it.share();
+            |it: &Part| it.tuning.variance * (it.bler / bler) * (it.bler / bler) / it.share();
         let trials_per_error: f64 = parts.iter().map(variance).sum();
         let plain = self.plain_seconds * (1.0 + (LOSS_COST - 1.0) * bler) * (1.0 - bler) / bler;
-        let causes = parts.iter().map(|it| it.steering).collect();
+        let causes = parts.iter().map(|it| it.plan).collect();
         let plan = Plan { seconds_per_trial, trials_per_error, causes };
         let gains = plain >= LEAST_GAIN * (trials_per_error - 1.0) * seconds_per_trial;
         Plan::from_numbers(&plan.to_numbers()).filter(|_| gains)
@@ -121,14 +121,8 @@ impl Survey {
             numbers.extend([it.shape.beta, it.shape.bias, it.waterfall.edge, it.waterfall.width]);
             numbers.extend([it.draw_seconds, it.trial_seconds]);
             numbers.extend([it.steps_down, it.log_blers.len()].map(|count| count as f64));
-            for Aim {
-                target: Target { tilt, worst_gain, notched },
-                level,
-                variance,
-                effort,
-                missed,
-            } in it.aims
-            {
+            for Tuning { target, level, variance, effort, missed } in it.tunings {
+                let Target { tilt, worst_gain, notched } = target;
                 numbers.extend([tilt.fade, tilt.error, worst_gain, notched].map(f64::from));
                 numbers.extend([level, variance, effort, missed]);
             }
@@ -145,22 +139,23 @@ impl Survey {
         while !rest.is_empty() && causes.len() < 2 {
             let (&[beta, bias, edge, width, draw_seconds, trial_seconds, down, count], after) =
                 rest.split_first_chunk()?;
-            let (aims, after) = after.split_first_chunk::<24>()?;
+            let (tunings, after) = after.split_first_chunk::<24>()?;
             let (log_blers, after) = after.split_at_checked(count as usize)?;
-            let (steps_down, aims) = (down as usize, aims.as_chunks().0);
+            let (steps_down, tunings) = (down as usize, tunings.as_chunks().0);
             let steps_up = log_blers.len().checked_sub(steps_down)?.checked_sub(1)?;
             if !(1..=STEPS_DOWN).contains(&steps_down) || !(1..=STEPS_UP).contains(&steps_up) {
                 return None;
             }
-            let aim = |[fade, error, gain, notched, level, variance, effort, missed]: [f64; 8]| {
+            let tuning = |numbers: [f64; 8]| {
+                let [fade, error, gain, notched, level, variance, effort, missed] = numbers;
                 let tilt = Tilt { fade: fade as f32, error: error as f32 };
                 let target = Target { tilt, worst_gain: gain as f32, notched: notched as f32 };
-                Aim { target, level, variance, effort, missed: missed.max(0.0) }
+                Tuning { target, level, variance, effort, missed: missed.max(0.0) }
             };
-            causes.push(Findings {
+            causes.push(CauseSurvey {
                 shape: Shape { beta, bias },
                 waterfall: Waterfall { edge, width },
-                aims: std::array::from_fn(|near| aim(aims[near])),
+                tunings: std::array::from_fn(|near| tuning(tunings[near])),
                 log_blers: log_blers.iter().map(|it| it.clamp(LEAST_LOG_BLER, 0.0)).collect(),
                 steps_down,
                 draw_seconds,
@@ -173,8 +168,9 @@ impl Survey {
     }
 }
 
-impl Findings {
-    /// From the parabola through the nearest three forecasts. Past the ends it follows a line.
+impl CauseSurvey {
+    /// Interpolates by the parabola through the nearest three forecasts, and extrapolates by a
+    /// line.
     fn log_bler(&self, offset_db: f64) -> f64 {
         let place = offset_db / STEP_DB + self.steps_down as f64;
         let middle = (place.round() as usize).clamp(1, self.log_blers.len() - 2);
@@ -185,11 +181,11 @@ impl Findings {
         log_bler.clamp(LEAST_LOG_BLER, 0.0)
     }
 
-    fn aim(&self, offset_db: f64) -> Aim {
-        let (from, to) = (self.aims[1], self.aims[if offset_db < 0.0 { 0 } else { 2 }]);
+    fn tuning_at(&self, offset_db: f64) -> Tuning {
+        let (from, to) = (self.tunings[1], self.tunings[if offset_db < 0.0 { 0 } else { 2 }]);
         let along = offset_db.abs() / STEP_DB;
         let part = |from: f32, to: f32| from + (to - from) * along as f32;
-        // These can change many times over in one step.
+        // Geometric interpolation, for values that can change by a large factor in one step.
         let between = |from: f64, to: f64| from * libm::pow(to / from, along);
         let (near, far) = (from.target, to.target);
         let tilt = Tilt {
@@ -198,7 +194,7 @@ impl Findings {
         };
         let worst_gain = between(near.worst_gain.into(), far.worst_gain.into()) as f32;
         let notched = if offset_db.abs() <= STEP_DB / 2.0 { near.notched } else { far.notched };
-        Aim {
+        Tuning {
             target: Target { tilt, worst_gain, notched },
             level: between(from.level, to.level),
             variance: between(from.variance, to.variance),
@@ -210,50 +206,50 @@ impl Findings {
 
 /// One cause at one SNR.
 struct Part {
-    steering: Steering,
+    plan: CausePlan,
     bler: f64,
-    aim: Aim,
+    tuning: Tuning,
     draw_seconds: f64,
     trial_seconds: f64,
 }
 
 impl Part {
-    fn new(cause: Cause, findings: &Findings, offset_db: f64) -> Self {
-        let Findings { shape, waterfall, draw_seconds, trial_seconds, .. } = *findings;
-        let (aim, log_bler) = (findings.aim(offset_db), findings.log_bler(offset_db));
-        let log_level = log_bler + libm::log(aim.level);
+    fn new(cause: Cause, survey: &CauseSurvey, offset_db: f64) -> Self {
+        let CauseSurvey { shape, waterfall, draw_seconds, trial_seconds, .. } = *survey;
+        let (tuning, log_bler) = (survey.tuning_at(offset_db), survey.log_bler(offset_db));
+        let log_level = log_bler + libm::log(tuning.level);
         let missed_bler =
-            libm::exp(log_bler) * MISSED_MARGIN * (aim.missed - USUAL_MISSED_SHARE).max(0.0);
-        let steering = Steering {
+            libm::exp(log_bler) * MISSED_MARGIN * (tuning.missed - USUAL_MISSED_SHARE).max(0.0);
+        let plan = CausePlan {
             cause,
             portions: PORTIONS,
-            target: aim.target,
+            target: tuning.target,
             shape,
             waterfall,
             log_level,
             missed_bler,
         };
-        Self { steering, bler: libm::exp(log_bler), aim, draw_seconds, trial_seconds }
+        Self { plan, bler: libm::exp(log_bler), tuning, draw_seconds, trial_seconds }
     }
 
     fn share(&self) -> f64 {
-        self.steering.portions as f64 / PORTIONS as f64
+        self.plan.portions as f64 / PORTIONS as f64
     }
 
     fn seconds(&self) -> f64 {
-        self.draw_seconds + self.aim.effort * self.trial_seconds
+        self.draw_seconds + self.tuning.effort * self.trial_seconds
     }
 }
 
-/// Gives each cause trials by its standard deviation over the root of its cost (Neyman's rule).
-fn share_out(own: &mut Part, other: &mut Part) {
-    let claim = |part: &Part| part.bler * (part.aim.variance / part.seconds()).sqrt();
+/// Shares the trials in proportion to each cause's `standard deviation / sqrt(cost)`.
+fn neyman_allocation(own: &mut Part, other: &mut Part) {
+    let claim = |part: &Part| part.bler * (part.tuning.variance / part.seconds()).sqrt();
     let portions = PORTIONS as f64 * claim(other) / (claim(own) + claim(other));
-    other.steering.portions = (portions.round() as u64).clamp(1, PORTIONS - 1);
-    own.steering.portions = PORTIONS - other.steering.portions;
-    // Both causes' errors weigh alike. Light errors of a minor cause would cost time, and would
-    // look like a sure result before the main cause has shown any.
-    let level = |part: &Part| part.steering.log_level - libm::log(part.share());
+    other.plan.portions = (portions.round() as u64).clamp(1, PORTIONS - 1);
+    own.plan.portions = PORTIONS - other.plan.portions;
+    // Both causes take the main one's level, so that their errors weigh alike. Light errors of the
+    // minor one would cost time, and would narrow the interval before the main one has shown any.
+    let level = |part: &Part| part.plan.log_level - libm::log(part.share());
     let log_level = level(if own.bler >= other.bler { own } else { other });
-    (own.steering.log_level, other.steering.log_level) = (log_level, log_level);
+    (own.plan.log_level, other.plan.log_level) = (log_level, log_level);
 }

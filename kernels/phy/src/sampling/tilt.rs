@@ -1,4 +1,4 @@
-//! The tilt that makes fades, and channels that the estimator cannot follow, common.
+//! Exponential tilting, which makes fades common, and channels that the estimator cannot follow.
 //!
 //! Along orthogonal directions of the coefficients, a channel is a set of Gaussians `y` of unit
 //! power. Its energy on a layer is `A = sum a |y|^2`, and the estimator's error is about
@@ -80,7 +80,7 @@ impl Directions {
             };
             let modes = match fills {
                 true => effects.iter().enumerate().map(alone).collect(),
-                false => principal_mixtures(&effects),
+                false => principal_components(&effects),
             };
             for (power, mixture) in modes {
                 for across in antenna_modes.iter().filter(|it| it.value * power > LEAST_POWER) {
@@ -117,7 +117,8 @@ impl Directions {
         self.all.len()
     }
 
-    /// Each direction's powers, and the reciprocal of the factor on its variance.
+    /// Each direction's `a` and `b`, and its precision `1 + fade a - error b`, the inverse of its
+    /// variance.
     fn precisions(&self, fade: f64, error: f64) -> impl Iterator<Item = (Powers, f64)> {
         self.all.iter().map(move |Direction { powers, .. }| {
             let (a, b) = (f64::from(powers.energy), f64::from(powers.error));
@@ -134,7 +135,7 @@ impl Directions {
         self.precisions(tilt.fade.into(), tilt.error.into()).fold(Powers::default(), add)
     }
 
-    /// The same tilt, with only as much of its error part as leaves every variance in bounds.
+    /// The same tilt, with `error` lowered until no precision is below [`LEAST_PRECISION`].
     pub(super) fn bounded(&self, tilt: Tilt) -> Tilt {
         let most =
             |(powers, precision): (Powers, f64)| (precision - LEAST_PRECISION) / powers.error;
@@ -142,7 +143,8 @@ impl Directions {
         Tilt { error: f64::from(tilt.error).min(limit) as f32, ..tilt }
     }
 
-    /// The tilt with this `error` part that lowers the mean energy to `energy`, if it is higher.
+    /// Solves `mean(A) = energy` for `fade`, at this `error`. `fade` is never negative, and keeps
+    /// every precision above [`LEAST_PRECISION`].
     pub(super) fn with_energy(&self, energy: f64, error: f32) -> Tilt {
         let error = f64::from(error);
         let least =
@@ -162,16 +164,17 @@ impl Directions {
         Tilt { fade: fade as f32, error: error as f32 }
     }
 
-    /// The tilt whose channels have these means. Among all tilts it is the closest to any set of
-    /// channels with those means (the cross-entropy method).
+    /// The tilt under which `A` and `B` have the `wanted` means. Of all tilts it is the closest, in
+    /// Kullback-Leibler divergence, to any set of channels with those means (the cross-entropy
+    /// method).
     pub(super) fn matching(&self, wanted: Powers) -> Tilt {
         let mut tilt = self.with_energy(wanted.energy, 0.0);
         let largest = self.all.iter().map(|it| it.powers.error).fold(0.0, f32::max);
         if largest == 0.0 || self.mean(tilt).error >= wanted.error {
             return tilt;
         }
-        // A large error part needs a fade that keeps the weakest modes in bounds. That fade must
-        // not take the energy far below what is wanted.
+        // Bisects for `error`. A large one needs a `fade` that keeps the precisions positive, and
+        // that must not take the energy far below what is wanted.
         let least_energy = 0.9 * self.mean(tilt).energy;
         let mut step = 4.0 / largest;
         for _ in 0..10 {
@@ -185,7 +188,7 @@ impl Directions {
         tilt
     }
 
-    /// The logarithm of the tilted density over the true one, at a channel of zeros.
+    /// `ln Z = sum ln(precision)`. The tilt multiplies the density by `Z exp(-fade A + error B)`.
     pub(super) fn log_normaliser(&self, tilt: Tilt) -> f64 {
         let precisions = self.precisions(tilt.fade.into(), tilt.error.into());
         precisions.map(|(_, precision)| libm::log(precision)).sum()
@@ -243,14 +246,15 @@ impl Direction {
     }
 }
 
-/// The orthogonal mixtures of some functions whose powers simply add up, each with that power.
-fn principal_mixtures(functions: &[Vec<Complex64>]) -> Vec<(f64, Vec<(usize, Complex64)>)> {
+/// Principal components: the eigenvalues and eigenvectors of the `functions`' Gram matrix.
+fn principal_components(functions: &[Vec<Complex64>]) -> Vec<(f64, Vec<(usize, Complex64)>)> {
     let real = |part: usize| {
         let turned =
             functions[part / 2].iter().map(|it| it * [Complex64::ONE, Complex64::I][part % 2]);
         turned.flat_map(|value| [value.re, value.im]).collect()
     };
-    // The real problem finds each mixture twice, a quarter turn apart.
+    // As a real problem of twice the size, it has each eigenvector twice: as `v` and as `j v`.
+    // Gram-Schmidt drops the second.
     let mut found: Vec<(f64, Vec<Complex64>)> = Vec::new();
     for pair in gram_eigenpairs(&(0..2 * functions.len()).map(real).collect::<Vec<_>>()) {
         let mut new: Vec<_> =

@@ -5,13 +5,13 @@ use super::dematching::Dematcher;
 use super::regrouping::{Batches, Regrouper};
 use super::settings::{DecoderSettings, Width};
 use crate::coding::format::TransportFormat;
-use crate::coding::turbo::{ByteDecoder, SoftBits, TurboDecoder, WordDecoder};
+use crate::coding::turbo::{ByteBcjr, SoftBits, TurboDecoder, WordBcjr};
 use bmust_phy::simd::{LaneMask, LlrRow, VectorPath};
 
 /// The decoders of one width or the other.
 pub(super) enum BlockDecoder {
-    Bytes(Decoders<ByteDecoder>),
-    Words(Decoders<WordDecoder>),
+    Bytes(Decoders<ByteBcjr>),
+    Words(Decoders<WordBcjr>),
 }
 
 pub(super) struct Decoders<Turbo: TurboDecoder> {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::coding::turbo::{ByteDecoder, SoftBits, TurboDecoder, WordDecoder};
+use crate::coding::turbo::{ByteBcjr, SoftBits, TurboDecoder, WordBcjr};
 use crate::coding::*;
 use bmust_phy::demapper::FINE_LLR_LIMIT;
 use bmust_phy::modulation::Modulation;
@@ -137,8 +137,8 @@ fn the_extremes_of_sixteen_bits_decode_alike_on_every_path() {
 
 #[test]
 fn saturated_inputs_give_the_same_decisions_on_every_path() {
-    assert_saturation_is_alike::<ByteDecoder>();
-    assert_saturation_is_alike::<WordDecoder>();
+    assert_saturation_is_alike::<ByteBcjr>();
+    assert_saturation_is_alike::<WordBcjr>();
 }
 
 fn assert_saturation_is_alike<Turbo: TurboDecoder>() {

@@ -9,7 +9,7 @@ use crate::coding::turbo::code::STATES;
 use crate::coding::turbo::interface::TurboDecoder;
 use crate::coding::turbo::scaling::Scaling;
 
-pub(crate) struct ByteDecoder {
+pub(crate) struct ByteBcjr {
     path: VectorPath,
     scaling: Scaling,
     /// For each constituent decoder, the [place](Folded::place) that the bit of each of its steps
@@ -24,7 +24,7 @@ pub(crate) struct ByteDecoder {
     kept: Vec<vector::Kept>,
 }
 
-impl TurboDecoder for ByteDecoder {
+impl TurboDecoder for ByteBcjr {
     type State = DecoderState;
 
     fn new(interleaver: &[u16], extrinsic_scaling: f64, path: VectorPath) -> Self {
@@ -77,15 +77,15 @@ impl TurboDecoder for ByteDecoder {
             decisions: &mut self.folded_decisions,
         };
         match self.path.level() {
-            None => plain::run(pass, &mut self.plain_metrics),
-            Some(level) => dispatch!(level, simd => vector::run(simd, pass, &mut self.kept)),
+            None => plain::bcjr(pass, &mut self.plain_metrics),
+            Some(level) => dispatch!(level, simd => vector::bcjr(simd, pass, &mut self.kept)),
         }
         self.unfold_decisions(constituent);
         &self.decisions
     }
 }
 
-impl ByteDecoder {
+impl ByteBcjr {
     fn unfold_decisions(&mut self, constituent: usize) {
         let (folded, decisions) = (&self.folded_decisions[..], &mut self.decisions[..]);
         if constituent == 0 {

@@ -7,4 +7,4 @@ mod plain;
 mod state;
 mod vector;
 
-pub(crate) use decoder::ByteDecoder;
+pub(crate) use decoder::ByteBcjr;

@@ -1,4 +1,4 @@
-//! Max-log-MAP as it is written in the books, one lane at a time and over the whole trellis.
+//! BCJR (max-log-MAP) as in the books, one lane at a time and over the whole trellis.
 
 use super::fixed_point::{IMPOSSIBLE, NORMALISED, saturate};
 use super::state::Pass;
@@ -52,7 +52,7 @@ fn forward(alpha: &Metrics, beta: &Metrics, soft: [i8; 2]) -> (Metrics, i8) {
     (next_alpha, saturate(i16::from(best_path[1]) - i16::from(best_path[0])))
 }
 
-pub(super) fn run(pass: Pass<'_>, betas: &mut Vec<Metrics>) {
+pub(super) fn bcjr(pass: Pass<'_>, betas: &mut Vec<Metrics>) {
     let Pass { informed, parity, tail, scaling, extrinsic, decisions } = pass;
     let mut terminal = [IMPOSSIBLE; STATES];
     terminal[0] = 0;

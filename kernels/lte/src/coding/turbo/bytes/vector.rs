@@ -1,4 +1,4 @@
-//! Max-log-MAP on 16 code blocks, from both ends of the trellis at once.
+//! BCJR (max-log-MAP) on 16 code blocks, from both ends of the trellis at once.
 //!
 //! The two generators are each other's mirror images. So the trellis read backwards is the same
 //! trellis, with the systematic and parity bits exchanged and the bits of each state reversed. One
@@ -113,7 +113,7 @@ fn extrinsic<S: Simd>(simd: S, outer: &Metrics<S>, inner: &Metrics<S>, step: &St
 }
 
 #[inline(always)]
-pub(super) fn run<S: Simd>(simd: S, pass: Pass<'_>, kept: &mut Vec<Kept>) {
+pub(super) fn bcjr<S: Simd>(simd: S, pass: Pass<'_>, kept: &mut Vec<Kept>) {
     kept.resize(pass.parity.pairs().len(), Kept::default());
     let met = inward_sweep(simd, &pass, kept);
     let mut turned = met;

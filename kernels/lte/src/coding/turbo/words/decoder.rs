@@ -8,7 +8,7 @@ use crate::coding::turbo::code::STATES;
 use crate::coding::turbo::interface::TurboDecoder;
 use crate::coding::turbo::scaling::Scaling;
 
-pub(crate) struct WordDecoder {
+pub(crate) struct WordBcjr {
     path: VectorPath,
     scaling: Scaling,
     orders: [Vec<u16>; 2],
@@ -17,7 +17,7 @@ pub(crate) struct WordDecoder {
     checkpoints: Vec<[LlrRow; STATES]>,
 }
 
-impl TurboDecoder for WordDecoder {
+impl TurboDecoder for WordBcjr {
     type State = DecoderState;
 
     fn new(interleaver: &[u16], extrinsic_scaling: f64, path: VectorPath) -> Self {
@@ -41,8 +41,10 @@ impl TurboDecoder for WordDecoder {
             decisions: &mut self.decisions,
         };
         match self.path.level() {
-            None => plain::run(pass, &mut self.plain_metrics),
-            Some(level) => dispatch!(level, simd => vector::run(simd, pass, &mut self.checkpoints)),
+            None => plain::bcjr(pass, &mut self.plain_metrics),
+            Some(level) => {
+                dispatch!(level, simd => vector::bcjr(simd, pass, &mut self.checkpoints))
+            }
         }
         &self.decisions
     }

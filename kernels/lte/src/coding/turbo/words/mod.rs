@@ -6,4 +6,4 @@ mod plain;
 mod state;
 mod vector;
 
-pub(crate) use decoder::WordDecoder;
+pub(crate) use decoder::WordBcjr;

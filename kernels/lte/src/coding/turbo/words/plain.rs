@@ -1,4 +1,4 @@
-//! Max-log-MAP as it is written in the books, one lane at a time and over the whole trellis.
+//! BCJR (max-log-MAP) as in the books, one lane at a time and over the whole trellis.
 
 use super::fixed_point::{EXTRINSIC_LIMIT, IMPOSSIBLE, NORMALISED};
 use super::state::Pass;
@@ -42,7 +42,7 @@ fn forward(alpha: &Metrics, beta: &Metrics, llrs: [i16; 2]) -> (Metrics, i16) {
     (next_alpha, best_path[0].saturating_sub(best_path[1]))
 }
 
-pub(super) fn run(pass: Pass<'_>, betas: &mut Vec<Metrics>) {
+pub(super) fn bcjr(pass: Pass<'_>, betas: &mut Vec<Metrics>) {
     let Pass { systematic, order, parity, tail, scaling, decisions } = pass;
     let mut terminal = [IMPOSSIBLE; STATES];
     terminal[0] = 0;

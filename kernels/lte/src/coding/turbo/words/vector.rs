@@ -1,4 +1,4 @@
-//! Max-log-MAP on 16 lanes of 16 bits.
+//! BCJR (max-log-MAP) on 16 lanes of 16 bits.
 //!
 //! Storing β for every step would take 1.5 MB at K = 6144. So the backward sweep keeps it only
 //! once a stretch, and the forward sweep computes each stretch's β again from there. Unlike a
@@ -83,7 +83,7 @@ fn forward<S: Simd>(
 }
 
 #[inline(always)]
-pub(super) fn run<S: Simd>(simd: S, pass: Pass<'_>, checkpoints: &mut Vec<[LlrRow; STATES]>) {
+pub(super) fn bcjr<S: Simd>(simd: S, pass: Pass<'_>, checkpoints: &mut Vec<[LlrRow; STATES]>) {
     checkpoints.resize(pass.order.len().div_ceil(STRETCH), Default::default());
     let mut terminal = [i16x16::splat(simd, IMPOSSIBLE); STATES];
     terminal[0] = i16x16::splat(simd, 0);

@@ -1,8 +1,9 @@
-//! One fading process, met at several times.
+//! Correlates the fading of the subframes of one trial, which may lie far apart. Each is a visit.
 //!
 //! A block that is spread over half a second would need dozens of time modes on every subcarrier.
-//! Here each visit keeps the few modes of one short grid, and their coefficients correlate from
-//! visit to visit as the Jakes spectrum demands.
+//! Here each visit keeps the few modes of one short grid. Their coefficients are `L w`, for
+//! independent draws `w` and the Cholesky factor `L` of the covariance that the Jakes spectrum
+//! gives.
 
 use num_complex::Complex64;
 
@@ -14,7 +15,7 @@ use crate::math::phasor;
 use crate::simd::VectorPath;
 
 /// Turns independent draws into the coefficients of each visit.
-pub(crate) struct Revisits {
+pub(crate) struct TimeCorrelation {
     /// When each visit starts.
     pub(crate) starts_s: Vec<f64>,
     /// By visit, antenna, time mode and frequency mode. The first visit takes its own as they are.
@@ -26,7 +27,7 @@ pub(crate) struct Revisits {
     mixing: Vec<Vec<f32>>,
 }
 
-impl Revisits {
+impl TimeCorrelation {
     /// `fading` must keep every frequency mode in each of its time modes.
     pub(crate) fn new(fading: &Fading, doppler_hz: f64, starts_s: &[f64], antennas: usize) -> Self {
         let extreme = |pick: fn(f64, f64) -> f64| starts_s.iter().copied().fold(starts_s[0], pick);
