@@ -39,37 +39,15 @@ pub struct Column {
 }
 
 impl Column {
-    /// Whether it holds an error rate, which is drawn and interpolated on a log scale.
+    /// Whether its name is that of an error rate. That is all that tells the scale of a column which
+    /// nothing declares, such as an output of a user's simulator.
     pub fn is_error_rate(&self) -> bool {
-        self.name.split('_').any(|word| matches!(word, "bler" | "ber"))
+        is_name_of_error_rate(&self.name)
     }
+}
 
-    pub(crate) fn new(role: Role, name: &str, label: &str, unit: &str) -> Self {
-        Self { name: name.into(), label: label.into(), unit: unit.into(), role, interval: None }
-    }
-
-    /// This column, followed by the two ends of its interval. A unit stays last in their names.
-    pub(crate) fn with_interval(self) -> [Self; 3] {
-        let unit_suffix = ["_db", "_mbps"].into_iter().find(|unit| self.name.ends_with(unit));
-        let suffix = unit_suffix.unwrap_or_default();
-        let stem = &self.name[..self.name.len() - suffix.len()];
-        let names = ["low", "high"].map(|end| format!("{stem}_{end}{suffix}"));
-        self.with_bounds(names)
-    }
-
-    /// The same for a name that a user chose, in which no ending is taken for a unit.
-    pub(crate) fn with_plain_interval(self) -> [Self; 3] {
-        let names = ["low", "high"].map(|end| format!("{}_{end}", self.name));
-        self.with_bounds(names)
-    }
-
-    fn with_bounds(mut self, [low, high]: [String; 2]) -> [Self; 3] {
-        let [low, high] = [(low, "low"), (high, "high")].map(|(name, end)| {
-            Self::new(Role::Bound, &name, &format!("{} ({end})", self.label), &self.unit)
-        });
-        self.interval = Some([low.name.clone(), high.name.clone()]);
-        [self, low, high]
-    }
+pub(crate) fn is_name_of_error_rate(name: &str) -> bool {
+    name.split('_').any(|word| matches!(word, "bler" | "ber"))
 }
 
 /// What the `status` column of a row says.
@@ -166,12 +144,5 @@ mod tests {
     fn text_stays_text_and_numbers_stay_numbers() {
         let row = vec!["=1+1".into(), "a,\"b\"".into(), (-1.5).into(), Value::Missing, 1e-7.into()];
         assert_eq!(write_csv(["@x"], &[row]), "'@x\n'=1+1,\"a,\"\"b\"\"\",-1.5,,1e-7\n");
-    }
-
-    #[test]
-    fn the_unit_stays_last_in_the_names_of_an_interval() {
-        let names = |name| Column::new(Role::Result, name, "", "").with_interval().map(|c| c.name);
-        assert_eq!(names("snr_db"), ["snr_db", "snr_low_db", "snr_high_db"]);
-        assert_eq!(names("bler"), ["bler", "bler_low", "bler_high"]);
     }
 }

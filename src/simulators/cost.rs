@@ -26,7 +26,7 @@ pub(crate) struct Sampled {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) advised_batch: Option<u64>,
     pub(crate) software: String,
-    /// What the planner takes that call to cost.
+    /// What the estimate takes that call to cost.
     #[serde(skip)]
     pub(crate) nominal_seconds: f64,
 }

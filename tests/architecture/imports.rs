@@ -9,13 +9,14 @@ type ModulePath = Vec<String>;
 type Crate = BTreeMap<ModulePath, Vec<ModulePath>>;
 
 /// The folders of `common/src`. Each imports only from those before it.
-const COMMON_ORDER: [&str; 10] = [
+const COMMON_ORDER: [&str; 11] = [
     "statistics",
     "document",
     "matrix",
     "parameter",
+    "measure",
     "model",
-    "plan",
+    "work",
     "study",
     "presentation",
     "campaign",

@@ -5,18 +5,17 @@ use std::num::NonZeroUsize;
 use bmust_common::VectorPath;
 use bmust_common::wire::{CampaignState, Control};
 use bmust_coordinator::{Coordinator, Options, router};
+use bmust_dashboard::web;
 use bmust_worker::Client;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
 
 /// Outage in Rayleigh fading, at a receiver that takes its best antenna.
 mod outage {
-    use std::ops::Range;
-
     use bmust_common::unstable::{
-        Domain, ErrorModel, Fallback, Model, Parameter, Rate, SNR_DB, Settings,
+        Domain, Fallback, Measure, Model, Parameter, Quantity, Recorder, SNR_DB, Settings,
+        Statistic, Trials,
     };
-    use bmust_common::{Tally, VectorPath};
 
     const BRANCHES: Parameter = Parameter {
         key: "branches",
@@ -26,6 +25,12 @@ mod outage {
         default: Fallback::Number(1.0),
         ..Parameter::AXIS
     };
+
+    const OUTAGE: Measure =
+        Measure::new(Quantity::estimate("outage", "Outage", ""), Statistic::Flag);
+    const POWER: Measure =
+        Measure::new(Quantity::estimate("power", "Received power", "mW").log(), Statistic::Mean)
+            .with_figure();
 
     pub(super) struct Outage;
 
@@ -46,38 +51,23 @@ mod outage {
             1e-7
         }
 
-        fn simulate(
-            &self,
-            settings: &Settings,
-            key: [u8; 32],
-            trials: Range<u64>,
-            _: VectorPath,
-        ) -> Result<Tally, String> {
-            let (snr, branches) =
-                (10f64.powf(settings.number(&SNR_DB) / 10.0), settings.count(&BRANCHES));
-            let fails = |trial: &u64| {
-                let seed = fastrand::Rng::with_seed(*trial).u64(..)
-                    ^ u64::from_le_bytes(key.as_chunks().0[0]);
-                let mut random = fastrand::Rng::with_seed(seed);
-                (0..branches).all(|_| -random.f64().ln() * snr < 1.0)
-            };
-            let errors = trials.clone().filter(fails).count() as u64;
-            Ok(Tally { trials: trials.end - trials.start, counts: vec![errors], sums: Vec::new() })
+        fn measures(&self) -> Vec<Measure<'_>> {
+            vec![OUTAGE, POWER]
         }
 
-        fn check_tally(&self, _: &Settings, tally: &Tally) -> Result<(), String> {
-            let is_possible = matches!(tally.counts[..], [errors] if errors <= tally.trials);
-            is_possible.then_some(()).ok_or("more errors than trials".into())
-        }
-
-        fn errors(&self) -> Option<&dyn ErrorModel> {
-            Some(self)
-        }
-    }
-
-    impl ErrorModel for Outage {
-        fn block_errors(&self, tally: &Tally) -> Rate {
-            Rate::plain(tally.counts.iter().sum(), tally.trials)
+        fn simulate(&self, trials: Trials, recorder: &mut Recorder) -> Result<(), String> {
+            let snr = 10f64.powf(trials.settings.number(&SNR_DB) / 10.0);
+            let key = u64::from_le_bytes(trials.key.as_chunks().0[0]);
+            for trial in trials.range {
+                let mut random =
+                    fastrand::Rng::with_seed(fastrand::Rng::with_seed(trial).u64(..) ^ key);
+                let powers =
+                    (0..trials.settings.count(&BRANCHES)).map(|_| -random.f64().ln() * snr);
+                let best = powers.fold(0.0, f64::max);
+                recorder.values(&OUTAGE, 0, &[f64::from(best < 1.0)]);
+                recorder.values(&POWER, 0, &[best]);
+            }
+            Ok(())
         }
     }
 }
@@ -99,7 +89,7 @@ tolerance_db = 0.3
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_toy_model_runs_on_a_remote_worker_and_draws_its_figures() {
-    bmust_common::unstable::register(&outage::Outage);
+    bmust_common::unstable::register(outage::Outage);
 
     let folder = tempfile::tempdir().unwrap();
     let options = Options { admin_token: Some("a-token-for-the-toy".into()), ..Options::default() };
@@ -107,7 +97,8 @@ async fn a_toy_model_runs_on_a_remote_worker_and_draws_its_figures() {
     let coordinator = Coordinator::open(database.to_str().unwrap(), options).await.unwrap();
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
-    tokio::spawn(axum::serve(listener, router(coordinator)).into_future());
+    let pages = web::router(coordinator.clone(), web::Options { public: true });
+    tokio::spawn(axum::serve(listener, router(coordinator).merge(pages)).into_future());
     let client = Client::new(&url, "a-token-for-the-toy", None).unwrap();
     client.submit(CAMPAIGN).await.unwrap();
     let worker = bmust_worker::Options {
@@ -128,11 +119,31 @@ async fn a_toy_model_runs_on_a_remote_worker_and_draws_its_figures() {
                 (1.0 - (-(10f64.powf(-cell("snr_db") / 10.0))).exp()).powf(cell("branches"));
             let found = cell(if study.kind == "bler" { "bler" } else { "target_bler" });
             assert!((found / theory - 1.0).abs() < 0.25, "{row:?}: {theory}");
+            // The best of two branches has 1.5 times the mean power of one.
+            let snr_db = cell(if study.kind == "bler" { "snr_db" } else { "outputs_snr_db" });
+            let power = 10f64.powf(snr_db / 10.0) * (0.5 + 0.5 * cell("branches"));
+            assert!(
+                (cell("power") - power).abs() < cell("power_high") - cell("power_low"),
+                "{row:?}"
+            );
         }
     }
-    bmust_dashboard::export(&results, folder.path()).unwrap();
+    bmust_dashboard::export_packed(&(&results).into(), &Default::default(), folder.path()).unwrap();
+    let file = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
     for figure in ["bler.svg", "threshold.svg"] {
-        let svg = std::fs::read_to_string(folder.path().join(figure)).unwrap();
-        assert!(svg.to_lowercase().contains("branches"), "{figure}");
+        assert!(file(figure).to_lowercase().contains("branches"), "{figure}");
+    }
+
+    // The second measure is only declared, and has its columns, label, unit and scale everywhere.
+    assert!(file("bler.csv").contains(",power,power_low,power_high\n"));
+    assert!(file("bler-power.svg").contains("Received power (mW)"));
+    #[expect(deprecated, reason = "the binary uses ring too")]
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    let browser = reqwest::Client::builder().tls_certs_only([]).no_proxy().build().unwrap();
+    for view in ["figure=bler-power", "figure=bler&y=power"] {
+        let page = browser.get(format!("{url}/figure?campaign=toy&{view}")).send().await.unwrap();
+        let page = page.text().await.unwrap();
+        let y_axis = page.split("data-y=\"").nth(1).and_then(|rest| rest.split('"').next());
+        assert!(page.contains("Received power (mW)") && y_axis.unwrap().ends_with("log"), "{view}");
     }
 }

@@ -70,17 +70,13 @@ fn run_next(
     let Some(Lease { chunk, point }) = next else { return };
     let (clock, mut child_seconds) = (ThreadTime::now(), 0.0);
     let outcome = outcome_of(|| {
-        let mut tally = Tally::default();
-        if let Some(model) = point.user_model() {
-            for call in point.calls(chunk.trials()) {
-                let reply = launcher.call(model, &call, None).map_err(|error| error.message)?;
-                child_seconds += reply.cpu_seconds;
-                watch.see(&point, &chunk.point, &call, &reply);
-                tally.merge(&model.tally(call.trials, &reply.outputs)?);
-            }
-        } else {
-            tally = point.simulate(chunk.trials(), path).map_err(|error| error.to_string())?;
-        }
+        let tally = point.simulate_with(chunk.trials(), path, |model, call| {
+            let reply = launcher.call(model, call, None).map_err(|error| error.message)?;
+            child_seconds += reply.cpu_seconds;
+            watch.see(&point, &chunk.point, call, &reply);
+            Ok(reply.outputs)
+        });
+        let tally = tally.map_err(|error| error.to_string())?;
         point.check(chunk.trials(), &tally).map_err(|error| error.to_string())?;
         Ok(tally)
     });

@@ -72,7 +72,7 @@ fn read(name_span: &Range<usize>, table: &Node) -> Result<ModelDeclaration, Faul
         let help = "start its table with a name of your choice, as in `[model.bpsk]`";
         return Err(Fault::new(name_span, "this model has no name", help));
     }
-    if name.is_empty() || !name.chars().all(is_plain) || registry::find(name).is_some() {
+    if name.is_empty() || !name.chars().all(is_plain) || registry::find(name, None).is_some() {
         let help = "use letters, digits, `-` and `_`, and not the name of a built-in model";
         return Err(Fault::new(
             name_span,

@@ -11,8 +11,8 @@ use crate::limits::MAX_ARGUMENTS;
 use crate::model::user::{Argument, UserModel};
 use crate::model::{DEFAULT_MODEL, SNR_DB, registry};
 use crate::parameter::Conflict;
-use crate::plan::Subject;
 use crate::study::{Design, KINDS, KindEntry, MODEL_KEY};
+use crate::work::Subject;
 
 pub(super) const CASES_KEY: &str = "cases";
 /// The arguments that every call has.
@@ -106,10 +106,9 @@ fn read_model_name(node: &Node, models: &[ModelDeclaration]) -> Result<String, F
     if let Some(exact) = own.clone().find(|name| node.text().is_ok_and(|given| given == *name)) {
         return Ok(exact.into());
     }
-    let built_in = registry::all()
-        .into_iter()
-        .filter(|model| model.errors().is_some() || !model.outputs().is_empty());
-    let names: Vec<&str> = built_in.map(|model| model.name()).chain(own).collect();
+    let mut built_in = registry::all();
+    built_in.retain(|model| model.measures().iter().any(|it| it.is_rate() || it.has_moments()));
+    let names: Vec<&str> = built_in.iter().map(|model| model.name()).chain(own).collect();
     node.choice(&names).map(Into::into)
 }
 

@@ -2,14 +2,16 @@
 
 use std::ops::Range;
 
-use bmust_lte::VectorPath;
 use bmust_phy::sampling::{Plan, Survey};
+use bmust_phy::simd::VectorPath;
 
-use super::cells::Cells;
-use super::tally::Tally;
-use crate::Column;
+use super::call::{Call, Outputs};
+use crate::measure::{Cells, Layout, Measure, Measured, Quantity, Recorder, Shown};
 use crate::parameter::{Conflict, Parameter, Settings};
-use crate::statistics::{Moments, Rate};
+
+/// The rate that is the share of the peak throughput which is lost. With a measure of this name,
+/// `threshold` takes the key `target_throughput`.
+pub(crate) const THROUGHPUT_LOSS: &str = "throughput_loss";
 
 /// Says what one trial is. Studies that share a model share its points.
 pub trait Model: Send + Sync {
@@ -22,6 +24,21 @@ pub trait Model: Send + Sync {
     /// Its keys, in the order of their columns.
     fn parameters(&self) -> Vec<Parameter<'_>>;
 
+    /// `bler` and `threshold` watch the first rate that is shown. A user's simulator has no
+    /// measures until its first call.
+    fn measures(&self) -> Vec<Measure<'_>>;
+
+    /// A guess that sizes the chunks. Stop rules look between chunks, so it shapes the results.
+    fn seconds_per_trial(&self, settings: &Settings) -> f64;
+
+    /// Trial `i` must depend on nothing but the settings, the key, the plan and `i`.
+    fn simulate(&self, trials: Trials, recorder: &mut Recorder) -> Result<(), String>;
+
+    /// The length of the vectors along this index.
+    fn length(&self, _settings: &Settings, _index: &str) -> usize {
+        1
+    }
+
     /// Refuses a combination that it cannot simulate. Each value is within its domain.
     fn check(&self, _settings: &Settings) -> Result<(), Conflict> {
         Ok(())
@@ -32,126 +49,105 @@ pub trait Model: Send + Sync {
         Vec::new()
     }
 
-    /// A guess that sizes the chunks. Stop rules look between chunks, so it shapes the results.
-    fn seconds_per_trial(&self, settings: &Settings) -> f64;
-
-    /// Trial `i` must depend on nothing but the settings, `key` and `i`.
-    fn simulate(
-        &self,
-        settings: &Settings,
-        key: [u8; 32],
-        trials: Range<u64>,
-        path: VectorPath,
-    ) -> Result<Tally, String>;
-
-    /// Says why no run could give this tally, whose count of trials is right and sums finite.
-    fn check_tally(&self, settings: &Settings, tally: &Tally) -> Result<(), String>;
-
-    /// What `bler` and `threshold` need; none if its trials do not pass or fail.
-    fn errors(&self) -> Option<&dyn ErrorModel> {
-        None
+    /// Whether its measures fit each other. Each is possible by itself.
+    fn is_consistent(&self, _measured: &dyn Measured) -> bool {
+        true
     }
 
-    /// What importance sampling needs; none if these settings draw every trial as it occurs.
-    #[doc(hidden)]
-    fn importance(&self, _settings: &Settings) -> Option<&dyn ImportanceModel> {
-        None
+    /// What follows from the keys with no trial, such as the spectral efficiency.
+    fn properties(&self) -> Vec<Quantity<'_>> {
+        Vec::new()
     }
 
-    /// What `mean` needs: the names of the numbers that each trial gives.
-    fn outputs(&self) -> &[String] {
+    /// The properties in each row of a point. There is one for each element of its shown vectors.
+    fn rows(&self, _settings: &Settings) -> Vec<Cells> {
+        vec![Cells::default()]
+    }
+
+    /// The columns that suit the horizontal axis of a figure, the best first.
+    fn axes(&self) -> &[&str] {
         &[]
     }
 
-    /// The sums of the output that has this place in [`Self::outputs`].
-    fn moments(&self, _tally: &Tally, _output: usize) -> Moments {
-        Moments::default()
-    }
-}
-
-/// A model whose every trial is a block that passes or fails.
-pub trait ErrorModel {
-    fn block_errors(&self, tally: &Tally) -> Rate;
-
-    /// No trial counts for more than this. It is above 1 under importance sampling.
-    fn max_weight(&self, _settings: &Settings) -> f64 {
-        1.0
+    /// The same for a figure of what a search has found.
+    fn search_axes(&self) -> &[&str] {
+        &[]
     }
 
-    /// The same link under plain sampling.
-    fn plain(&self, settings: &Settings) -> Settings {
-        settings.clone()
-    }
-
-    /// Where the search for a threshold starts.
-    fn start_snr_db(&self, _settings: &Settings) -> f64 {
+    /// Where `threshold` starts its search.
+    fn search_start(&self, _settings: &Settings) -> f64 {
         0.0
     }
 
-    /// About where a search for this BLER will end, for warnings that depend on the SNR.
-    #[doc(hidden)]
-    fn expected_snr_db(&self, _settings: &Settings, _bler: f64) -> Option<f64> {
+    /// About where it will end, for warnings that depend on the SNR.
+    fn expected_crossing(&self, _settings: &Settings, _target: f64) -> Option<f64> {
         None
     }
 
-    /// The columns of what follows from the keys with no trial, such as the spectral efficiency.
-    fn property_columns(&self) -> Vec<Column> {
-        Vec::new()
-    }
-
-    fn properties(&self, _settings: &Settings) -> Cells {
-        Cells::default()
-    }
-
-    /// The columns that `bler` gives besides the block error rate.
-    fn estimate_columns(&self) -> Vec<Column> {
-        Vec::new()
-    }
-
-    /// Their cells, from a tally of at least one trial.
-    fn estimates(&self, _settings: &Settings, _tally: &Tally) -> Cells {
-        Cells::default()
-    }
-
-    /// How to read from a tally the share of the peak throughput that is lost. A model that gives
-    /// this lets `threshold` take the key `target_throughput`.
-    fn throughput_loss(&self) -> Option<fn(&Tally) -> Rate> {
+    /// Another way to give this key, which gets a column of its own.
+    fn restatement(&self, _key: &str) -> Option<Restatement> {
         None
     }
 
-    /// How to find Eb/N0 minus the SNR. A model that gives this gets the column `ebn0_db`.
-    fn ebn0_offset_db(&self) -> Option<fn(&Settings) -> f64> {
+    /// None for a model that draws every trial as it occurs.
+    fn importance_sampling(&self) -> Option<&dyn ImportanceSampling> {
         None
-    }
-
-    /// The keys that suit the horizontal axis of a `bler` figure, the best first.
-    fn bler_axes(&self) -> &[&str] {
-        &[]
-    }
-
-    /// The same for a `threshold` figure.
-    fn threshold_axes(&self) -> &[&str] {
-        &[]
     }
 }
 
-/// A link whose trials are drawn by a plan, which follows from a pilot run at a nearby SNR.
-pub trait ImportanceModel {
-    /// Makes the pilot run.
-    fn survey(
+impl dyn Model + '_ {
+    pub(crate) fn layout(&self, settings: &Settings) -> Layout<'_> {
+        Layout::new(&self.measures(), |index| self.length(settings, index))
+    }
+
+    /// The measures that have columns, in the order of those: the main results first.
+    pub(crate) fn shown_measures(&self) -> Vec<Measure<'_>> {
+        let mut measures = self.measures();
+        measures.retain(|measure| measure.shown != Shown::No);
+        measures.sort_by_key(|measure| measure.quantity.role != crate::Role::Result);
+        measures
+    }
+
+    /// Those of them that are numbers of any distribution, as a user's outputs are.
+    pub(crate) fn means(&self) -> Vec<Measure<'_>> {
+        self.shown_measures().into_iter().filter(|it| it.has_moments() && !it.is_rate()).collect()
+    }
+}
+
+/// The trials that a model is to run.
+pub struct Trials<'a> {
+    pub settings: &'a Settings,
+    /// Keys the random generators.
+    pub key: [u8; 32],
+    pub range: Range<u64>,
+    pub path: VectorPath,
+    /// How they are drawn, if not as they occur.
+    pub plan: Option<&'a Plan>,
+    /// Reaches the program of a model that has one.
+    pub call: &'a mut dyn FnMut(&Call) -> Result<Outputs, String>,
+}
+
+/// A key plus an offset that follows from the other keys, as Eb/N0 is to the SNR.
+#[derive(Clone, Copy)]
+pub struct Restatement {
+    pub(crate) given: Quantity<'static>,
+    /// The same, where a search has found the key.
+    pub(crate) found: Quantity<'static>,
+    pub(crate) offset: fn(&Settings) -> f64,
+}
+
+/// A model whose trials can be drawn by a plan, which follows from a pilot run at a nearby SNR.
+pub trait ImportanceSampling {
+    /// Whether these settings ask for it, on a channel where it can help.
+    fn has_pilot_run(&self, settings: &Settings) -> bool;
+
+    fn pilot_run(
         &self,
         settings: &Settings,
         key: [u8; 32],
         path: VectorPath,
     ) -> Result<Survey, String>;
 
-    /// As [`Model::simulate`], but with no pilot run of its own.
-    fn simulate_planned(
-        &self,
-        settings: &Settings,
-        plan: &Plan,
-        key: [u8; 32],
-        trials: Range<u64>,
-        path: VectorPath,
-    ) -> Result<Tally, String>;
+    /// Changes the settings to plain sampling.
+    fn turn_off(&self, settings: &mut Settings);
 }

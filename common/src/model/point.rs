@@ -5,14 +5,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bmust_lte::VectorPath;
-use bmust_phy::sampling::{Plan, Survey};
+use bmust_phy::sampling::{MAX_WEIGHT, Plan};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use utoipa::ToSchema;
 
+use super::call::{Call, Outputs};
+use super::interface::Trials;
+use super::pilot_run;
 use super::registry::{self, ModelRef};
-use super::tally::Tally;
-use super::user::{CODE_CAPABILITY, Call, UserModel};
+use super::user::UserModel;
+use crate::measure::{Measurements, Recorder, Tally};
 use crate::parameter::Settings;
 
 /// The name of a point: 32 hex digits of a hash of its model, parameters, seed and kernel version.
@@ -30,14 +33,13 @@ impl fmt::Display for PointId {
 #[error("{0}")]
 pub struct PointError(pub(crate) String);
 
-/// About what a pilot run of importance sampling costs, in plain trials.
-const PILOT_TRIALS: f64 = 1000.0;
+const NO_CODE: &str = "users' code runs only on a worker that was started with --allow-code";
 
 /// A point's part in importance sampling.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Stage {
-    /// Its one trial is the pilot run, and its tally's sums are the numbers of a [`Survey`].
+    /// It stands for the [`pilot_run`] at its settings.
     Pilot,
     /// Its trials follow the [`Plan`] that has these numbers.
     Planned(Vec<f64>),
@@ -62,7 +64,12 @@ pub struct Point {
 }
 
 impl Point {
-    pub(crate) fn new(model: &ModelRef, settings: &Settings, seed: u64) -> Self {
+    pub(crate) fn new(
+        model: &ModelRef,
+        settings: &Settings,
+        seed: u64,
+        stage: Option<Stage>,
+    ) -> Self {
         let mut parameters = model.parameters();
         parameters.retain(|parameter| parameter.changes_trials);
         Self {
@@ -70,13 +77,9 @@ impl Point {
             kernel_version: model.version(),
             seed,
             parameters: settings.canonical(&parameters),
-            code: model.as_user_model().cloned(),
-            stage: None,
+            code: model.code.clone(),
+            stage,
         }
-    }
-
-    pub(crate) fn at_stage(self, stage: Stage) -> Self {
-        Self { stage: Some(stage), ..self }
     }
 
     /// How its trials are drawn, if not as they occur.
@@ -85,6 +88,12 @@ impl Point {
         Plan::from_numbers(numbers)
     }
 
+    /// No trial counts for more than this.
+    pub(crate) fn max_weight(&self) -> f64 {
+        if matches!(self.stage, Some(Stage::Planned(_))) { MAX_WEIGHT } else { 1.0 }
+    }
+
+    /// Its identity: the name that its chunks are stored under.
     pub fn id(&self) -> PointId {
         let mut text = self.spell(self.kernel_version);
         text.extend(self.code.as_ref().map(|code| code.identity(&self.parameters)));
@@ -100,38 +109,52 @@ impl Point {
 
     /// What a worker must list to run this point, such as `lte-link.2`.
     pub fn model_version(&self) -> String {
-        match self.code {
-            Some(_) => CODE_CAPABILITY.into(),
-            None => format!("{}.{}", self.model, self.kernel_version),
-        }
+        registry::capability(&self.model, self.kernel_version, self.code.as_ref())
     }
 
-    /// The user's own simulator, if that is the model. [`Self::simulate`] never runs one.
+    /// The user's own simulator, if that is the model.
     pub fn user_model(&self) -> Option<&UserModel> {
         self.code.as_deref()
     }
 
     /// The calls of the user's own simulator that make up `trials`; none for another model.
     pub fn calls(&self, trials: Range<u64>) -> impl Iterator<Item = Call> {
-        let calls = self.user_model().map(|code| code.calls(&self.parameters, self.key(), trials));
+        let calls =
+            self.user_model().map(|code| code.calls(&self.parameters, self.random_key(), trials));
         calls.into_iter().flatten()
     }
 
-    /// Runs `trials`. The tally depends on nothing but the point and the range.
+    /// Runs `trials`. The tally depends on nothing but the point and the range. It starts no
+    /// process, and so refuses a user's own simulator.
     pub fn simulate(&self, trials: Range<u64>, path: VectorPath) -> Result<Tally, PointError> {
-        let model = self.model()?;
-        if let Some(key) = self.parameters.first_stray_key(&model.parameters()) {
+        self.simulate_with(trials, path, |_, _| Err(NO_CODE.into()))
+    }
+
+    /// The same, where `call` reaches the process of a user's own simulator.
+    #[doc(hidden)]
+    pub fn simulate_with(
+        &self,
+        range: Range<u64>,
+        path: VectorPath,
+        mut call: impl FnMut(&UserModel, &Call) -> Result<Outputs, String>,
+    ) -> Result<Tally, PointError> {
+        let (model, settings, key, plan) =
+            (self.model()?, &self.parameters, self.random_key(), self.plan());
+        if let Some(key) = settings.first_stray_key(&model.parameters()) {
             return Err(PointError(format!("the point's {key:?} is unknown or out of range")));
         }
-        let (settings, key) = (&self.parameters, self.key());
-        let tally = match (&self.stage, model.importance(settings), self.plan()) {
-            (None, ..) => model.simulate(settings, key, trials, path),
-            (Some(Stage::Pilot), Some(link), _) if trials == (0..1) => {
-                let sums = link.survey(settings, key, path).map(|survey| survey.to_numbers());
-                sums.map(|sums| Tally { trials: 1, counts: Vec::new(), sums })
+        let sampling = model.importance_sampling().filter(|it| it.has_pilot_run(settings));
+        let tally = match (&self.stage, sampling, &plan) {
+            (Some(Stage::Pilot), Some(sampling), _) if range == pilot_run::CHUNK => {
+                sampling.pilot_run(settings, key, path.into()).map(|it| pilot_run::store(&it))
             }
-            (_, Some(link), Some(plan)) => {
-                link.simulate_planned(settings, &plan, key, trials, path)
+            (None, ..) | (_, Some(_), Some(_)) => {
+                let count = range.end.saturating_sub(range.start);
+                let mut recorder = Recorder::new(model.layout(settings), count);
+                let call = &mut |it: &Call| call(self.user_model().ok_or(NO_CODE)?, it);
+                let (path, plan) = (path.into(), plan.as_ref());
+                let trials = Trials { settings, key, range, path, plan, call };
+                model.simulate(trials, &mut recorder).map(|()| recorder.finish())
             }
             _ => Err("the point cannot have this stage of importance sampling".into()),
         };
@@ -149,25 +172,29 @@ impl Point {
             return Err(PointError("a sum is out of range".into()));
         }
         if self.stage == Some(Stage::Pilot) {
-            let survey = Survey::from_numbers(&tally.sums).filter(|_| tally.counts.is_empty());
+            let survey = pilot_run::load(tally);
             return survey.map(drop).ok_or(PointError("no pilot run gives this tally".into()));
         }
-        self.model()?.check_tally(&self.parameters, tally).map_err(PointError)
+        let (model, settings, max_weight) = (self.model()?, &self.parameters, self.max_weight());
+        let measurements =
+            Measurements { layout: model.layout(settings), settings, tally, max_weight };
+        measurements.check().map_err(PointError)?;
+        let is_consistent = model.is_consistent(&measurements).then_some(());
+        is_consistent.ok_or_else(|| PointError(format!("the counts {:?} do not fit", tally.counts)))
     }
 
     /// A guess at the CPU time of this many trials.
     pub fn cpu_seconds(&self, trials: u64) -> f64 {
         let plain = || self.model().map_or(0.0, |model| model.seconds_per_trial(&self.parameters));
         let seconds = match self.stage {
-            Some(Stage::Pilot) => PILOT_TRIALS * plain(),
+            Some(Stage::Pilot) => pilot_run::COST_IN_TRIALS * plain(),
             _ => self.plan().map_or_else(plain, |plan| plan.seconds_per_trial),
         };
         seconds * trials as f64
     }
 
     fn model(&self) -> Result<ModelRef, PointError> {
-        let built_in = || registry::find(&self.model).map(ModelRef::BuiltIn);
-        let found = self.code.clone().map(ModelRef::User).or_else(built_in);
+        let found = registry::find(&self.model, self.code.as_ref());
         found.filter(|model| model.version() == self.kernel_version).ok_or_else(|| {
             PointError(format!(
                 "this bmust has no version {} of the model {:?}",
@@ -176,9 +203,9 @@ impl Point {
         })
     }
 
-    /// Keys the point's generators. Every version of a model draws the numbers of its first, and so
-    /// does every edit of a user's code. A fix then changes only the results that it corrects.
-    fn key(&self) -> [u8; 32] {
+    /// Keys the point's generators. Unlike its identity, it leaves out the model's version, the
+    /// user's code and the plan. So a fix changes only the results that it corrects.
+    fn random_key(&self) -> [u8; 32] {
         Sha256::digest(self.spell(1)).into()
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::Deref;
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, LazyLock, PoisonError, RwLock};
 
 use super::interface::Model;
 use super::user::{CODE_CAPABILITY, UserModel};
@@ -11,57 +11,56 @@ use super::{cell, lte, nr};
 /// The model of a `bler` or `threshold` study that names none.
 pub const DEFAULT_MODEL: &str = "lte-link";
 
-const BUILT_IN: &[&dyn Model] = &[
-    &lte::LteLink,
-    &nr::NrLink,
-    &cell::MulticastCell,
-    &cell::BROADCAST_CELL,
-    &cell::TRADEOFF_CELL,
-];
-
-static REGISTERED: RwLock<Vec<&'static dyn Model>> = RwLock::new(Vec::new());
+static BUILT_IN: LazyLock<RwLock<Vec<ModelRef>>> = LazyLock::new(|| {
+    RwLock::new(vec![
+        ModelRef::new(lte::LteLink),
+        ModelRef::new(nr::NrLink),
+        ModelRef::new(cell::MulticastCell),
+        ModelRef::new(cell::BroadcastCell::SumRate),
+        ModelRef::new(cell::BroadcastCell::Tradeoff),
+    ])
+});
 
 /// Adds a model to those of this process, as a line in `BUILT_IN` would.
-pub fn register(model: &'static dyn Model) {
-    REGISTERED.write().unwrap_or_else(PoisonError::into_inner).push(model);
+pub fn register(model: impl Model + 'static) {
+    BUILT_IN.write().unwrap_or_else(PoisonError::into_inner).push(ModelRef::new(model));
 }
 
-pub(crate) fn all() -> Vec<&'static dyn Model> {
-    [BUILT_IN, &REGISTERED.read().unwrap_or_else(PoisonError::into_inner)].concat()
+pub(crate) fn all() -> Vec<ModelRef> {
+    BUILT_IN.read().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
-pub(crate) fn find(name: &str) -> Option<&'static dyn Model> {
-    all().into_iter().find(|model| model.name() == name)
+/// The model that `code` describes, or else the built-in one of this name.
+pub(crate) fn find(name: &str, code: Option<&Arc<UserModel>>) -> Option<ModelRef> {
+    let own = code.map(|code| ModelRef { model: code.clone(), code: Some(code.clone()) });
+    own.or_else(|| all().into_iter().find(|model| model.name() == name))
 }
 
 /// Each model with its version, joined by `+`. A worker is given only the models that it lists.
 pub fn kernel_version() -> String {
-    let versions: BTreeSet<String> =
-        all().into_iter().map(|model| ModelRef::BuiltIn(model).versioned_name()).collect();
+    let versions: BTreeSet<String> = all().iter().map(ModelRef::capability).collect();
     Vec::from_iter(versions).join("+")
 }
 
-/// A model of this binary, or one that a campaign brings along.
+/// What a worker must list to run a model.
+pub(super) fn capability(name: &str, version: u32, code: Option<&Arc<UserModel>>) -> String {
+    code.map_or_else(|| format!("{name}.{version}"), |_| CODE_CAPABILITY.into())
+}
+
+/// A model, with what another process needs to [`find`] it.
 #[derive(Clone)]
-pub(crate) enum ModelRef {
-    BuiltIn(&'static dyn Model),
-    User(Arc<UserModel>),
+pub(crate) struct ModelRef {
+    model: Arc<dyn Model>,
+    pub(super) code: Option<Arc<UserModel>>,
 }
 
 impl ModelRef {
-    /// What a worker must list to run this model.
-    pub(crate) fn versioned_name(&self) -> String {
-        match self {
-            Self::BuiltIn(model) => format!("{}.{}", model.name(), model.version()),
-            Self::User(_) => CODE_CAPABILITY.into(),
-        }
+    pub(crate) fn new(built_in: impl Model + 'static) -> Self {
+        Self { model: Arc::new(built_in), code: None }
     }
 
-    pub(crate) fn as_user_model(&self) -> Option<&Arc<UserModel>> {
-        match self {
-            Self::BuiltIn(_) => None,
-            Self::User(model) => Some(model),
-        }
+    pub(crate) fn capability(&self) -> String {
+        capability(self.name(), self.version(), self.code.as_ref())
     }
 }
 
@@ -69,9 +68,6 @@ impl Deref for ModelRef {
     type Target = dyn Model;
 
     fn deref(&self) -> &Self::Target {
-        match self {
-            Self::BuiltIn(model) => *model,
-            Self::User(model) => model.as_ref(),
-        }
+        &*self.model
     }
 }

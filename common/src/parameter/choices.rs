@@ -19,11 +19,6 @@ impl<T: Clone, const N: usize> Choices<T, N> {
         }
     }
 
-    /// The same spellings, for another kernel.
-    pub(crate) const fn meaning<U>(&self, values: [U; N]) -> Choices<U, N> {
-        Choices { names: self.names, values }
-    }
-
     pub(crate) fn chosen(&self, settings: &Settings, parameter: &Parameter) -> T {
         let position = self.names.iter().position(|name| settings.is(parameter, name));
         self.values[position.unwrap_or(0)].clone()

@@ -1,8 +1,11 @@
 //! The declaration of a campaign key. Its checks, warnings, column and schema follow from that.
 
+use std::ops::RangeInclusive;
+
 use super::domain::Domain;
 use super::units::Doubt;
 use crate::Value;
+use crate::results::is_name_of_error_rate;
 
 /// A key of a `[[study]]`. Declare it as `Parameter { .., ..Parameter::AXIS }`.
 #[derive(Clone, Copy)]
@@ -12,6 +15,7 @@ pub struct Parameter<'a> {
     /// The name on an axis or in a legend.
     pub label: &'a str,
     pub unit: &'static str,
+    pub scale: Scale,
     /// One sentence, which editors show.
     pub description: &'static str,
     pub domain: Domain,
@@ -38,6 +42,7 @@ impl Parameter<'_> {
         key: "",
         label: "",
         unit: "",
+        scale: Scale::Linear,
         description: "",
         domain: Domain::Choice(&[]),
         default: Fallback::Unset,
@@ -50,6 +55,11 @@ impl Parameter<'_> {
         doubt: |_| None,
     };
 
+    /// The same key, for numbers in this range.
+    pub(crate) const fn within(self, range: RangeInclusive<f64>) -> Self {
+        Self { domain: Domain::numbers(range), ..self }
+    }
+
     pub(crate) fn default_values(&self) -> Vec<Value> {
         let number = |number: f64| match self.domain {
             Domain::Integer { .. } | Domain::IntegerChoice(_) => Value::Integer(number as i64),
@@ -61,6 +71,20 @@ impl Parameter<'_> {
             Fallback::Numbers(values) => values.iter().copied().map(number).collect(),
             Fallback::Text(text) => vec![text.into()],
         }
+    }
+}
+
+/// How a number is drawn and interpolated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scale {
+    Linear,
+    Log,
+}
+
+impl Scale {
+    /// For a name that a user chose: `ber_zf` and `target_bler` are error rates.
+    pub(crate) fn of_users_name(name: &str) -> Self {
+        if is_name_of_error_rate(name) { Self::Log } else { Self::Linear }
     }
 }
 

@@ -11,7 +11,7 @@ mod settings;
 pub(crate) mod units;
 
 pub(crate) use choices::Choices;
-pub use declaration::{Condition, Conflict, Fallback, Parameter, Usage};
+pub use declaration::{Condition, Conflict, Fallback, Parameter, Scale, Usage};
 pub use domain::{CustomDomain, Domain};
 pub(crate) use grid::Grid;
 pub use settings::Settings;

@@ -8,6 +8,7 @@ use super::heading::{MAX_LABEL_CHARS, read_prose};
 use super::keys;
 use super::overlay::{OverlaySpec, Overlays};
 use super::query::read_values;
+use super::scales::Scales;
 use super::table::TableSpec;
 use crate::Value;
 use crate::document::{Fault, Node};
@@ -40,6 +41,8 @@ pub struct FigureAppearance {
     /// In the legend's order.
     pub curves: Vec<CurveLabel>,
     pub overlays: Vec<OverlaySpec>,
+    #[doc(hidden)]
+    pub scales: Scales,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,6 +97,11 @@ impl Appearances {
         self.tables.get(name).copied().unwrap_or_default()
     }
 
+    #[doc(hidden)]
+    pub fn scales(&self) -> &Scales {
+        &self.usual_figure.scales
+    }
+
     /// Each declaration comes with what has been read from it so far.
     pub(super) fn read<'a>(
         root: &'a Node,
@@ -102,12 +110,16 @@ impl Appearances {
         catalogue: &Catalogue,
     ) -> Result<Self, Fault> {
         let style = read_style(root, FigureStyle::Plain)?;
-        let mut all = Self { usual_figure: FigureAppearance::of_style(style), ..Self::default() };
+        let scales = || catalogue.scales.clone();
+        let usual_figure =
+            FigureAppearance { scales: scales(), ..FigureAppearance::of_style(style) };
+        let mut all = Self { usual_figure, ..Self::default() };
         let mut overlays = Overlays::new(root);
         for (node, spec) in figures {
             let scope = catalogue.read_scope(node)?;
             let appearance = FigureAppearance {
                 overlays: overlays.of_figure(node, spec, &scope)?,
+                scales: scales(),
                 ..FigureAppearance::read(node, style, spec, &scope)?
             };
             all.figures.insert(spec.name.clone(), appearance);
@@ -139,6 +151,7 @@ impl FigureAppearance {
             hide: Vec::new(),
             curves: Vec::new(),
             overlays: Vec::new(),
+            scales: Scales::default(),
         }
     }
 

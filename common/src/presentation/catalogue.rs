@@ -4,9 +4,10 @@ use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::scales::Scales;
 use crate::document::{Data, Fault, Node, quoted, suggest};
-use crate::plan::Evidence;
 use crate::study::{MODEL_KEY, Study};
+use crate::work::Evidence;
 use crate::{Column, Role, Value};
 
 /// The studies that one declaration may read.
@@ -21,6 +22,7 @@ type Spellings = HashMap<String, HashMap<String, Value>>;
 pub(super) struct Catalogue<'a> {
     studies: &'a [Study],
     entries: HashMap<&'a str, Entry<'a>>,
+    pub(super) scales: Scales,
 }
 
 struct Entry<'a> {
@@ -46,7 +48,7 @@ impl<'a> Catalogue<'a> {
                 Entry { study, columns: study.columns().into(), in_grid, in_rows },
             )
         });
-        Self { studies, entries: entries.collect() }
+        Self { studies, entries: entries.collect(), scales: Scales::of(studies) }
     }
 
     pub(super) fn scope_of(&'a self, study: &Study) -> Scope<'a> {

@@ -66,8 +66,9 @@ impl FigureSpec {
 
         let may_be_negative =
             query.baseline.as_ref().is_some_and(|baseline| baseline.operation != Operation::Ratio);
-        let suits_log = plot.is_some_and(|plot| plot.log_y) || columns[query.y].is_error_rate();
-        let x_axis = AxisSpec::read(node, "x", columns[x].is_error_rate())?;
+        let is_log = |column| query.is_log(column, &catalogue.scales);
+        let suits_log = plot.is_some_and(|plot| plot.log_y) || is_log(query.y);
+        let x_axis = AxisSpec::read(node, "x", is_log(x))?;
         let y_axis = AxisSpec::read(node, "y", suits_log && !may_be_negative)?;
         Ok(Self { name, title, caption, declared: true, query, x, series, x_axis, y_axis })
     }
@@ -85,16 +86,18 @@ impl FigureSpec {
             0 => study.name.clone(),
             _ => format!("{}-{}", study.name, plot.y.replace('_', "-")),
         };
+        let query = Query::plain(&scope, y);
+        let axis = |is_log| AxisSpec { is_log, ..AxisSpec::default() };
         Some(Self {
             title: name.clone(),
             name,
             caption: String::new(),
             declared: false,
-            query: Query::plain(&scope, y),
             x,
             series: Vec::new(),
-            x_axis: AxisSpec { is_log: scope.columns()[x].is_error_rate(), ..AxisSpec::default() },
-            y_axis: AxisSpec { is_log: plot.log_y, ..AxisSpec::default() },
+            x_axis: axis(query.is_log(x, &catalogue.scales)),
+            y_axis: axis(plot.log_y || query.is_log(y, &catalogue.scales)),
+            query,
         })
     }
 }

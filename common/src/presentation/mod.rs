@@ -11,6 +11,7 @@ mod keys;
 mod label;
 mod overlay;
 mod query;
+mod scales;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -28,6 +29,8 @@ pub(crate) use self::keys::{STORED_FILES, schema};
 pub use self::label::{Label, Maths, Piece, Run};
 pub use self::overlay::{OverlayCurve, OverlayPoint, OverlaySpec, ShannonLimit};
 pub use self::query::{Baseline, Operation, Query, Reading};
+#[doc(hidden)]
+pub use self::scales::Scales;
 pub use self::table::{TableBody, TableSpec};
 use crate::document::{Fault, Node, quoted};
 use crate::study::Study;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::catalogue::{Scope, is_measured, is_parameter};
+use super::scales::Scales;
 use crate::document::{Fault, Node};
 use crate::study::SEED_KEY;
 use crate::{Column, Value};
@@ -85,6 +86,11 @@ impl Query {
             baseline: read_baseline(node, scope)?,
             ..Self::plain(scope, y)
         })
+    }
+
+    #[doc(hidden)]
+    pub fn is_log(&self, column: usize, scales: &Scales) -> bool {
+        scales.is_log(&self.studies, &self.columns[column])
     }
 
     /// The column of the seed, if the query's numbers come one for each of a list of seeds.

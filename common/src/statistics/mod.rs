@@ -1,4 +1,5 @@
-//! Estimates and their 95% intervals. All of it uses `libm`, so every machine gives the same digits.
+//! Estimates and their 95% confidence intervals. All of it uses `libm`, so every machine gives the
+//! same digits.
 
 mod binomial;
 mod interval;
@@ -9,5 +10,5 @@ mod rate;
 pub use interval::Interval;
 pub(crate) use interval::Z_95;
 pub(crate) use mean::mean;
-pub use moments::Moments;
+pub(crate) use moments::Moments;
 pub use rate::Rate;

@@ -13,7 +13,7 @@ const TRIALS_PER_SQUARED_SKEWNESS: f64 = 50.0;
 
 /// Counts and sums over one output's values.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Moments {
+pub(crate) struct Moments {
     pub(crate) trials: u64,
     pub(crate) batches: u64,
     pub(crate) zeros: u64,

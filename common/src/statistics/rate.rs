@@ -98,7 +98,14 @@ impl Rate {
         if self.errors < ERRORS_TO_TRUST_WEIGHTS { effective.min(trials) } else { effective }
     }
 
-    /// The exact binomial interval, at the effective number of trials (Korn and Graubard).
+    /// As [`Self::interval`], but with no errors the value is 0. That suits what follows from a
+    /// rate, such as a throughput.
+    pub(crate) fn interval_with_value(&self, max_weight: f64) -> Interval {
+        Interval { value: self.value(), ..self.interval(max_weight) }
+    }
+
+    /// The exact binomial confidence interval, at the effective number of trials (Korn and
+    /// Graubard).
     ///
     /// With no errors there is no value, only a bound. An error then might have had any weight up
     /// to `max_weight`.

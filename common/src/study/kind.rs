@@ -1,9 +1,9 @@
 //! What a kind of study provides.
 
-use crate::Column;
-use crate::model::{Cells, ModelRef};
+use crate::measure::{Cells, Measure, Quantity, Shown};
+use crate::model::ModelRef;
 use crate::parameter::{Conflict, Parameter, Settings};
-use crate::plan::Ledger;
+use crate::work::Ledger;
 
 /// The key and the column that name a study's model.
 pub(crate) const MODEL_KEY: &str = "model";
@@ -14,9 +14,9 @@ pub(crate) const SEED_KEY: &str = "seed";
 pub(crate) trait Kind: Send + Sync {
     /// The model's keys and its own, in the order of their columns.
     fn parameters(&self) -> Vec<Parameter<'_>>;
-    /// The columns after the parameters, `status` among them. One that has a key's name takes the
-    /// place of that key's column.
-    fn columns(&self) -> Vec<Column>;
+    /// What its rows give after the parameters, `status` among it. One that has a key's name takes
+    /// the place of that key's column.
+    fn quantities(&self) -> Vec<Quantity<'_>>;
     fn plots(&self) -> Vec<Plot<'_>>;
     /// What its points simulate; none if it needs no trials.
     fn model(&self) -> Option<ModelRef>;
@@ -38,10 +38,30 @@ pub(crate) struct Plot<'a> {
     /// Columns for the horizontal axis: the first of them that varies, or else the first.
     pub(crate) x: Vec<&'a str>,
     pub(crate) y: &'a str,
+    /// Makes the vertical axis logarithmic whatever the scale of `y` is.
     pub(crate) log_y: bool,
 }
 
-/// The axes for a model that prefers none: its last key first, since that one varies fastest.
-pub(super) fn any_axes<'a>(parameters: &[Parameter<'a>]) -> Vec<&'a str> {
-    parameters.iter().rev().map(|parameter| parameter.key).chain([MODEL_KEY]).collect()
+impl<'a> Plot<'a> {
+    /// Along the `preferred` axes. With none, the last key comes first, since it varies fastest.
+    pub(super) fn new(y: &'a str, preferred: &[&'a str], keys: &[Parameter<'a>]) -> Self {
+        let any = keys.iter().rev().map(|parameter| parameter.key).chain([MODEL_KEY]);
+        let x = if preferred.is_empty() { any.collect() } else { preferred.to_vec() };
+        Self { x, y, log_y: false }
+    }
+
+    /// Of `first`, and of each other measure that asks for a figure.
+    pub(super) fn of_model(
+        model: &'a ModelRef,
+        first: Option<&'a str>,
+        others: &[Measure<'a>],
+    ) -> Vec<Self> {
+        let others = others.iter().filter(|it| it.shown == Shown::AsFigure).map(Measure::name);
+        let names = first.into_iter().chain(others.filter(|&name| Some(name) != first));
+        names.map(|y| Self::new(y, model.axes(), &model.parameters())).collect()
+    }
+}
+
+pub(super) fn quantities_of<'a>(measures: &[Measure<'a>]) -> Vec<Quantity<'a>> {
+    measures.iter().map(|measure| measure.quantity).collect()
 }

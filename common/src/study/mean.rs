@@ -1,22 +1,19 @@
 //! The study `mean`: the mean of each output of a model, to a given precision.
 
-use super::kind::{Kind, MODEL_KEY, Plot, any_axes};
-use super::outputs;
+use super::kind::{Kind, MODEL_KEY, Plot, quantities_of};
+use crate::Status;
 use crate::document::{either, quoted, suggest};
 use crate::limits::MAX_TRIALS;
-use crate::model::user::ERROR_OUTPUT;
-use crate::model::{Cells, ModelRef, Tally};
+use crate::measure::{Cells, Measure, Quantity};
+use crate::model::ModelRef;
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage};
-use crate::plan::{Halt, Ledger, Sample};
-use crate::statistics::{Interval, Rate};
-use crate::{Column, Role, Status};
+use crate::statistics::Interval;
+use crate::work::{Halt, Ledger, Sample};
 
 /// No step multiplies a point's trials by more, since an early variance may be far off.
 const MAX_GROWTH: f64 = 8.0;
 /// No step multiplies them by less: a rule that looks very often stops on a lucky variance.
 const MIN_GROWTH: f64 = 1.1;
-/// A step that aims at the needed trials falls short half of the time, and two more may follow.
-const FORESEEN_MARGIN: f64 = MIN_GROWTH * MIN_GROWTH;
 
 const STOP_TOLERANCE: Parameter = Parameter {
     key: "stop.tolerance",
@@ -39,71 +36,54 @@ const STOP_MAX_TRIALS: Parameter = Parameter {
 
 pub(super) struct Mean {
     model: ModelRef,
-    /// The place of the output that the key `of` names.
-    of: Option<usize>,
+    of: Option<String>,
 }
 
 impl Mean {
     pub(super) fn new(model: ModelRef, of: Option<&str>) -> Result<Self, Conflict> {
-        let names: Vec<&str> = model.outputs().iter().map(String::as_str).collect();
-        if names.is_empty() && model.as_user_model().is_none() {
+        let measures = model.shown_measures();
+        let names =
+            Vec::from_iter(measures.iter().filter(|it| it.has_moments()).map(Measure::name));
+        if names.is_empty() && !measures.is_empty() {
             return Err(Conflict {
                 keys: vec![MODEL_KEY, "kind"],
                 reason: format!("the model `{}` has no outputs to take the mean of", model.name()),
                 remedy: "set `model` to the name of your own `[model.NAME]`".into(),
             });
         }
-        let place = names.iter().position(|name| Some(*name) == of);
-        if let Some(of) = of.filter(|_| place.is_none() && !names.is_empty()) {
+        if let Some(of) = of.filter(|of| !names.contains(of) && !names.is_empty()) {
             return Err(Conflict {
                 keys: vec!["of"],
                 reason: format!("the model {} returns no {}", quoted(model.name()), quoted(of)),
                 remedy: suggest(of, "outputs", &names),
             });
         }
-        Ok(Self { of: place, model })
+        Ok(Self { of: of.map(Into::into), model })
     }
 
-    /// The place and the name of the output that the stop rule and the first figure are about.
-    fn main_output(&self) -> Option<(usize, &str)> {
-        let named = |place: usize| Some((place, self.model.outputs().get(place)?.as_str()));
-        self.of
-            .and_then(named)
-            .or_else(|| outputs::averaged(&*self.model).next())
-            .or_else(|| named(0))
+    /// The measure that the stop rule and the first figure are about.
+    fn watched(&self) -> Option<Measure<'_>> {
+        let means = self.model.shown_measures().into_iter().filter(Measure::has_moments);
+        means.min_by_key(|it| (Some(it.name()) != self.of.as_deref(), it.is_rate()))
     }
 
-    /// `error` has columns only where it is the main output.
-    fn is_of_errors(&self) -> bool {
-        self.main_output().is_some_and(|(_, name)| name == ERROR_OUTPUT)
-    }
-
-    fn main_estimate(&self, tally: &Tally) -> Interval {
-        let moments = self.model.moments(tally, self.main_output().map_or(0, |(place, _)| place));
-        if self.is_of_errors() {
-            let rate = Rate::plain(moments.ones, moments.trials);
-            Interval { value: rate.value(), ..rate.interval(1.0) }
-        } else {
-            moments.interval()
-        }
+    /// Those that get columns. A rate does only where it is watched.
+    fn measures(&self) -> Vec<Measure<'_>> {
+        self.watched().filter(Measure::is_rate).into_iter().chain(self.model.means()).collect()
     }
 
     /// The trials that the tolerance seems to need; infinite while the values show no spread.
-    fn trials_needed(&self, tally: &Tally, tolerance: f64) -> f64 {
-        let Interval { low, high, .. } = self.main_estimate(tally);
+    fn trials_needed(&self, sample: &Sample, tolerance: f64) -> f64 {
+        let (Some(watched), measured) = (self.watched(), sample.measurements()) else {
+            return f64::INFINITY;
+        };
+        let Interval { low, high, .. } = measured.mean(&watched, 0);
         let excess = 0.5 * (high - low) / tolerance;
-        let for_width = tally.trials as f64 * excess * excess;
-        match self.main_output() {
-            Some((place, _)) if !self.is_of_errors() => {
-                for_width.max(self.model.moments(tally, place).trials_to_trust())
-            }
-            _ => {
-                if for_width.is_nan() {
-                    f64::INFINITY
-                } else {
-                    for_width
-                }
-            }
+        let for_width = sample.tally.trials as f64 * excess * excess;
+        if watched.is_rate() {
+            for_width
+        } else {
+            for_width.max(measured.moments(watched.name(), 0).trials_to_trust())
         }
     }
 
@@ -118,13 +98,9 @@ impl Mean {
         loop {
             let step = ledger.extend(sample, wanted, limit);
             let done = sample.tally.trials as f64;
-            let needed = self.trials_needed(&sample.tally, tolerance).min(limit as f64);
+            let needed = self.trials_needed(sample, tolerance).min(limit as f64);
             if step == Err(Halt::Pending) {
                 ledger.remaining_cpu_seconds += sample.point.cpu_seconds((needed - done) as u64);
-                // Before the first look, nothing tells how many trials are needed.
-                if ledger.is_foreseeing() && done > 0.0 {
-                    ledger.foresee(sample, (FORESEEN_MARGIN * needed) as u64, limit);
-                }
             }
             step?;
             if done >= needed {
@@ -142,24 +118,16 @@ impl Kind for Mean {
         keys.chain([STOP_TOLERANCE, STOP_MAX_TRIALS]).collect()
     }
 
-    fn columns(&self) -> Vec<Column> {
-        let errors =
-            Column::new(Role::Result, ERROR_OUTPUT, ERROR_OUTPUT, "").with_plain_interval();
-        [
-            if self.is_of_errors() { &errors[..] } else { &[] },
-            &outputs::columns(&*self.model, Role::Result),
-            &[
-                Column::new(Role::Result, "trials", "Trials", ""),
-                Column::new(Role::Result, "status", "Status", ""),
-            ],
-        ]
-        .concat()
+    fn quantities(&self) -> Vec<Quantity<'_>> {
+        let own = vec![Quantity::exact("trials", "Trials", ""), Quantity::STATUS];
+        [quantities_of(&self.measures()), own].concat()
     }
 
     fn plots(&self) -> Vec<Plot<'_>> {
-        let x = any_axes(&self.model.parameters());
-        let plot = |(_, y)| Plot { x, y, log_y: self.is_of_errors() };
-        self.main_output().map(plot).into_iter().collect()
+        let Some(watched) = self.watched() else { return Vec::new() };
+        let mut plots = Plot::of_model(&self.model, Some(watched.name()), &self.measures());
+        plots[0].log_y = watched.is_rate();
+        plots
     }
 
     fn model(&self) -> Option<ModelRef> {
@@ -167,7 +135,7 @@ impl Kind for Mean {
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
-        let names: Vec<&str> = outputs::averaged(&*self.model).map(|(_, name)| name).collect();
+        let names: Vec<&str> = self.model.means().iter().map(Measure::name).collect();
         if self.of.is_none() && names.len() > 1 && !settings.list(&STOP_TOLERANCE).is_empty() {
             return Err(Conflict {
                 keys: vec![STOP_TOLERANCE.key],
@@ -180,7 +148,7 @@ impl Kind for Mean {
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
         let (mut sample, limit) =
-            (ledger.sample(&self.model, settings), settings.count(&STOP_MAX_TRIALS));
+            (ledger.sample(&self.model, settings.clone(), None), settings.count(&STOP_MAX_TRIALS));
         let status = match settings.value(&STOP_TOLERANCE).as_f64() {
             Some(tolerance) => {
                 self.refine(&mut sample, ledger, tolerance, limit).unwrap_or_else(Status::from)
@@ -190,10 +158,7 @@ impl Kind for Mean {
         let mut cells = Cells::default().with("trials", sample.tally.trials).with("status", status);
         // A mean over the trials before one that failed would be biased.
         if status != Status::Failed && sample.tally.trials > 0 {
-            cells = cells.and(outputs::cells(&*self.model, &sample.tally));
-            if self.is_of_errors() {
-                cells = cells.with_interval(ERROR_OUTPUT, self.main_estimate(&sample.tally));
-            }
+            cells = cells.and(sample.measurements().cells(&self.measures(), 0));
         }
         vec![cells]
     }

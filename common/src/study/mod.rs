@@ -5,7 +5,6 @@ mod capacity;
 mod error_rate;
 mod kind;
 mod mean;
-mod outputs;
 mod registry;
 mod replay;
 mod tasks;

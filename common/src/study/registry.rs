@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use super::capacity::{BuCapacity, BuTradeoff, MuCapacity, Utility};
+use super::capacity::{CellMeans, Utility};
 use super::error_rate::{Bler, Threshold};
 use super::kind::{Kind, MODEL_KEY, SEED_KEY};
 use super::mean::Mean;
-use crate::model::{DEFAULT_MODEL, ModelRef, registry};
+use crate::Column;
+use crate::measure::Quantity;
+use crate::model::cell::{BroadcastCell, MulticastCell};
+use crate::model::{DEFAULT_MODEL, ModelRef, SNR_DB, registry};
 use crate::parameter::{Conflict, Usage};
-use crate::plan::Subject;
-use crate::{Column, Role};
+use crate::work::Subject;
 
 /// A value of the key `kind`.
 pub(crate) struct KindEntry {
@@ -37,7 +39,7 @@ pub(crate) const KINDS: &[KindEntry] = &[
         description: "The block error rate of a model at each SNR.",
         synonyms: &["ber", "fer", "per", "ser", "outage", "link", "curve", "sweep", "throughput"],
         takes_output: false,
-        build: Build::OnModel(|model, _| Ok(Arc::new(Bler::new(model)?))),
+        build: Build::OnModel(|model, _| Ok(Arc::new(Bler::new(model, &SNR_DB)?))),
     },
     KindEntry {
         name: "threshold",
@@ -51,21 +53,21 @@ pub(crate) const KINDS: &[KindEntry] = &[
         description: "The mean rates of multicast with unicast in a cell, for two layers and their baselines.",
         synonyms: &["multicast"],
         takes_output: false,
-        build: Build::Fixed(|| Arc::new(MuCapacity)),
+        build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(MulticastCell)))),
     },
     KindEntry {
         name: "bu-capacity",
         description: "The mean sum-rate of broadcast with unicast in a cell, under a floor on the broadcast rate.",
         synonyms: &[],
         takes_output: false,
-        build: Build::Fixed(|| Arc::new(BuCapacity)),
+        build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(BroadcastCell::SumRate)))),
     },
     KindEntry {
         name: "bu-tradeoff",
         description: "The mean unicast rate in a cell at each broadcast rate.",
         synonyms: &["rate-region"],
         takes_output: false,
-        build: Build::Fixed(|| Arc::new(BuTradeoff)),
+        build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(BroadcastCell::Tradeoff)))),
     },
     KindEntry {
         name: "utility",
@@ -112,8 +114,7 @@ impl Design {
             Build::Fixed(build) => build(),
             Build::OnModel(build) => {
                 let name = subject.model.as_deref().unwrap_or(DEFAULT_MODEL);
-                let built_in = || registry::find(name).map(ModelRef::BuiltIn);
-                let model = subject.code.clone().map(ModelRef::User).or_else(built_in);
+                let model = registry::find(name, subject.code.as_ref());
                 build(model.ok_or_else(|| lacking(MODEL_KEY, "model", name))?, &subject)?
             }
         };
@@ -122,12 +123,8 @@ impl Design {
 
     /// Each kind on each built-in model that it can serve.
     pub(crate) fn all_built_in() -> Vec<Self> {
-        let others = registry::all()
-            .into_iter()
-            .map(|model| model.name())
-            .filter(|name| *name != DEFAULT_MODEL);
-        let models: Vec<Option<String>> =
-            [None].into_iter().chain(others.map(|name| Some(name.into()))).collect();
+        let key = |model: &ModelRef| Some(model.name().to_owned()).filter(|it| it != DEFAULT_MODEL);
+        let models: Vec<Option<String>> = registry::all().iter().map(key).collect();
         let subjects = KINDS.iter().flat_map(|entry| {
             let count = if entry.takes_model() { models.len() } else { 1 };
             let subject = |model: &Option<String>| Subject {
@@ -141,26 +138,20 @@ impl Design {
     }
 
     /// The model unless it is the default, the parameters under their keys' names, the seed if there
-    /// is a list of them, then the kind's own columns.
-    pub(crate) fn columns(&self) -> Vec<Column> {
-        let own = self.kind.columns();
-        let model = self
-            .subject
-            .model
-            .as_ref()
-            .map(|_| Column::new(Role::Parameter, MODEL_KEY, "Model", ""));
-        let shown = self.kind.parameters().into_iter().filter(|parameter| {
-            let is_filled = parameter.usage == Usage::List
-                && own.iter().any(|column| column.name == parameter.key);
-            parameter.usage != Usage::Control && !is_filled
+    /// is a list of them, then the kind's own.
+    pub(crate) fn quantities(&self) -> Vec<Quantity<'_>> {
+        let own = self.kind.quantities();
+        let model = self.subject.model.as_ref().map(|_| Quantity::parameter(MODEL_KEY, "Model"));
+        let mut keys = self.kind.parameters();
+        keys.retain(|key| {
+            let is_filled = key.usage == Usage::List && own.iter().any(|it| it.name == key.key);
+            key.usage != Usage::Control && !is_filled
         });
-        let parameters: Vec<Column> = shown
-            .map(|parameter| {
-                Column::new(Role::Parameter, parameter.key, parameter.label, parameter.unit)
-            })
-            .collect();
-        let seed =
-            self.subject.shows_seed.then(|| Column::new(Role::Parameter, SEED_KEY, "Seed", ""));
-        model.into_iter().chain(parameters).chain(seed).chain(own).collect()
+        let seed = self.subject.shows_seed.then_some(Quantity::parameter(SEED_KEY, "Seed"));
+        model.into_iter().chain(keys.iter().map(Quantity::of_key)).chain(seed).chain(own).collect()
+    }
+
+    pub(crate) fn columns(&self) -> Vec<Column> {
+        self.quantities().iter().flat_map(Quantity::columns).collect()
     }
 }

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::kind::{MODEL_KEY, SEED_KEY};
 use super::registry::Design;
-use crate::model::Cells;
+use crate::measure::Cells;
 use crate::parameter::Usage;
-use crate::plan::{Evidence, Ledger, Span, SpanId, Step, Task};
+use crate::work::{Evidence, Ledger, Span, SpanId, Step, Task};
 use crate::{Row, Status, Tally, Value};
 
 impl Task {
@@ -29,30 +29,21 @@ impl Task {
         Step { rows: self.lay_out(&design, results), remaining_cpu_seconds, wanted: ledger.wanted }
     }
 
-    /// The spans that the task will probably want after those that it wants now, the most likely
-    /// first. Running their chunks early changes no result.
-    pub fn foresee(&self, evidence: &Evidence) -> Vec<Span> {
-        let Ok(design) = Design::new(self.subject.clone()) else { return Vec::new() };
-        let mut ledger = Ledger::foreseeing(self.seed, evidence);
-        design.kind.advance(&self.settings, &mut ledger);
-        if ledger.wanted.is_empty() { Vec::new() } else { ledger.into_foreseen() }
-    }
-
     /// The rows of [`Self::advance`], with more trials in those that are still running.
-    /// `beginnings` has tallies of the first trials of wanted spans.
+    /// `partial_tallies` has tallies of the first trials of wanted spans.
     ///
     /// A stop rule may be met by such a part and not by the whole span, so these rows stay running.
     pub fn provisional_rows(
         &self,
         evidence: &Evidence,
-        beginnings: &HashMap<SpanId, Tally>,
+        partial_tallies: &HashMap<SpanId, Tally>,
     ) -> Vec<Row> {
         let mut rows = self.advance(evidence).rows;
         let Ok(design) = Design::new(self.subject.clone()) else { return rows };
         let status = design.columns().iter().position(|column| column.name == "status");
-        let Some(status) = status.filter(|_| !beginnings.is_empty()) else { return rows };
+        let Some(status) = status.filter(|_| !partial_tallies.is_empty()) else { return rows };
         let mut ledger = Ledger::new(self.seed, evidence);
-        ledger.beginnings = Some(beginnings);
+        ledger.partial_tallies = Some(partial_tallies);
         let fuller = self.lay_out(&design, design.kind.advance(&self.settings, &mut ledger));
         let running = Value::from(Status::Running);
         for (row, fuller) in rows.iter_mut().zip(fuller).filter(|(row, _)| row[status] == running) {
@@ -91,7 +82,7 @@ impl Task {
                 return step.rows;
             }
             for span in step.wanted {
-                let mut merged = crate::Tally::default();
+                let mut merged = Tally::default();
                 for chunk in span.chunks() {
                     let path = crate::VectorPath::detect();
                     let tally = span.point.simulate(chunk.clone(), path).unwrap();

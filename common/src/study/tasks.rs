@@ -11,8 +11,8 @@ use super::registry::Design;
 use crate::document::Fault;
 use crate::model::DEFAULT_MODEL;
 use crate::model::user::UserModel;
-use crate::parameter::{Grid, Settings};
-use crate::plan::{Evidence, Task};
+use crate::parameter::{Grid, Scale, Settings};
+use crate::work::{Evidence, Task};
 use crate::{Column, Row, StudyResults, Value};
 
 /// The campaign's `seed`.
@@ -78,7 +78,7 @@ impl Study {
     /// The model of its points, as in [`Point::model_version`](crate::Point::model_version). A
     /// study that needs no trials has none.
     pub fn model_version(&self) -> Option<String> {
-        self.design.kind.model().map(|model| model.versioned_name())
+        self.design.kind.model().map(|model| model.capability())
     }
 
     /// The user's own simulator, if that is its model.
@@ -88,6 +88,12 @@ impl Study {
 
     pub fn columns(&self) -> Vec<Column> {
         self.design.columns()
+    }
+
+    /// The columns that are drawn and interpolated on a log scale.
+    pub(crate) fn log_columns(&self) -> HashSet<String> {
+        let quantities = self.design.quantities().into_iter();
+        quantities.filter(|it| it.scale == Scale::Log).map(|it| it.name.into()).collect()
     }
 
     pub(crate) fn has_seed_list(&self) -> bool {

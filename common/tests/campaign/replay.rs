@@ -85,15 +85,3 @@ fn impossible_tallies_are_refused() {
         assert!(point.check(trials.clone(), &tally).is_err(), "{tally:?}");
     }
 }
-
-#[test]
-fn a_fixed_number_of_trials_is_foreseen_during_the_first_look() {
-    let task = study("bu-capacity", "users = 2\nrealisations = 3000").tasks().remove(0);
-    let mut evidence = Evidence::new();
-    let (first_look, foreseen) =
-        (task.advance(&evidence).wanted.remove(0), task.foresee(&evidence));
-    evidence.insert(first_look.id(), Chunks::default().outcome(&first_look));
-    assert_eq!(foreseen[0].trials, 200..3000);
-    assert_eq!(foreseen, task.advance(&evidence).wanted);
-    assert_eq!(task.foresee(&evidence), []);
-}

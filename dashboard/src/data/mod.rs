@@ -7,7 +7,7 @@ mod rows;
 
 use std::collections::{HashMap, HashSet};
 
-use bmust_common::presentation::{Baseline, Operation, Query, Reading};
+use bmust_common::presentation::{Baseline, Operation, Query, Reading, Scales};
 use bmust_common::{Column, Role, RowRef, Status, Value};
 
 use self::estimate::{Estimate, EstimateReader, NoValue};
@@ -135,6 +135,7 @@ pub(crate) fn quantity(query: &Query) -> Column {
 
 /// A record for each row that passes the filters, or for each curve if the query reads curves.
 fn measure<'a>(query: &Query, rows: &'a Rows, filters: &[Filter]) -> Vec<Record<'a>> {
+    let scales = &rows.scales;
     let mut rows: Vec<RowRef> =
         rows.iter().filter(|row| filters.iter().all(|filter| filter.holds(*row))).collect();
     if query.studies.len() > 1 {
@@ -149,14 +150,19 @@ fn measure<'a>(query: &Query, rows: &'a Rows, filters: &[Filter]) -> Vec<Record<
         Record { row, y: y.read(row), operands: None, baseline: None, is_provisional }
     });
     match query.at {
-        Some(reading) => read_curves(records.collect(), query, reading),
+        Some(reading) => read_curves(records.collect(), query, reading, scales),
         None => records.collect(),
     }
 }
 
-fn read_curves<'a>(points: Vec<Record<'a>>, query: &Query, reading: Reading) -> Vec<Record<'a>> {
+fn read_curves<'a>(
+    points: Vec<Record<'a>>,
+    query: &Query,
+    reading: Reading,
+    scales: &Scales,
+) -> Vec<Record<'a>> {
     let x = EstimateReader::new(&query.columns, reading.column);
-    let is_log = [reading.column, query.y].map(|column| query.columns[column].is_error_rate());
+    let is_log = [reading.column, query.y].map(|column| query.is_log(column, scales));
     let identity = varying(points.iter().map(|point| point.row), parameters(query));
     let curves = group(points, |point| Key::of_cells(point.row, &identity));
     let read = |curve: &Vec<Record<'a>>| {

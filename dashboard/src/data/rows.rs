@@ -1,22 +1,26 @@
 //! The rows that a query reads, with their cells in the order of the query's columns.
 
-use bmust_common::presentation::Query;
+use bmust_common::presentation::{Query, Scales};
 use bmust_common::{AlignedRows, Column, DEFAULT_MODEL, PackedStudy, RowRef, StudyResults, Value};
 
 /// A study has other columns than its query if the query also reads a study of another model, or
 /// if another version of bmust stored it.
-pub(crate) struct Rows<'a>(Vec<AlignedRows<'a>>);
+pub(crate) struct Rows<'a> {
+    studies: Vec<AlignedRows<'a>>,
+    pub(crate) scales: Scales,
+}
 
 impl<'a> Rows<'a> {
     /// A study that is not among `results` counts as having no rows.
-    pub(crate) fn new(query: &Query, results: &[&'a PackedStudy]) -> Self {
+    pub(crate) fn new(query: &Query, results: &[&'a PackedStudy], scales: &Scales) -> Self {
         let find = |name: &String| results.iter().find(|study| study.name == *name);
         let studies = query.studies.iter().filter_map(find);
-        Self(studies.map(|study| study.aligned(&query.columns, absent)).collect())
+        let studies = studies.map(|study| study.aligned(&query.columns, absent)).collect();
+        Self { studies, scales: scales.clone() }
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = RowRef<'_>> {
-        self.0.iter().flat_map(AlignedRows::iter)
+        self.studies.iter().flat_map(AlignedRows::iter)
     }
 }
 

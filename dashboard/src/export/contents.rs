@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bmust_common::presentation::{Appearances, FigureSpec, Presentation, TableSpec};
+use bmust_common::presentation::{Appearances, FigureSpec, Presentation};
 use bmust_common::wire::{Doubt, Notice, PackedResults};
 use bmust_common::{Campaign, CampaignError, PackedStudy};
 use serde_json::{Value as Json, json};
@@ -73,10 +73,7 @@ impl<'a> Contents<'a> {
     }
 
     pub(super) fn tables(&self) -> Vec<Table> {
-        let fill = |spec: &TableSpec| {
-            Table::of_packed(spec, &self.studies)
-                .with_appearance(self.appearances.table(&spec.name))
-        };
+        let fill = |spec| Table::declared(spec, &self.studies, &self.appearances);
         self.presentation().tables.iter().map(fill).collect()
     }
 

@@ -10,13 +10,13 @@ mod report;
 
 use std::collections::BTreeMap;
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
 
 use bmust_common::PackedStudy;
 use bmust_common::code::Archive;
-use bmust_common::wire::{CampaignResults, PackedResults};
+use bmust_common::wire::PackedResults;
 
 use self::contents::{Contents, REPORT, STUDY_FORMATS, source_file};
 pub use self::destination::{claim_folder, prepare_folder};
@@ -27,25 +27,11 @@ pub use self::names::{MODELS_FOLDER, file_stem};
 use crate::figure::{Figure, FigureFormat, SourceFormat};
 use crate::table::{StudyFile, Table, TableFormat};
 
-/// As [`export_with_notes`], but returns only the paths of the files.
-pub fn export(results: &CampaignResults, folder: &Path) -> Result<Vec<PathBuf>, ExportError> {
-    export_with_notes(results, &BTreeMap::new(), folder).map(|exported| exported.files)
-}
-
 /// Writes every file of a campaign into `folder`, and clears out those of an earlier export that
 /// are no longer among them. No file that the user made or changed is lost.
 ///
 /// The studies' CSV files come first, so that a later failure does not prevent them. Each file
 /// appears whole or not at all. `archives` holds the files of users' simulators, by the model's name.
-pub fn export_with_notes(
-    results: &CampaignResults,
-    archives: &BTreeMap<String, Archive>,
-    folder: &Path,
-) -> Result<Exported, ExportError> {
-    export_packed(&results.into(), archives, folder)
-}
-
-/// As [`export_with_notes`], in less memory.
 pub fn export_packed(
     results: &PackedResults,
     archives: &BTreeMap<String, Archive>,
@@ -86,8 +72,8 @@ pub fn export_packed(
 }
 
 /// The tables and comparisons that the campaign file declares; none if this binary cannot read it.
-pub fn declared_tables(results: &CampaignResults) -> Result<Vec<Table>, ExportError> {
-    Ok(Contents::new(&results.into()).tables())
+pub(crate) fn declared_tables(results: &PackedResults) -> Vec<Table> {
+    Contents::new(results).tables()
 }
 
 /// What to print of a run: the declared tables, or else the first rows of each study.
@@ -98,20 +84,12 @@ pub fn tables_to_print(results: &PackedResults) -> Vec<Table> {
 }
 
 /// `report.html`: one page that needs no other file.
-pub fn report(results: &CampaignResults) -> Result<String, ExportError> {
-    Ok(report_of_packed(&results.into()))
-}
-
 pub(crate) fn report_of_packed(results: &PackedResults) -> String {
     let contents = Contents::new(results);
     report::page(&contents, &contents.figures(), &contents.tables())
 }
 
 /// `manifest.json`: where the results come from, and which file holds what.
-pub fn manifest(results: &CampaignResults) -> Result<String, ExportError> {
-    Ok(manifest_of_packed(&results.into()))
-}
-
 pub(crate) fn manifest_of_packed(results: &PackedResults) -> String {
     let contents = Contents::new(results);
     format!("{:#}\n", contents.manifest(&contents.stems()))

@@ -44,8 +44,10 @@ pub(super) fn chart(
     campaigns: &[(&str, Vec<&PackedStudy>)],
     view: &View,
 ) -> Chart {
-    let sources: Vec<(&str, Rows)> =
-        campaigns.iter().map(|(name, results)| (*name, Rows::new(&spec.query, results))).collect();
+    let sources: Vec<(&str, Rows)> = campaigns
+        .iter()
+        .map(|(name, results)| (*name, Rows::new(&spec.query, results, &appearance.scales)))
+        .collect();
     let select = |filter| -> Vec<(&str, Vec<Record>)> {
         let sources = sources.iter();
         sources.map(|(name, rows)| (*name, data::select(&spec.query, rows, filter))).collect()

@@ -1,7 +1,7 @@
 //! Published values beside ours, with and without one common offset.
 
 use bmust_common::presentation::{Claim, Comparison, Label, Operation, Published, Query, Reading};
-use bmust_common::{Column, PackedStudy, Value};
+use bmust_common::{Column, Value};
 
 use super::content::{Cell, Heading, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
 use crate::conditions::Conditions;
@@ -17,11 +17,14 @@ struct Offset<'a> {
     differences: Vec<f64>,
 }
 
-pub(super) fn table(heading: Heading, comparison: &Comparison, results: &[&PackedStudy]) -> Table {
+/// Gives the rows that a query reads.
+type RowsOf<'a> = &'a dyn Fn(&Query) -> Rows<'a>;
+
+pub(super) fn table(heading: Heading, comparison: &Comparison, rows_of: RowsOf) -> Table {
     let claims = &comparison.claims;
     let mut conditions = Conditions::default();
     let (ours, provisional): (Vec<Estimate>, Vec<bool>) =
-        claims.iter().map(|claim| evaluate(&claim.query, results, &mut conditions)).unzip();
+        claims.iter().map(|claim| evaluate(&claim.query, rows_of, &mut conditions)).unzip();
     let offset = comparison.offset.as_ref().and_then(|name| Offset::estimate(name, claims, &ours));
 
     let mut table = Table {
@@ -55,7 +58,7 @@ pub(super) fn table(heading: Heading, comparison: &Comparison, results: &[&Packe
         };
         add(Some(ours), &[]);
         if let Some(offset) = &offset {
-            let adjusted = offset.remove(claim, ours, results);
+            let adjusted = offset.remove(claim, ours, rows_of);
             let size = adjusted.and(offset.mean.known()).map(|mean| mean.value);
             add(adjusted, &[Value::Bool(adjusted.is_some()), size.into()]);
         }
@@ -89,12 +92,8 @@ fn stated(claim: &Claim) -> (Vec<Cell>, Vec<Value>) {
 }
 
 /// Our value, and whether it is provisional. Its parameters are added to `conditions`.
-fn evaluate(
-    query: &Query,
-    results: &[&PackedStudy],
-    conditions: &mut Conditions,
-) -> (Estimate, bool) {
-    let rows = Rows::new(query, results);
+fn evaluate(query: &Query, rows_of: RowsOf, conditions: &mut Conditions) -> (Estimate, bool) {
+    let rows = rows_of(query);
     let records = data::select(query, &rows, &[]);
     conditions.add_records(query, &[], records.iter());
     match records[..] {
@@ -160,7 +159,7 @@ impl<'a> Offset<'a> {
     }
 
     /// Our value on the publication's scale; none if the claim does not depend on the offset.
-    fn remove(&self, claim: &Claim, ours: Estimate, results: &[&PackedStudy]) -> Option<Estimate> {
+    fn remove(&self, claim: &Claim, ours: Estimate, rows_of: RowsOf) -> Option<Estimate> {
         let query = &claim.query;
         let place = query.at.filter(|at| query.columns[at.column].name == self.column.name);
         if place.is_none() && !claim.is_absolute(&self.column.name) {
@@ -172,7 +171,7 @@ impl<'a> Offset<'a> {
         Some(match place {
             Some(at) => {
                 let at = Some(Reading { value: at.value + offset, ..at });
-                evaluate(&Query { at, ..query.clone() }, results, &mut Conditions::default()).0
+                evaluate(&Query { at, ..query.clone() }, rows_of, &mut Conditions::default()).0
             }
             None => ours.against(Interval::exact(offset).into(), Operation::Difference),
         })

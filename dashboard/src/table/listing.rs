@@ -38,14 +38,8 @@ pub(super) fn cut_note(shown: usize, total: usize) -> Option<String> {
     (total > shown).then(|| format!("Shown: {shown} of {total} rows. The CSV file has all."))
 }
 
-pub(super) fn of_query(
-    heading: Heading,
-    query: &Query,
-    declared: &[usize],
-    results: &[&PackedStudy],
-) -> Table {
-    let all = Rows::new(query, results);
-    let records = data::select(query, &all, &[]);
+pub(super) fn of_query(heading: Heading, query: &Query, declared: &[usize], all: &Rows) -> Table {
+    let records = data::select(query, all, &[]);
     let rows = records.iter().map(|record| record.row);
     let is_derived = query.at.is_some() || query.baseline.is_some();
     let mut shown = declared.to_vec();

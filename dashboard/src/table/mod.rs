@@ -11,7 +11,9 @@ mod study_file;
 
 use std::fmt;
 
-use bmust_common::presentation::{Label, TableAppearance, TableBody, TableSpec};
+use bmust_common::presentation::{
+    Appearances, Label, Scales, TableAppearance, TableBody, TableSpec,
+};
 use bmust_common::{PackedStudy, StudyResults, write_csv};
 use maud::{Markup, html};
 use unicode_width::UnicodeWidthStr;
@@ -21,6 +23,7 @@ use self::content::{Cell, Heading, PROVISIONAL_NOTE};
 pub use self::format::TableFormat;
 pub(crate) use self::study_file::StudyFile;
 use crate::conditions::Conditions;
+use crate::data::Rows;
 use crate::doubts::{self, StudyDoubts};
 use crate::{data, display};
 
@@ -32,10 +35,19 @@ const TEXT_WIDTH: usize = 80;
 impl Table {
     /// A study that is not among `results` counts as having no rows.
     pub fn new(spec: &TableSpec, results: &[&StudyResults]) -> Self {
-        Self::of_packed(spec, &data::pack(results, &spec.studies()).iter().collect::<Vec<_>>())
+        Self::of_packed(
+            spec,
+            &data::pack(results, &spec.studies()).iter().collect::<Vec<_>>(),
+            &Scales::default(),
+        )
     }
 
-    pub(crate) fn of_packed(spec: &TableSpec, results: &[&PackedStudy]) -> Self {
+    /// With what the campaign declares about it.
+    pub(crate) fn declared(spec: &TableSpec, results: &[&PackedStudy], all: &Appearances) -> Self {
+        Self::of_packed(spec, results, all.scales()).with_appearance(all.table(&spec.name))
+    }
+
+    fn of_packed(spec: &TableSpec, results: &[&PackedStudy], scales: &Scales) -> Self {
         let heading = Heading {
             title: display::prose(&spec.title, &spec.name),
             caption: Label::parse(&spec.caption),
@@ -43,9 +55,11 @@ impl Table {
         };
         match &spec.body {
             TableBody::Listing { query, columns } => {
-                listing::of_query(heading, query, columns, results)
+                listing::of_query(heading, query, columns, &Rows::new(query, results, scales))
             }
-            TableBody::Comparison(claims) => comparison::table(heading, claims, results),
+            TableBody::Comparison(claims) => {
+                comparison::table(heading, claims, &|query| Rows::new(query, results, scales))
+            }
         }
     }
 

@@ -32,7 +32,7 @@ struct Entry {
     earlier: Option<(u64, CampaignStatus)>,
     /// An error if the file has a kind of study, a model or a key that this binary lacks.
     campaign: Result<Campaign, CampaignError>,
-    appearances: Appearances,
+    appearances: Arc<Appearances>,
     /// What could put its rows in doubt.
     candidates: Arc<[Doubt]>,
     /// For an earlier revision, the notices of those that do.
@@ -118,7 +118,11 @@ impl Entry {
                 name,
                 source_revision,
                 earlier: number.map(|number| (number, stored.status)),
-                appearances: campaign.as_ref().map(Campaign::appearances).unwrap_or_default(),
+                appearances: campaign
+                    .as_ref()
+                    .map(Campaign::appearances)
+                    .unwrap_or_default()
+                    .into(),
                 campaign,
                 candidates: Doubt::candidates(&stored.kernel_version, &source).into(),
                 earlier_doubts,
@@ -174,7 +178,7 @@ impl OpenCampaign {
         self.entry.campaign.as_ref().map_or(&EMPTY, |campaign| &campaign.presentation)
     }
 
-    pub(super) fn appearances(&self) -> &Appearances {
+    pub(super) fn appearances(&self) -> &Arc<Appearances> {
         &self.entry.appearances
     }
 

@@ -2,6 +2,9 @@
 //!
 //! With `BMUST_TEST_PICTURES=FOLDER`, the figures of these tests are also written there.
 
+// The functions that earlier releases had are the shortest way in, and so stay tested.
+#![allow(deprecated)]
+
 mod conditions;
 mod export;
 mod figures;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bmust_phy::link::{Refusal, Standard, Trials};
-use bmust_phy::sampling::{Cause, LayerMetrics, Plan, Survey};
+use bmust_phy::sampling::{Cause, LayerMetrics};
 use bmust_phy::{simd, trials};
 
 use crate::chain::LteChain;
@@ -31,25 +31,6 @@ impl Link {
     /// a pilot run too.
     pub fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
         Ok(Self(Trials::new(config, path.into())?))
-    }
-
-    #[doc(hidden)]
-    pub fn has_survey(config: &LinkConfig) -> bool {
-        config.has_pilot_run()
-    }
-
-    #[doc(hidden)]
-    pub fn survey(it: &LinkConfig, key: &[u8; 32], path: VectorPath) -> Result<Survey, Refusal> {
-        it.pilot_run(key, path.into())
-    }
-
-    #[doc(hidden)]
-    pub fn with_plan(
-        it: &LinkConfig,
-        plan: Option<&Plan>,
-        on: VectorPath,
-    ) -> Result<Self, Refusal> {
-        Trials::with_plan(it, plan, on.into()).map(Self)
     }
 
     /// Runs `trials`. Trial `i` depends on nothing but the configuration, `key` and `i`.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bmust_phy::link::{Refusal, Standard, Trials};
-use bmust_phy::sampling::{Cause, LayerMetrics, Plan, Survey, segments};
+use bmust_phy::sampling::{Cause, LayerMetrics, segments};
 use bmust_phy::simd::{VectorPath, lanes_of};
 use bmust_phy::trials::{Batch, Chain as _};
 
@@ -33,25 +33,6 @@ impl Link {
     /// a pilot run too.
     pub fn new(config: &LinkConfig, path: VectorPath) -> Result<Self, ConfigError> {
         Ok(Self(Trials::new(config, path)?))
-    }
-
-    #[doc(hidden)]
-    pub fn has_survey(config: &LinkConfig) -> bool {
-        config.has_pilot_run()
-    }
-
-    #[doc(hidden)]
-    pub fn survey(it: &LinkConfig, key: &[u8; 32], path: VectorPath) -> Result<Survey, Refusal> {
-        it.pilot_run(key, path)
-    }
-
-    #[doc(hidden)]
-    pub fn with_plan(
-        it: &LinkConfig,
-        plan: Option<&Plan>,
-        on: VectorPath,
-    ) -> Result<Self, Refusal> {
-        Trials::with_plan(it, plan, on).map(Self)
     }
 
     /// Runs `trials`. Trial `i` depends on nothing but the configuration, `key` and `i`.

@@ -1,14 +1,11 @@
 //! Broadcast with unicast under fading (Figure 5).
 
-use std::ops::Range;
-
-use bmust_capacity::{BroadcastPlan, KERNEL_VERSION};
-use bmust_lte::VectorPath;
+use bmust_capacity::{BroadcastPlan, Draws, KERNEL_VERSION};
 
 use super::keys::{self, CHANNELS, Receivers, USERS};
-use super::moments;
-use crate::model::interface::Model;
-use crate::model::tally::Tally;
+use super::rows::{POWER, SCHEME, rate};
+use crate::measure::{Cells, Measure, Quantity, Recorder, Shown, Statistic};
+use crate::model::interface::{Model, Trials};
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
 
 /// Receivers on cars. The budget is calibrated to put 99.7% of users above 2 bits/RE.
@@ -24,7 +21,7 @@ const EDGE_RATE: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-pub(crate) const FLOOR: Parameter = Parameter {
+const FLOOR: Parameter = Parameter {
     key: "broadcast_floor",
     label: "Broadcast floor",
     description: "The share of the edge user's capacity that the broadcast rate must keep.",
@@ -44,39 +41,54 @@ const ALL_FLOORS: Parameter = Parameter {
     ..FLOOR
 };
 
-/// The scheme and the power of each row of a floor, in the order of the tally.
-pub(crate) const SCHEMES: [(&str, &str); 3] =
-    [("two-layer", "optimal"), ("om", "equal"), ("om", "optimal")];
+/// The scheme and the power of each row of a floor.
+const SCHEMES: [(&str, &str); 3] = [("two-layer", "optimal"), ("om", "equal"), ("om", "optimal")];
 
-/// A trial is one drop of users. It gives the share of them in coverage, and then the sum-rate and
-/// the unicast rate for each floor and scheme.
-pub(crate) struct BroadcastCell {
-    name: &'static str,
-    users: &'static Parameter<'static>,
-    floor: &'static Parameter<'static>,
+const COVERAGE: Measure = Measure::new(
+    Quantity::estimate("coverage", "Coverage", "").detail(),
+    Statistic::BoundedMean(1.0),
+);
+const SUM_RATE: Measure = rate("sum_rate", "Sum-rate").with_figure();
+const UNICAST_RATE: Measure = rate("unicast_rate", "Unicast rate").with_figure();
+
+const SHARE: Quantity = Quantity::exact("share", "Broadcast share", "");
+const ALPHA: Quantity = Quantity::exact("alpha", "α", "");
+const BROADCAST_RATE: Quantity = Quantity::exact("broadcast_rate", "Broadcast rate", "bits/RE");
+
+/// A trial is one drop of users, which every floor and scheme sees.
+#[derive(PartialEq)]
+pub(crate) enum BroadcastCell {
+    /// Figure 5a.
+    SumRate,
+    /// Figure 5b.
+    Tradeoff,
 }
 
-pub(crate) const BROADCAST_CELL: BroadcastCell =
-    BroadcastCell { name: "broadcast-cell", users: &USERS, floor: &FLOOR };
-pub(crate) const TRADEOFF_CELL: BroadcastCell =
-    BroadcastCell { name: "tradeoff-cell", users: &ONE_USER, floor: &ALL_FLOORS };
-
 impl BroadcastCell {
-    pub(crate) fn floors(&self, settings: &Settings) -> Vec<f64> {
-        settings.numbers(self.floor)
+    /// The first for the sum-rate, and the second for the trade-off.
+    fn either<T>(&self, sum_rate: T, tradeoff: T) -> T {
+        if *self == Self::SumRate { sum_rate } else { tradeoff }
     }
 
-    pub(crate) fn plans(&self, settings: &Settings) -> Vec<BroadcastPlan> {
+    fn users(&self) -> &'static Parameter<'static> {
+        self.either(&USERS, &ONE_USER)
+    }
+
+    fn floor(&self) -> &'static Parameter<'static> {
+        self.either(&FLOOR, &ALL_FLOORS)
+    }
+
+    fn plans(&self, settings: &Settings) -> Vec<BroadcastPlan> {
         let (edge_rate, channels) =
             (settings.number(&EDGE_RATE), settings.count(&CHANNELS) as usize);
-        let floors = self.floors(settings).into_iter();
+        let floors = settings.numbers(self.floor()).into_iter();
         floors.map(|floor| BroadcastPlan::new(edge_rate, floor, channels)).collect()
     }
 }
 
 impl Model for BroadcastCell {
     fn name(&self) -> &str {
-        self.name
+        self.either("broadcast-cell", "tradeoff-cell")
     }
 
     fn version(&self) -> u32 {
@@ -84,51 +96,83 @@ impl Model for BroadcastCell {
     }
 
     fn parameters(&self) -> Vec<Parameter<'_>> {
-        [&[*self.users, *self.floor, EDGE_RATE, CHANNELS][..], &RECEIVERS.parameters()].concat()
+        [&[*self.users(), *self.floor(), EDGE_RATE, CHANNELS][..], &RECEIVERS.parameters()].concat()
+    }
+
+    fn measures(&self) -> Vec<Measure<'_>> {
+        let hidden = |measure| Measure { shown: Shown::No, ..measure };
+        self.either(
+            vec![COVERAGE, SUM_RATE, hidden(UNICAST_RATE)],
+            vec![hidden(COVERAGE), hidden(SUM_RATE), UNICAST_RATE],
+        )
+    }
+
+    fn length(&self, settings: &Settings, _: &str) -> usize {
+        SCHEMES.len() * settings.list(self.floor()).len()
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
-        keys::check(settings, self.floor)
+        keys::check(settings, self.floor())
     }
 
     fn seconds_per_trial(&self, settings: &Settings) -> f64 {
-        let rates = settings.list(self.floor).len() as f64 * (settings.number(&CHANNELS) + 2.0);
-        2e-7 * (settings.number(self.users) + rates)
+        let rates = settings.list(self.floor()).len() as f64 * (settings.number(&CHANNELS) + 2.0);
+        2e-7 * (settings.number(self.users()) + rates)
     }
 
-    fn simulate(
-        &self,
-        settings: &Settings,
-        key: [u8; 32],
-        trials: Range<u64>,
-        _: VectorPath,
-    ) -> Result<Tally, String> {
+    fn simulate(&self, trials: Trials, recorder: &mut Recorder) -> Result<(), String> {
+        let settings = trials.settings;
         let (cell, plans) = (RECEIVERS.cell(settings), self.plans(settings));
-        let (users, edge_rate) = (settings.count(self.users), settings.number(&EDGE_RATE));
+        let (users, edge_rate) = (settings.count(self.users()), settings.number(&EDGE_RATE));
         let edge_snr = plans.first().ok_or("the point has no floor")?.edge_snr;
-        moments::simulate(key, trials, |draws| {
+        for trial in trials.range {
+            let draws = &mut Draws::new(trials.key, trial);
             let snrs: Vec<f64> = (0..users).map(|_| cell.draw_mean_snr(draws)).collect();
             let covered = snrs.iter().filter(|&&snr| snr >= edge_snr).count();
+            recorder.values(&COVERAGE, 0, &[covered as f64 / users as f64]);
             let best = snrs.into_iter().fold(0.0, f64::max);
-            let mut values = vec![covered as f64 / users as f64];
-            for plan in &plans {
-                values.extend(
-                    match plan.unicast_rates(best) {
-                        Some(rates) => {
-                            [rates.two_layer, rates.orthogonal_equal, rates.orthogonal_optimal]
-                                .map(|unicast| [plan.broadcast_rate + unicast, unicast])
-                        }
-                        // With no user in coverage, all goes to broadcast.
-                        None => [[edge_rate, 0.0]; 3],
-                    }
-                    .as_flattened(),
-                );
+            let rows = plans.iter().flat_map(|plan| match plan.unicast_rates(best) {
+                Some(rates) => [rates.two_layer, rates.orthogonal_equal, rates.orthogonal_optimal]
+                    .map(|unicast| (plan.broadcast_rate + unicast, unicast)),
+                // With no user in coverage, all goes to broadcast.
+                None => [(edge_rate, 0.0); 3],
+            });
+            for (row, (sum, unicast)) in rows.enumerate() {
+                recorder.values(&SUM_RATE, row, &[sum]);
+                recorder.values(&UNICAST_RATE, row, &[unicast]);
             }
-            Ok(values)
-        })
+        }
+        Ok(())
     }
 
-    fn check_tally(&self, settings: &Settings, tally: &Tally) -> Result<(), String> {
-        moments::check(tally, 1 + 2 * SCHEMES.len() * settings.list(self.floor).len())
+    fn properties(&self) -> Vec<Quantity<'_>> {
+        [SCHEME, POWER, SHARE, ALPHA]
+            .into_iter()
+            .chain(self.either(None, Some(BROADCAST_RATE)))
+            .collect()
+    }
+
+    fn rows(&self, settings: &Settings) -> Vec<Cells> {
+        let rows = |(floor, plan): (f64, BroadcastPlan)| {
+            SCHEMES.map(|(scheme, power)| {
+                let cells = Cells::default()
+                    .with(FLOOR.key, floor)
+                    .with(SCHEME.name, scheme)
+                    .with(POWER.name, power)
+                    .with(SHARE.name, (power == "equal").then_some(floor))
+                    .with(ALPHA.name, (scheme == "two-layer").then_some(plan.alpha));
+                self.either(cells.clone(), cells.with(BROADCAST_RATE.name, plan.broadcast_rate))
+            })
+        };
+        settings
+            .numbers(self.floor())
+            .into_iter()
+            .zip(self.plans(settings))
+            .flat_map(rows)
+            .collect()
+    }
+
+    fn axes(&self) -> &[&str] {
+        self.either::<&[&str]>(&["users", "link_budget_db", FLOOR.key], &[BROADCAST_RATE.name])
     }
 }

@@ -1,9 +1,9 @@
 //! The cell models of sections III to V of the paper. A trial is one drop of users.
 
-pub(crate) mod broadcast;
+mod broadcast;
 mod keys;
-mod moments;
-pub(crate) mod multicast;
+mod multicast;
+mod rows;
 
-pub(crate) use broadcast::{BROADCAST_CELL, TRADEOFF_CELL};
+pub(crate) use broadcast::BroadcastCell;
 pub(crate) use multicast::MulticastCell;

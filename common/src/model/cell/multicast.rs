@@ -1,21 +1,19 @@
 //! Multicast with unicast on static channels (Figure 4).
 
 use std::num::NonZeroUsize;
-use std::ops::Range;
 
-use bmust_capacity::{KERNEL_VERSION, MulticastDrop, PowerRule, Scheme};
-use bmust_lte::VectorPath;
+use bmust_capacity::{Draws, KERNEL_VERSION, MulticastDrop, PowerRule, Scheme};
 
 use super::keys::{self, CHANNELS, Receivers, USERS};
-use super::moments;
-use crate::model::interface::Model;
-use crate::model::tally::Tally;
+use super::rows::{POWER, SCHEME, rate};
+use crate::measure::{Cells, Measure, Quantity, Recorder};
+use crate::model::interface::{Model, Trials};
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
 
 /// Handsets in cars. The budget is assumed.
 static RECEIVERS: Receivers = Receivers::new(8.0, 143.0);
 
-pub(crate) const SHARE: Parameter = Parameter {
+const SHARE: Parameter = Parameter {
     key: "share",
     description: "The shares of the channels that OM gives to the common message.",
     domain: Domain::Number { min: 0.0, max: 1.0 },
@@ -33,18 +31,19 @@ const COMMON_REWARD: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-/// What the tally holds for each compared, by the names of the columns.
-pub(crate) const RATES: [&str; 3] = ["weighted_sum_rate", "cell_edge_rate", "common_rate"];
+const WEIGHTED_SUM: Measure = rate("weighted_sum_rate", "Weighted sum-rate").with_figure();
+const CELL_EDGE: Measure = rate("cell_edge_rate", "Cell-edge rate").with_figure();
+const COMMON: Measure = rate("common_rate", "Common rate").detail();
 
 /// One row of a point.
-pub(crate) struct ComparedScheme {
-    pub(crate) name: &'static str,
-    pub(crate) share: Option<f64>,
+struct ComparedScheme {
+    name: &'static str,
+    share: Option<f64>,
     scheme: Scheme,
-    pub(crate) rule: PowerRule,
+    rule: PowerRule,
 }
 
-pub(crate) fn compared_schemes(settings: &Settings) -> Vec<ComparedScheme> {
+fn compared_schemes(settings: &Settings) -> Vec<ComparedScheme> {
     let orthogonal = |share: f64| Scheme::Orthogonal {
         common_channels: (share * settings.number(&CHANNELS)).round() as usize,
     };
@@ -78,6 +77,14 @@ impl Model for MulticastCell {
         [&[USERS, CHANNELS, COMMON_REWARD, SHARE][..], &RECEIVERS.parameters()].concat()
     }
 
+    fn measures(&self) -> Vec<Measure<'_>> {
+        vec![WEIGHTED_SUM, CELL_EDGE, COMMON]
+    }
+
+    fn length(&self, settings: &Settings, _: &str) -> usize {
+        compared_schemes(settings).len()
+    }
+
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
         let channels = settings.number(&CHANNELS);
         let is_split = |share: &f64| (share * channels - (share * channels).round()).abs() > 1e-6;
@@ -99,31 +106,40 @@ impl Model for MulticastCell {
         solve * (settings.list(&SHARE).len() + 2) as f64
     }
 
-    fn simulate(
-        &self,
-        settings: &Settings,
-        key: [u8; 32],
-        trials: Range<u64>,
-        _: VectorPath,
-    ) -> Result<Tally, String> {
+    fn simulate(&self, trials: Trials, recorder: &mut Recorder) -> Result<(), String> {
+        let settings = trials.settings;
         let [users, channels] = [&USERS, &CHANNELS].map(|key| {
             NonZeroUsize::new(settings.count(key) as usize).unwrap_or(NonZeroUsize::MIN)
         });
         let reward = settings.value(&COMMON_REWARD).as_f64().unwrap_or(users.get() as f64);
         let (cell, compared_schemes) = (RECEIVERS.cell(settings), compared_schemes(settings));
-        moments::simulate(key, trials, |draws| {
-            let drop = MulticastDrop::draw(&cell, users, channels, draws);
-            let mut values = Vec::new();
-            for ComparedScheme { scheme, rule, .. } in &compared_schemes {
-                let rates = scheme.rates(&drop.channels, *rule, reward)?;
-                let at_edge = rates.common + rates.unicast[drop.edge_user];
-                values.extend([rates.weighted_sum(reward), at_edge, rates.common]);
+        for trial in trials.range {
+            let drop =
+                MulticastDrop::draw(&cell, users, channels, &mut Draws::new(trials.key, trial));
+            for (row, ComparedScheme { scheme, rule, .. }) in compared_schemes.iter().enumerate() {
+                let rates = scheme.rates(&drop.channels, *rule, reward);
+                let rates = rates.map_err(|error| format!("realisation {trial}: {error}"))?;
+                recorder.values(&WEIGHTED_SUM, row, &[rates.weighted_sum(reward)]);
+                recorder.values(&CELL_EDGE, row, &[rates.common + rates.unicast[drop.edge_user]]);
+                recorder.values(&COMMON, row, &[rates.common]);
             }
-            Ok(values)
-        })
+        }
+        Ok(())
     }
 
-    fn check_tally(&self, settings: &Settings, tally: &Tally) -> Result<(), String> {
-        moments::check(tally, RATES.len() * compared_schemes(settings).len())
+    fn properties(&self) -> Vec<Quantity<'_>> {
+        vec![SCHEME, POWER, Quantity::parameter(SHARE.key, "Share")]
+    }
+
+    fn rows(&self, settings: &Settings) -> Vec<Cells> {
+        let row = |ComparedScheme { name, share, rule, .. }| {
+            let power = if rule == PowerRule::Optimal { "optimal" } else { "equal" };
+            Cells::default().with(SCHEME.name, name).with(POWER.name, power).with(SHARE.key, share)
+        };
+        compared_schemes(settings).into_iter().map(row).collect()
+    }
+
+    fn axes(&self) -> &[&str] {
+        &["users", "link_budget_db"]
     }
 }

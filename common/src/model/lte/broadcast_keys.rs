@@ -3,7 +3,7 @@
 use bmust_lte::{PilotPattern, SubcarrierSpacing, limits};
 
 use super::channel;
-use super::keys::{CHANNEL, LAYER};
+use crate::model::link::keys::{CHANNEL, LAYER};
 use crate::parameter::{Choices, Condition, Domain, Fallback, Parameter};
 
 const IS_BROADCAST: Condition = Condition::Explained(

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use crate::Value;
 use crate::document::{Data, Fault, Node};
-use crate::model::taps::{self, TapTable};
+use crate::model::link::taps::{self, TapTable};
 use crate::parameter::CustomDomain;
 
 /// Two paths, which keys of their own describe.

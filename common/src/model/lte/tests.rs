@@ -2,6 +2,7 @@ use bmust_lte::{ChannelProfile, LinkConfig, Tap};
 
 use super::config::{ALL, config};
 use super::{broadcast_keys, channel, keys, peak_mbps};
+use crate::model::link::keys::BROADCAST_MCS;
 use crate::model::tests::assert_every_value_reaches_the_kernel;
 use crate::parameter::Settings;
 use crate::{Campaign, CampaignError, Value};
@@ -90,7 +91,7 @@ fn efficiency_and_throughput_count_each_spacings_overhead() {
     ] {
         let mut settings = Settings::default();
         settings.set(&keys::MCS_TABLE, "1");
-        settings.set(&keys::BROADCAST_MCS, Value::Integer(mcs));
+        settings.set(&BROADCAST_MCS, Value::Integer(mcs));
         settings.set(&keys::BANDWIDTH_MHZ, mhz);
         settings.set(&broadcast_keys::SUBCARRIER_SPACING_KHZ, khz);
         settings.set(&broadcast_keys::INTERLEAVING_PARTS, Value::Integer(parts));

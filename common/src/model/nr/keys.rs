@@ -1,18 +1,11 @@
 //! The campaign keys of the NR link, and the kernel's configuration that they stand for.
-//!
-//! A key that the LTE link has too keeps its meaning, and takes its declaration from there.
 
-use bmust_nr::{
-    Bundle, Cancellation, ChannelProfile, Demapper, Detector, Estimation, Layer, LinkConfig,
-    McsTable, Sampling, Scheme, limits,
-};
+use bmust_nr::{Bundle, ChannelProfile, Detector, LinkConfig, McsTable, limits};
+use bmust_phy::link::Standard;
 
-use crate::model::lte::keys::{
-    self as lte, ALPHA, ANTENNA_CORRELATION, CANCELLATION, ESTIMATION, FADES, IS_UNICAST, SAMPLING,
-    SUPERPOSITION, SUPERPOSITIONS,
-};
+use crate::model::link::keys::{self as shared, *};
+use crate::model::link::taps::{self, TAPS};
 use crate::model::snr::SNR_DB;
-use crate::model::taps::{self, TAPS};
 use crate::parameter::{Choices, Condition, Domain, Fallback, Parameter, Settings};
 
 /// Every key, in the order of the columns.
@@ -34,8 +27,8 @@ pub(super) const ALL: &[Parameter] = &[
     DMRS_CDM_GROUPS,
     TAPS,
     CHANNEL,
-    DELAY_SPREAD_NS,
-    DOPPLER_HZ,
+    DELAY_SPREAD_NS.within(limits::DELAY_SPREAD_NS),
+    DOPPLER_HZ.within(limits::DOPPLER_HZ),
     TRANSMIT_ANTENNAS,
     ANTENNAS,
     TRANSMIT_CORRELATION,
@@ -45,14 +38,14 @@ pub(super) const ALL: &[Parameter] = &[
     TRANSMISSIONS,
     HARQ_INTERVAL_SLOTS,
     ESTIMATION,
-    ASSUMED_DELAY_SPREAD_NS,
-    ASSUMED_DOPPLER_HZ,
+    ASSUMED_DELAY_SPREAD_NS.within(limits::DELAY_SPREAD_NS),
+    ASSUMED_DOPPLER_HZ.within(limits::DOPPLER_HZ),
     DETECTOR,
     CANCELLATION,
     DEMAPPER,
     ITERATIONS,
     SAMPLING,
-    Parameter { domain: Domain::numbers(limits::SNR_DB), ..SNR_DB },
+    SNR_DB.within(limits::SNR_DB),
 ];
 
 const IS_PRECODED: Condition = Condition::Above(&TRANSMIT_ANTENNAS, 1.0);
@@ -61,22 +54,10 @@ const fn whole(range: std::ops::RangeInclusive<usize>) -> Domain {
     Domain::Integer { min: *range.start() as i64, max: *range.end() as i64 }
 }
 
-const LAYERS: Choices<Layer, 2> = lte::LAYERS.meaning([Layer::Broadcast, Layer::Unicast]);
-const LAYER: Parameter = Parameter {
-    description: "The layer whose block errors are counted: the group-common PDSCH, or one user's.",
-    ..lte::LAYER
-};
-
-const SCHEMES: Choices<Scheme, 2> = lte::SCHEMES.meaning([Scheme::Bmust, Scheme::Om]);
-const SCHEME: Parameter = Parameter {
-    description: "Whether the layers are superposed, or take turns by slot.",
-    ..lte::SCHEME
-};
-
 const SHARE: Parameter = Parameter {
     label: "Share of slots",
     description: "The share of the slots that carry the counted layer under OM.",
-    ..lte::SHARE
+    ..shared::SHARE
 };
 
 const MCS_TABLES: Choices<McsTable, 3> = Choices {
@@ -93,16 +74,6 @@ const MCS_TABLE: Parameter = Parameter {
         ("3", &["qam64lowse"]),
     ],
     ..MCS_TABLES.parameter()
-};
-
-const BROADCAST_MCS: Parameter = Parameter {
-    description: "The modulation and coding scheme of the group-common PDSCH.",
-    ..lte::BROADCAST_MCS
-};
-
-const UNICAST_MCS: Parameter = Parameter {
-    description: "The modulation and coding scheme of each user's PDSCH.",
-    ..lte::UNICAST_MCS
 };
 
 const SUBCARRIER_SPACING_KHZ: Parameter = Parameter {
@@ -127,10 +98,11 @@ const BANDWIDTH_MHZ: Parameter = Parameter {
         &["nsizegrid"],
         "give the bandwidth in MHz, such as 10 for 52 resource blocks",
     )],
-    ..lte::BANDWIDTH_MHZ
+    ..shared::BANDWIDTH_MHZ
 };
 
-const UNICAST_PRBS: Parameter = Parameter { domain: whole(1..=limits::PRBS), ..lte::UNICAST_PRBS };
+const UNICAST_PRBS: Parameter =
+    Parameter { domain: whole(1..=limits::PRBS), ..shared::UNICAST_PRBS };
 
 const FIRST_PRB: Parameter = Parameter {
     key: "first_prb",
@@ -191,17 +163,8 @@ const CHANNEL: Parameter = Parameter {
     description: "A power delay profile of TR 38.901, or a test channel of TS 38.101-4.",
     domain: Domain::Choice(&CHANNELS.names),
     value_synonyms: &[("awgn", &["none", "static", "ideal"]), ("rayleigh", &["flat", "iid"])],
-    ..lte::CHANNEL
+    ..shared::CHANNEL
 };
-
-const DELAY_SPREAD_NS: Parameter =
-    Parameter { domain: Domain::numbers(limits::DELAY_SPREAD_NS), ..lte::DELAY_SPREAD_NS };
-const DOPPLER_HZ: Parameter =
-    Parameter { domain: Domain::numbers(limits::DOPPLER_HZ), ..lte::DOPPLER_HZ };
-const ASSUMED_DELAY_SPREAD_NS: Parameter =
-    Parameter { domain: DELAY_SPREAD_NS.domain, ..lte::ASSUMED_DELAY_SPREAD_NS };
-const ASSUMED_DOPPLER_HZ: Parameter =
-    Parameter { domain: DOPPLER_HZ.domain, ..lte::ASSUMED_DOPPLER_HZ };
 
 pub(super) const TRANSMIT_ANTENNAS: Parameter = Parameter {
     key: "transmit_antennas",
@@ -212,8 +175,6 @@ pub(super) const TRANSMIT_ANTENNAS: Parameter = Parameter {
     synonyms: &["ntx", "n_tx", "num_tx", "tx_antennas", "ntxants", "ports"],
     ..Parameter::AXIS
 };
-
-const ANTENNAS: Parameter = Parameter { description: "Receive antennas.", ..lte::ANTENNAS };
 
 pub(super) const TRANSMIT_CORRELATION: Parameter = Parameter {
     key: "transmit_correlation",
@@ -227,7 +188,7 @@ pub(super) const TRANSMIT_CORRELATION: Parameter = Parameter {
 const STREAMS: Parameter = Parameter {
     key: "streams",
     label: "Streams",
-    description: "The spatial layers of each PDSCH.",
+    description: "The MIMO layers of each PDSCH.",
     domain: Domain::IntegerChoice(&[1, 2]),
     default: Fallback::Number(1.0),
     synonyms: &["rank", "num_layers", "nlayers", "mimo_layers", "spatial_layers"],
@@ -247,7 +208,7 @@ const BUNDLE_PRBS: Parameter = Parameter {
     ..BUNDLES.parameter()
 };
 
-const TRANSMISSIONS: Parameter = Parameter {
+pub(super) const TRANSMISSIONS: Parameter = Parameter {
     key: "transmissions",
     label: "Transmissions",
     description: "The most times that HARQ sends a block, with redundancy versions 0, 2, 3 and 1.",
@@ -270,9 +231,6 @@ const HARQ_INTERVAL_SLOTS: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const ESTIMATIONS: Choices<Estimation, 3> =
-    lte::ESTIMATIONS.meaning([Estimation::Ideal, Estimation::Linear, Estimation::Lmmse]);
-
 const DETECTORS: Choices<Detector, 2> =
     Choices { names: ["mmse", "ml"], values: [Detector::Mmse, Detector::Ml] };
 const DETECTOR: Parameter = Parameter {
@@ -288,62 +246,36 @@ const DETECTOR: Parameter = Parameter {
     ..DETECTORS.parameter()
 };
 
-const CANCELLATIONS: Choices<Cancellation, 3> =
-    lte::CANCELLATIONS.meaning([Cancellation::Codeword, Cancellation::Symbol, Cancellation::Off]);
-
-const DEMAPPERS: Choices<Demapper, 2> =
-    lte::DEMAPPERS.meaning([Demapper::Gaussian, Demapper::Joint]);
-const DEMAPPER: Parameter = Parameter { synonyms: &["demodulator"], ..lte::DEMAPPER };
+const DEMAPPER: Parameter = Parameter { synonyms: &["demodulator"], ..shared::DEMAPPER };
 
 const ITERATIONS: Parameter = Parameter {
     description: "The most iterations of the layered LDPC decoder.",
     domain: Domain::Integer { min: 1, max: *limits::ITERATIONS.end() as i64 },
     default: Fallback::Number(20.0),
     synonyms: &["iter", "max_iter", "max_iterations", "ldpc_iterations", "num_bp_iter"],
-    ..lte::ITERATIONS
+    ..shared::ITERATIONS
 };
 
-const SAMPLINGS: Choices<Sampling, 2> =
-    lte::SAMPLINGS.meaning([Sampling::Plain, Sampling::Importance]);
-
-/// The kernel's configuration. Its SNR is the first of `settings`, if they have any.
+/// The kernel's configuration.
 pub(super) fn config(settings: &Settings) -> LinkConfig {
     let count = |parameter| settings.count(parameter) as usize;
     let mut config = LinkConfig::default();
-    config.layer = LAYERS.chosen(settings, &LAYER);
-    config.scheme = SCHEMES.chosen(settings, &SCHEME);
-    config.alpha = settings.number(&ALPHA);
-    config.superposition = SUPERPOSITIONS.chosen(settings, &SUPERPOSITION);
+    config.set_options(&options(settings, &ITERATIONS));
     config.mcs_table = MCS_TABLES.chosen(settings, &MCS_TABLE);
-    config.broadcast_mcs = count(&BROADCAST_MCS) as u8;
-    config.unicast_mcs = count(&UNICAST_MCS) as u8;
-    config.snr_db = settings.value(&SNR_DB).as_f64().unwrap_or(config.snr_db);
     config.subcarrier_spacing_khz = settings.number(&SUBCARRIER_SPACING_KHZ) as u32;
     config.bandwidth_mhz = settings.number(&BANDWIDTH_MHZ) as u32;
-    config.unicast_prbs = count(&UNICAST_PRBS);
     config.first_prb = count(&FIRST_PRB);
     config.symbols = count(&SYMBOLS);
     config.dmrs_symbols = count(&DMRS_SYMBOLS);
     config.dmrs_cdm_groups = count(&DMRS_CDM_GROUPS);
     config.channel = taps::given(settings)
         .map_or_else(|| CHANNELS.chosen(settings, &CHANNEL), ChannelProfile::Taps);
-    config.delay_spread_ns = settings.number(&DELAY_SPREAD_NS);
-    config.doppler_hz = settings.number(&DOPPLER_HZ);
     config.transmit_antennas = count(&TRANSMIT_ANTENNAS);
-    config.antennas = count(&ANTENNAS);
     config.transmit_correlation = settings.number(&TRANSMIT_CORRELATION);
-    config.antenna_correlation = settings.number(&ANTENNA_CORRELATION);
     config.streams = count(&STREAMS);
     config.bundle = BUNDLES.chosen(settings, &BUNDLE_PRBS);
     config.transmissions = count(&TRANSMISSIONS);
     config.harq_interval_slots = count(&HARQ_INTERVAL_SLOTS);
-    config.estimation = ESTIMATIONS.chosen(settings, &ESTIMATION);
-    config.assumed_delay_spread_ns = settings.value(&ASSUMED_DELAY_SPREAD_NS).as_f64();
-    config.assumed_doppler_hz = settings.value(&ASSUMED_DOPPLER_HZ).as_f64();
     config.detector = DETECTORS.chosen(settings, &DETECTOR);
-    config.cancellation = CANCELLATIONS.chosen(settings, &CANCELLATION);
-    config.demapper = DEMAPPERS.chosen(settings, &DEMAPPER);
-    config.iterations = count(&ITERATIONS) as u8;
-    config.sampling = SAMPLINGS.chosen(settings, &SAMPLING);
     config
 }

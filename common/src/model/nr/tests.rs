@@ -1,13 +1,15 @@
-use bmust_lte::VectorPath;
 use bmust_nr::{LinkConfig, LinkTally};
 
 use super::NrLink;
-use super::keys::{ALL, config};
-use super::outcomes::{Outcomes, check, pack};
+use super::keys::{ALL, TRANSMISSIONS, config};
+use super::measures::{errors_after, record, retransmissions, throughput_loss};
+use crate::measure::{Measurements, Recorder, Tally};
+use crate::model::Model;
 use crate::model::tests::assert_every_value_reaches_the_kernel;
-use crate::model::{Model, Tally};
 use crate::parameter::Settings;
-use crate::{Campaign, CampaignError};
+use crate::{Campaign, CampaignError, Value};
+
+const LINK: &dyn Model = &NrLink;
 
 /// A study whose `lines` start on line 6.
 fn parse(lines: &str) -> Result<Campaign, CampaignError> {
@@ -22,7 +24,13 @@ fn plain(counts: [u64; 5]) -> Tally {
     for (class, count) in link.delivered.iter_mut().chain(&mut link.lost[3..]).zip(counts) {
         (class.count, class.sum, class.squares) = (count, count as f64, count as f64);
     }
-    pack(&link)
+    let mut recorder = Recorder::new(LINK.layout(&Settings::default()), link.trials);
+    record(&link, &mut recorder);
+    recorder.finish()
+}
+
+fn measured<'a>(tally: &'a Tally, settings: &'a Settings) -> Measurements<'a> {
+    Measurements { layout: LINK.layout(settings), settings, tally, max_weight: 1.0 }
 }
 
 #[test]
@@ -88,15 +96,16 @@ fn interference_that_is_left_out_is_a_warning_where_it_would_matter() {
 
 #[test]
 fn the_rates_of_harq_follow_from_the_classes() {
-    let outcomes = Outcomes::of(&plain([50, 30, 10, 6, 4]));
+    let (tally, settings) = (plain([50, 30, 10, 6, 4]), &Settings::default());
+    let blocks = measured(&tally, settings);
     assert_eq!(
-        [1, 2, 3, 4].map(|count| outcomes.block_errors_after(count).value()),
+        [1, 2, 3, 4].map(|count| errors_after(&blocks, count).value()),
         [0.5, 0.2, 0.1, 0.04]
     );
     // 180 slots deliver 96 blocks.
-    assert!((outcomes.retransmissions(3.0).value() - 0.8 / 3.0).abs() < 1e-12);
-    assert!((outcomes.throughput_loss().value() - 84.0 / 180.0).abs() < 1e-12);
-    let alike = Outcomes::of(&plain([0, 100, 0, 0, 0])).throughput_loss().interval(1.0);
+    assert!((retransmissions(&blocks, 3.0).value() - 0.8 / 3.0).abs() < 1e-12);
+    assert!((throughput_loss(&blocks).value() - 84.0 / 180.0).abs() < 1e-12);
+    let alike = throughput_loss(&measured(&plain([0, 100, 0, 0, 0]), settings)).interval(1.0);
     assert!(alike.value == 0.5 && (0.004..0.05).contains(&(alike.high - alike.low)), "{alike:?}");
 }
 
@@ -123,9 +132,10 @@ fn the_intervals_of_throughput_and_transmissions_hold_the_truth() {
                     })
                     .count()] += 1;
             }
-            let outcomes = Outcomes::of(&plain(counts));
+            let (tally, settings) = (plain(counts), Settings::default());
+            let blocks = measured(&tally, &settings);
             for (place, rate) in
-                [outcomes.throughput_loss(), outcomes.retransmissions(3.0)].iter().enumerate()
+                [throughput_loss(&blocks), retransmissions(&blocks, 3.0)].iter().enumerate()
             {
                 let interval = rate.interval(1.0);
                 covered[place] +=
@@ -138,13 +148,14 @@ fn the_intervals_of_throughput_and_transmissions_hold_the_truth() {
 
 #[test]
 fn a_tally_that_no_run_could_give_is_refused() {
-    let settings = Settings::default();
-    let real = NrLink.simulate(&settings, [0; 32], 0..20, VectorPath::detect()).unwrap();
-    assert_eq!(NrLink.check_tally(&settings, &real), Ok(()));
-
+    let is_taken = |tally: &Tally, transmissions: i64, max_weight: f64| {
+        let mut settings = Settings::default();
+        settings.set(&TRANSMISSIONS, Value::Integer(transmissions));
+        let blocks = Measurements { max_weight, ..measured(tally, &settings) };
+        blocks.check().is_ok() && LINK.is_consistent(&blocks)
+    };
     let good = plain([5, 3, 0, 0, 2]);
-    assert_eq!(check(&good, 4, 1.0), Ok(()));
-    assert!(check(&good, 3, 1.0).is_err());
+    assert!(is_taken(&good, 4, 1.0) && !is_taken(&good, 3, 1.0));
     let changes: [fn(&mut Tally); 5] = [
         |it| it.trials -= 1,
         |it| it.counts = vec![u64::MAX; 8],
@@ -155,6 +166,6 @@ fn a_tally_that_no_run_could_give_is_refused() {
     for change in changes {
         let mut tally = good.clone();
         change(&mut tally);
-        assert!(check(&tally, 4, 1.0).is_err() && check(&tally, 4, 32.0).is_err(), "{tally:?}");
+        assert!(!is_taken(&tally, 4, 1.0) && !is_taken(&tally, 4, 32.0), "{tally:?}");
     }
 }

@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 use crate::Value;
 use crate::document::{Data, Fault, Node};
 use crate::model::snr::SNR_DB;
-use crate::parameter::{CustomDomain, Domain, Fallback, Parameter, Settings, axis};
+use crate::parameter::{CustomDomain, Domain, Fallback, Parameter, Scale, Settings, axis};
 
 /// The text of one value. More belongs in a file that the simulator reads.
 const MAX_VALUE_BYTES: usize = 10_000;
@@ -39,6 +39,7 @@ impl Argument {
         Parameter {
             key: &self.name,
             label: &self.name,
+            scale: Scale::of_users_name(&self.name),
             domain: Domain::Custom(values),
             ..Parameter::AXIS
         }

@@ -1,5 +1,5 @@
-//! The user's own simulator as a model. This module only describes its calls and adds up what they
-//! return; the worker runs them.
+//! The user's own simulator as a model. This module makes its calls and records what they return;
+//! the worker has the process that answers them.
 
 mod archive;
 mod arguments;
@@ -8,18 +8,16 @@ mod outputs;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use bmust_lte::VectorPath;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 pub use self::archive::{Archive, ArchivedFile};
 pub(crate) use self::arguments::Argument;
 pub(crate) use self::outputs::ERROR_OUTPUT;
-pub use self::outputs::Outputs;
-use super::interface::{ErrorModel, Model};
-use super::tally::Tally;
+use super::call::{Call, Outputs};
+use super::interface::{Model, Trials};
+use crate::measure::{Layout, Measure, Recorder, Tally};
 use crate::parameter::{Parameter, Settings};
-use crate::statistics::{Moments, Rate};
 
 /// What a worker lists among its models if it runs users' code.
 pub const CODE_CAPABILITY: &str = "code.1";
@@ -70,21 +68,13 @@ pub struct UserModel {
     pub(crate) arguments: Vec<Argument>,
 }
 
-/// One call of a simulator.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Call {
-    /// The batch, or what a limit on the trials leaves of it.
-    pub trials: u64,
-    /// Follows from the campaign's seed, the point and the first trial.
-    pub seed: [u32; 8],
-    pub arguments: serde_json::Map<String, serde_json::Value>,
-}
-
 impl UserModel {
     /// The tally of a call of `trials` trials, or what is wrong with its outputs.
     pub fn tally(&self, trials: u64, returned: &Outputs) -> Result<Tally, String> {
-        outputs::tally(&self.outputs, trials, returned)
+        let measures = self.measures();
+        let mut recorder = Recorder::new(Layout::new(&measures, |_| 1), trials);
+        outputs::record(&measures, trials, returned, &mut recorder)?;
+        Ok(recorder.finish())
     }
 
     /// What tells its points from those of other code with the same name and arguments.
@@ -113,10 +103,6 @@ impl UserModel {
             Call { trials: batch.min(trials.end - first), seed, arguments: arguments.clone() }
         })
     }
-
-    fn error_output(&self) -> Option<usize> {
-        self.outputs.iter().position(|name| name == ERROR_OUTPUT)
-    }
 }
 
 impl Model for UserModel {
@@ -136,36 +122,14 @@ impl Model for UserModel {
         NOMINAL_SECONDS_PER_CALL / self.batch.max(1) as f64
     }
 
-    fn simulate(
-        &self,
-        _: &Settings,
-        _: [u8; 32],
-        _: Range<u64>,
-        _: VectorPath,
-    ) -> Result<Tally, String> {
-        Err("users' code runs only on a worker that was started with --allow-code".into())
+    fn measures(&self) -> Vec<Measure<'_>> {
+        self.outputs.iter().map(|name| outputs::measure(name)).collect()
     }
 
-    fn check_tally(&self, _: &Settings, tally: &Tally) -> Result<(), String> {
-        outputs::check(&self.outputs, tally)
-    }
-
-    fn errors(&self) -> Option<&dyn ErrorModel> {
-        (self.outputs.is_empty() || self.error_output().is_some()).then_some(self)
-    }
-
-    fn outputs(&self) -> &[String] {
-        &self.outputs
-    }
-
-    fn moments(&self, tally: &Tally, output: usize) -> Moments {
-        outputs::moments(tally, output)
-    }
-}
-
-impl ErrorModel for UserModel {
-    fn block_errors(&self, tally: &Tally) -> Rate {
-        let errors = self.error_output().map_or(0, |output| outputs::moments(tally, output).ones);
-        Rate::plain(errors, tally.trials)
+    fn simulate(&self, trials: Trials, recorder: &mut Recorder) -> Result<(), String> {
+        let measures = self.measures();
+        self.calls(trials.settings, trials.key, trials.range).try_for_each(|call| {
+            outputs::record(&measures, call.trials, &(trials.call)(&call)?, recorder)
+        })
     }
 }

@@ -1,12 +1,9 @@
 //! The capacity studies: sections III to V of the paper.
 
-mod broadcast;
-mod means;
-mod multicast;
+mod cell_means;
 #[cfg(test)]
 mod tests;
 mod utility;
 
-pub(super) use broadcast::{BuCapacity, BuTradeoff};
-pub(super) use multicast::MuCapacity;
+pub(super) use cell_means::CellMeans;
 pub(super) use utility::Utility;

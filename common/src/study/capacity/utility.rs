@@ -4,11 +4,12 @@ use bmust_capacity::{Utilities, UtilityUser};
 use serde_json::json;
 
 use crate::document::{Fault, Node};
-use crate::model::{Cells, ModelRef};
+use crate::measure::{Cells, Quantity};
+use crate::model::ModelRef;
 use crate::parameter::{Conflict, CustomDomain, Domain, Fallback, Parameter, Settings, Usage};
-use crate::plan::Ledger;
 use crate::study::kind::{Kind, Plot};
-use crate::{Column, Role, Status, Value};
+use crate::work::Ledger;
+use crate::{Status, Value};
 
 const MAX_USERS: usize = 8;
 const SMALLEST: f64 = 1e-6;
@@ -106,17 +107,17 @@ impl Kind for Utility {
         vec![NOISE, UNICAST_REWARD, COMMON_WEIGHT, PRICE, POWER_LEVEL]
     }
 
-    fn columns(&self) -> Vec<Column> {
+    fn quantities(&self) -> Vec<Quantity<'_>> {
         vec![
-            Column::new(Role::Parameter, "message", "Message", ""),
-            Column::new(Role::Result, "utility", "Utility", ""),
-            Column::new(Role::Result, "greedy_power", "Greedy power", ""),
-            Column::new(Role::Result, "status", "Status", ""),
+            Quantity::parameter("message", "Message"),
+            Quantity::exact("utility", "Utility", ""),
+            Quantity::exact("greedy_power", "Greedy power", ""),
+            Quantity::STATUS,
         ]
     }
 
     fn plots(&self) -> Vec<Plot<'_>> {
-        vec![Plot { x: vec!["power_level"], y: "utility", log_y: false }]
+        vec![Plot::new("utility", &[POWER_LEVEL.key], &[])]
     }
 
     fn model(&self) -> Option<ModelRef> {

@@ -1,15 +1,20 @@
-//! The study `bler`: block error rate against SNR.
+//! The study `bler`: a model's first rate, and its other measures, along a key.
 
-use super::curve::{BLOCKS_WORTH_PILOTS, Link, LinkCurve};
-use super::ebn0::{self, Ebn0};
+use bmust_phy::sampling::MAX_WEIGHT;
+
+use super::curve::{SimulatedCurve, TRIALS_WORTH_PILOT_RUNS};
 use super::sweep::{PointState, StopRule, sweep};
+use super::watch::{Watch, rounded};
 use crate::limits::MAX_TRIALS;
-use crate::model::{Cells, ModelRef, SNR_DB};
+use crate::measure::{Cells, Measure, Measured, Quantity};
+use crate::model::ModelRef;
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
-use crate::plan::{Halt, Ledger};
-use crate::study::kind::{Kind, Plot, any_axes};
-use crate::study::outputs;
-use crate::{Column, Role};
+use crate::study::kind::{Kind, Plot, quantities_of};
+use crate::work::{Halt, Ledger};
+
+pub(super) const BLOCKS: Quantity = Quantity::exact("blocks", "Blocks", "");
+pub(super) const ERRORS: Quantity = Quantity::exact("errors", "Errors", "");
+const BLER: Quantity = Quantity::estimate("bler", "BLER", "").log();
 
 const STOP_ERRORS: Parameter = Parameter {
     key: "stop.errors",
@@ -61,109 +66,102 @@ const STOP_MIN_BLER: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-pub(crate) struct Bler(Link);
+pub(crate) struct Bler(Watch);
 
 impl Bler {
-    pub(crate) fn new(model: ModelRef) -> Result<Self, Conflict> {
-        Link::new(model).map(Self)
+    pub(crate) fn new(model: ModelRef, key: &'static Parameter) -> Result<Self, Conflict> {
+        Watch::new(model, key).map(Self)
+    }
+
+    /// The watched rate has the column `bler`, whatever its name is.
+    fn other_measures(&self) -> Vec<Measure<'_>> {
+        self.0.model.shown_measures().into_iter().filter(|it| it.name() != self.0.rate).collect()
     }
 }
 
 impl Kind for Bler {
     fn parameters(&self) -> Vec<Parameter<'_>> {
-        [self.0.0.parameters(), vec![STOP_ERRORS, STOP_MAX_BLOCKS, STOP_MIN_BLER]].concat()
+        [self.0.model.parameters(), vec![STOP_ERRORS, STOP_MAX_BLOCKS, STOP_MIN_BLER]].concat()
     }
 
-    fn columns(&self) -> Vec<Column> {
-        let properties = self.0.errors().property_columns().into_iter();
+    fn quantities(&self) -> Vec<Quantity<'_>> {
+        let Watch { model, key, .. } = &self.0;
         [
-            &[
-                Column::new(Role::Result, "blocks", "Blocks", ""),
-                Column::new(Role::Result, "errors", "Errors", ""),
-            ][..],
-            &Column::new(Role::Result, "bler", "BLER", "").with_interval(),
-            &properties.map(|column| Column { role: Role::Detail, ..column }).collect::<Vec<_>>(),
-            &[Column::new(Role::Result, "status", "Status", "")],
-            &self.0.errors().estimate_columns(),
-            &ebn0::exact_columns(self.0.errors()),
-            &outputs::columns(&*self.0.0, Role::Result),
+            vec![BLOCKS, ERRORS, BLER],
+            model.properties().into_iter().map(Quantity::detail).collect(),
+            vec![Quantity::STATUS],
+            quantities_of(&self.other_measures()),
+            Vec::from_iter(model.restatement(key.key).map(|it| it.given)),
         ]
         .concat()
     }
 
     fn plots(&self) -> Vec<Plot<'_>> {
-        let x = match self.0.errors().bler_axes() {
-            [] => any_axes(&self.0.0.parameters()),
-            preferred => preferred.to_vec(),
-        };
-        vec![Plot { x, y: "bler", log_y: true }]
+        Plot::of_model(&self.0.model, Some(BLER.name), &self.other_measures())
     }
 
     fn model(&self) -> Option<ModelRef> {
-        Some(self.0.0.clone())
+        Some(self.0.model.clone())
     }
 
     fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
+        let Parameter { key, label, .. } = self.0.key;
         let is_idle =
-            !settings.list(&STOP_MIN_BLER).is_empty() && settings.list(&SNR_DB).is_empty();
+            !settings.list(&STOP_MIN_BLER).is_empty() && settings.list(self.0.key).is_empty();
         Vec::from_iter(is_idle.then(|| Conflict {
             keys: vec![STOP_MIN_BLER.key],
-            reason: "`min_bler` ends no curve, since a curve runs along `snr_db`".into(),
-            remedy:
-                "name the model's SNR `snr_db`, or limit the work with `stop.max_blocks`".into(),
+            reason: format!("`min_bler` ends no curve, since a curve runs along `{key}`"),
+            remedy: format!(
+                "name the model's {label} `{key}`, or limit the work with `stop.max_blocks`"
+            ),
         }))
     }
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
-        let link = self.0.errors();
-        let mut stop = StopRule {
-            errors: settings.count(&STOP_ERRORS),
-            max_blocks: settings.count(&STOP_MAX_BLOCKS),
-            min_bler: settings.value(&STOP_MIN_BLER).as_f64(),
-            max_weight: link.max_weight(settings),
-        };
-        let mut snrs_db = settings.numbers(&SNR_DB);
-        if snrs_db.is_empty() {
-            snrs_db.push(f64::NAN);
+        let Watch { model, key, rate } = &self.0;
+        let mut positions = settings.numbers(key);
+        if positions.is_empty() {
+            positions.push(f64::NAN);
         }
-        let mut curve = LinkCurve::new(&self.0, settings, stop.max_blocks, ledger);
-        let states = match choose_sampling(&mut curve, &snrs_db, stop.errors) {
-            Ok(()) => {
-                stop.max_weight = if curve.is_weighted() { stop.max_weight } else { 1.0 };
-                sweep(&mut curve, &snrs_db, stop)
-            }
-            Err(halt) => vec![PointState::halted(halt, stop); snrs_db.len()],
+        let (errors, max_trials) = (settings.count(&STOP_ERRORS), settings.count(&STOP_MAX_BLOCKS));
+        let mut curve = SimulatedCurve::new(&self.0, settings, max_trials, ledger);
+        let choice = choose_sampling(&mut curve, &positions, errors);
+        let max_weight = curve.pilot_runs.as_ref().map_or(1.0, |_| MAX_WEIGHT);
+        let min_rate = settings.value(&STOP_MIN_BLER).as_f64();
+        let stop = StopRule { errors, max_trials, min_rate, max_weight };
+        let states = match choice {
+            Ok(()) => sweep(&mut curve, &positions, stop),
+            Err(halt) => vec![PointState::halted(halt, stop); positions.len()],
         };
-        curve.expect(states.iter().map(|state| state.expected_blocks).sum());
+        curve.expect(states.iter().map(|state| state.expected_trials).sum());
 
-        let properties = link.properties(settings);
-        let ebn0 = Ebn0::of(link, settings);
-        let row = |(snr_db, state): (f64, PointState)| {
+        let (properties, others) = (self.0.properties(settings), self.other_measures());
+        let restated = model.restatement(key.key).map(|it| (it.given.name, (it.offset)(settings)));
+        let row = |(position, state): (f64, PointState)| {
             let mut cells = (properties.clone())
-                .with("blocks", state.rate.trials)
-                .with("errors", state.rate.errors)
+                .with(BLOCKS.name, state.rate.trials)
+                .with(ERRORS.name, state.rate.errors)
                 .with("status", state.status);
-            if !snr_db.is_nan() {
-                cells = cells.with(SNR_DB.key, snr_db).and(ebn0.exact(snr_db));
+            if !position.is_nan() {
+                cells = cells.with(key.key, position);
             }
-            let Some(tally) = curve.tally(snr_db) else { return cells };
-            let drawn = curve.settings_at(snr_db);
-            cells
-                .with_interval("bler", link.block_errors(tally).interval(link.max_weight(&drawn)))
-                .and(link.estimates(&drawn, tally))
-                .and(outputs::cells(&*self.0.0, tally))
+            if let Some((name, offset)) = restated {
+                cells = cells.with(name, rounded(position + offset));
+            }
+            let Some(sample) = curve.sample(position) else { return cells };
+            let measured = sample.measurements();
+            let bler = measured.rate(rate).interval(measured.max_weight);
+            cells.with(BLER.name, bler).and(measured.cells(&others, 0))
         };
-        snrs_db.into_iter().zip(states).map(row).collect()
+        positions.into_iter().zip(states).map(row).collect()
     }
 }
 
-/// Leaves importance sampling unused if errors are common even at the highest SNR.
-fn choose_sampling(curve: &mut LinkCurve, snrs_db: &[f64], errors: u64) -> Result<(), Halt> {
-    if curve.is_weighted() {
-        let rate = curve.plain_look(snrs_db.iter().copied().fold(f64::NAN, f64::max))?;
-        if (errors as f64) < BLOCKS_WORTH_PILOTS * rate.value() {
-            curve.sample_plainly();
-        }
+/// Leaves importance sampling unused if errors are common even at the highest position.
+fn choose_sampling(curve: &mut SimulatedCurve, positions: &[f64], errors: u64) -> Result<(), Halt> {
+    if curve.pilot_runs.is_some() {
+        let rate = curve.plain_look(positions.iter().copied().fold(f64::NAN, f64::max))?;
+        curve.pilot_runs.take_if(|_| (errors as f64) < TRIALS_WORTH_PILOT_RUNS * rate.value());
     }
     Ok(())
 }

@@ -1,190 +1,115 @@
-//! A model's block errors as a function of SNR, as the stop rules see them.
+//! A rate as a function of one key, as the stop rules see it. A value of that key is a position.
 
 use std::collections::BTreeMap;
 
-use super::pilots::{Forecast, Pilots};
-use crate::document::{either, quoted};
-use crate::model::user::ERROR_OUTPUT;
-use crate::model::{ErrorModel, ModelRef, SNR_DB, Stage, Tally};
-use crate::parameter::{Conflict, Settings};
-use crate::plan::{Halt, Ledger, Sample};
+use bmust_phy::sampling::Plan;
+
+use super::watch::Watch;
+use crate::measure::Measured;
+use crate::parameter::Settings;
 use crate::statistics::Rate;
-use crate::study::kind::MODEL_KEY;
+use crate::work::{Halt, Ledger, PilotRuns, Prediction, Sample};
 
-/// Importance sampling saves nothing on a curve that plain sampling ends in fewer blocks than this,
+/// Importance sampling saves nothing on a curve that plain sampling ends in fewer trials than this,
 /// since its pilot runs cost about as much.
-pub(super) const BLOCKS_WORTH_PILOTS: f64 = 10_000.0;
+pub(super) const TRIALS_WORTH_PILOT_RUNS: f64 = 10_000.0;
 /// About what an effective error costs under importance sampling, however rare errors are.
-pub(super) const WEIGHTED_BLOCKS_PER_ERROR: f64 = 30.0;
+pub(super) const WEIGHTED_TRIALS_PER_ERROR: f64 = 30.0;
 
-/// Blocks that can be run at any SNR. Tests put curves with a known answer behind it.
+/// Trials that can be run at any position. Tests put curves with a known answer behind it.
 pub(super) trait Curve {
-    /// Runs blocks at this SNR until there are at least `blocks`, or as many as are allowed.
-    fn extend(&mut self, snr_db: f64, blocks: u64) -> Result<Rate, Halt>;
+    /// Runs trials at this position until there are at least `trials`, or as many as are allowed.
+    fn extend(&mut self, position: f64, trials: u64) -> Result<Rate, Halt>;
 
-    /// Says that an SNR which was asked for will probably need about this many blocks in all.
-    fn foresee(&mut self, _snr_db: f64, _blocks: f64) {}
-
-    /// Where the curve seems to cross `target`, as seen from `snr_db`. It only guides a search.
-    fn forecast(&mut self, _snr_db: f64, _target: f64) -> Result<Forecast, Halt> {
-        Ok(Forecast::Unknown)
-    }
+    /// Where the curve seems to cross `target`, as seen from `position`. It only guides a search.
+    fn predict(&mut self, position: f64, target: f64) -> Result<Prediction, Halt>;
 }
 
-/// A model that is known to count errors.
-pub(super) struct Link(pub(super) ModelRef);
-
-impl Link {
-    pub(super) fn new(model: ModelRef) -> Result<Self, Conflict> {
-        if model.errors().is_some() {
-            return Ok(Self(model));
-        }
-        let remedy = match model.outputs() {
-            [] => "choose another `model`".into(),
-            others => format!(
-                "return `{ERROR_OUTPUT}` too, true for each trial that failed, or take the mean of \
-                 {} with `kind = \"mean\"`",
-                either(others)
-            ),
-        };
-        let reason = format!("the model {} counts no errors", quoted(model.name()));
-        Err(Conflict { keys: vec![MODEL_KEY], reason, remedy })
-    }
-
-    pub(super) fn errors(&self) -> &dyn ErrorModel {
-        self.0.errors().expect("`Link::new` has checked it")
-    }
-}
-
-/// The simulated curve.
-pub(super) struct LinkCurve<'l, 'e> {
-    link: &'l Link,
+/// A position of NaN stands for the one point of a model that is not given the key.
+pub(super) struct SimulatedCurve<'w, 'e> {
+    watch: &'w Watch,
+    /// The name of the measure that the stop rule sees.
+    pub(super) rate: &'w str,
     settings: Settings,
-    max_blocks: u64,
-    /// The rate that the stop rule is about, if that is not the block error rate.
-    pub(super) measure: Option<fn(&Tally) -> Rate>,
-    ledger: &'l mut Ledger<'e>,
-    /// By the bits of the SNR.
+    max_trials: u64,
+    ledger: &'w mut Ledger<'e>,
+    /// By the bits of the position.
     samples: BTreeMap<u64, Sample>,
-    /// `None` under plain sampling.
-    pilots: Option<Pilots>,
+    /// `None` under plain sampling. It may be taken away until a position is asked for.
+    pub(super) pilot_runs: Option<PilotRuns>,
 }
 
-impl<'l, 'e> LinkCurve<'l, 'e> {
+impl<'w, 'e> SimulatedCurve<'w, 'e> {
     pub(super) fn new(
-        link: &'l Link,
+        watch: &'w Watch,
         settings: &Settings,
-        max_blocks: u64,
-        ledger: &'l mut Ledger<'e>,
+        max_trials: u64,
+        ledger: &'w mut Ledger<'e>,
     ) -> Self {
         let mut settings = settings.clone();
-        // Each point copies the settings, which would be slow with a long list of SNRs in them.
-        settings.unset(&SNR_DB);
-        let pilots = link.0.importance(&settings).map(|_| Pilots::default());
-        let settings = if pilots.is_some() { settings } else { link.errors().plain(&settings) };
-        Self { link, settings, max_blocks, measure: None, ledger, samples: BTreeMap::new(), pilots }
+        // Each point copies the settings, which would be slow with a long list of positions in them.
+        settings.unset(watch.key);
+        let pilot_runs = PilotRuns::along(watch.key.key, &watch.model, &settings);
+        let (rate, samples) = (&watch.rate, BTreeMap::new());
+        Self { watch, rate, settings, max_trials, ledger, samples, pilot_runs }
     }
 
-    pub(super) fn is_weighted(&self) -> bool {
-        self.pilots.is_some()
+    /// The first chunk of a position under plain sampling.
+    pub(super) fn plain_look(&mut self, position: f64) -> Result<Rate, Halt> {
+        let mut sample = self.new_sample(position, None);
+        self.ledger.extend(&mut sample, 1, self.max_trials)?;
+        Ok(sample.measurements().rate(self.rate))
     }
 
-    /// Leaves importance sampling unused. Call it before any SNR is asked for.
-    pub(super) fn sample_plainly(&mut self) {
-        (self.settings, self.pilots) = (self.plain_settings(), None);
-    }
-
-    /// Lets one pilot run serve all SNRs that it reaches, as suits a search.
-    pub(super) fn reuse_pilots(&mut self) {
-        self.pilots.iter_mut().for_each(|pilots| pilots.reuses = true);
-    }
-
-    /// The first chunk of an SNR under plain sampling.
-    pub(super) fn plain_look(&mut self, snr_db: f64) -> Result<Rate, Halt> {
-        let mut sample = self.ledger.sample(&self.link.0, &at_snr(self.plain_settings(), snr_db));
-        self.ledger.extend(&mut sample, 1, self.max_blocks)?;
-        Ok(self.link.errors().block_errors(&sample.tally))
-    }
-
-    fn new_sample(&mut self, snr_db: f64) -> Result<Sample, Halt> {
-        let (model, settings) = (&self.link.0, &self.settings);
-        let Some(pilots) = &mut self.pilots else {
-            return Ok(self.ledger.sample(model, &at_snr(settings.clone(), snr_db)));
-        };
-        Ok(match pilots.plan(snr_db, (model, settings), self.ledger)? {
-            Some(plan) => {
-                let stage = Stage::Planned(plan.to_numbers());
-                self.ledger.staged(model, &at_snr(settings.clone(), snr_db), stage)
-            }
-            None => self.ledger.sample(model, &at_snr(self.plain_settings(), snr_db)),
-        })
-    }
-
-    fn plain_settings(&self) -> Settings {
-        self.link.errors().plain(&self.settings)
-    }
-
-    /// The settings that an SNR's trials were drawn with, but for the SNR itself.
-    pub(super) fn settings_at(&self, snr_db: f64) -> Settings {
-        let plan = self.samples.get(&snr_db.to_bits()).and_then(|sample| sample.point.plan());
-        if plan.is_some() { self.settings.clone() } else { self.plain_settings() }
-    }
-
-    /// The tally at an SNR that has had trials.
-    pub(super) fn tally(&self, snr_db: f64) -> Option<&Tally> {
-        self.samples
-            .get(&snr_db.to_bits())
-            .map(|sample| &sample.tally)
-            .filter(|tally| tally.trials > 0)
-    }
-
-    /// Each SNR that has had trials, with its tally.
-    pub(super) fn tallies(&self) -> impl Iterator<Item = (f64, &Tally)> {
-        let snrs_db = self.samples.keys().map(|&bits| f64::from_bits(bits));
-        snrs_db.filter_map(|snr_db| Some((snr_db, self.tally(snr_db)?)))
-    }
-
-    /// Reports the blocks that the task expects still to need.
-    pub(super) fn expect(&mut self, blocks: f64) {
-        let busiest = self.samples.values().max_by_key(|sample| sample.tally.trials);
-        let seconds_per_block = match busiest {
-            Some(sample) => sample.point.cpu_seconds(1),
-            None => self.link.0.seconds_per_trial(&self.settings),
-        };
-        self.ledger.remaining_cpu_seconds += blocks * seconds_per_block;
-    }
-}
-
-impl Curve for LinkCurve<'_, '_> {
-    /// An SNR of NaN stands for the one point of a model that is given no SNR.
-    fn extend(&mut self, snr_db: f64, blocks: u64) -> Result<Rate, Halt> {
-        let sample = match self.samples.remove(&snr_db.to_bits()) {
-            Some(known) => known,
-            None => self.new_sample(snr_db)?,
-        };
-        let sample = self.samples.entry(snr_db.to_bits()).or_insert(sample);
-        self.ledger.extend(sample, blocks, self.max_blocks)?;
-        Ok(match self.measure {
-            Some(measure) => measure(&sample.tally),
-            None => self.link.errors().block_errors(&sample.tally),
-        })
-    }
-
-    fn foresee(&mut self, snr_db: f64, blocks: f64) {
-        if let Some(sample) = self.samples.get(&snr_db.to_bits()) {
-            self.ledger.foresee(sample, blocks as u64, self.max_blocks);
+    fn new_sample(&self, position: f64, plan: Option<Plan>) -> Sample {
+        let (Watch { model, key, .. }, mut settings) = (self.watch, self.settings.clone());
+        if !position.is_nan() {
+            settings.set(key, position);
         }
+        if let Some(sampling) = model.importance_sampling().filter(|_| plan.is_none()) {
+            sampling.turn_off(&mut settings);
+        }
+        self.ledger.sample(model, settings, plan)
     }
 
-    fn forecast(&mut self, snr_db: f64, target: f64) -> Result<Forecast, Halt> {
-        let Some(pilots) = &mut self.pilots else { return Ok(Forecast::Unknown) };
-        pilots.forecast(snr_db, target, (&self.link.0, &self.settings), self.ledger)
+    /// None until this position has had trials.
+    pub(super) fn sample(&self, position: f64) -> Option<&Sample> {
+        self.samples.get(&position.to_bits()).filter(|sample| sample.tally.trials > 0)
+    }
+
+    /// Each position that has had trials.
+    pub(super) fn samples(&self) -> impl Iterator<Item = (f64, &Sample)> {
+        let positions = self.samples.keys().map(|&bits| f64::from_bits(bits));
+        positions.filter_map(|position| Some((position, self.sample(position)?)))
+    }
+
+    /// Reports the trials that the task expects still to need.
+    pub(super) fn expect(&mut self, trials: f64) {
+        let busiest = self.samples.values().max_by_key(|sample| sample.tally.trials);
+        let seconds_per_trial = match busiest {
+            Some(sample) => sample.point.cpu_seconds(1),
+            None => self.watch.model.seconds_per_trial(&self.settings),
+        };
+        self.ledger.remaining_cpu_seconds += trials * seconds_per_trial;
     }
 }
 
-fn at_snr(mut settings: Settings, snr_db: f64) -> Settings {
-    if !snr_db.is_nan() {
-        settings.set(&SNR_DB, snr_db);
+impl Curve for SimulatedCurve<'_, '_> {
+    fn extend(&mut self, position: f64, trials: u64) -> Result<Rate, Halt> {
+        let sample = match self.samples.remove(&position.to_bits()) {
+            Some(known) => known,
+            None => {
+                let plan = self.pilot_runs.as_mut().map(|runs| runs.plan(position, self.ledger));
+                self.new_sample(position, plan.transpose()?.flatten())
+            }
+        };
+        let sample = self.samples.entry(position.to_bits()).or_insert(sample);
+        self.ledger.extend(sample, trials, self.max_trials)?;
+        Ok(sample.measurements().rate(self.rate))
     }
-    settings
+
+    fn predict(&mut self, position: f64, target: f64) -> Result<Prediction, Halt> {
+        let Some(pilot_runs) = &mut self.pilot_runs else { return Ok(Prediction::Unknown) };
+        pilot_runs.predict(position, target, self.ledger)
+    }
 }

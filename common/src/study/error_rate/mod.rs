@@ -2,13 +2,12 @@
 
 mod bler;
 mod curve;
-mod ebn0;
-mod pilots;
 mod search;
 mod sweep;
 #[cfg(test)]
 mod synthetic;
 mod threshold;
+mod watch;
 
 pub(super) use bler::Bler;
 pub(super) use threshold::Threshold;

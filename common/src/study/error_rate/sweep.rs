@@ -1,48 +1,46 @@
-//! The stop rule of a BLER curve.
+//! The stop rule of a curve whose rate falls.
 //!
-//! Every SNR gets a first look. One that shows errors runs until it has enough of them or reaches
-//! `max_blocks`. One that shows none goes on only if every lower SNR has shown errors: once an SNR
+//! Every position gets a first look. One that shows errors runs until it has enough of them or reaches
+//! `max_trials`. One that shows none goes on only if every lower position has shown errors: once a position
 //! ends with none, the waterfall is over and the rest are skipped.
 //!
-//! With `min_bler`, an SNR goes past its first look only once no lower SNR can end the curve. One
-//! that is surely below `min_bler` ends it.
+//! With `min_rate`, a position goes past its first look only once no lower position can end the curve. One
+//! that is surely below `min_rate` ends it.
 
 use std::cmp::Ordering;
 
-use super::curve::{Curve, WEIGHTED_BLOCKS_PER_ERROR};
+use super::curve::{Curve, WEIGHTED_TRIALS_PER_ERROR};
 use crate::Status;
-use crate::plan::Halt;
 use crate::statistics::Rate;
+use crate::work::Halt;
 
-/// No step multiplies a point's blocks by more, so that a lucky start cannot waste much.
+/// No step multiplies a point's trials by more, so that a start with few errors by chance cannot waste much.
 const MAX_GROWTH: f64 = 8.0;
 /// No step multiplies them by less, or each of the last few errors would take a step of its own.
 const MIN_GROWTH: f64 = 1.02;
-/// Idle workers may run so many times the blocks that a point is expected to need.
-const FORESEEN_EXCESS: f64 = 1.3;
-/// For the guess at the work left: how far past its last error a waterfall usually still runs.
-const EXPECTED_TAIL_DB: f64 = 3.0;
+/// For the guess at the work left: how far past its last error a waterfall usually still runs, in dB.
+const EXPECTED_TAIL: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct StopRule {
     pub(super) errors: u64,
-    pub(super) max_blocks: u64,
-    pub(super) min_bler: Option<f64>,
-    /// The largest weight of an error, which the bound of an SNR with no errors must allow for.
+    pub(super) max_trials: u64,
+    pub(super) min_rate: Option<f64>,
+    /// The largest weight of an error, which the bound of a position with no errors must allow for.
     pub(super) max_weight: f64,
 }
 
 impl StopRule {
     fn is_met(&self, rate: &Rate) -> bool {
-        rate.effective_errors() >= self.errors as f64 || rate.trials >= self.max_blocks
+        rate.effective_errors() >= self.errors as f64 || rate.trials >= self.max_trials
     }
 
-    /// On which side of `min_bler` a point surely lies. The rule looks at a running point many
+    /// On which side of `min_rate` a point surely lies. The rule looks at a running point many
     /// times, so it asks more of that than the 95% interval of a finished one.
     fn side(&self, rate: &Rate) -> Ordering {
-        let Some(min_bler) = self.min_bler else { return Ordering::Greater };
-        let is_below = || rate.interval(self.max_weight).high < min_bler;
-        match rate.compare(min_bler) {
+        let Some(min_rate) = self.min_rate else { return Ordering::Greater };
+        let is_below = || rate.interval(self.max_weight).high < min_rate;
+        match rate.compare(min_rate) {
             _ if self.is_met(rate) => {
                 if is_below() {
                     Ordering::Less
@@ -56,71 +54,68 @@ impl StopRule {
     }
 }
 
-/// Where one SNR of the curve stands.
+/// Where one position of the curve stands.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PointState {
     pub(super) status: Status,
     pub(super) rate: Rate,
-    pub(super) expected_blocks: f64,
+    pub(super) expected_trials: f64,
 }
 
 impl PointState {
-    /// Of an SNR that has had no blocks.
+    /// Of a position that has had no trials.
     pub(super) fn halted(halt: Halt, stop: StopRule) -> Self {
         let rate = Rate::default();
-        let expected_blocks = if halt == Halt::Pending { expected_total(&rate, stop) } else { 0.0 };
-        Self { status: halt.into(), rate, expected_blocks }
+        let expected_trials = if halt == Halt::Pending { expected_total(&rate, stop) } else { 0.0 };
+        Self { status: halt.into(), rate, expected_trials }
     }
 }
 
-/// The lowest SNR that has shown no errors.
+/// The lowest position that has shown no errors.
 #[derive(Clone, Copy)]
 struct FirstErrorFree {
-    snr_db: f64,
+    position: f64,
     is_final: bool,
 }
 
-/// The state of each SNR, in the order given.
-pub(super) fn sweep(curve: &mut impl Curve, snrs_db: &[f64], stop: StopRule) -> Vec<PointState> {
-    let mut rising: Vec<(usize, f64)> = snrs_db.iter().copied().enumerate().collect();
+/// The state of each position, in the order given.
+pub(super) fn sweep(curve: &mut impl Curve, positions: &[f64], stop: StopRule) -> Vec<PointState> {
+    let mut rising: Vec<(usize, f64)> = positions.iter().copied().enumerate().collect();
     rising.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut error_free: Option<FirstErrorFree> = None;
-    // What becomes of the SNRs above one that has ended the curve, or may still end it.
+    // What becomes of the positions above one that has ended the curve, or may still end it.
     let mut held_back: Option<Status> = None;
     let mut states = Vec::with_capacity(rising.len());
-    for (index, snr_db) in rising {
-        let mut point = Progress { snr_db, rate: Rate::default(), side: Ordering::Equal };
+    for (index, position) in rising {
+        let mut point = Progress { position, rate: Rate::default(), side: Ordering::Equal };
         let status = point.run(curve, stop, error_free, held_back).unwrap_or_else(Status::from);
         let Progress { rate, side, .. } = point;
         if error_free.is_none() && rate.errors == 0 && status != Status::Failed {
-            error_free = Some(FirstErrorFree { snr_db, is_final: status != Status::Running });
+            error_free = Some(FirstErrorFree { position, is_final: status != Status::Running });
         }
         let in_tail =
-            error_free.is_some_and(|error_free| snr_db > error_free.snr_db + EXPECTED_TAIL_DB);
-        let expected_blocks = if status != Status::Running || (in_tail && rate.errors == 0) {
+            error_free.is_some_and(|error_free| position > error_free.position + EXPECTED_TAIL);
+        let expected_trials = if status != Status::Running || (in_tail && rate.errors == 0) {
             0.0
         } else {
             expected_total(&rate, stop) - rate.trials as f64
         };
-        if expected_blocks > 0.0 {
-            curve.foresee(snr_db, FORESEEN_EXCESS * expected_total(&rate, stop));
-        }
         held_back = held_back.or(match (side, status) {
             (Ordering::Less, _) => Some(Status::Skipped),
-            (Ordering::Equal, Status::Running) if stop.min_bler.is_some() => Some(Status::Running),
+            (Ordering::Equal, Status::Running) if stop.min_rate.is_some() => Some(Status::Running),
             _ => None,
         });
-        states.push((index, PointState { status, rate, expected_blocks }));
+        states.push((index, PointState { status, rate, expected_trials }));
     }
     states.sort_by_key(|&(index, _)| index);
     states.into_iter().map(|(_, state)| state).collect()
 }
 
-/// What the replay of one SNR has seen so far.
+/// What the replay of one position has seen so far.
 struct Progress {
-    snr_db: f64,
+    position: f64,
     rate: Rate,
-    /// Relative to `min_bler`. The first sure answer stands, since higher SNRs act on it.
+    /// Relative to `min_rate`. The first sure answer stands, since higher positions act on it.
     side: Ordering,
 }
 
@@ -132,7 +127,7 @@ impl Progress {
         error_free: Option<FirstErrorFree>,
         held_back: Option<Status>,
     ) -> Result<Status, Halt> {
-        self.rate = curve.extend(self.snr_db, 1)?;
+        self.rate = curve.extend(self.position, 1)?;
         if let Some(status) = held_back {
             return Ok(status);
         }
@@ -153,18 +148,18 @@ impl Progress {
             let errors = self.rate.effective_errors();
             // Assuming a rate on the high side makes a step fall short more often than overshoot.
             let growth = 1.0 + (stop.errors as f64 - errors) / (errors + errors.sqrt() + 3.0);
-            let blocks = self.rate.trials as f64 * growth.clamp(MIN_GROWTH, MAX_GROWTH);
-            self.rate = curve.extend(self.snr_db, blocks.ceil() as u64)?;
+            let trials = self.rate.trials as f64 * growth.clamp(MIN_GROWTH, MAX_GROWTH);
+            self.rate = curve.extend(self.position, trials.ceil() as u64)?;
         }
     }
 }
 
 fn expected_total(rate: &Rate, stop: StopRule) -> f64 {
-    let blocks_per_error = match rate.trials {
-        0 if stop.max_weight > 1.0 => WEIGHTED_BLOCKS_PER_ERROR,
+    let trials_per_error = match rate.trials {
+        0 if stop.max_weight > 1.0 => WEIGHTED_TRIALS_PER_ERROR,
         trials => trials.max(1) as f64 / rate.effective_errors(),
     };
-    (blocks_per_error * stop.errors as f64).min(stop.max_blocks as f64)
+    (trials_per_error * stop.errors as f64).min(stop.max_trials as f64)
 }
 
 #[cfg(test)]
@@ -173,19 +168,19 @@ mod tests {
     use super::*;
 
     const STOP: StopRule =
-        StopRule { errors: 50, max_blocks: 20_000, min_bler: None, max_weight: 1.0 };
+        StopRule { errors: 50, max_trials: 20_000, min_rate: None, max_weight: 1.0 };
 
     #[test]
     fn intervals_hold_the_truth_under_the_stop_rule() {
         let shapes = [Shape::STEEP, Shape::SHALLOW, Shape::floored(5e-4)];
         for (shape, first_seed) in shapes.into_iter().zip([0, 1000, 2000]) {
-            let snrs_db = [0.3, 3e-2, 3e-3, 1e-3, 6e-4].map(|bler| shape.snr_db_at(bler));
+            let positions = [0.3, 3e-2, 3e-3, 1e-3, 6e-4].map(|bler| shape.snr_db_at(bler));
             let mut covered = [0; 5];
             for seed in first_seed..first_seed + 1000 {
-                let mut curve = SyntheticCurve::new(shape, seed, STOP.max_blocks);
-                for (index, state) in sweep(&mut curve, &snrs_db, STOP).iter().enumerate() {
+                let mut curve = SyntheticCurve::new(shape, seed, STOP.max_trials);
+                for (index, state) in sweep(&mut curve, &positions, STOP).iter().enumerate() {
                     let interval = state.rate.interval(1.0);
-                    let truth = shape.bler(snrs_db[index]);
+                    let truth = shape.bler(positions[index]);
                     covered[index] += u32::from((interval.low..=interval.high).contains(&truth));
                 }
             }
@@ -196,8 +191,8 @@ mod tests {
 
     #[test]
     fn points_past_the_waterfall_are_skipped_in_any_order() {
-        let snrs_db = [40.0, 0.0, 20.0, 30.0];
-        let states = sweep(&mut SyntheticCurve::new(Shape::STEEP, 1, 20_000), &snrs_db, STOP);
+        let positions = [40.0, 0.0, 20.0, 30.0];
+        let states = sweep(&mut SyntheticCurve::new(Shape::STEEP, 1, 20_000), &positions, STOP);
         let found: Vec<_> = states.iter().map(|point| (point.status, point.rate.trials)).collect();
         let skipped = (Status::Skipped, 200);
         assert_eq!(
@@ -207,15 +202,15 @@ mod tests {
     }
 
     #[test]
-    fn a_curve_ends_after_its_first_point_below_min_bler() {
-        let full = StopRule { errors: 100, max_blocks: 1_000_000, ..STOP };
-        let stop = StopRule { min_bler: Some(1e-3), ..full };
+    fn a_curve_ends_after_its_first_point_below_min_rate() {
+        let full = StopRule { errors: 100, max_trials: 1_000_000, ..STOP };
+        let stop = StopRule { min_rate: Some(1e-3), ..full };
         let blers = [0.1, 1e-2, 2e-3, 1e-3, 1e-4, 2e-5, 1e-5];
-        let snrs_db = blers.map(|bler| Shape::SHALLOW.snr_db_at(bler));
-        let (mut covered, mut blocks) = ([0; 4], 0);
+        let positions = blers.map(|bler| Shape::SHALLOW.snr_db_at(bler));
+        let (mut covered, mut trials) = ([0; 4], 0);
         for seed in 0..500 {
-            let mut curve = SyntheticCurve::new(Shape::SHALLOW, seed, stop.max_blocks);
-            let points = sweep(&mut curve, &snrs_db, stop);
+            let mut curve = SyntheticCurve::new(Shape::SHALLOW, seed, stop.max_trials);
+            let points = sweep(&mut curve, &positions, stop);
             let last = points.iter().rposition(|point| point.status != Status::Skipped).unwrap();
             assert!((3..=4).contains(&last) && points[last].rate.interval(1.0).high < 1e-3);
             assert!(points[..last].iter().all(|point| point.rate.errors >= 100));
@@ -224,20 +219,20 @@ mod tests {
                 let interval = point.rate.interval(1.0);
                 *count += u32::from((interval.low..=interval.high).contains(&truth));
             }
-            blocks += curve.blocks(|bler| bler < 5e-4);
+            trials += curve.blocks(|bler| bler < 5e-4);
         }
         assert!(covered.iter().all(|&count| count >= 460), "{covered:?}");
-        // Without `min_bler`, the last three points take about three million blocks.
-        assert!(blocks / 500 < 100_000, "{blocks}");
+        // Without `min_rate`, the last three points take about three million trials.
+        assert!(trials / 500 < 100_000, "{trials}");
     }
 
     #[test]
     fn a_point_stops_soon_after_it_has_its_errors() {
-        let stop = StopRule { errors: 200, max_blocks: 1_000_000, ..STOP };
-        let snr_db = Shape::SHALLOW.snr_db_at(2e-3);
+        let stop = StopRule { errors: 200, max_trials: 1_000_000, ..STOP };
+        let position = Shape::SHALLOW.snr_db_at(2e-3);
         let errors: Vec<u64> = (0..100)
-            .map(|seed| SyntheticCurve::new(Shape::SHALLOW, seed, stop.max_blocks))
-            .map(|mut curve| sweep(&mut curve, &[snr_db], stop)[0].rate.errors)
+            .map(|seed| SyntheticCurve::new(Shape::SHALLOW, seed, stop.max_trials))
+            .map(|mut curve| sweep(&mut curve, &[position], stop)[0].rate.errors)
             .collect();
         assert!(errors.iter().all(|&count| count >= 200));
         assert!(errors.iter().sum::<u64>() < 100 * 240, "{errors:?}");

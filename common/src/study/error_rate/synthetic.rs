@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::curve::Curve;
-use super::pilots::Forecast;
-use crate::plan::{Chunking, Halt, Span};
 use crate::statistics::Rate;
+use crate::work::{Chunking, Halt, Prediction, Span};
 
 /// A waterfall that may end in a floor.
 #[derive(Clone, Copy, Debug)]
@@ -66,13 +65,13 @@ pub(super) struct SyntheticCurve {
     max_blocks: u64,
     random: fastrand::Rng,
     rates: BTreeMap<u64, Rate>,
-    pub(super) forecast: Forecast,
+    pub(super) prediction: Prediction,
 }
 
 impl SyntheticCurve {
     pub(super) fn new(shape: Shape, seed: u64, max_blocks: u64) -> Self {
         let random = fastrand::Rng::with_seed(seed);
-        Self { shape, max_blocks, random, rates: BTreeMap::new(), forecast: Forecast::Unknown }
+        Self { shape, max_blocks, random, rates: BTreeMap::new(), prediction: Prediction::Unknown }
     }
 
     /// The blocks run at SNRs where the true BLER passes `filter`.
@@ -96,8 +95,8 @@ impl SyntheticCurve {
 }
 
 impl Curve for SyntheticCurve {
-    fn forecast(&mut self, _: f64, _: f64) -> Result<Forecast, Halt> {
-        Ok(self.forecast)
+    fn predict(&mut self, _: f64, _: f64) -> Result<Prediction, Halt> {
+        Ok(self.prediction)
     }
 
     fn extend(&mut self, snr_db: f64, blocks: u64) -> Result<Rate, Halt> {

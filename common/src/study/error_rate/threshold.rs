@@ -1,17 +1,20 @@
-//! The study `threshold`: the SNR at which a model reaches a target BLER or throughput.
+//! The study `threshold`: the search along `snr_db`, for a target BLER or throughput.
 
-use super::bler;
-use super::curve::{BLOCKS_WORTH_PILOTS, Link, LinkCurve, WEIGHTED_BLOCKS_PER_ERROR};
-use super::ebn0::{self, Ebn0};
-use super::search::{Finding, Goal, search, typical_errors};
+use super::bler::{self, BLOCKS, ERRORS};
+use super::curve::{SimulatedCurve, TRIALS_WORTH_PILOT_RUNS, WEIGHTED_TRIALS_PER_ERROR};
+use super::search::{Goal, Verdict, search, typical_errors};
+use super::watch::{Watch, rounded};
+use crate::Status;
 use crate::limits::MAX_TRIALS;
-use crate::model::{Cells, ModelRef, SNR_DB, Tally};
-use crate::parameter::{Condition, Conflict, Domain, Fallback, Parameter, Settings, units};
-use crate::plan::Ledger;
+use crate::measure::{Cells, Measured, Quantity};
+use crate::model::{ModelRef, SNR_DB, THROUGHPUT_LOSS};
+use crate::parameter::{Condition, Conflict, Domain, Fallback, Parameter, Scale, Settings, units};
 use crate::statistics::Interval;
-use crate::study::kind::{Kind, MODEL_KEY, Plot, any_axes};
-use crate::study::outputs;
-use crate::{Column, Role, Status};
+use crate::study::kind::{Kind, MODEL_KEY, Plot, quantities_of};
+use crate::work::{Halt, Ledger, PilotRuns, Sample};
+
+/// The SNRs that a search may try.
+const RANGE_DB: [f64; 2] = [-30.0, 70.0];
 
 /// The default budget of a search, in errors at the target BLER.
 const DEFAULT_BUDGET_ERRORS: f64 = 10_000.0;
@@ -19,8 +22,10 @@ const DEFAULT_BUDGET_ERRORS: f64 = 10_000.0;
 const MIN_BUDGET_ERRORS: f64 = 100.0;
 const MIN_BUDGET_BLOCKS: f64 = 10_000.0;
 
-/// The SNR at which the means of a model's outputs were taken.
-const OUTPUTS_SNR_DB: &str = "outputs_snr_db";
+const REQUIRED_SNR: Quantity =
+    Quantity::estimate(SNR_DB.key, "Required SNR", "dB").with_bounds_before("_db");
+const FLOOR: Quantity = Quantity::estimate("floor_bler", "BLER floor", "").log().detail();
+const SNR_OF_MEANS: Quantity = Quantity::exact("outputs_snr_db", "SNR of the means", "dB").detail();
 
 const TARGET_THROUGHPUT: Parameter = Parameter {
     key: "target_throughput",
@@ -34,6 +39,7 @@ const TARGET_THROUGHPUT: Parameter = Parameter {
 const TARGET_BLER: Parameter = Parameter {
     key: "target_bler",
     label: "Target BLER",
+    scale: Scale::Log,
     description: "The block error rate whose SNR is to be found.",
     domain: Domain::Number { min: 1e-8, max: 0.9 },
     default: Fallback::Number(1e-3),
@@ -61,7 +67,7 @@ const STOP_MAX_BLOCKS: Parameter = Parameter {
     ..bler::STOP_MAX_BLOCKS
 };
 
-pub(crate) struct Threshold(Link);
+pub(crate) struct Threshold(Watch);
 
 impl Threshold {
     pub(crate) fn new(model: ModelRef) -> Result<Self, Conflict> {
@@ -72,55 +78,49 @@ impl Threshold {
                 remedy: "choose another `model`".into(),
             });
         }
-        Link::new(model).map(Self)
+        Watch::new(model, &SNR_DB).map(Self)
     }
 
     fn fixed_parameters(&self) -> Vec<Parameter<'_>> {
-        let mut parameters = self.0.0.parameters();
+        let mut parameters = self.0.model.parameters();
         parameters.retain(|parameter| parameter.key != SNR_DB.key);
         parameters
-    }
-
-    fn has_outputs(&self) -> bool {
-        outputs::averaged(&*self.0.0).next().is_some()
     }
 }
 
 impl Kind for Threshold {
     fn parameters(&self) -> Vec<Parameter<'_>> {
-        let throughput = self.0.errors().throughput_loss().map(|_| TARGET_THROUGHPUT);
+        let throughput = self
+            .0
+            .model
+            .measures()
+            .iter()
+            .any(|it| it.name() == THROUGHPUT_LOSS)
+            .then_some(TARGET_THROUGHPUT);
         let own = throughput.into_iter().chain([TARGET_BLER, TOLERANCE_DB, STOP_MAX_BLOCKS]);
         self.fixed_parameters().into_iter().chain(own).collect()
     }
 
-    fn columns(&self) -> Vec<Column> {
-        let outputs_snr = [Column::new(Role::Detail, OUTPUTS_SNR_DB, "SNR of the means", "dB")];
+    fn quantities(&self) -> Vec<Quantity<'_>> {
+        let (model, means) = (&self.0.model, quantities_of(&self.0.model.means()));
         [
-            &[Column::new(Role::Result, "status", "Status", "")][..],
-            &Column::new(Role::Result, "snr_db", "Required SNR", "dB").with_interval(),
-            &self.0.errors().property_columns(),
-            &[
-                Column::new(Role::Result, "blocks", "Blocks", ""),
-                Column::new(Role::Detail, "errors", "Errors", ""),
-            ],
-            &Column::new(Role::Detail, "floor_bler", "BLER floor", "").with_interval(),
-            &ebn0::required_columns(self.0.errors()),
-            if self.has_outputs() { &outputs_snr } else { &[] },
-            &outputs::columns(&*self.0.0, Role::Detail),
+            vec![Quantity::STATUS, REQUIRED_SNR],
+            model.properties(),
+            vec![BLOCKS, ERRORS.detail(), FLOOR],
+            Vec::from_iter(model.restatement(SNR_DB.key).map(|it| it.found)),
+            Vec::from_iter(means.first().map(|_| SNR_OF_MEANS)),
+            means.into_iter().map(Quantity::detail).collect(),
         ]
         .concat()
     }
 
     fn plots(&self) -> Vec<Plot<'_>> {
-        let x = match self.0.errors().threshold_axes() {
-            [] => any_axes(&[&[TARGET_BLER], &self.fixed_parameters()[..]].concat()),
-            preferred => preferred.to_vec(),
-        };
-        vec![Plot { x, y: "snr_db", log_y: false }]
+        let keys = [&[TARGET_BLER], &self.fixed_parameters()[..]].concat();
+        vec![Plot::new(SNR_DB.key, self.0.model.search_axes(), &keys)]
     }
 
     fn model(&self) -> Option<ModelRef> {
-        Some(self.0.0.clone())
+        Some(self.0.model.clone())
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
@@ -137,62 +137,72 @@ impl Kind for Threshold {
     }
 
     fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
-        let Some(snr_db) = self.0.errors().expected_snr_db(settings, target(settings)) else {
+        let Some(snr_db) = self.0.model.expected_crossing(settings, target(settings)) else {
             return Vec::new();
         };
         let mut at_threshold = settings.clone();
         at_threshold.set(&SNR_DB, snr_db);
-        self.0.0.warnings(&at_threshold)
+        self.0.model.warnings(&at_threshold)
     }
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
-        let link = self.0.errors();
-        let (bler, tolerance_db) = (target(settings), settings.number(&TOLERANCE_DB));
-        let mut curve = LinkCurve::new(&self.0, settings, MAX_TRIALS, ledger);
-        curve.measure = link.throughput_loss().filter(|_| !settings.meet(&TARGET_BLER.applies));
-        // Importance sampling aims at lost blocks, and says little about retransmissions.
-        if curve.measure.is_some() || typical_errors(tolerance_db) / bler < BLOCKS_WORTH_PILOTS {
-            curve.sample_plainly();
+        let model = &self.0.model;
+        let (target, tolerance) = (target(settings), settings.number(&TOLERANCE_DB));
+        let mut curve = SimulatedCurve::new(&self.0, settings, MAX_TRIALS, ledger);
+        if !settings.meet(&TARGET_BLER.applies) {
+            // Importance sampling aims at lost blocks, and says little about retransmissions.
+            (curve.rate, curve.pilot_runs) = (THROUGHPUT_LOSS, None);
         }
-        curve.reuse_pilots();
+        curve.pilot_runs.take_if(|_| typical_errors(tolerance) / target < TRIALS_WORTH_PILOT_RUNS);
+        curve.pilot_runs.iter_mut().for_each(|runs| runs.reuses = true);
         let has_budget = settings.value(&STOP_MAX_BLOCKS).as_f64().is_some();
+        let start = model.search_start(settings);
         let goal = Goal {
-            bler,
-            blocks_per_error: if curve.is_weighted() {
-                WEIGHTED_BLOCKS_PER_ERROR
-            } else {
-                1.0 / bler
-            },
-            tolerance_db,
-            max_blocks: max_blocks(settings) as u64,
+            target,
+            tolerance,
+            range: RANGE_DB,
+            start,
+            first_prediction: PilotRuns::first_for_search(start, target),
+            max_trials: max_blocks(settings) as u64,
             max_errors: if has_budget { f64::INFINITY } else { DEFAULT_BUDGET_ERRORS },
-            start_db: link.start_snr_db(settings),
+            trials_per_error: curve
+                .pilot_runs
+                .as_ref()
+                .map_or(1.0 / target, |_| WEIGHTED_TRIALS_PER_ERROR),
         };
         let report = search(&mut curve, goal);
-        curve.expect(report.expected_blocks);
+        curve.expect(report.expected_trials);
 
-        let mut cells =
-            link.properties(settings).with("blocks", report.blocks).with("errors", report.errors);
-        let ebn0 = Ebn0::of(link, settings);
-        let status = match report.finding {
-            Ok(Finding::Found) => Status::Found,
-            Ok(Finding::NotReached { highest_tried_db, highest_miss_db }) => {
-                cells = cells.with("snr_low_db", highest_miss_db).and(ebn0.above(highest_miss_db));
-                if let Some(tally) = curve.tally(highest_tried_db) {
-                    let max_weight = link.max_weight(&curve.settings_at(highest_tried_db));
-                    cells = cells
-                        .with_interval("floor_bler", link.block_errors(tally).interval(max_weight));
+        let mut cells = (self.0.properties(settings))
+            .with(BLOCKS.name, report.trials)
+            .with(ERRORS.name, report.errors);
+        let (status, threshold) = match report.verdict {
+            Ok(Verdict::Found) => (Status::Found, report.threshold),
+            Ok(Verdict::NotReached { highest_tried, highest_miss }) => {
+                if let Some(measured) = curve.sample(highest_tried).map(Sample::measurements) {
+                    let floor = measured.rate(&self.0.rate).interval(measured.max_weight);
+                    cells = cells.with(FLOOR.name, floor);
                 }
-                Status::NotReached
+                let bound = |low| Interval { value: f64::NAN, low, high: f64::NAN };
+                (Status::NotReached, highest_miss.map(bound))
             }
-            Err(halt) => halt.into(),
+            Err(Halt::Pending) => (Status::Running, report.threshold),
+            Err(Halt::Failed) => (Status::Failed, None),
         };
-        if let Some(threshold) = report.threshold.filter(|_| status != Status::Failed) {
-            let rounded = to_milli_db(threshold);
-            cells = cells.with_interval("snr_db", rounded).and(ebn0.required(rounded));
-            if let Some((snr_db, tally)) = nearest(&curve, threshold).filter(|_| self.has_outputs())
+        if let Some(threshold) = threshold {
+            let snr_db = threshold.map(rounded);
+            cells = cells.with(REQUIRED_SNR.name, snr_db);
+            if let Some(restated) = model.restatement(SNR_DB.key) {
+                let offset = (restated.offset)(settings);
+                cells = cells.with(restated.found.name, snr_db.map(|it| rounded(it + offset)));
+            }
+            let (means, is_estimated) = (model.means(), status != Status::NotReached);
+            if let Some((snr_db, sample)) =
+                nearest(&curve, threshold).filter(|_| is_estimated && !means.is_empty())
             {
-                cells = cells.with(OUTPUTS_SNR_DB, snr_db).and(outputs::cells(&*self.0.0, tally));
+                cells = cells
+                    .with(SNR_OF_MEANS.name, snr_db)
+                    .and(sample.measurements().cells(&means, 0));
             }
         }
         vec![cells.with("status", status)]
@@ -211,14 +221,9 @@ fn max_blocks(settings: &Settings) -> f64 {
 }
 
 /// Of the SNRs in the threshold's interval, the one with the most trials; or else the closest.
-fn nearest<'c>(curve: &'c LinkCurve, threshold: Interval) -> Option<(f64, &'c Tally)> {
+fn nearest<'c>(curve: &'c SimulatedCurve, threshold: Interval) -> Option<(f64, &'c Sample)> {
     let distance = |snr_db: f64| (threshold.low - snr_db).max(snr_db - threshold.high).max(0.0);
-    curve
-        .tallies()
-        .min_by(|a, b| distance(a.0).total_cmp(&distance(b.0)).then(b.1.trials.cmp(&a.1.trials)))
-}
-
-fn to_milli_db(exact: Interval) -> Interval {
-    let round = |snr_db: f64| (snr_db * 1000.0).round() / 1000.0;
-    Interval { value: round(exact.value), low: round(exact.low), high: round(exact.high) }
+    curve.samples().min_by(|a, b| {
+        distance(a.0).total_cmp(&distance(b.0)).then(b.1.tally.trials.cmp(&a.1.tally.trials))
+    })
 }

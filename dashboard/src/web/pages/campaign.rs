@@ -26,10 +26,8 @@ pub(in crate::web) async fn tables(visit: Visit) -> Result<Page, PageError> {
         let view = visit.sibling("tables").with("table", &spec.name);
         let prepare = async {
             let (results, spec) = (opened.results(&spec.studies()).await?, spec.clone());
-            let appearance = opened.appearances().table(&spec.name);
-            Ok(move || {
-                Table::of_packed(&spec, &results.borrowed()).with_appearance(appearance).html()
-            })
+            let appearances = opened.appearances().clone();
+            Ok(move || Table::declared(&spec, &results.borrowed(), &appearances).html())
         };
         let table = visit.part(&view, opened.version(&spec.studies()), prepare).await?;
         cards.push(html! { section.card.flush {

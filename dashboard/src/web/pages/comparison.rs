@@ -145,28 +145,28 @@ pub(super) fn differences(pairs: &Pairs, address: &Address) -> Markup {
         thead {
             tr {
                 th scope="col" rowspan="2" { "Point" }
-                @for quantity in &pairs.quantities {
-                    th.group scope="colgroup" colspan=(2 + Pairs::operations(quantity).len()) {
+                @for (quantity, operations) in &pairs.quantities {
+                    th.group scope="colgroup" colspan=(2 + operations.len()) {
                         (display::heading(quantity))
                     }
                 }
                 th scope="col" rowspan="2" { "Trials" }
             }
-            tr { @for quantity in &pairs.quantities {
+            tr { @for (_, operations) in &pairs.quantities {
                 th.number scope="col" { (ours) }
                 th.number scope="col" { (theirs) }
-                @for operation in Pairs::operations(quantity) {
+                @for operation in *operations {
                     th.number scope="col" { @if *operation == Operation::Ratio { "Ratio" } @else { "Difference" } }
                 }
             } }
         }
         tbody { @for pair in &pairs.pairs[paging.range()] { tr {
             td { (pairs.label(pair)) }
-            @for (index, quantity) in pairs.quantities.iter().enumerate() {
+            @for (index, (_, operations)) in pairs.quantities.iter().enumerate() {
                 @for estimate in pair.estimates[index] {
                     td.number.muted[pair.relation == Relation::Unfinished] { (estimate.to_string()) }
                 }
-                @for &operation in Pairs::operations(quantity) {
+                @for &operation in *operations {
                     td.number { @match pair.outcome(index, operation) {
                         Some(outcome) => (Estimate::Known(outcome).to_string()),
                         None => "–",

@@ -90,11 +90,9 @@ async fn table(visit: &Visit, opened: &OpenCampaign) -> Result<Response, PageErr
     let name = visit.address.get("table").unwrap_or_default();
     let spec = opened.presentation().tables.iter().find(|spec| spec.name == name);
     let spec = spec.cloned().ok_or_else(|| PageError::not_found("table"))?;
-    let (results, appearance) =
-        (opened.results(&spec.studies()).await?, opened.appearances().table(name));
-    let write = move || {
-        Table::of_packed(&spec, &results.borrowed()).with_appearance(appearance).file(format)
-    };
+    let (results, appearances) =
+        (opened.results(&spec.studies()).await?, opened.appearances().clone());
+    let write = move || Table::declared(&spec, &results.borrowed(), &appearances).file(format);
     let text = visit.app.renderer.run(write).await?;
     Ok(attachment(name, format.extension(), format.media_type(), text))
 }

@@ -8,7 +8,7 @@ use super::comparison::{self, Choices};
 use super::doubt_links;
 use super::figures::plot;
 use super::links::{figure_links, file};
-use crate::data::{self, Rows};
+use crate::data;
 use crate::figure::Figure;
 use crate::web::address::Address;
 use crate::web::error::PageError;
@@ -44,7 +44,7 @@ pub(in crate::web) async fn show(visit: Visit) -> Result<Page, PageError> {
 fn with_controls(drawing: &Drawing, choices: &Choices, block: &str) -> Markup {
     let Drawing { declared, spec, address, .. } = drawing;
     let (figure, pairs) = (drawing.figure(), drawing.pairs());
-    let rows = Rows::new(&declared.query, &drawing.results.borrowed());
+    let rows = drawing.rows(&declared.query);
     let records = data::select(&declared.query, &rows, &[]);
     let rows = records.iter().map(|record| record.row);
     let is_filtered = |name| address.get(&format!("{}{name}", filters::PREFIX)).is_some();
@@ -66,7 +66,7 @@ fn with_controls(drawing: &Drawing, choices: &Choices, block: &str) -> Markup {
             aside.card.stack {
                 div.stack.tight {
                     h2 { "Axes" }
-                    @for axis in Axis::BOTH { (axes::fields(axis, [declared, spec], address, rows.clone())) }
+                    @for axis in Axis::BOTH { (axes::fields(axis, [declared, spec], address, &drawing.look.appearance.scales, rows.clone())) }
                     div role="status" { @for refusal in &drawing.refusals { p.small.bad { (refusal) } } }
                 }
                 div.stack.tight {

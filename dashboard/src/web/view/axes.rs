@@ -1,6 +1,6 @@
 //! A viewer's choice of each axis's column, scale and range.
 
-use bmust_common::presentation::{AxisSpec, FigureSpec, Operation};
+use bmust_common::presentation::{AxisSpec, FigureSpec, Operation, Scales};
 use bmust_common::{Column, Role, RowRef, Value};
 use maud::{Markup, html};
 
@@ -49,20 +49,24 @@ impl Axis {
     }
 
     /// The axis for a column, before the viewer sets its scale and range.
-    fn starting_point(self, declared: &FigureSpec, column: usize) -> AxisSpec {
+    fn starting_point(self, declared: &FigureSpec, column: usize, scales: &Scales) -> AxisSpec {
         if column == self.column(declared) {
             return self.of(declared).clone();
         }
         let operation = declared.query.baseline.as_ref().map(|baseline| baseline.operation);
         let may_be_negative = self == Self::Y && operation.is_some_and(|it| it != Operation::Ratio);
-        let is_log = declared.query.columns[column].is_error_rate() && !may_be_negative;
+        let is_log = declared.query.is_log(column, scales) && !may_be_negative;
         AxisSpec { is_log, ..AxisSpec::default() }
     }
 }
 
 /// The declared figure with the axes that the address asks for, and a sentence for each wish that
 /// cannot be met.
-pub(super) fn apply(declared: &FigureSpec, address: &Address) -> (FigureSpec, Vec<String>) {
+pub(super) fn apply(
+    declared: &FigureSpec,
+    address: &Address,
+    scales: &Scales,
+) -> (FigureSpec, Vec<String>) {
     let (mut spec, mut refusals) = (declared.clone(), Vec::new());
     for axis in Axis::BOTH {
         let (letter, mut column) = (axis.letter(), axis.column(declared));
@@ -73,7 +77,7 @@ pub(super) fn apply(declared: &FigureSpec, address: &Address) -> (FigureSpec, Ve
                 None => refusals.push(format!("This figure cannot have {name:?} as {letter}.")),
             }
         }
-        let mut look = axis.starting_point(declared, column);
+        let mut look = axis.starting_point(declared, column, scales);
         if let Some(scale) = address.get(&axis.argument("scale")) {
             look.is_log = scale == "log";
         }
@@ -106,6 +110,7 @@ pub(in crate::web) fn fields<'a>(
     axis: Axis,
     [declared, shown]: [&FigureSpec; 2],
     address: &Address,
+    scales: &Scales,
     rows: impl Iterator<Item = RowRef<'a>> + Clone,
 ) -> Markup {
     let (columns, current) = (&declared.query.columns, axis.column(shown));
@@ -144,7 +149,7 @@ pub(in crate::web) fn fields<'a>(
             }
         }
         select name=(scale) aria-label={ (direction) " scale" } data-resets={ (min) " " (max) }
-            data-default=(scale_name(axis.starting_point(declared, current).is_log)) {
+            data-default=(scale_name(axis.starting_point(declared, current, scales).is_log)) {
             @for is_log in [false, true] {
                 option value=(scale_name(is_log)) selected[is_log == axis.of(shown).is_log] { (scale_name(is_log)) }
             }

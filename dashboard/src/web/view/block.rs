@@ -11,8 +11,8 @@ use toml::de::{DeTable, DeValue};
 use super::axes::Axis;
 use super::drawing::Drawing;
 use super::filters;
+use crate::data;
 use crate::data::key::Key;
-use crate::data::{self, Rows};
 
 /// The keys that every view sets. Others are copied from the declaration, unless the view changes them.
 const VIEW_KEYS: [&str; 15] = [
@@ -86,7 +86,7 @@ fn narrowing(drawing: &Drawing) -> (Vec<String>, Vec<String>) {
     }
     let declared = drawing.declared.query.clone();
     let query = Query { filter: BTreeMap::new(), at: None, baseline: None, ..declared };
-    let rows = Rows::new(&query, &drawing.results.borrowed());
+    let rows = drawing.rows(&query);
     let records = data::select(&query, &rows, &[]);
     for (name, spellings) in filters {
         let column = data::parameters(&query).find(|&column| query.columns[column].name == name);

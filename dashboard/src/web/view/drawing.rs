@@ -1,12 +1,13 @@
 //! Gathers what a figure is drawn from.
 
-use bmust_common::presentation::FigureSpec;
+use bmust_common::presentation::{FigureSpec, Query};
 use bmust_common::wire::Control;
 use bmust_common::{Column, Role};
 
 use super::look::{Look, with_declared_view};
 use super::pairs::{self, Pairs, Side};
 use super::{axes, filters};
+use crate::data::Rows;
 use crate::figure::{Figure, View};
 use crate::web::address::Address;
 use crate::web::app::App;
@@ -81,8 +82,8 @@ impl Drawing {
         address: &Address,
     ) -> Result<Self, PageError> {
         let declared = find_figure(opened, address)?.clone();
-        let (mut spec, refusals) = axes::apply(&declared, address);
         let appearance = opened.appearances().figure(&declared.name);
+        let (mut spec, refusals) = axes::apply(&declared, address, &appearance.scales);
         let look = Look::new(appearance, [&declared, &spec], address);
         let address = with_declared_view(address, appearance);
         let studies = declared.studies();
@@ -118,12 +119,17 @@ impl Drawing {
         Figure::of_campaigns(&self.spec, &self.look.appearance, &campaigns, &view)
     }
 
+    /// Those of the first campaign.
+    pub(in crate::web) fn rows(&self, query: &Query) -> Rows<'_> {
+        Rows::new(query, &self.results.borrowed(), &self.look.appearance.scales)
+    }
+
     /// None unless two campaigns are shown.
     pub(in crate::web) fn pairs(&self) -> Option<Pairs> {
         let Second { names, results, seeds, keys_that_share_draws } = self.second.as_ref()?;
         let sides = [(0, &self.results), (1, results)].map(|(index, results)| Side {
             name: &names[index],
-            results: results.borrowed(),
+            rows: Rows::new(&self.spec.query, &results.borrowed(), &self.look.appearance.scales),
             seed: seeds[index],
         });
         Some(pairs::find(&self.spec, &sides, &filters::of(&self.address), keys_that_share_draws))

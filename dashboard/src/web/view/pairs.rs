@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bmust_common::presentation::{FigureSpec, Operation};
-use bmust_common::{Column, PackedStudy, Role, Row, RowRef, Status, Value, write_csv};
+use bmust_common::{Column, Role, Row, RowRef, Status, Value, write_csv};
 
 use crate::data::estimate::{Estimate, EstimateReader, Interval, NoValue};
 use crate::data::key::{Key, group};
@@ -13,7 +13,7 @@ use crate::display;
 /// One of the two campaigns.
 pub(super) struct Side<'a> {
     pub(super) name: &'a str,
-    pub(super) results: Vec<&'a PackedStudy>,
+    pub(super) rows: Rows<'a>,
     /// None if its file cannot be read.
     pub(super) seed: Option<u64>,
 }
@@ -23,7 +23,7 @@ pub(in crate::web) struct Pairs {
     /// The parameters that tell one pair from another.
     pub(in crate::web) parameters: Vec<Column>,
     /// What is compared: the figure's vertical axis, and its horizontal one if that is a result.
-    pub(in crate::web) quantities: Vec<Column>,
+    pub(in crate::web) quantities: Vec<(Column, &'static [Operation])>,
     pub(in crate::web) pairs: Vec<Pair>,
     /// How many points of each campaign have no counterpart.
     pub(in crate::web) unpaired: [usize; 2],
@@ -92,7 +92,7 @@ pub(super) fn find(
     keys_that_share_draws: &[String],
 ) -> Pairs {
     let (query, columns) = (&spec.query, &spec.query.columns);
-    let rows = sides.each_ref().map(|side| Rows::new(query, &side.results));
+    let rows = sides.each_ref().map(|side| &side.rows);
     let all = rows.each_ref().map(|rows| data::select(query, rows, &[]));
     let mut swept: Vec<usize> = data::parameters(query).filter(|&it| it != spec.x).collect();
     swept = data::swept_within_any(all.iter().map(Vec::as_slice), &swept);
@@ -134,8 +134,10 @@ pub(super) fn find(
             pairs.push(Pair { parameters: swept.iter().map(cell).collect(), estimates, relation });
         }
     }
-    let mut quantities = vec![data::quantity(query)];
-    quantities.extend(is_x_measured.then(|| columns[spec.x].clone()));
+    let is_log = |column| query.is_log(column, &rows[0].scales);
+    let of_y = operations(query.baseline.is_none() && is_log(query.y));
+    let mut quantities = vec![(data::quantity(query), of_y)];
+    quantities.extend(is_x_measured.then(|| (columns[spec.x].clone(), operations(is_log(spec.x)))));
     Pairs {
         names: sides.each_ref().map(|side| side.name.to_owned()),
         parameters: swept.iter().map(|&column| columns[column].clone()).collect(),
@@ -201,27 +203,24 @@ impl Judge {
     }
 }
 
-impl Pairs {
-    /// A ratio says more than a difference for an error rate.
-    pub(in crate::web) fn operations(quantity: &Column) -> &'static [Operation] {
-        match quantity.is_error_rate() {
-            true => &[Operation::Difference, Operation::Ratio],
-            false => &[Operation::Difference],
-        }
-    }
+/// On a log scale, a ratio says more than a difference.
+fn operations(is_log: bool) -> &'static [Operation] {
+    if is_log { &[Operation::Difference, Operation::Ratio] } else { &[Operation::Difference] }
+}
 
+impl Pairs {
     pub(in crate::web) fn label(&self, pair: &Pair) -> String {
         display::settings(self.parameters.iter().zip(&pair.parameters))
     }
 
     pub(in crate::web) fn to_csv(&self) -> String {
         let mut headings: Vec<String> = self.parameters.iter().map(|it| it.name.clone()).collect();
-        for quantity in &self.quantities {
+        for (quantity, operations) in &self.quantities {
             let name = &quantity.name;
             for stem in [name.clone(), format!("other_{name}")] {
                 headings.extend(["", "_low", "_high", "_status"].map(|end| format!("{stem}{end}")));
             }
-            for operation in Self::operations(quantity) {
+            for operation in *operations {
                 let what = if *operation == Operation::Ratio { "ratio" } else { "difference" };
                 headings.extend(["", "_low", "_high"].map(|end| format!("{name}_{what}{end}")));
             }
@@ -229,9 +228,9 @@ impl Pairs {
         headings.push("trials".into());
         let row = |pair: &Pair| {
             let mut row = pair.parameters.clone();
-            for (index, quantity) in self.quantities.iter().enumerate() {
+            for (index, (_, operations)) in self.quantities.iter().enumerate() {
                 row.extend(pair.estimates[index].into_iter().flat_map(Estimate::cells));
-                for &operation in Self::operations(quantity) {
+                for &operation in *operations {
                     let ends = pair.outcome(index, operation).map(|it| [it.value, it.low, it.high]);
                     row.extend([0, 1, 2].map(|part| Value::from(ends.map(|ends| ends[part]))));
                 }
@@ -246,7 +245,7 @@ impl Pairs {
 
 #[cfg(test)]
 mod tests {
-    use bmust_common::{Campaign, Evidence};
+    use bmust_common::{Campaign, Evidence, PackedStudy};
 
     use super::*;
 
@@ -270,7 +269,9 @@ mod tests {
     }
 
     fn compare(runs: [&(Campaign, PackedStudy); 2], seeds: [u64; 2]) -> Pairs {
-        let side = |n: usize| Side { name: "", results: vec![&runs[n].1], seed: Some(seeds[n]) };
+        let query = &runs[0].0.presentation.figures[0].query;
+        let rows = |n: usize| Rows::new(query, &[&runs[n].1], runs[0].0.appearances().scales());
+        let side = |n: usize| Side { name: "", rows: rows(n), seed: Some(seeds[n]) };
         let shared = runs[0].0.studies[0].keys_that_share_draws();
         find(&runs[0].0.presentation.figures[0], &[side(0), side(1)], &[], &shared)
     }

@@ -1,26 +1,26 @@
 //! The crossing and its interval, from a cubic through the log-odds near it.
 //!
-//! Most blocks run at the crossing and fix the cubic's height there. Those on either side fix only its
+//! Most trials run at the crossing and fix the cubic's height there. Those on either side fix only its
 //! slope and curvature. So a curve that bends, as it does near a floor, does not bias the crossing.
 
 use crate::statistics::Interval;
 
-/// A little above 1.96, since the search chooses its SNRs and its end from the same blocks.
+/// A little above 1.96, since the search chooses its positions and its end from the same trials.
 const Z: f64 = 2.0;
-/// How far from the crossing a block still counts as at the crossing, in widths.
+/// How far from the crossing a trial still counts as at the crossing, in widths.
 const CENTRE: f64 = 0.5;
 /// How far the fit reaches from the window's centre, in widths.
 const REACH: f64 = 1.5;
 /// The step of the coarse scan along the cubic, in widths. Bisection then refines the last step.
 const SCAN_STEP: f64 = 0.1;
-/// The prior standard deviation of the cubic term, as a share of the window's rise. Three SNRs cannot
+/// The prior standard deviation of the cubic term, as a share of the window's rise. Three positions cannot
 /// determine that term. It is in the fit so that a sharp bend near a floor widens the interval.
 const CUBIC_TERM_SPREAD: f64 = 0.15;
 
-/// The effective counts at one SNR.
+/// The effective counts at one position.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Observation {
-    pub(super) snr_db: f64,
+    pub(super) position: f64,
     pub(super) errors: f64,
     pub(super) trials: f64,
 }
@@ -28,33 +28,33 @@ pub(super) struct Observation {
 /// The neighbourhood of the crossing.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Window {
-    pub(super) centre_db: f64,
-    pub(super) width_db: f64,
+    pub(super) centre: f64,
+    pub(super) width: f64,
     /// By how much the log-odds one width below the centre exceed the target's.
     pub(super) rise: f64,
 }
 
 impl Window {
-    pub(super) fn holds(&self, snr_db: f64) -> bool {
-        self.offset(snr_db).abs() <= REACH
+    pub(super) fn holds(&self, position: f64) -> bool {
+        self.offset(position).abs() <= REACH
     }
 
     /// A window with the same centre and slope, whose width gives this `rise`.
     pub(super) fn with_rise(self, rise: f64) -> Self {
-        Self { width_db: self.width_db * rise / self.rise, rise, ..self }
+        Self { width: self.width * rise / self.rise, rise, ..self }
     }
 
-    fn offset(&self, snr_db: f64) -> f64 {
-        (snr_db - self.centre_db) / self.width_db
+    fn offset(&self, position: f64) -> f64 {
+        (position - self.centre) / self.width
     }
 }
 
-/// A crossing that the blocks near it bear out.
+/// A crossing that the trials near it bear out.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fit {
-    /// The SNRs at which the cubic cannot be told from the target.
+    /// The positions at which the cubic cannot be told from the target.
     pub(super) threshold: Interval,
-    /// The blocks at the crossing, in errors at the target.
+    /// The trials at the crossing, in errors at the target.
     pub(super) central_errors: f64,
     /// The window as the cubic sees it.
     pub(super) window: Window,
@@ -67,21 +67,22 @@ pub(super) fn logit(probability: f64) -> f64 {
 /// None while the observations in the window give no fit whose interval is closed at both ends.
 pub(super) fn crossing(observations: &[Observation], window: Window, target: f64) -> Option<Fit> {
     let nearby: Vec<Observation> =
-        observations.iter().copied().filter(|seen| window.holds(seen.snr_db)).collect();
+        observations.iter().copied().filter(|seen| window.holds(seen.position)).collect();
     let cubic = Cubic::fit(&nearby, window, logit(target))?;
     let root = cubic.scan(cubic.scan(0.0, -1.0, 0.0)?, 1.0, 0.0)?;
     let rise = cubic.height(root - 1.0);
-    // A window that was drawn from too few SNRs spans more of the curve than a cubic can follow.
+    // A window that was drawn from too few positions spans more of the curve than a cubic can follow.
     if !(0.5..2.0).contains(&(rise / window.rise)) {
         return None;
     }
-    let in_db = |offset: f64| window.centre_db + offset * window.width_db;
+    let in_units = |offset: f64| window.centre + offset * window.width;
     let (low, high) = (cubic.scan(root, -1.0, Z)?, cubic.scan(root, 1.0, Z)?);
-    let central = nearby.iter().filter(|seen| (window.offset(seen.snr_db) - root).abs() <= CENTRE);
+    let central =
+        nearby.iter().filter(|seen| (window.offset(seen.position) - root).abs() <= CENTRE);
     Some(Fit {
-        threshold: Interval { value: in_db(root), low: in_db(low), high: in_db(high) },
+        threshold: Interval { value: in_units(root), low: in_units(low), high: in_units(high) },
         central_errors: target * central.map(|seen| seen.trials).sum::<f64>(),
-        window: Window { centre_db: in_db(root), rise, ..window },
+        window: Window { centre: in_units(root), rise, ..window },
     })
 }
 
@@ -106,11 +107,11 @@ impl Cubic {
             score[3] = -prior_precision * coefficients[3];
             information[3][3] = prior_precision;
             for seen in observations {
-                let terms = powers(window.offset(seen.snr_db));
-                let bler = 1.0 / (1.0 + libm::exp(-target_log_odds - dot(coefficients, terms)));
-                add_scaled(&mut score, terms, seen.errors - seen.trials * bler);
+                let terms = powers(window.offset(seen.position));
+                let rate = 1.0 / (1.0 + libm::exp(-target_log_odds - dot(coefficients, terms)));
+                add_scaled(&mut score, terms, seen.errors - seen.trials * rate);
                 for (row, term) in information.iter_mut().zip(terms) {
-                    add_scaled(row, terms, term * seen.trials * bler * (1.0 - bler));
+                    add_scaled(row, terms, term * seen.trials * rate * (1.0 - rate));
                 }
             }
             let covariance = invert(information)?;

@@ -25,14 +25,4 @@ impl Tally {
             *sum += more;
         }
     }
-
-    /// Zero before any trial has run.
-    pub(crate) fn count(&self, index: usize) -> u64 {
-        self.counts.get(index).copied().unwrap_or_default()
-    }
-
-    /// Zero before any trial has run.
-    pub(crate) fn sum(&self, index: usize) -> f64 {
-        self.sums.get(index).copied().unwrap_or_default()
-    }
 }

@@ -1,25 +1,28 @@
-//! The pilot runs of importance sampling along one curve, and what they forecast.
+//! The pilot runs of importance sampling along one curve, and what they predict.
 //!
-//! A pilot run is a chunk like any other, so it is paid for once, whatever runs the others.
+//! A pilot run is stored like a chunk, so studies that share it pay for it once.
 
 use std::collections::BTreeMap;
 
 use bmust_phy::sampling::{Plan, Survey};
 
-use crate::model::{ModelRef, SNR_DB, Stage};
+use super::ledger::{Halt, Ledger};
+use crate::model::{ModelRef, SNR_DB};
 use crate::parameter::Settings;
-use crate::plan::{Halt, Ledger};
 
 /// Pilot runs lie at the multiples of this, so that studies share them.
 const SPACING_DB: f64 = Survey::NEAR_DB;
 /// The multiples that every link can simulate.
 const PLACES: [i32; 2] = [-13, 33];
-/// The step of the scan along a forecast.
+/// A search's first pilot run lies so far above its start for each decade of the target. One that
+/// lies too high still finds the waterfall, in deep fades.
+const FIRST_RUN_DB_PER_DECADE: f64 = 1.5;
+/// The step of the scan along a predicted curve.
 const SCAN_DB: f64 = 0.05;
 
 /// What a pilot run says of where a curve crosses a target.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Forecast {
+pub(crate) enum Prediction {
     Unknown,
     /// Not near enough to be sure. This SNR is nearer.
     Elsewhere(f64),
@@ -27,51 +30,62 @@ pub(super) enum Forecast {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Crossing {
-    pub(super) snr_db: f64,
-    /// How much lower the SNR is where the BLER is e times the target.
-    pub(super) width_db: f64,
-    pub(super) blocks_per_error: f64,
+pub(crate) struct Crossing {
+    pub(crate) position: f64,
+    /// How much lower the position is where the rate is e times the target.
+    pub(crate) width: f64,
+    pub(crate) trials_per_error: f64,
 }
 
-#[derive(Default)]
-pub(super) struct Pilots {
+pub(crate) struct PilotRuns {
+    model: ModelRef,
+    settings: Settings,
     /// Whether an SNR takes a pilot run that was asked for earlier, where that reaches it, in place
     /// of the nearest. That saves runs, but the SNR is then shared with fewer studies.
-    pub(super) reuses: bool,
+    pub(crate) reuses: bool,
     /// By place.
     surveys: BTreeMap<i32, Result<Survey, Halt>>,
 }
 
-impl Pilots {
+impl PilotRuns {
+    /// None unless the settings ask for importance sampling, and the curve runs along the SNR.
+    pub(crate) fn along(key: &str, model: &ModelRef, settings: &Settings) -> Option<Self> {
+        let sampling = model.importance_sampling().filter(|_| key == SNR_DB.key)?;
+        sampling.has_pilot_run(settings).then(|| Self {
+            model: model.clone(),
+            settings: settings.clone(),
+            reuses: false,
+            surveys: BTreeMap::new(),
+        })
+    }
+
+    /// Where a search that would start at `start_db` should ask for its first prediction.
+    pub(crate) fn first_for_search(start_db: f64, target: f64) -> f64 {
+        start_db - FIRST_RUN_DB_PER_DECADE * libm::log10(target)
+    }
+
     /// `None` where plain sampling is as good.
-    pub(super) fn plan(
-        &mut self,
-        snr_db: f64,
-        (model, settings): (&ModelRef, &Settings),
-        ledger: &mut Ledger<'_>,
-    ) -> Result<Option<Plan>, Halt> {
+    pub(crate) fn plan(&mut self, snr_db: f64, ledger: &mut Ledger) -> Result<Option<Plan>, Halt> {
         let distance = |place: i32| (snr_db - in_db(place)).abs();
         let earlier = self.surveys.keys().copied().filter(|_| self.reuses);
         let reaching = earlier.filter(|&place| distance(place) <= Survey::REACH_DB);
         let place = reaching.min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
         let place = place.unwrap_or_else(|| nearest(snr_db));
-        Ok(self.survey(place, (model, settings), ledger)?.plan(snr_db - in_db(place)))
+        Ok(self.survey(place, ledger)?.plan(snr_db - in_db(place)))
     }
 
     /// From the pilot run that is nearest to `snr_db`.
-    pub(super) fn forecast(
+    pub(crate) fn predict(
         &mut self,
         snr_db: f64,
         target: f64,
-        link: (&ModelRef, &Settings),
         ledger: &mut Ledger<'_>,
-    ) -> Result<Forecast, Halt> {
+    ) -> Result<Prediction, Halt> {
         let place = nearest(snr_db);
-        let survey = self.survey(place, link, ledger)?;
+        let survey = self.survey(place, ledger)?;
         let Some(offsets) = survey.offsets_db() else {
             // It is far likelier that all blocks were lost than that none was.
-            return Ok(Forecast::Elsewhere(in_db(place + 3)));
+            return Ok(Prediction::Elsewhere(in_db(place + 3)));
         };
         let scan = || (0..).map(|step| offsets.start() + SCAN_DB * f64::from(step));
         let offset_at = |bler: f64| {
@@ -80,38 +94,27 @@ impl Pilots {
         let Some(offset) = offset_at(target) else {
             let end = *offsets.end();
             let is_floor = survey.bler(end) > 0.5 * survey.bler(end - 2.0 * SPACING_DB);
-            let further = Forecast::Elsewhere(in_db(place) + end + SPACING_DB);
-            return Ok(if is_floor { Forecast::Unknown } else { further });
+            let further = Prediction::Elsewhere(in_db(place) + end + SPACING_DB);
+            return Ok(if is_floor { Prediction::Unknown } else { further });
         };
         let width_db = offset - offset_at(target * std::f64::consts::E).unwrap_or(offset);
         // The SNRs on both sides should be within its reach too, if any pilot run's would do.
         let room = (Survey::REACH_DB - width_db).clamp(0.6 * SPACING_DB, 1.1 * Survey::NEAR_DB);
         if offset.abs() > room || width_db == 0.0 {
-            return Ok(Forecast::Elsewhere(in_db(place) + offset));
+            return Ok(Prediction::Elsewhere(in_db(place) + offset));
         }
-        let blocks_per_error = survey.plan(offset).map_or(1.0 / target, |it| it.trials_per_error);
-        Ok(Forecast::Crossing(Crossing {
-            snr_db: in_db(place) + offset,
-            width_db,
-            blocks_per_error,
+        let trials_per_error = survey.plan(offset).map_or(1.0 / target, |it| it.trials_per_error);
+        Ok(Prediction::Crossing(Crossing {
+            position: in_db(place) + offset,
+            width: width_db,
+            trials_per_error,
         }))
     }
 
-    fn survey(
-        &mut self,
-        place: i32,
-        (model, settings): (&ModelRef, &Settings),
-        ledger: &mut Ledger<'_>,
-    ) -> Result<&Survey, Halt> {
+    fn survey(&mut self, place: i32, ledger: &mut Ledger) -> Result<&Survey, Halt> {
         let survey = self.surveys.entry(place).or_insert_with(|| {
-            let mut settings = settings.clone();
-            settings.set(&SNR_DB, in_db(place));
-            let mut pilot = ledger.staged(model, &settings, Stage::Pilot);
-            let outcome = ledger.extend(&mut pilot, 1, 1);
-            if outcome == Err(Halt::Pending) {
-                ledger.remaining_cpu_seconds += pilot.point.cpu_seconds(1);
-            }
-            outcome.and_then(|()| Survey::from_numbers(&pilot.tally.sums).ok_or(Halt::Pending))
+            self.settings.set(&SNR_DB, in_db(place));
+            ledger.pilot_run(&self.model, &self.settings)
         });
         survey.as_ref().map_err(|&halt| halt)
     }

@@ -7,21 +7,29 @@ use crate::{Column, Row, Value};
 #[derive(Clone, Debug, Default)]
 pub struct Cells(Vec<(String, Cell)>);
 
+/// A value, or an estimate that also fills the two columns of its confidence interval. What is not
+/// finite stays empty.
 #[derive(Clone, Debug)]
-enum Cell {
+pub enum Cell {
     Single(Value),
     Estimate(Interval),
 }
 
-impl Cells {
-    pub fn with(mut self, column: &str, value: impl Into<Value>) -> Self {
-        self.0.push((column.into(), Cell::Single(value.into())));
-        self
+impl<T: Into<Value>> From<T> for Cell {
+    fn from(value: T) -> Self {
+        Self::Single(value.into())
     }
+}
 
-    /// Fills a column and the two of its interval. What is not finite stays empty.
-    pub fn with_interval(mut self, column: &str, estimate: Interval) -> Self {
-        self.0.push((column.into(), Cell::Estimate(estimate)));
+impl From<Interval> for Cell {
+    fn from(estimate: Interval) -> Self {
+        Self::Estimate(estimate)
+    }
+}
+
+impl Cells {
+    pub fn with(mut self, column: &str, cell: impl Into<Cell>) -> Self {
+        self.0.push((column.into(), cell.into()));
         self
     }
 

@@ -2,7 +2,8 @@
 //!
 //! A table is held as text such as `0ns:0dB 300ns:-3dB`, which is also its cell in a CSV file.
 
-use bmust_lte::limits;
+use std::ops::RangeInclusive;
+
 use serde_json::json;
 
 use crate::Value;
@@ -10,7 +11,12 @@ use crate::document::{Data, Fault, Node};
 use crate::parameter::units::{self, Doubt};
 use crate::parameter::{CustomDomain, Domain, Parameter, Settings};
 
-pub(super) const TAPS: Parameter = Parameter {
+const MAX_TAPS: usize = 128;
+/// Up to the longest OFDM symbol of any link. Each link refuses what its own cannot hold.
+const DELAY_NS: RangeInclusive<f64> = 0.0..=3_000_000.0;
+const TAP_POWER_DB: RangeInclusive<f64> = -200.0..=200.0;
+
+pub(crate) const TAPS: Parameter = Parameter {
     key: "taps",
     label: "Taps",
     description: "Rayleigh paths of your own, in place of `channel`.",
@@ -23,9 +29,9 @@ pub(super) const TAPS: Parameter = Parameter {
 const TABLE: TapTable = TapTable { delays_key: "delay_ns", powers_key: "power_db" };
 
 /// The names of a table's two lists.
-pub(super) struct TapTable {
-    pub(super) delays_key: &'static str,
-    pub(super) powers_key: &'static str,
+pub(crate) struct TapTable {
+    pub(crate) delays_key: &'static str,
+    pub(crate) powers_key: &'static str,
 }
 
 impl CustomDomain for TapTable {
@@ -43,7 +49,7 @@ impl CustomDomain for TapTable {
 
     fn schema(&self) -> serde_json::Value {
         let numbers = json!({
-            "type": "array", "items": { "type": "number" }, "minItems": 1, "maxItems": limits::TAPS,
+            "type": "array", "items": { "type": "number" }, "minItems": 1, "maxItems": MAX_TAPS,
         });
         json!({
             "type": "object",
@@ -55,18 +61,18 @@ impl CustomDomain for TapTable {
 }
 
 impl TapTable {
-    pub(super) fn read_table(&self, table: &Node) -> Result<Value, Fault> {
+    pub(crate) fn read_table(&self, table: &Node) -> Result<Value, Fault> {
         table.check_keys(&[self.delays_key, self.powers_key])?;
         let column = |key: &str, example: &str, domain: Domain| -> Result<Vec<f64>, Fault> {
             let node = table.require(key, example)?;
-            if !(1..=limits::TAPS).contains(&node.items().len()) {
-                return Err(node.refuse(format!("a list of 1 to {} numbers", limits::TAPS)));
+            if !(1..=MAX_TAPS).contains(&node.items().len()) {
+                return Err(node.refuse(format!("a list of 1 to {} numbers", MAX_TAPS)));
             }
             let read = |item| domain.read(item).map(|value| value.as_f64().unwrap_or_default());
             node.items().iter().map(read).collect()
         };
-        let delays_ns = column(self.delays_key, "[0, 300]", Domain::numbers(limits::DELAY_NS))?;
-        let powers_db = column(self.powers_key, "[0, -3]", Domain::numbers(limits::TAP_POWER_DB))?;
+        let delays_ns = column(self.delays_key, "[0, 300]", Domain::numbers(DELAY_NS))?;
+        let powers_db = column(self.powers_key, "[0, -3]", Domain::numbers(TAP_POWER_DB))?;
         if delays_ns.len() != powers_db.len() {
             let message = format!("{} delays but {} powers", delays_ns.len(), powers_db.len());
             return Err(Fault::new(&table.span, message, "give each tap a delay and a power"));
@@ -79,7 +85,7 @@ impl TapTable {
     }
 
     /// Doubts taps whose delays are not in nanoseconds, or whose powers are not in dB.
-    pub(super) fn doubt(&self, values: &[Value]) -> Option<Doubt> {
+    pub(crate) fn doubt(&self, values: &[Value]) -> Option<Doubt> {
         values.iter().find_map(|value| {
             let taps = parse(value.as_str()?);
             let delays: Vec<Value> = taps.iter().map(|&(delay_ns, _)| delay_ns.into()).collect();
@@ -103,7 +109,7 @@ impl TapTable {
 
 /// The taps that a value spells, as (delay in ns, power in dB). Other text gives none, which the
 /// kernels refuse.
-pub(super) fn parse(text: &str) -> Vec<(f64, f64)> {
+pub(crate) fn parse(text: &str) -> Vec<(f64, f64)> {
     let tap = |spelt: &str| {
         let (delay, power) = spelt.strip_suffix("dB")?.split_once("ns:")?;
         Some((delay.parse().ok()?, power.parse().ok()?))
@@ -112,6 +118,6 @@ pub(super) fn parse(text: &str) -> Vec<(f64, f64)> {
 }
 
 /// Those of the key `taps`, if it is set.
-pub(super) fn given(settings: &Settings) -> Option<Vec<(f64, f64)>> {
+pub(crate) fn given(settings: &Settings) -> Option<Vec<(f64, f64)>> {
     settings.value(&TAPS).as_str().map(parse)
 }

@@ -6,7 +6,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::chunking::Chunking;
-use crate::model::{Point, PointId, Tally};
+use crate::measure::Tally;
+use crate::model::{Point, PointId};
 
 /// A range of a point's trials, made of whole chunks.
 #[derive(Clone, Debug, PartialEq)]

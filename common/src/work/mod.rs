@@ -2,6 +2,7 @@
 
 mod chunking;
 mod ledger;
+mod pilot_runs;
 mod span;
 mod task;
 
@@ -9,6 +10,7 @@ mod task;
 pub(crate) use chunking::Chunking;
 pub(crate) use chunking::round_down;
 pub(crate) use ledger::{Halt, Ledger, Sample};
+pub(crate) use pilot_runs::{Crossing, PilotRuns, Prediction};
 pub use span::{Evidence, Outcome, Span, SpanId};
 pub(crate) use task::Subject;
 pub use task::{Step, Task};
