@@ -9,7 +9,7 @@ type ModulePath = Vec<String>;
 type Crate = BTreeMap<ModulePath, Vec<ModulePath>>;
 
 /// The folders of `common/src`. Each imports only from those before it.
-const COMMON_ORDER: [&str; 11] = [
+const COMMON_ORDER: [&str; 12] = [
     "statistics",
     "document",
     "matrix",
@@ -21,6 +21,7 @@ const COMMON_ORDER: [&str; 11] = [
     "presentation",
     "campaign",
     "wire",
+    "compat",
 ];
 
 fn read_crate(folder: &Path, module: &[String], modules: &mut Crate) {

@@ -31,6 +31,10 @@ pub trait CustomDomain: Sync {
     fn read(&self, node: &Node) -> Result<Vec<Value>, Fault>;
     /// The JSON Schema of one value.
     fn schema(&self) -> serde_json::Value;
+    /// Whether `read` could give this value.
+    fn contains(&self, value: &Value) -> bool {
+        value.as_str().is_some()
+    }
 }
 
 impl Domain {
@@ -55,7 +59,7 @@ impl Domain {
 
     pub(crate) fn contains(&self, value: &Value) -> bool {
         match (*self, value) {
-            (Self::Custom(_), Value::Text(_)) => true,
+            (Self::Custom(custom), _) => custom.contains(value),
             (Self::Integer { min, max }, Value::Integer(value)) => (min..=max).contains(value),
             (Self::IntegerChoice(choices), Value::Integer(value)) => choices.contains(value),
             (Self::Number { min, max }, Value::Number(value)) => (min..=max).contains(value),

@@ -99,6 +99,10 @@ impl CustomDomain for AnyValue {
     fn schema(&self) -> Json {
         json!({})
     }
+
+    fn contains(&self, _: &Value) -> bool {
+        true
+    }
 }
 
 impl AnyValue {
