@@ -57,6 +57,7 @@ class CellModule:
         self._namespace = vars(sys.modules["__main__"])
         self._speller = Speller(self._name_of, self._shared)
         self._imports: set[str] = set()
+        self._submodules: set[str] = set()
         self._statements: list[str] = []
         # By id. Each object is kept, so that its id stays its own.
         self._variables: dict[int, tuple[str, Any]] = {}
@@ -74,7 +75,8 @@ class CellModule:
             (self._assign if "." in target else self._bind)(target, value)
         loader = [LOADER] * self._speller.needs_loader
         body = "\n\n\n".join([*loader, *self._statements])
-        used = imported_in("\n".join([*self._imports, body]))
+        used = [*imported_in("\n".join([*self._imports, body])), *self._submodules]
+        self._imports |= {f"__import__({name!r})" for name in self._submodules}
         self.imports = {*used, *self._changes.live.modules, *self._speller.pickled_modules}
         head = "\n".join([_HEAD, "", *_search_path(self.imports), *sorted(self._imports)]).strip()
         self.text = "\n\n\n".join(filter(None, [head, body])) + "\n"
@@ -146,7 +148,7 @@ class CellModule:
             root, _, path = ast.unparse(node).partition(".") if _is_dotted(node) else ("", "", "")
             package = self._namespace.get(root)
             if isinstance(package, ModuleType) and f"{package.__name__}.{path}" in sys.modules:
-                self._imports.add(f"__import__({f'{package.__name__}.{path}'!r})")
+                self._submodules.add(f"{package.__name__}.{path}")
 
     def _bind(self, name: str, value: Any) -> None:
         if id(value) in self._under_way:

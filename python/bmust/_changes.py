@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ._local import is_edited
-from ._snapshot import LEFT_OUT_MARK, Address, Mark, Snapshot
+from ._snapshot import OPEN_FILE, Address, Mark, Snapshot
 
 # The new process loads this package by another name and without its `__init__`, to spare pandas.
 _ALIAS = "_bmust"
@@ -81,7 +81,7 @@ def _difference(live: Snapshot, fresh: dict[Address, Mark]) -> Changes:
     own = {
         path: mark
         for path, mark in live.marks.items()
-        if isinstance(mark, str) and mark != LEFT_OUT_MARK
+        if isinstance(mark, str) and mark != OPEN_FILE
     }
     is_growing = True
     while is_growing:

@@ -33,7 +33,7 @@ _LEFT_OUT = {
     "numpy.random": ["Generator", "RandomState", "BitGenerator", "SeedSequence"],
     "torch": ["Generator"],
 }
-LEFT_OUT_MARK = "left out"
+OPEN_FILE = "an open file"
 
 
 class Snapshot:
@@ -68,7 +68,7 @@ class Snapshot:
     def _visit(self, path: Address, value: Any) -> None:
         self.values[path] = value
         if isinstance(value, _left_out_types()):
-            self.marks[path] = LEFT_OUT_MARK
+            self.marks[path] = _left_out_mark(value)
         elif _is_constant(value):
             self.marks[path] = self._digest(path, value)
         elif name := self._library_name(value):
@@ -165,6 +165,11 @@ def _left_out_types() -> tuple[Any, ...]:
     return tuple(getattr(module, name, ()) for module, name in named)
 
 
+def _left_out_mark(value: Any) -> str:
+    is_file = isinstance(value, io.IOBase) and not isinstance(value, io.StringIO | io.BytesIO)
+    return OPEN_FILE if is_file else str(type(value))
+
+
 def title(value: Any) -> str:
     """The full name of a function or a class, also through a wrapper."""
     named = value if isinstance(value, type) else innermost(value)
@@ -199,15 +204,22 @@ def _digest(value: Any, home_of: Callable[[Any], Address | None]) -> str:
 class _Comparable(pickle.Pickler):
     """Leaves out of a pickle what differs between two processes that hold the same value."""
 
-    def __init__(self, file: io.BytesIO, home_of: Callable[[Any], Address | None]) -> None:
+    def __init__(
+        self,
+        file: io.BytesIO,
+        home_of: Callable[[Any], Address | None],
+        inside: tuple[Any, ...] = (),
+    ) -> None:
+        """`inside` are the closures whose variables it is writing."""
         super().__init__(file, protocol=4)
+        self._inside = inside
         self._home_of, self._left_out = home_of, _left_out_types()
 
     def persistent_id(self, value: Any) -> str | None:
         if type(value) in (*ATOMS, float, tuple):
             return None
         if isinstance(value, self._left_out):
-            return LEFT_OUT_MARK
+            return _left_out_mark(value)
         if isinstance(value, ModuleType):
             return value.__name__
         if not title(value) and (home := self._home_of(value)):
@@ -216,6 +228,15 @@ class _Comparable(pickle.Pickler):
             return " ".join(sorted(_digest(item, self._home_of) for item in value))
         if (torch := sys.modules.get("torch")) and torch.is_tensor(value):
             return _digest(value.detach().cpu().resolve_conj().numpy(), self._home_of)
+        if (
+            isinstance(value, FunctionType)
+            and "<" in value.__qualname__
+            and value not in self._inside
+        ):
+            inner = _Comparable(data := io.BytesIO(), self._home_of, (*self._inside, value))
+            inner.fast = self.fast
+            inner.dump([part for _, part in _function_parts(value)])
+            return f"{_signature(value)} {hashlib.sha256(data.getvalue()).hexdigest()}"
         return _signature(value) or None
 
     def reducer_override(self, value: Any) -> Any:

@@ -132,6 +132,8 @@ DETECT = zf
 def of_first(given=link): return given.g
 def make(k): return (lambda: 1) if k else (lambda: 2)
 made = make(1)
+def amplifier(k): return lambda x: k * x
+CHAIN = (amplifier(1),)
 @functools.cache
 def cached(): return GAIN
 cached()
@@ -202,13 +204,24 @@ def test_changes_come_along_from_a_folder_below_and_an_import_in_a_cells_functio
     assert bmust.run(campaign(function))["mean"].x.item() == expected
 
 
+def test_a_change_in_a_package_comes_along(cell):
+    Path("pack").mkdir()
+    Path("pack/settings.py").write_text("G = 1")
+    Path("pack/link.py").write_text("from pack import settings\ndef gain(): return settings.G")
+    cell("import pack.link\npack.settings.G = 2\ndef f(n): return {'x': [pack.link.gain()] * n}")
+    assert bmust.run(campaign(cell("")))["mean"].x.item() == 2
+
+
 def test_a_cell_and_a_module_keep_sharing_an_object(cell):
     write_modules()
     text = "import sim\nfrom params import CFG\ndef f(n):\n CFG['g'] = 7\n return sim.simulate(n)"
     assert campaign_value(cell(text)) == cell("")(1)["x"][0]
 
 
-@pytest.mark.parametrize("change", ["CFG = MappingProxyType({'g': 2})", "made = params.make(0)"])
+@pytest.mark.parametrize(
+    "change",
+    ["CFG = MappingProxyType({'g': 2})", "made = params.make(0)", "CHAIN = (params.amplifier(2),)"],
+)
 def test_a_change_that_cannot_be_sent_is_told(cell, change):
     write_modules()
     cell(f"import sim, params\nfrom types import MappingProxyType\nparams.{change}")
