@@ -77,7 +77,11 @@ impl<'a> Measure<'a> {
     }
 
     pub const fn hidden(name: &'a str, statistic: Statistic) -> Self {
-        Self { shown: Shown::No, ..Self::new(Quantity::exact(name, name, ""), statistic) }
+        Self::new(Quantity::exact(name, name, ""), statistic).without_column()
+    }
+
+    pub const fn without_column(self) -> Self {
+        Self { shown: Shown::No, ..self }
     }
 
     /// Short tables leave it out.

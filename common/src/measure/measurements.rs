@@ -32,7 +32,7 @@ impl Measurements<'_> {
                 let Interval { value, low, high } = mean(self.tally.trials, sum, squares);
                 Interval { value, low: low.clamp(0.0, most), high: high.clamp(0.0, most) }.into()
             }
-            Statistic::Total => self.total(name).into(),
+            Statistic::Total => self.counts::<1>(self.place(name, element))[0].into(),
             Statistic::Derived(derive) => derive(self),
             _ => self.rate_at(name, element).interval(self.max_weight).into(),
         }

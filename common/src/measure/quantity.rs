@@ -18,6 +18,7 @@ pub struct Quantity<'a> {
 
 impl<'a> Quantity<'a> {
     pub(crate) const STATUS: Self = Self::exact("status", "Status", "");
+    pub(crate) const BLER: Self = Self::estimate("bler", "BLER", "").log();
 
     /// A result with no confidence interval.
     pub const fn exact(name: &'a str, label: &'a str, unit: &'a str) -> Self {

@@ -16,8 +16,8 @@ static BUILT_IN: LazyLock<RwLock<Vec<ModelRef>>> = LazyLock::new(|| {
         ModelRef::new(lte::LteLink),
         ModelRef::new(nr::NrLink),
         ModelRef::new(cell::MulticastCell),
-        ModelRef::new(cell::BroadcastCell::SumRate),
-        ModelRef::new(cell::BroadcastCell::Tradeoff),
+        ModelRef::new(cell::BroadcastCell::SUM_RATE),
+        ModelRef::new(cell::BroadcastCell::TRADEOFF),
     ])
 });
 

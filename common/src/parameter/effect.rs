@@ -36,7 +36,7 @@ pub(crate) fn remedy(condition: &Condition, settings: &Settings) -> String {
     match condition {
         Condition::Is(other, choices) => set(other, either(choices)),
         Condition::IsNot(other, excluded) => match other.domain {
-            Domain::Choice(all) => {
+            Domain::Choice(all @ [_, ..]) => {
                 let rest: Vec<&&str> = all.iter().filter(|one| !excluded.contains(one)).collect();
                 set(other, either(&rest))
             }

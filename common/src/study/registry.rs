@@ -60,14 +60,14 @@ pub(crate) const KINDS: &[KindEntry] = &[
         description: "The mean sum-rate of broadcast with unicast in a cell, under a floor on the broadcast rate.",
         synonyms: &[],
         takes_output: false,
-        build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(BroadcastCell::SumRate)))),
+        build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(BroadcastCell::SUM_RATE)))),
     },
     KindEntry {
         name: "bu-tradeoff",
         description: "The mean unicast rate in a cell at each broadcast rate.",
         synonyms: &["rate-region"],
         takes_output: false,
-        build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(BroadcastCell::Tradeoff)))),
+        build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(BroadcastCell::TRADEOFF)))),
     },
     KindEntry {
         name: "utility",

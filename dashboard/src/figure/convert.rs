@@ -17,9 +17,9 @@ use super::theme::{Theme, WIDTH};
 const PIXELS_PER_INCH: f64 = 400.0;
 const METRES_PER_INCH: f64 = 0.0254;
 
-type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
+type Fallible<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
-pub(super) fn to_pdf(picture: &Picture, theme: &Theme) -> Outcome<Vec<u8>> {
+pub(super) fn to_pdf(picture: &Picture, theme: &Theme) -> Fallible<Vec<u8>> {
     let tree = parse(picture)?;
     let scale = theme.in_points(1.0) as f32;
     let size = Size::from_wh(scale * tree.size().width(), scale * tree.size().height());
@@ -37,7 +37,7 @@ pub(super) fn to_pdf(picture: &Picture, theme: &Theme) -> Outcome<Vec<u8>> {
     document.finish().map_err(|error| format!("{error:?}").into())
 }
 
-pub(super) fn to_png(picture: &Picture, theme: &Theme) -> Outcome<Vec<u8>> {
+pub(super) fn to_png(picture: &Picture, theme: &Theme) -> Fallible<Vec<u8>> {
     let tree = parse(picture)?;
     let scale = (theme.width_inches * PIXELS_PER_INCH / WIDTH) as f32;
     let [width, height] =
@@ -62,7 +62,7 @@ pub(super) fn to_png(picture: &Picture, theme: &Theme) -> Outcome<Vec<u8>> {
     Ok(file)
 }
 
-fn parse(picture: &Picture) -> Outcome<Tree> {
+fn parse(picture: &Picture) -> Fallible<Tree> {
     let mut options = Options::default();
     let faces: Vec<Option<fontdb::ID>> = (picture.fonts.iter())
         .map(|font| {

@@ -4,7 +4,7 @@ use bmust_capacity::{BroadcastPlan, Draws, KERNEL_VERSION};
 
 use super::keys::{self, CHANNELS, Receivers, USERS};
 use super::rows::{POWER, SCHEME, rate};
-use crate::measure::{Cells, Measure, Quantity, Recorder, Shown, Statistic};
+use crate::measure::{Cells, Measure, Quantity, Recorder, Statistic};
 use crate::model::interface::{Model, Trials};
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
 
@@ -56,39 +56,48 @@ const ALPHA: Quantity = Quantity::exact("alpha", "α", "");
 const BROADCAST_RATE: Quantity = Quantity::exact("broadcast_rate", "Broadcast rate", "bits/RE");
 
 /// A trial is one drop of users, which every floor and scheme sees.
-#[derive(PartialEq)]
-pub(crate) enum BroadcastCell {
-    /// Figure 5a.
-    SumRate,
-    /// Figure 5b.
-    Tradeoff,
+pub(crate) struct BroadcastCell {
+    name: &'static str,
+    users: &'static Parameter<'static>,
+    floor: &'static Parameter<'static>,
+    /// Both studies store the same three, and show different ones.
+    measures: [Measure<'static>; 3],
+    properties: &'static [Quantity<'static>],
+    axes: &'static [&'static str],
 }
 
 impl BroadcastCell {
-    /// The first for the sum-rate, and the second for the trade-off.
-    fn either<T>(&self, sum_rate: T, tradeoff: T) -> T {
-        if *self == Self::SumRate { sum_rate } else { tradeoff }
-    }
+    /// Figure 5a.
+    pub(crate) const SUM_RATE: Self = Self {
+        name: "broadcast-cell",
+        users: &USERS,
+        floor: &FLOOR,
+        measures: [COVERAGE, SUM_RATE, UNICAST_RATE.without_column()],
+        properties: &[SCHEME, POWER, SHARE, ALPHA],
+        axes: &["users", "link_budget_db", FLOOR.key],
+    };
 
-    fn users(&self) -> &'static Parameter<'static> {
-        self.either(&USERS, &ONE_USER)
-    }
-
-    fn floor(&self) -> &'static Parameter<'static> {
-        self.either(&FLOOR, &ALL_FLOORS)
-    }
+    /// Figure 5b.
+    pub(crate) const TRADEOFF: Self = Self {
+        name: "tradeoff-cell",
+        users: &ONE_USER,
+        floor: &ALL_FLOORS,
+        measures: [COVERAGE.without_column(), SUM_RATE.without_column(), UNICAST_RATE],
+        properties: &[SCHEME, POWER, SHARE, ALPHA, BROADCAST_RATE],
+        axes: &[BROADCAST_RATE.name],
+    };
 
     fn plans(&self, settings: &Settings) -> Vec<BroadcastPlan> {
         let (edge_rate, channels) =
             (settings.number(&EDGE_RATE), settings.count(&CHANNELS) as usize);
-        let floors = settings.numbers(self.floor()).into_iter();
+        let floors = settings.numbers(self.floor).into_iter();
         floors.map(|floor| BroadcastPlan::new(edge_rate, floor, channels)).collect()
     }
 }
 
 impl Model for BroadcastCell {
     fn name(&self) -> &str {
-        self.either("broadcast-cell", "tradeoff-cell")
+        self.name
     }
 
     fn version(&self) -> u32 {
@@ -96,34 +105,30 @@ impl Model for BroadcastCell {
     }
 
     fn parameters(&self) -> Vec<Parameter<'_>> {
-        [&[*self.users(), *self.floor(), EDGE_RATE, CHANNELS][..], &RECEIVERS.parameters()].concat()
+        [&[*self.users, *self.floor, EDGE_RATE, CHANNELS][..], &RECEIVERS.parameters()].concat()
     }
 
     fn measures(&self) -> Vec<Measure<'_>> {
-        let hidden = |measure| Measure { shown: Shown::No, ..measure };
-        self.either(
-            vec![COVERAGE, SUM_RATE, hidden(UNICAST_RATE)],
-            vec![hidden(COVERAGE), hidden(SUM_RATE), UNICAST_RATE],
-        )
+        self.measures.to_vec()
     }
 
     fn length(&self, settings: &Settings, _: &str) -> usize {
-        SCHEMES.len() * settings.list(self.floor()).len()
+        SCHEMES.len() * settings.list(self.floor).len()
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
-        keys::check(settings, self.floor())
+        keys::check(settings, self.floor)
     }
 
     fn seconds_per_trial(&self, settings: &Settings) -> f64 {
-        let rates = settings.list(self.floor()).len() as f64 * (settings.number(&CHANNELS) + 2.0);
-        2e-7 * (settings.number(self.users()) + rates)
+        let rates = settings.list(self.floor).len() as f64 * (settings.number(&CHANNELS) + 2.0);
+        2e-7 * (settings.number(self.users) + rates)
     }
 
     fn simulate(&self, trials: Trials, recorder: &mut Recorder) -> Result<(), String> {
         let settings = trials.settings;
         let (cell, plans) = (RECEIVERS.cell(settings), self.plans(settings));
-        let (users, edge_rate) = (settings.count(self.users()), settings.number(&EDGE_RATE));
+        let (users, edge_rate) = (settings.count(self.users), settings.number(&EDGE_RATE));
         let edge_snr = plans.first().ok_or("the point has no floor")?.edge_snr;
         for trial in trials.range {
             let draws = &mut Draws::new(trials.key, trial);
@@ -146,10 +151,7 @@ impl Model for BroadcastCell {
     }
 
     fn properties(&self) -> Vec<Quantity<'_>> {
-        [SCHEME, POWER, SHARE, ALPHA]
-            .into_iter()
-            .chain(self.either(None, Some(BROADCAST_RATE)))
-            .collect()
+        self.properties.to_vec()
     }
 
     fn rows(&self, settings: &Settings) -> Vec<Cells> {
@@ -161,18 +163,14 @@ impl Model for BroadcastCell {
                     .with(POWER.name, power)
                     .with(SHARE.name, (power == "equal").then_some(floor))
                     .with(ALPHA.name, (scheme == "two-layer").then_some(plan.alpha));
-                self.either(cells.clone(), cells.with(BROADCAST_RATE.name, plan.broadcast_rate))
+                let has_rate = self.properties.iter().any(|it| it.name == BROADCAST_RATE.name);
+                if has_rate { cells.with(BROADCAST_RATE.name, plan.broadcast_rate) } else { cells }
             })
         };
-        settings
-            .numbers(self.floor())
-            .into_iter()
-            .zip(self.plans(settings))
-            .flat_map(rows)
-            .collect()
+        settings.numbers(self.floor).into_iter().zip(self.plans(settings)).flat_map(rows).collect()
     }
 
     fn axes(&self) -> &[&str] {
-        self.either::<&[&str]>(&["users", "link_budget_db", FLOOR.key], &[BROADCAST_RATE.name])
+        self.axes
     }
 }

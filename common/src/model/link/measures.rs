@@ -2,7 +2,7 @@
 
 use crate::measure::{Measure, Quantity, Statistic};
 
-pub(crate) const BLER: Quantity = Quantity::estimate("bler", "BLER", "").log();
+pub(crate) const BLER: Quantity = Quantity::BLER;
 pub(crate) const THROUGHPUT: Quantity = Quantity::estimate("throughput_mbps", "Throughput", "Mb/s")
     .with_bounds_before("_mbps")
     .detail();

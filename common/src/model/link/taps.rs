@@ -11,10 +11,10 @@ use crate::document::{Data, Fault, Node};
 use crate::parameter::units::{self, Doubt};
 use crate::parameter::{CustomDomain, Domain, Parameter, Settings};
 
-const MAX_TAPS: usize = 128;
+pub(crate) const MAX_TAPS: usize = 128;
 /// Up to the longest OFDM symbol of any link. Each link refuses what its own cannot hold.
-const DELAY_NS: RangeInclusive<f64> = 0.0..=3_000_000.0;
-const TAP_POWER_DB: RangeInclusive<f64> = -200.0..=200.0;
+pub(crate) const DELAY_NS: RangeInclusive<f64> = 0.0..=3_000_000.0;
+pub(crate) const TAP_POWER_DB: RangeInclusive<f64> = -200.0..=200.0;
 
 pub(crate) const TAPS: Parameter = Parameter {
     key: "taps",

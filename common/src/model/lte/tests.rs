@@ -1,8 +1,9 @@
-use bmust_lte::{ChannelProfile, LinkConfig, Tap};
+use bmust_lte::{ChannelProfile, LinkConfig, Tap, limits};
 
 use super::config::{ALL, config};
 use super::{broadcast_keys, channel, keys, peak_mbps};
 use crate::model::link::keys::BROADCAST_MCS;
+use crate::model::link::taps;
 use crate::model::tests::assert_every_value_reaches_the_kernel;
 use crate::parameter::Settings;
 use crate::{Campaign, CampaignError, Value};
@@ -37,6 +38,12 @@ fn keys_that_do_not_apply_add_no_points() {
         points("scheme = \"om\"\nunicast_mcs = [1, 2]\ndemapper = [\"gaussian\", \"joint\"]"),
         1
     );
+}
+
+#[test]
+fn the_key_taps_allows_what_the_kernel_does() {
+    assert_eq!((taps::MAX_TAPS, taps::DELAY_NS), (limits::TAPS, limits::DELAY_NS));
+    assert_eq!(taps::TAP_POWER_DB, limits::TAP_POWER_DB);
 }
 
 #[test]

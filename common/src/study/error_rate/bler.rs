@@ -4,7 +4,7 @@ use bmust_phy::sampling::MAX_WEIGHT;
 
 use super::curve::{SimulatedCurve, TRIALS_WORTH_PILOT_RUNS};
 use super::sweep::{PointState, StopRule, sweep};
-use super::watch::{Watch, rounded};
+use super::watched::{Watched, rounded};
 use crate::limits::MAX_TRIALS;
 use crate::measure::{Cells, Measure, Measured, Quantity};
 use crate::model::ModelRef;
@@ -14,7 +14,6 @@ use crate::work::{Halt, Ledger};
 
 pub(super) const BLOCKS: Quantity = Quantity::exact("blocks", "Blocks", "");
 pub(super) const ERRORS: Quantity = Quantity::exact("errors", "Errors", "");
-const BLER: Quantity = Quantity::estimate("bler", "BLER", "").log();
 
 const STOP_ERRORS: Parameter = Parameter {
     key: "stop.errors",
@@ -66,11 +65,11 @@ const STOP_MIN_BLER: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-pub(crate) struct Bler(Watch);
+pub(crate) struct Bler(Watched);
 
 impl Bler {
     pub(crate) fn new(model: ModelRef, key: &'static Parameter) -> Result<Self, Conflict> {
-        Watch::new(model, key).map(Self)
+        Watched::new(model, key).map(Self)
     }
 
     /// The watched rate has the column `bler`, whatever its name is.
@@ -85,9 +84,9 @@ impl Kind for Bler {
     }
 
     fn quantities(&self) -> Vec<Quantity<'_>> {
-        let Watch { model, key, .. } = &self.0;
+        let Watched { model, key, .. } = &self.0;
         [
-            vec![BLOCKS, ERRORS, BLER],
+            vec![BLOCKS, ERRORS, Quantity::BLER],
             model.properties().into_iter().map(Quantity::detail).collect(),
             vec![Quantity::STATUS],
             quantities_of(&self.other_measures()),
@@ -97,7 +96,7 @@ impl Kind for Bler {
     }
 
     fn plots(&self) -> Vec<Plot<'_>> {
-        Plot::of_model(&self.0.model, Some(BLER.name), &self.other_measures())
+        Plot::of_model(&self.0.model, Some(Quantity::BLER.name), &self.other_measures())
     }
 
     fn model(&self) -> Option<ModelRef> {
@@ -118,7 +117,7 @@ impl Kind for Bler {
     }
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
-        let Watch { model, key, rate } = &self.0;
+        let Watched { model, key, rate } = &self.0;
         let mut positions = settings.numbers(key);
         if positions.is_empty() {
             positions.push(f64::NAN);
@@ -151,7 +150,7 @@ impl Kind for Bler {
             let Some(sample) = curve.sample(position) else { return cells };
             let measured = sample.measurements();
             let bler = measured.rate(rate).interval(measured.max_weight);
-            cells.with(BLER.name, bler).and(measured.cells(&others, 0))
+            cells.with(Quantity::BLER.name, bler).and(measured.cells(&others, 0))
         };
         positions.into_iter().zip(states).map(row).collect()
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use bmust_phy::sampling::Plan;
 
-use super::watch::Watch;
+use super::watched::Watched;
 use crate::measure::Measured;
 use crate::parameter::Settings;
 use crate::statistics::Rate;
@@ -27,7 +27,7 @@ pub(super) trait Curve {
 
 /// A position of NaN stands for the one point of a model that is not given the key.
 pub(super) struct SimulatedCurve<'w, 'e> {
-    watch: &'w Watch,
+    watch: &'w Watched,
     /// The name of the measure that the stop rule sees.
     pub(super) rate: &'w str,
     settings: Settings,
@@ -41,13 +41,14 @@ pub(super) struct SimulatedCurve<'w, 'e> {
 
 impl<'w, 'e> SimulatedCurve<'w, 'e> {
     pub(super) fn new(
-        watch: &'w Watch,
+        watch: &'w Watched,
         settings: &Settings,
         max_trials: u64,
         ledger: &'w mut Ledger<'e>,
     ) -> Self {
         let mut settings = settings.clone();
-        // Each point copies the settings, which would be slow with a long list of positions in them.
+        // Each point copies the settings, which would be slow with a long list of positions in
+        // them.
         settings.unset(watch.key);
         let pilot_runs = PilotRuns::along(watch.key.key, &watch.model, &settings);
         let (rate, samples) = (&watch.rate, BTreeMap::new());
@@ -62,7 +63,7 @@ impl<'w, 'e> SimulatedCurve<'w, 'e> {
     }
 
     fn new_sample(&self, position: f64, plan: Option<Plan>) -> Sample {
-        let (Watch { model, key, .. }, mut settings) = (self.watch, self.settings.clone());
+        let (Watched { model, key, .. }, mut settings) = (self.watch, self.settings.clone());
         if !position.is_nan() {
             settings.set(key, position);
         }

@@ -7,7 +7,7 @@ mod sweep;
 #[cfg(test)]
 mod synthetic;
 mod threshold;
-mod watch;
+mod watched;
 
 pub(super) use bler::Bler;
 pub(super) use threshold::Threshold;

@@ -1,11 +1,11 @@
 //! The stop rule of a curve whose rate falls.
 //!
-//! Every position gets a first look. One that shows errors runs until it has enough of them or reaches
-//! `max_trials`. One that shows none goes on only if every lower position has shown errors: once a position
-//! ends with none, the waterfall is over and the rest are skipped.
+//! Every position gets a first look. One that shows errors runs until it has enough of them or
+//! reaches `max_trials`. One that shows none goes on only if every lower position has shown errors:
+//! once a position ends with none, the waterfall is over and the rest are skipped.
 //!
-//! With `min_rate`, a position goes past its first look only once no lower position can end the curve. One
-//! that is surely below `min_rate` ends it.
+//! With `min_rate`, a position goes past its first look only once no lower position can end the
+//! curve. One that is surely below `min_rate` ends it.
 
 use std::cmp::Ordering;
 
@@ -14,11 +14,13 @@ use crate::Status;
 use crate::statistics::Rate;
 use crate::work::Halt;
 
-/// No step multiplies a point's trials by more, so that a start with few errors by chance cannot waste much.
+/// No step multiplies a point's trials by more, so that a start with few errors by chance cannot
+/// waste much.
 const MAX_GROWTH: f64 = 8.0;
 /// No step multiplies them by less, or each of the last few errors would take a step of its own.
 const MIN_GROWTH: f64 = 1.02;
-/// For the guess at the work left: how far past its last error a waterfall usually still runs, in dB.
+/// For the guess at the work left: how far past its last error a waterfall usually still runs, in
+/// dB.
 const EXPECTED_TAIL: f64 = 3.0;
 
 #[derive(Clone, Copy)]

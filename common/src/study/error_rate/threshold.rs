@@ -3,7 +3,7 @@
 use super::bler::{self, BLOCKS, ERRORS};
 use super::curve::{SimulatedCurve, TRIALS_WORTH_PILOT_RUNS, WEIGHTED_TRIALS_PER_ERROR};
 use super::search::{Goal, Verdict, search, typical_errors};
-use super::watch::{Watch, rounded};
+use super::watched::{Watched, rounded};
 use crate::Status;
 use crate::limits::MAX_TRIALS;
 use crate::measure::{Cells, Measured, Quantity};
@@ -67,7 +67,7 @@ const STOP_MAX_BLOCKS: Parameter = Parameter {
     ..bler::STOP_MAX_BLOCKS
 };
 
-pub(crate) struct Threshold(Watch);
+pub(crate) struct Threshold(Watched);
 
 impl Threshold {
     pub(crate) fn new(model: ModelRef) -> Result<Self, Conflict> {
@@ -78,7 +78,7 @@ impl Threshold {
                 remedy: "choose another `model`".into(),
             });
         }
-        Watch::new(model, &SNR_DB).map(Self)
+        Watched::new(model, &SNR_DB).map(Self)
     }
 
     fn fixed_parameters(&self) -> Vec<Parameter<'_>> {

@@ -7,7 +7,7 @@ use crate::model::user::ERROR_OUTPUT;
 use crate::parameter::{Conflict, Parameter, Settings};
 use crate::study::kind::MODEL_KEY;
 
-pub(super) struct Watch {
+pub(super) struct Watched {
     pub(super) model: ModelRef,
     /// The rate falls as this key rises.
     pub(super) key: &'static Parameter<'static>,
@@ -15,7 +15,7 @@ pub(super) struct Watch {
     pub(super) rate: String,
 }
 
-impl Watch {
+impl Watched {
     pub(super) fn new(model: ModelRef, key: &'static Parameter<'static>) -> Result<Self, Conflict> {
         let measures = model.shown_measures();
         let rate = model.measures().into_iter().find(|it| it.is_rate() && it.shown != Shown::No);

@@ -1,7 +1,8 @@
 //! The crossing and its interval, from a cubic through the log-odds near it.
 //!
-//! Most trials run at the crossing and fix the cubic's height there. Those on either side fix only its
-//! slope and curvature. So a curve that bends, as it does near a floor, does not bias the crossing.
+//! Most trials run at the crossing and fix the cubic's height there. Those on either side fix only
+//! its slope and curvature. So a curve that bends, as it does near a floor, does not bias the
+//! crossing.
 
 use crate::statistics::Interval;
 
@@ -13,8 +14,9 @@ const CENTRE: f64 = 0.5;
 const REACH: f64 = 1.5;
 /// The step of the coarse scan along the cubic, in widths. Bisection then refines the last step.
 const SCAN_STEP: f64 = 0.1;
-/// The prior standard deviation of the cubic term, as a share of the window's rise. Three positions cannot
-/// determine that term. It is in the fit so that a sharp bend near a floor widens the interval.
+/// The prior standard deviation of the cubic term, as a share of the window's rise. Three positions
+/// cannot determine that term. It is in the fit so that a sharp bend near a floor widens the
+/// interval.
 const CUBIC_TERM_SPREAD: f64 = 0.15;
 
 /// The effective counts at one position.
@@ -71,7 +73,8 @@ pub(super) fn crossing(observations: &[Observation], window: Window, target: f64
     let cubic = Cubic::fit(&nearby, window, logit(target))?;
     let root = cubic.scan(cubic.scan(0.0, -1.0, 0.0)?, 1.0, 0.0)?;
     let rise = cubic.height(root - 1.0);
-    // A window that was drawn from too few positions spans more of the curve than a cubic can follow.
+    // A window that was drawn from too few positions spans more of the curve than a cubic can
+    // follow.
     if !(0.5..2.0).contains(&(rise / window.rise)) {
         return None;
     }

@@ -1,4 +1,5 @@
-//! The search for the position at which a falling rate crosses a target. Its steps suit a key in dB.
+//! The search for the position at which a falling rate crosses a target. Its steps suit a key in
+//! dB.
 //!
 //! It walks to a position that is surely too low and one that is surely high enough, and bisects
 //! until it lands near the target. From there it runs most trials at its best guess of the
@@ -43,14 +44,15 @@ const MIN_ROUND_ERRORS: f64 = 20.0;
 const MIN_FIT_ERRORS: f64 = 60.0;
 /// What a round adds while there is no fit to say how much is missing, as a share of all so far.
 const BLIND_GROWTH: f64 = 0.3;
-/// The two side positions start where the log-odds of an error differ by 1 from the target's. With more
-/// errors than this they move closer: the slope is then known well, and curvature matters more.
+/// The two side positions start where the log-odds of an error differ by 1 from the target's. With
+/// more errors than this they move closer: the slope is then known well, and curvature matters
+/// more.
 const ERRORS_AT_FULL_RISE: f64 = 700.0;
 const MIN_RISE: f64 = 0.4;
 /// Where a round runs, in widths of the window from the crossing, and its share of trials there.
 const DESIGN: [(f64, f64); 3] = [(-1.0, 0.1), (0.0, 0.76), (1.0, 0.14)];
-/// A round keeps the last one's positions while the crossing has moved by less than this share of the
-/// tolerance, and the width by less than this factor. Its trials then add to the same points.
+/// A round keeps the last one's positions while the crossing has moved by less than this share of
+/// the tolerance, and the width by less than this factor. Its trials then add to the same points.
 const KEPT_SHIFT: f64 = 0.5;
 const KEPT_STRETCH: f64 = 1.15;
 
@@ -146,7 +148,8 @@ impl<C: Curve> Search<'_, C> {
         {
             return Ok(Verdict::Found);
         }
-        // A failed prediction must not use up the walk's budget, or the target would seem out of reach.
+        // A failed prediction must not use up the walk's budget, or the target would seem out of
+        // reach.
         self.goal.max_trials = self.goal.max_trials.saturating_add(self.trials());
         self.threshold = None;
         let start = self.snap(self.goal.start, 1000);
@@ -264,7 +267,8 @@ impl<C: Curve> Search<'_, C> {
             blind_rounds = if self.threshold.is_none() { blind_rounds + 1 } else { 0 };
 
             let half_width = self.threshold.map_or(f64::INFINITY, |it| 0.5 * (it.high - it.low));
-            // More trials hardly narrow the part for unseen errors, so only a small one is made up for.
+            // More trials hardly narrow the part for unseen errors, so only a small one is made up
+            // for.
             let unseen = self.threshold.map_or(0.0, |it| self.unseen_shift(it));
             let tolerance = self.goal.tolerance;
             let reserved = if unseen <= tolerance { 0.5 * unseen } else { 0.0 };
@@ -300,8 +304,8 @@ impl<C: Curve> Search<'_, C> {
         let Window { centre, width, .. } = window;
         let trials = trials.min(self.goal.max_trials.saturating_sub(self.trials()) as f64);
         let grid_step = round_down((width * 1000.0 / 8.0) as u64) as Milli;
-        // Every position is asked for, also after one has halted, so that they run side by side. What
-        // each asks for must not depend on whether the others have arrived.
+        // Every position is asked for, also after one has halted, so that they run side by side.
+        // What each asks for must not depend on whether the others have arrived.
         let mut totals: BTreeMap<Milli, u64> = BTreeMap::new();
         for (offset, share) in DESIGN {
             let place = self.snap(centre + offset * width, grid_step);
@@ -324,7 +328,8 @@ impl<C: Curve> Search<'_, C> {
         Ok(rate)
     }
 
-    /// The bracket as an interval, with the crossing interpolated. Later trials may have narrowed it.
+    /// The bracket as an interval, with the crossing interpolated. Later trials may have narrowed
+    /// it.
     fn within(&self, above: Milli, below: Milli) -> Interval {
         let mut inside = self.rates.range(above..=below);
         let sure = inside.find(|(_, rate)| self.judge(rate) == Side::Below);
@@ -342,7 +347,8 @@ impl<C: Curve> Search<'_, C> {
         let nearest = self.rates.iter().min_by(|a, b| distance(*a.0).total_cmp(&distance(*b.0)));
         let share = nearest.map_or(0.0, |(_, rate)| rate.unseen()) / self.goal.target;
         let window = monotone::window(&self.observations(), self.goal.target, 1.0);
-        // After `d` widths, the curve and the floor add up to `exp(-d) + share exp(-d / 2)` targets.
+        // After `d` widths, the curve and the floor add up to `exp(-d) + share exp(-d / 2)`
+        // targets.
         window.width * 2.0 * libm::asinh(share / 2.0)
     }
 
