@@ -101,6 +101,8 @@ fn read(name_span: &Range<usize>, table: &Node) -> Result<ModelDeclaration, Faul
         lineage: None,
         outputs: Vec::new(),
         is_reseeded: false,
+        per_trial: false,
+        sweeps: Vec::new(),
         arguments: Vec::new(),
     };
     let patterns = table.get("files").map_or(Ok(&[][..]), few_items)?;

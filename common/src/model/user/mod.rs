@@ -65,6 +65,14 @@ pub struct UserModel {
     /// its file. That makes it version 2, so that rows and workers of that release are not used.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_reseeded: bool,
+    /// The function runs one trial, and takes no `n`.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub per_trial: bool,
+    /// The arguments that a call gets as a whole list. Each output has a value for each item.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sweeps: Vec<String>,
     pub(crate) arguments: Vec<Argument>,
 }
 
