@@ -1,7 +1,7 @@
 //! The whole link, batch by batch.
 
 use bmust_phy::lanes::IqRow;
-use bmust_phy::link::OnLost;
+use bmust_phy::link::{ChannelBits, OnLost};
 use bmust_phy::random::Streams;
 use bmust_phy::simd::{LANES, VectorPath, lanes_of};
 use bmust_phy::trials::{Batch, Chain, LostBlock};
@@ -26,6 +26,18 @@ impl LteChain {
         let format = &front_end.transmitter.counted.format;
         let decoder = TransportDecoder::new(format, front_end.receiver.decoder_settings, path);
         Ok(Self { path, front_end, counts_cancelled: true, decoder })
+    }
+
+    pub(crate) fn channel_bits(&mut self, key: &[u8; 32], batch: Batch) -> ChannelBits<'_> {
+        let (front_end, mut streams) =
+            (&mut self.front_end, Streams::new(self.path, key, &batch.trials));
+        front_end.receiver.demapper.keep_only_signs();
+        let demapped = front_end.run(&mut streams, batch.lanes, None);
+        ChannelBits {
+            sent: front_end.transmitter.counted.coded(),
+            llrs: front_end.llrs(),
+            demapped,
+        }
     }
 
     fn collect(&mut self, lost: OnLost<'_>) {

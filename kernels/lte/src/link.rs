@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bmust_phy::link::{Refusal, Standard, Trials};
+use bmust_phy::link::{ChannelBits, Refusal, Standard, Trials};
 use bmust_phy::sampling::{Cause, LayerMetrics};
 use bmust_phy::{simd, trials};
 
@@ -76,6 +76,14 @@ impl Standard for LinkConfig {
         chain.counts_cancelled = false;
         let metrics = layer_metrics(&config, &mut chain.front_end, path)?;
         Some((chain, metrics))
+    }
+
+    fn channel_bits<'a>(
+        chain: &'a mut LteChain,
+        key: &[u8; 32],
+        batch: trials::Batch,
+    ) -> ChannelBits<'a> {
+        chain.channel_bits(key, batch)
     }
 
     fn run(link: &mut Trials<Self>, key: [u8; 32], trials: Range<u64>) -> LinkTally {

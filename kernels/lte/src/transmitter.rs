@@ -86,6 +86,11 @@ impl Codeword {
         self.encoder.encode(&self.payload, coded);
     }
 
+    /// Of all parts, before interleaving.
+    pub(crate) fn coded(&self) -> &[BitRow] {
+        self.interleaved.as_ref().map_or(&self.sent, |(_, coded)| coded)
+    }
+
     /// Makes the present subframe that of one part of an interleaved block.
     pub(crate) fn select(&mut self, part: usize) {
         if let Some((interleaver, coded)) = &self.interleaved {

@@ -1,8 +1,9 @@
 //! The whole link with its HARQ, batch by batch.
 
+use bmust_phy::demapper::SIGN_STEPS_PER_NAT;
 use bmust_phy::grid::Element;
 use bmust_phy::lanes::IqRow;
-use bmust_phy::link::OnLost;
+use bmust_phy::link::{ChannelBits, OnLost};
 use bmust_phy::random::Streams;
 use bmust_phy::simd::{BitRow, LANES, LaneMask, VectorPath, lanes_of};
 use bmust_phy::trials::{self, Batch, LostBlock};
@@ -97,6 +98,14 @@ impl Chain {
             }
         }
         results
+    }
+
+    pub(crate) fn channel_bits(&mut self, key: &[u8; 32], batch: Batch) -> ChannelBits<'_> {
+        let mut streams = Streams::new(self.path, key, &batch.trials);
+        self.channel.draw(&mut streams, None);
+        self.receiver.steps_per_nat = SIGN_STEPS_PER_NAT;
+        let demapped = self.send_slot(0, &mut streams, batch.lanes, &mut |_| {});
+        ChannelBits { sent: &self.transmitter.counted.coded, llrs: &self.receiver.llrs, demapped }
     }
 
     /// The estimator's misses at the probes in a first transmission, on `given` fading.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bmust_phy::link::{Refusal, Standard, Trials};
+use bmust_phy::link::{ChannelBits, Refusal, Standard, Trials};
 use bmust_phy::sampling::{Cause, LayerMetrics, segments};
 use bmust_phy::simd::{VectorPath, lanes_of};
 use bmust_phy::trials::{Batch, Chain as _};
@@ -74,6 +74,10 @@ impl Standard for LinkConfig {
         chain.counts_cancelled = false;
         let metrics = layer_metrics(&config, &mut chain, path).ok()?;
         Some((chain, metrics))
+    }
+
+    fn channel_bits<'a>(chain: &'a mut Chain, key: &[u8; 32], batch: Batch) -> ChannelBits<'a> {
+        chain.channel_bits(key, batch)
     }
 
     fn run(link: &mut Trials<Self>, key: [u8; 32], trials: Range<u64>) -> LinkTally {

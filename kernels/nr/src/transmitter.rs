@@ -25,7 +25,7 @@ pub(crate) struct Codeword {
     pub(crate) prbs: Range<usize>,
     pub(crate) format: Arc<TransportFormat>,
     pub(crate) encoder: TransportEncoder,
-    coded: Vec<BitRow>,
+    pub(crate) coded: Vec<BitRow>,
 }
 
 impl Codeword {

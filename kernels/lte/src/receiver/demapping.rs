@@ -99,6 +99,10 @@ impl CodewordDemapper {
         }
     }
 
+    pub(crate) fn keep_only_signs(&mut self) {
+        self.demapper.keep_only_signs();
+    }
+
     /// Starts on a batch whose runs come from `combiner`.
     pub(crate) fn choose_scale(&mut self, combiner: Combiner<'_>) {
         self.scale = self.demapper.scale(combiner, &self.probes);

@@ -11,7 +11,7 @@ use bmust_lte::{
 use crate::{KEY, echo, link, simulate};
 
 /// Between them they reach every stage, each within its waterfall.
-fn varied_links() -> Vec<LinkConfig> {
+pub(crate) fn varied_links() -> Vec<LinkConfig> {
     vec![
         link(Unicast, Om, 12.0, |_| {}),
         link(Unicast, Om, 25.0, |c| (c.unicast_mcs, c.estimation) = (22, Estimation::Linear)),

@@ -3,6 +3,7 @@
 mod broadcast;
 mod determinism;
 mod high_snr;
+mod raw_errors;
 mod receivers;
 mod reference;
 mod refusals;

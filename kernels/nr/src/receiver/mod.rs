@@ -10,7 +10,7 @@ mod two_streams;
 use std::array;
 
 use bmust_phy::combiner::{Combiner, Equalised};
-use bmust_phy::demapper::{SoftDemapper, hard_decisions};
+use bmust_phy::demapper::{SIGN_STEPS_PER_NAT, SoftDemapper, hard_decisions};
 use bmust_phy::grid::{Element, MAX_RUN};
 use bmust_phy::lanes::Row;
 use bmust_phy::link::Standard;
@@ -56,6 +56,8 @@ pub(crate) struct Receiver {
     pub(crate) has_wrong_llrs: bool,
     /// The counted layer's scrambled LLRs, in transmit order.
     pub(crate) llrs: Vec<LlrRow>,
+    /// Their scale.
+    pub(crate) steps_per_nat: f32,
 }
 
 /// Successive interference cancellation (SIC). Each kind holds the broadcast layer's demapper.
@@ -140,6 +142,7 @@ impl Receiver {
             ml: config.uses_ml().then(|| MlDetector::new(counted.constellation, path)),
             has_wrong_llrs,
             llrs: vec![LlrRow::default(); most_bits],
+            steps_per_nat: STEPS_PER_NAT,
         })
     }
 
@@ -199,13 +202,13 @@ impl Receiver {
             later_noise = Some(std::mem::replace(&mut streams.noise, own_noise));
         }
 
-        let scale = Row(array::from_fn(|lane| f32::from(usable >> lane & 1) * STEPS_PER_NAT));
+        let scale = Row(array::from_fn(|lane| f32::from(usable >> lane & 1) * self.steps_per_nat));
         for data in slot.data_runs(own) {
             detector.receive(data, transmitter, link, streams);
             self.canceller.cancel(data, detector);
             let llrs = place(llrs, &transmitter.counted, data);
             match self.ml.as_ref().zip(detector.matched.as_ref()) {
-                Some((ml, matched)) => ml.demap(matched, STEPS_PER_NAT, llrs),
+                Some((ml, matched)) => ml.demap(matched, self.steps_per_nat, llrs),
                 None => demap(&self.demapper, detector.equalised(), &scale, llrs),
             }
         }
@@ -238,8 +241,7 @@ impl BroadcastDecoder {
 impl Canceller {
     fn cancel(&self, data: DataRun, detector: &mut RunDetector) {
         const MAX_RUN_BITS: usize = MAX_RUN * Modulation::Qam256.order();
-        /// Only signs count, so no LLR should round to zero.
-        const FINE_SCALE: Row = Row([1e6; LANES]);
+        const FINE_SCALE: Row = Row([SIGN_STEPS_PER_NAT; LANES]);
         match self {
             Self::None => {}
             Self::Symbol(demapper) => {

@@ -1,6 +1,7 @@
 //! The link through its public interface.
 
 mod determinism;
+mod raw_errors;
 mod receivers;
 mod reference;
 mod refusals;

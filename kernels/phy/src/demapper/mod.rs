@@ -8,6 +8,6 @@ mod quantiser;
 mod soft_demapper;
 mod symbol_canceller;
 
-pub use quantiser::{FINE_LLR_LIMIT, LLR_LIMIT, hard_decisions, quantise};
+pub use quantiser::{FINE_LLR_LIMIT, LLR_LIMIT, SIGN_STEPS_PER_NAT, hard_decisions, quantise};
 pub use soft_demapper::SoftDemapper;
 pub use symbol_canceller::SymbolCanceller;

@@ -8,6 +8,9 @@ pub const LLR_LIMIT: i16 = 511;
 /// The same with [fine steps](super::SoftDemapper::with_fine_steps).
 #[doc(hidden)]
 pub const FINE_LLR_LIMIT: i16 = 4095;
+/// The scale of LLRs whose signs alone count. Hardly any rounds to zero, and nearly all clip.
+#[doc(hidden)]
+pub const SIGN_STEPS_PER_NAT: f32 = 1e6;
 
 /// Rounds and clips `magnitude`, and gives it the sign of `sign`.
 #[inline(always)]

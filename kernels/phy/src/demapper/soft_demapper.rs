@@ -4,7 +4,7 @@ use super::exact::Exact;
 use super::fixed_point;
 use super::joint::{JointConstellation, MAX_NATS};
 use super::max_log::MaxLog;
-use super::quantiser::{FINE_LLR_LIMIT, LLR_LIMIT};
+use super::quantiser::{FINE_LLR_LIMIT, LLR_LIMIT, SIGN_STEPS_PER_NAT};
 use crate::combiner::{Combiner, LEAST_GAIN};
 use crate::grid::Element;
 use crate::lanes::{IqRow, Lanes, Real, Row, on_lanes};
@@ -107,6 +107,12 @@ impl SoftDemapper {
         Self { fixed_scale: Some(steps_per_nat), ..self }
     }
 
+    /// From now on, [`Self::scale`] suits hard decisions and no decoder.
+    #[doc(hidden)]
+    pub fn keep_only_signs(&mut self) {
+        self.fixed_scale = Some(SIGN_STEPS_PER_NAT);
+    }
+
     #[inline]
     pub fn constellation(&self) -> Constellation {
         self.max_log.constellation
@@ -144,6 +150,7 @@ impl SoftDemapper {
     /// them, and `scale` is in steps per nat.
     pub fn demap(&self, symbols: &[IqRow], variances: &[Row], scale: &Row, llrs: &mut [LlrRow]) {
         let max_log = self.max_log;
+        let fits_integers = self.fixed_scale.is_some_and(|steps| steps != SIGN_STEPS_PER_NAT);
         match (&self.joint, &self.exact) {
             (Some(joint), _) => on_lanes!(self.path, lanes => {
                 joint.demap(lanes, symbols, variances, &max_log, scale, llrs);
@@ -151,7 +158,7 @@ impl SoftDemapper {
             (None, Some(exact)) => on_lanes!(self.path, lanes => {
                 exact.demap(lanes, &max_log, (symbols, variances), scale, llrs);
             }),
-            (None, None) if self.fixed_scale.is_some() => on_lanes!(self.path, lanes => {
+            (None, None) if fits_integers => on_lanes!(self.path, lanes => {
                 fixed_point::demap(lanes, &max_log, (symbols, variances), scale, llrs);
             }),
             (None, None) => {

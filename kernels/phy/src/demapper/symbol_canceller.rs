@@ -1,6 +1,6 @@
 //! Symbol-level successive interference cancellation (SIC): it removes a layer without decoding it.
 
-use super::quantiser::hard_decisions;
+use super::quantiser::{SIGN_STEPS_PER_NAT, hard_decisions};
 use super::soft_demapper::SoftDemapper;
 use crate::combiner::Equalised;
 use crate::grid::{MAX_RUN, Run};
@@ -29,8 +29,7 @@ impl SymbolCanceller {
 
     pub fn cancel(&self, run: Run, equalised: &mut Equalised) {
         const MAX_RUN_BITS: usize = MAX_RUN * Modulation::Qam256.order();
-        /// Only signs count, so no LLR should round to zero.
-        const STEPS_PER_NAT: Row = Row([1e6; LANES]);
+        const STEPS_PER_NAT: Row = Row([SIGN_STEPS_PER_NAT; LANES]);
         let constellation = self.demapper.constellation();
         let count = run.len() * constellation.modulation.order();
         let (mut llrs, mut bits) = ([LlrRow::default(); MAX_RUN_BITS], [0; MAX_RUN_BITS]);

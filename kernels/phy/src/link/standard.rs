@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::choices::{Cancellation, Sampling};
 use super::options::Options;
+use super::raw_errors::{ChannelBits, RawErrorCounter, RawErrors};
 use super::refusal::Refusal;
 use crate::sampling::{Cause, Importance, LayerMetrics, Plan, SampledLink, Survey};
 use crate::simd::VectorPath;
-use crate::trials::{Chain, LostBlock};
+use crate::trials::{Batch, Chain, LostBlock};
 
 /// Takes each block that a [`Chain`] loses.
 pub type OnLost<'a> = &'a mut dyn FnMut(LostBlock);
@@ -40,6 +41,14 @@ pub trait Standard: Clone {
     /// Runs `trials`. Trial `i` depends on nothing but the link, `key` and `i`.
     fn run(link: &mut Trials<Self>, key: [u8; 32], trials: Range<u64>) -> Self::Tally;
 
+    /// Receives a batch's first transmission up to the counted layer's LLRs, with the draws of
+    /// plain trials. Only their signs are kept, so `chain` cannot decode afterwards.
+    fn channel_bits<'a>(
+        chain: &'a mut Self::Chain,
+        key: &[u8; 32],
+        batch: Batch,
+    ) -> ChannelBits<'a>;
+
     /// Whether it asks for importance sampling, on a link where that can help.
     fn has_pilot_run(&self) -> bool {
         let options = self.options();
@@ -64,6 +73,23 @@ pub trait Standard: Clone {
         path: VectorPath,
     ) -> Result<Self::Tally, Refusal> {
         Ok(Self::run(&mut Trials::with_plan(self, plan, path)?, key, trials))
+    }
+
+    /// The wrong hard decisions before decoding, in the trials that `simulate` runs with no plan.
+    ///
+    /// Under SIC they are taken after the broadcast layer is cancelled. A user who loses the
+    /// broadcast block under codeword SIC gets no LLRs, so half of its bits count as wrong.
+    fn raw_errors(
+        &self,
+        key: [u8; 32],
+        trials: Range<u64>,
+        path: VectorPath,
+    ) -> Result<RawErrors, Refusal> {
+        let (mut chain, mut counter) = (self.chain(path)?, RawErrorCounter::default());
+        for batch in Batch::cover(trials) {
+            counter.add(&Self::channel_bits(&mut chain, &key, batch), batch.lanes);
+        }
+        Ok(counter.total())
     }
 }
 
