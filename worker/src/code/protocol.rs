@@ -1,6 +1,6 @@
 //! The lines of JSON that a simulator reads and writes. `docs/simulators.md` describes them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::io::{BufRead, Read};
 use std::path::Path;
@@ -33,6 +33,9 @@ pub struct Reply {
     pub software: String,
     #[doc(hidden)]
     pub remarks: Remarks,
+    /// The outputs that were returned as true and false.
+    #[doc(hidden)]
+    pub flags: BTreeSet<String>,
 }
 
 /// Why a call returned nothing.
@@ -284,6 +287,7 @@ impl Message {
             cpu_seconds: cpu_seconds.unwrap_or(wall_seconds),
             software,
             remarks,
+            flags: BTreeSet::new(),
         })
     }
 }
