@@ -2,11 +2,14 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use bmust_common::wire::{ChunkId, ChunkResult, Lease, MAX_CHUNKS_PER_CALL};
+use bmust_common::wire::{ChunkId, ChunkOutcome, ChunkResult, Lease, MAX_CHUNKS_PER_CALL};
 
 /// The work that each thread keeps in hand, to bridge a slow reply. More would be kept from other
 /// workers at the end of a campaign.
 const LOOKAHEAD_SECONDS: f64 = 0.4;
+
+/// The coordinator takes a request of up to 8 MiB.
+const REPORT_BYTES: usize = 6 << 20;
 
 /// What a worker has simulated.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -65,9 +68,19 @@ impl Backlog {
         self.finished.push_back(result);
     }
 
-    /// The oldest results, which stay here until [`Self::forget`].
+    pub(crate) fn has_results(&self) -> bool {
+        !self.finished.is_empty()
+    }
+
+    /// The oldest results, as many as fit one report. They stay here until [`Self::forget`].
     pub(crate) fn results(&self, most: usize) -> Vec<ChunkResult> {
-        self.finished.iter().take(most).cloned().collect()
+        let mut bytes = 0;
+        let fits = |result: &&ChunkResult| {
+            let is_first = bytes == 0;
+            bytes += most_json_bytes(result);
+            is_first || bytes <= REPORT_BYTES
+        };
+        self.finished.iter().take(most).take_while(fits).cloned().collect()
     }
 
     pub(crate) fn forget(&mut self, oldest_results: usize) {
@@ -93,5 +106,42 @@ impl Backlog {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.unfinished.is_empty() && self.finished.is_empty()
+    }
+}
+
+/// A number takes at most 25 bytes with its comma, and a byte of text 6 if it is escaped.
+fn most_json_bytes(result: &ChunkResult) -> usize {
+    const OTHER_FIELDS: usize = 1000;
+    OTHER_FIELDS
+        + match &result.outcome {
+            ChunkOutcome::Done(tally) => 25 * (tally.counts.len() + tally.sums.len()),
+            ChunkOutcome::Failed(reason) => 6 * reason.len(),
+        }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn large_tallies_are_reported_a_few_at_a_time() {
+        use bmust_common::Tally;
+
+        use super::*;
+
+        let chunk =
+            serde_json::json!({ "point": "0".repeat(32), "first_trial": 0, "end_trial": 1 });
+        let chunk: ChunkId = serde_json::from_value(chunk).unwrap();
+        let mut backlog = Backlog::default();
+        for sums in [120_000, 120_000, 120_000, 300_000, 1, 1] {
+            let tally = Tally { trials: 1, counts: vec![], sums: vec![-f64::MIN_POSITIVE; sums] };
+            let outcome = ChunkOutcome::Done(tally);
+            backlog.finish(ChunkResult { chunk: chunk.clone(), cpu_seconds: 0.0, outcome });
+        }
+        for expected in [2, 1, 1, 2] {
+            let report = backlog.results(10);
+            assert_eq!(report.len(), expected);
+            assert!(serde_json::to_vec(&report).unwrap().len() < 8 << 20);
+            backlog.forget(expected);
+        }
+        assert!(!backlog.has_results());
     }
 }

@@ -17,7 +17,6 @@ use crate::runner::Runner;
 use crate::session::Session;
 use crate::settings::Settings;
 
-/// Keeps a report well under the limit on a request's size.
 const RESULTS_PER_REPORT: usize = 256;
 /// For the last report and for handing back the leases, so that a stop takes under two seconds.
 const LEAVE_TIMEOUT: Duration = Duration::from_millis(700);
@@ -123,7 +122,7 @@ impl<Q: Queue> Worker<Q> {
 
     async fn report(&self) -> Result<(), Error> {
         loop {
-            self.runner.wait_for(|backlog| backlog.results(1).pop()).await;
+            self.runner.wait_for(|backlog| backlog.has_results().then_some(())).await;
             self.report_once().await?;
         }
     }
@@ -196,7 +195,7 @@ impl<Q: Queue> Worker<Q> {
         self.runner.cancel_all();
         let Some(id) = self.session.id().await else { return };
         let flush = async {
-            while !self.runner.backlog.borrow().results(1).is_empty() {
+            while self.runner.backlog.borrow().has_results() {
                 self.report_once().await?;
             }
             Ok::<(), Error>(())
