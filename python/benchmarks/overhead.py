@@ -1,4 +1,7 @@
-"""What `bmust run` costs over a bare loop of the same function. It needs `bmust` on PATH."""
+"""What `bmust run` costs over a bare loop of the same function. It needs `bmust` on PATH.
+
+Arguments choose among the `CASES`.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 CALLS = 1200
 ROUNDS = 2
@@ -17,30 +22,50 @@ SIMULATOR = """
 import time
 def simulate(n, rng):
     end = time.process_time() + 0.05
+    soft = 1 + rng.normal(size={shape})
+    outputs = {outputs}
     while time.process_time() < end:
-        soft = 1 + rng.normal(size=n)
-    return {"error": soft < 0, "margin": soft}
+        rng.normal(size=1000)
+    return outputs
 """
 BARE_LOOP = """
 import sys, numpy, sim
 rng = numpy.random.default_rng(1)
+errors = sums = squares = 0
 for _ in range(int(sys.argv[1])):
-    outputs = sim.simulate(1000, rng)
-    errors, margin = outputs["error"].sum(), outputs["margin"].sum()
+    outputs = sim.simulate({n}, rng)
+    {keeping}
 """
 CAMPAIGN = """
 name = "overhead"
-model.sim.python = "sim.py"
+model.sim = {{ python = "sim.py", batch = {n} }}
 study = [{{ kind = "mean", model = "sim", stop.max_trials = {trials} }}]
 """
 
 
-def measure(calls: int, with_bmust: bool) -> tuple[float, float]:
+class Case(NamedTuple):
+    n: int
+    shape: str
+    outputs: str
+    # What a script would keep of each call.
+    keeping: str
+
+
+SUMS = 'errors += outputs["error"].sum(); sums += outputs["margin"].sum()'
+MOMENTS = 'x = outputs["margin"]; sums += x.sum(axis=0); squares += (x * x).sum(axis=0)'
+CASES = {
+    "scalars": Case(1000, "n", '{"error": soft < 0, "margin": soft}', SUMS),
+    "vectors-100": Case(100, "(n, 1000)", '{"margin": soft}', MOMENTS),
+    "vectors-1000": Case(1000, "(n, 1000)", '{"margin": soft}', MOMENTS),
+}
+
+
+def measure(case: Case, calls: int, with_bmust: bool) -> tuple[float, float]:
     """The wall and CPU seconds of a whole command, its start and its files included."""
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "sim.py").write_text(SIMULATOR)
-        Path(folder, "campaign.toml").write_text(CAMPAIGN.format(trials=1000 * calls))
-        command = [sys.executable, "-c", BARE_LOOP, str(calls)]
+        Path(folder, "sim.py").write_text(SIMULATOR.format(**case._asdict()))
+        Path(folder, "campaign.toml").write_text(CAMPAIGN.format(n=case.n, trials=case.n * calls))
+        command = [sys.executable, "-c", BARE_LOOP.format(**case._asdict()), str(calls)]
         if with_bmust:
             command = ["bmust", "run", "campaign.toml", "--threads=1", "--python", sys.executable]
         variables = {**os.environ, "OMP_NUM_THREADS": "1"}
@@ -50,10 +75,12 @@ def measure(calls: int, with_bmust: bool) -> tuple[float, float]:
 
 
 def main() -> None:
-    for calls in [1] * 3 + [CALLS] * ROUNDS:
-        (bare, bare_cpu), (ours, our_cpu) = measure(calls, False), measure(calls, True)
+    for name, calls in product(sys.argv[1:] or CASES, [1] * 3 + [CALLS] * ROUNDS):
+        (bare, bare_cpu), (ours, our_cpu) = (
+            measure(CASES[name], calls, it) for it in (False, True)
+        )
         print(
-            f"{calls:5} calls: bare {bare:6.2f} s, bmust {ours:6.2f} s; "
+            f"{name}, {calls:4} calls: bare {bare:6.2f} s, bmust {ours:6.2f} s; "
             f"wall time x {ours / bare:.4f}, CPU time x {our_cpu / bare_cpu:.4f}"
         )
 
