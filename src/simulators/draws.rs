@@ -3,8 +3,12 @@
 //! Outputs show a repeat only if they vary enough. The states of the generators show it however
 //! rare the errors are: one that ends in the same state for two seeds has drawn the same numbers.
 
+use std::collections::HashSet;
+
 use bmust_worker::code::Reply;
-use bmust_worker::code::probe::{Repeat, Summary, has_many_digits, is_time, would_show_repeats};
+use bmust_worker::code::probe::{
+    Repeat, Summary, by_trial, has_many_digits, is_time, would_show_repeats,
+};
 
 /// Threads may add in another order, which changes the last digits.
 const RELATIVE_TOLERANCE: f64 = 1e-9;
@@ -57,8 +61,8 @@ impl Calls {
     /// `resized` makes the first call again with another number of trials, if that is needed.
     pub(super) fn flaw(&self, resized: impl FnOnce(u64) -> Option<Reply>) -> Option<Flaw> {
         let Self { first, second, .. } = self;
-        let summary = Summary::new(&first.outputs);
-        if let Some(repeat) = summary.repeat(&second.outputs) {
+        let summary = Summary::new(first);
+        if let Some(repeat) = summary.repeat(second) {
             return Some(Flaw::Repeats(repeat));
         }
         let ignores_seed = match (&first.remarks.streams, &second.remarks.streams) {
@@ -68,7 +72,7 @@ impl Calls {
         if ignores_seed {
             return Some(Flaw::Repeats(Repeat::Batch));
         }
-        let would_show = |values: &Vec<f64>| would_show_repeats(values);
+        let would_show = |values: &Vec<f64>| would_show_repeats(&by_trial(values, self.trials));
         if first.remarks.has_copied_generator && !first.outputs.values().any(would_show) {
             return Some(Flaw::Repeats(Repeat::Trials));
         }
@@ -82,7 +86,7 @@ impl Calls {
         if !has_other_streams && agree(second, elsewhere, 0) {
             return None;
         }
-        let starts_alike = summary.repeat(&elsewhere.outputs) == Some(Repeat::Batch)
+        let starts_alike = summary.repeat(elsewhere) == Some(Repeat::Batch)
             || streams(first).any(|it| has_stream(elsewhere, it) && !has_stream(second, it));
         Some(if starts_alike { Flaw::Restarts } else { Flaw::Unreproducible })
     }
@@ -113,14 +117,23 @@ impl Calls {
     /// For a program whose generators cannot be seen, and whose calls are too small to show if an
     /// equal value is drawn or is a closed form.
     fn has_fixed_lone_value(&self, resized: impl FnOnce(u64) -> Option<Reply>) -> bool {
-        let mut values = self.first.outputs.values().flatten().copied();
-        let is_constant =
-            |values: &Vec<f64>| values.len() > 1 && values.iter().all(|it| *it == values[0]);
-        self.trials < TRIALS_TO_TELL_A_CONSTANT
-            && agree(&self.first, &self.second, 0)
-            && values.any(has_many_digits)
-            && !resized(TRIALS_TO_TELL_A_CONSTANT)
-                .is_some_and(|it| it.outputs.values().all(is_constant))
+        let Self { first, second, .. } = self;
+        let has_long_value = first.outputs.values().flatten().copied().any(has_many_digits);
+        if self.trials >= TRIALS_TO_TELL_A_CONSTANT || !agree(first, second, 0) || !has_long_value {
+            return false;
+        }
+        let Some(larger) = resized(TRIALS_TO_TELL_A_CONSTANT) else { return true };
+        // Flags and counts beside a closed form may agree by chance, and yet vary.
+        let is_drawn = |(name, values): (&String, &Vec<f64>)| {
+            let Some(more) = larger.outputs.get(name) else { return false };
+            let width = width(first, values);
+            let varies = |place: usize| {
+                let column = more.iter().skip(place).step_by(width).map(|it| it.to_bits());
+                column.collect::<HashSet<_>>().len() as u64 == TRIALS_TO_TELL_A_CONSTANT
+            };
+            values.iter().take(width).enumerate().any(|(at, it)| has_many_digits(*it) && varies(at))
+        };
+        first.outputs.iter().filter(|(name, _)| !is_time(name)).any(is_drawn)
     }
 }
 
@@ -135,17 +148,22 @@ pub(super) fn flaw_below(
     let (mut low, mut high) = (LOWEST_SNR_DB.min(snr_db), snr_db);
     for _ in 0..MAX_HALVINGS {
         let middle = (low + high) / 2.0;
-        let outputs = call(0, middle)?.outputs;
-        let errors = outputs.get("error")?;
+        let reply = call(0, middle)?;
+        let errors = reply.outputs.get("error")?;
         match errors.iter().sum::<f64>() / errors.len() as f64 {
             ..0.1 => high = middle,
             0.9.. => low = middle,
             _ => {
-                return Summary::new(&outputs).repeat(&call(1, middle)?.outputs).map(Flaw::Repeats);
+                return Summary::new(&reply).repeat(&call(1, middle)?).map(Flaw::Repeats);
             }
         }
     }
     None
+}
+
+/// The values that one trial has in an output of `reply`.
+fn width(reply: &Reply, values: &[f64]) -> usize {
+    (values.len() / reply.trials.max(1) as usize).max(1)
 }
 
 fn streams(reply: &Reply) -> impl Iterator<Item = &String> {
@@ -163,6 +181,7 @@ fn agree(one: &Reply, other: &Reply, skipped: usize) -> bool {
     };
     one.outputs.iter().filter(|(name, _)| !is_time(name)).all(|(name, values)| {
         let others = other.outputs.get(name).map_or(&[][..], Vec::as_slice);
+        let skipped = skipped * width(one, values);
         values.len() == others.len() && values.iter().zip(others).skip(skipped).all(is_near)
     })
 }

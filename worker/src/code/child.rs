@@ -1,5 +1,6 @@
 //! One running simulator, and the calls that it takes.
 
+use std::fs::File;
 use std::io::{self, BufReader, Write};
 use std::path::Path;
 use std::process::Command;
@@ -14,7 +15,7 @@ use super::log::Log;
 use super::program::{self, Interpreters};
 use super::protocol::{self, CallError, Message, Reply};
 use super::remarks::RemarkReader;
-use super::{environment, octave};
+use super::{environment, octave, per_trial};
 
 /// The shell's exit codes for a program that it could not start.
 const CANNOT_START: [i32; 2] = [126, 127];
@@ -25,6 +26,9 @@ const START_ALLOWANCE: Duration = Duration::from_secs(120);
 const LIFE_CHECK_INTERVAL: Duration = Duration::from_millis(200);
 /// For ending by itself once the requests have, so that it can clean up.
 const END_ALLOWANCE: Duration = Duration::from_secs(3);
+
+/// As much as a pipe holds.
+const READ_BUFFER_BYTES: usize = 64 << 10;
 
 type Received = Result<Option<Message>, String>;
 
@@ -59,9 +63,12 @@ impl Child {
         program::unpack(archive, &files).map_err(refuse)?;
         let words = program::command_line(&model.program, interpreters, &files, group.scratch())
             .map_err(CallError::at_start)?;
+        let large_outputs = group.scratch().join("outputs");
+        let mut file = File::create_new(&large_outputs).map_err(refuse)?;
         let set_variables = |command: &mut Command| {
             environment::prepare(command, secrets);
             command.envs(program::function(&model.program).map(|name| ("BMUST_FUNCTION", name)));
+            command.env("BMUST_OUTPUTS", &large_outputs);
             command.envs(probe.map(|role| ("BMUST_PROBE", role)));
         };
         let simulator = group.spawn(&words, set_variables).map_err(refuse)?;
@@ -75,9 +82,9 @@ impl Child {
             (mpsc::channel::<String>(), mpsc::sync_channel(0));
         let write = move || to_send.iter().try_for_each(|text| input.write_all(text.as_bytes()));
         let read = move || {
-            let mut output = BufReader::new(output);
+            let mut output = BufReader::with_capacity(READ_BUFFER_BYTES, output);
             loop {
-                let message = protocol::read_message(&mut output);
+                let message = protocol::read_message(&mut output, &mut file);
                 let is_last = !matches!(message, Ok(Some(_)));
                 if received.send(message).is_err() || is_last {
                     break;
@@ -115,46 +122,71 @@ impl Child {
         let timeout = Duration::try_from_secs_f64(model.timeout_seconds).unwrap_or_default();
         let mut load_remarks = None;
         if std::mem::take(&mut self.is_loading) {
-            let loaded = self.receive(None, timeout.max(START_ALLOWANCE)).map_err(|error| {
-                self.dismiss();
-                CallError::at_start(error.message)
-            })?;
+            let loaded = self.receive(None, Instant::now(), timeout.max(START_ALLOWANCE)).map_err(
+                |error| {
+                    self.dismiss();
+                    CallError::at_start(error.message)
+                },
+            )?;
             load_remarks = Some(loaded.remarks);
         }
-        if let Ok(Ok(Some(_))) = self.replies.try_recv() {
-            return Err(self.give_up("the simulator sent a reply that no call had asked for"));
-        }
-        let request = match model.program {
-            Program::Octave { .. } => octave::request(call),
-            Program::Python { .. } => protocol::request(call, origin),
-            _ => protocol::request(call, None),
+        // The time-out is for all the requests of a call.
+        let start = Instant::now();
+        let mut request = |call: &Call| {
+            self.send(model, call, origin)?;
+            self.receive(Some((model, call)), start, timeout)
         };
-        if let Some(requests) = &self.requests {
-            requests.send(request).ok();
-        }
-        let mut reply = self.receive(Some(call), timeout)?;
+        let mut reply = match model.program {
+            Program::Command(_) if model.per_trial => per_trial::stack(call, request)?,
+            _ => request(call)?,
+        };
         if let Some(earlier) = load_remarks {
             reply.remarks.add_those_of_loading(earlier);
         }
         Ok(reply)
     }
 
-    fn receive(&mut self, call: Option<&Call>, timeout: Duration) -> Result<Reply, CallError> {
-        let start = Instant::now();
-        let mut has_exited = false;
+    fn send(
+        &mut self,
+        model: &UserModel,
+        call: &Call,
+        origin: Option<&Path>,
+    ) -> Result<(), CallError> {
+        if let Ok(Ok(Some(_))) = self.replies.try_recv() {
+            return Err(self.give_up("the simulator sent a reply that no call had asked for"));
+        }
+        let request = match model.program {
+            Program::Octave { .. } => octave::request(model, call),
+            _ => protocol::request(model, call, origin),
+        };
+        if let Some(requests) = &self.requests {
+            requests.send(request).ok();
+        }
+        Ok(())
+    }
+
+    fn receive(
+        &mut self,
+        asked: Option<(&UserModel, &Call)>,
+        start: Instant,
+        timeout: Duration,
+    ) -> Result<Reply, CallError> {
+        let (sent, mut has_exited) = (Instant::now(), false);
         let cause = loop {
             match self
                 .replies
                 .recv_timeout(timeout.saturating_sub(start.elapsed()).min(LIFE_CHECK_INTERVAL))
             {
-                Ok(Ok(Some(message))) if call.is_some_and(|call| message.is_of_another(call)) => {
+                Ok(Ok(Some(message)))
+                    if asked.is_some_and(|(_, call)| message.is_of_another(call)) =>
+                {
                     break "the reply names the `seed` of another call; send one reply for each \
                            request, and none from a child process"
                         .into();
                 }
                 Ok(Ok(Some(message))) => {
-                    let (elapsed, remarks) = (start.elapsed(), self.log.take_remarks());
-                    return message.into_reply(elapsed.as_secs_f64(), remarks);
+                    let (elapsed, remarks) = (sent.elapsed(), self.log.take_remarks());
+                    return message.into_reply(asked, elapsed.as_secs_f64(), remarks);
                 }
                 Ok(Err(cause)) => break cause,
                 Ok(Ok(None)) | Err(RecvTimeoutError::Disconnected) => return Err(self.death()),

@@ -6,12 +6,15 @@ mod group;
 mod launcher;
 mod log;
 mod octave;
+mod per_trial;
 #[doc(hidden)]
 pub mod probe;
 mod program;
 mod protocol;
 mod remarks;
 mod repeats;
+mod shape;
+mod values;
 mod watch;
 
 pub use launcher::Launcher;

@@ -1,25 +1,50 @@
 //! A request as Octave source. Octave's `jsondecode` can change a number's last digit and turns
 //! rows into columns, and its `fgetl` waits on a pipe for the line after the one that it reads.
 
-use bmust_common::code::Call;
+use bmust_common::code::{Call, UserModel};
 use serde_json::{Value as Json, json};
 
 use super::protocol::short_seed;
 
 /// The length of an expression in ten digits, and the expression.
-pub(super) fn request(call: &Call) -> String {
-    // Octave's generators take all seeds from 2^32 - 1 up for the same.
-    let words = call.seed.map(|word| word >> 1);
-    let text = literal(
-        &json!({ "n": call.trials, "seed": short_seed(call), "seed_words": words, "arguments": call.arguments }),
-    );
+pub(super) fn request(model: &UserModel, call: &Call) -> String {
+    let argument = |(name, value): (&String, &Json)| match value {
+        // A swept list of vectors must not become a matrix.
+        Json::Array(items) if model.sweeps.contains(name) && items.iter().any(Json::is_array) => {
+            field(name, &cell_array(items))
+        }
+        _ => field(name, &literal(value)),
+    };
+    let fields = [
+        field("n", &call.trials.to_string()),
+        field("seed", &short_seed(call).to_string()),
+        // Octave's generators take all seeds from 2^32 - 1 up for the same.
+        field("seed_words", &literal(&json!(call.seed.map(|word| word >> 1)))),
+        field("per_trial", &model.per_trial.to_string()),
+        field("arguments", &structure(call.arguments.iter().map(argument))),
+    ];
+    let text = structure(fields);
     format!("{:010}{text}", text.len())
 }
 
+/// Without the braces, a cell array would make an array of structures.
+fn field(name: &str, value: &str) -> String {
+    format!("{},{{{value}}}", literal(&json!(name)))
+}
+
+fn structure(fields: impl IntoIterator<Item = String>) -> String {
+    format!("struct({})", Vec::from_iter(fields).join(","))
+}
+
+fn cell_array(items: &[Json]) -> String {
+    format!("{{{}}}", joined(items, ","))
+}
+
+fn joined(items: &[Json], separator: &str) -> String {
+    items.iter().map(literal).collect::<Vec<_>>().join(separator)
+}
+
 fn literal(value: &Json) -> String {
-    let joined = |items: &[Json], separator: &str| {
-        items.iter().map(literal).collect::<Vec<_>>().join(separator)
-    };
     let row_length =
         |row: &Json| row.as_array().filter(|items| items.iter().all(Json::is_number)).map(Vec::len);
     match value {
@@ -38,13 +63,9 @@ fn literal(value: &Json) -> String {
         {
             format!("[{}]", joined(rows, ";"))
         }
-        Json::Array(items) => format!("{{{}}}", joined(items, ",")),
+        Json::Array(items) => cell_array(items),
         Json::Object(fields) => {
-            // Without the braces, a cell array would make an array of structures.
-            let field = |(name, value): (&String, &Json)| {
-                format!("{},{{{}}}", literal(&json!(name)), literal(value))
-            };
-            format!("struct({})", fields.iter().map(field).collect::<Vec<_>>().join(","))
+            structure(fields.iter().map(|(name, value)| field(name, &literal(value))))
         }
     }
 }

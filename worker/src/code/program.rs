@@ -20,6 +20,7 @@ const PYTHON_RUNNER: Runner = runner!("python":
     "bmust_arguments.py",
     "bmust_generators.py",
     "bmust_loading.py",
+    "bmust_outputs.py",
     "bmust_probe.py",
     "bmust_remarks.py",
     "bmust_seeding.py",
@@ -29,6 +30,7 @@ const PYTHON_RUNNER: Runner = runner!("python":
 const OCTAVE_RUNNER: Runner = runner!("octave":
     "bmust_generators.m",
     "bmust_mark.m",
+    "bmust_outputs.m",
     "bmust_serve.m",
     "bmust_signature.m",
     "keyboard.m",

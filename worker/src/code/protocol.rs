@@ -1,17 +1,17 @@
 //! The lines of JSON that a simulator reads and writes. `docs/simulators.md` describes them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
-use std::io::{BufRead, Read};
+use std::io::{BufRead, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use bmust_common::code::{Call, Outputs};
+use bmust_common::code::{Call, Outputs, Program, UserModel};
 use bmust_common::limits::MAX_OUTPUTS;
-use serde::de::{self, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer};
+use serde::Deserialize;
 use serde_json::json;
 
 use super::remarks::Remarks;
+use super::shape::Axes;
+use super::values::{Array, Form, NO_MEMORY};
 
 /// All that one call returns.
 const MAX_REPLY_BYTES: u64 = 256 << 20;
@@ -36,6 +36,18 @@ pub struct Reply {
     /// The outputs that were returned as true and false.
     #[doc(hidden)]
     pub flags: BTreeSet<String>,
+    /// Each output holds the values of so many trials, one trial after the other.
+    #[doc(hidden)]
+    pub trials: u64,
+    /// See [`Axes::is_ambiguous`].
+    pub(super) is_ambiguous: bool,
+}
+
+impl Reply {
+    pub(super) fn check_size(&self) -> Result<(), String> {
+        let values: usize = self.outputs.values().map(Vec::len).sum();
+        if values as u64 * VALUE_BYTES > MAX_REPLY_BYTES { Err(too_large()) } else { Ok(()) }
+    }
 }
 
 /// Why a call returned nothing.
@@ -46,15 +58,17 @@ pub struct CallError {
     pub message: String,
     /// The simulator cannot be started or loaded, so no call of it can succeed on this machine.
     pub is_at_start: bool,
+    /// An output had the right axes in another order.
+    pub(super) is_transposed: bool,
 }
 
 impl CallError {
     pub(super) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_at_start: false }
+        Self { message: message.into(), is_at_start: false, is_transposed: false }
     }
 
     pub(super) fn at_start(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_at_start: true }
+        Self { is_at_start: true, ..Self::new(message) }
     }
 }
 
@@ -64,15 +78,19 @@ pub(super) fn short_seed(call: &Call) -> u64 {
 }
 
 /// `origin` is the campaign file's folder, from which the simulator must import nothing.
-pub(super) fn request(call: &Call, origin: Option<&Path>) -> String {
+pub(super) fn request(model: &UserModel, call: &Call, origin: Option<&Path>) -> String {
     let mut request = json!({
         "n": call.trials,
         "seed": short_seed(call),
         "seed_words": call.seed,
         "arguments": call.arguments,
     });
-    if let Some(origin) = origin {
-        request["origin"] = origin.to_string_lossy().into();
+    if matches!(model.program, Program::Python { .. }) {
+        request["per_trial"] = model.per_trial.into();
+        request["sweeps"] = model.sweeps.clone().into();
+        if let Some(origin) = origin {
+            request["origin"] = origin.to_string_lossy().into();
+        }
     }
     format!("{request}\n")
 }
@@ -84,7 +102,7 @@ pub(super) struct Message {
     /// Names the call. A double holds it exactly, and some encoders write every number as one.
     seed: Option<f64>,
     #[serde(default)]
-    outputs: BTreeMap<String, Values>,
+    outputs: BTreeMap<String, Array>,
     /// Outputs whose bytes follow the line, in this order.
     #[serde(default)]
     binary: Vec<Block>,
@@ -96,79 +114,54 @@ pub(super) struct Message {
     software: String,
 }
 
-/// Read straight into doubles, since a tree of JSON values would take five times the memory.
-struct Values(Vec<f64>);
-
-struct Scalar(f64);
-
-impl<'de> Deserialize<'de> for Values {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let mut values = Vec::new();
-        // Several encoders write a list of one as that value.
-        let lone = deserializer.deserialize_any(ValueVisitor { list: Some(&mut values) })?;
-        values.extend(lone);
-        Ok(Self(values))
-    }
-}
-
-impl<'de> Deserialize<'de> for Scalar {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let value = deserializer.deserialize_any(ValueVisitor { list: None })?;
-        Ok(Self(value.unwrap_or(f64::NAN)))
-    }
-}
-
-/// Gives one value, or fills `list` where one may stand.
-struct ValueVisitor<'a> {
-    list: Option<&'a mut Vec<f64>>,
-}
-
-impl<'de> Visitor<'de> for ValueVisitor<'_> {
-    type Value = Option<f64>;
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("an output that is a list of numbers, or of true and false")
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<Self::Value, E> {
-        Ok(Some(value))
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<Self::Value, E> {
-        Ok(Some(value as f64))
-    }
-
-    fn visit_u64<E>(self, value: u64) -> Result<Self::Value, E> {
-        Ok(Some(value as f64))
-    }
-
-    fn visit_bool<E>(self, flag: bool) -> Result<Self::Value, E> {
-        Ok(Some(flag.into()))
-    }
-
-    /// Encoders write NaN as `null`.
-    fn visit_unit<E>(self) -> Result<Self::Value, E> {
-        Ok(Some(f64::NAN))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Self::Value, A::Error> {
-        let Some(list) = self.list.take() else {
-            return Err(de::Error::invalid_type(de::Unexpected::Seq, &self));
-        };
-        while let Some(Scalar(value)) = items.next_element()? {
-            list.try_reserve(1).map_err(|_| de::Error::custom(NO_MEMORY))?;
-            list.push(value);
-        }
-        Ok(None)
-    }
-}
-
 #[derive(Deserialize)]
 struct Block {
     name: String,
     #[serde(rename = "type")]
     encoding: Encoding,
-    length: u64,
+    length: Option<u64>,
+    shape: Option<Vec<usize>>,
+    /// Where the values are in the file of large outputs, if they do not follow the line.
+    file_offset: Option<u64>,
+}
+
+impl Block {
+    /// The number of its values.
+    fn count(&self) -> Result<u64, String> {
+        let product = |shape: &Vec<usize>| {
+            shape.iter().fold(1, |all: u64, &one| all.saturating_mul(one as u64))
+        };
+        match (self.length, self.shape.as_ref().map(product)) {
+            (Some(length), Some(product)) if length != product => Err(format!(
+                "the binary output {:?} has a `length` of {length}, but a `shape` of {product} values",
+                self.name
+            )),
+            (length, product) => length.or(product).ok_or_else(|| {
+                format!("the binary output {:?} needs a `length` or a `shape`", self.name)
+            }),
+        }
+    }
+
+    /// None if `source` ends first.
+    fn read(&self, count: usize, source: &mut impl Read) -> Option<Array> {
+        let (values, is_flag) = match self.encoding {
+            Encoding::F64 => {
+                let mut values = vec![0f64; count];
+                source.read_exact(bytemuck::cast_slice_mut(&mut values)).ok()?;
+                if cfg!(target_endian = "big") {
+                    values.iter_mut().for_each(|it| *it = f64::from_le_bytes(it.to_ne_bytes()));
+                }
+                (values, false)
+            }
+            Encoding::U8 => {
+                let mut bytes = vec![0; count];
+                source.read_exact(&mut bytes).ok()?;
+                let is_flag = bytes.iter().fold(0, |any, byte| any | byte) <= 1;
+                (bytes.into_iter().map(f64::from).collect(), is_flag)
+            }
+        };
+        Some(Array { values, form: self.shape.clone().map_or(Form::Flat, Form::Shaped), is_flag })
+    }
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -178,8 +171,6 @@ enum Encoding {
     F64,
     U8,
 }
-
-const NO_MEMORY: &str = "there is not enough memory for the reply; lower `batch`";
 
 fn too_large() -> String {
     format!(
@@ -225,10 +216,13 @@ fn read_line(pipe: &mut impl BufRead) -> Result<Option<(Vec<u8>, u64)>, String> 
     }
 }
 
-/// Reads one reply; none if the pipe ends first.
-pub(super) fn read_message(pipe: &mut impl BufRead) -> Result<Option<Message>, String> {
+/// Reads one reply; none if the pipe ends first. Python puts large outputs in `file`, which takes a
+/// quarter of a pipe's time.
+pub(super) fn read_message(
+    pipe: &mut impl BufRead,
+    file: &mut (impl Read + Seek),
+) -> Result<Option<Message>, String> {
     let Some((mut line, size)) = read_line(pipe)? else { return Ok(None) };
-    let mut pipe = pipe.take(MAX_REPLY_BYTES - size);
     // An error message may quote a file in a code page.
     if str::from_utf8(&line).is_err() {
         line.iter_mut().filter(|byte| !byte.is_ascii()).for_each(|byte| *byte = b'?');
@@ -241,21 +235,19 @@ pub(super) fn read_message(pipe: &mut impl BufRead) -> Result<Option<Message>, S
     if message.outputs.len() + message.binary.len() > MAX_OUTPUTS {
         return Err(too_many_outputs());
     }
-    for Block { name, encoding, length } in std::mem::take(&mut message.binary) {
-        let size = length.saturating_mul(if matches!(encoding, Encoding::F64) { 8 } else { 1 });
-        // Each value takes eight bytes once it has been read.
-        let left =
-            pipe.limit().checked_sub(length.saturating_mul(VALUE_BYTES)).ok_or_else(too_large)?;
-        let mut bytes = vec![0; size as usize];
-        if pipe.read_exact(&mut bytes).is_err() {
-            return Ok(None);
-        }
-        pipe.set_limit(left);
-        let values = match encoding {
-            Encoding::F64 => bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect(),
-            Encoding::U8 => bytes.into_iter().map(f64::from).collect(),
+    let mut room = (MAX_REPLY_BYTES - size) / VALUE_BYTES;
+    for block in std::mem::take(&mut message.binary) {
+        let count = block.count()?;
+        room = room.checked_sub(count).ok_or_else(too_large)?;
+        let array = match block.file_offset {
+            Some(offset) => file
+                .seek(SeekFrom::Start(offset))
+                .ok()
+                .and_then(|_| block.read(count as usize, file)),
+            None => block.read(count as usize, pipe),
         };
-        message.outputs.insert(name, Values(values));
+        let Some(array) = array else { return Ok(None) };
+        message.outputs.insert(block.name, array);
     }
     Ok(Some(message))
 }
@@ -266,19 +258,28 @@ impl Message {
         self.seed.is_some_and(|seed| (seed - short_seed(call) as f64).abs() > 16.0)
     }
 
+    /// Nothing is `asked` of the message that ends the loading.
     pub(super) fn into_reply(
         self,
+        asked: Option<(&UserModel, &Call)>,
         wall_seconds: f64,
         remarks: Remarks,
     ) -> Result<Reply, CallError> {
         if let Some(text) = self.failure {
             let start = text.ceil_char_boundary(text.len().saturating_sub(MAX_FAILURE_BYTES));
             return Err(CallError {
-                message: text[start..].trim().into(),
                 is_at_start: self.at_start,
+                ..CallError::new(text[start..].trim())
             });
         }
-        let outputs = self.outputs.into_iter().map(|(name, Values(values))| (name, values));
+        let mut is_ambiguous = false;
+        if let Some(axes) = asked.map(|(model, call)| Axes::new(model, call)) {
+            self.outputs.iter().try_for_each(|(name, array)| axes.check(name, array))?;
+            is_ambiguous = self.outputs.values().any(|array| axes.is_ambiguous(array));
+        }
+        let flags = self.outputs.iter().filter(|(_, array)| array.is_flag);
+        let flags = flags.map(|(name, _)| name.clone()).collect();
+        let outputs = self.outputs.into_iter().map(|(name, array)| (name, array.values));
         let cpu_seconds = self.cpu_seconds.filter(|seconds| (0.0..1e9).contains(seconds));
         let software =
             self.software.chars().filter(|letter| !letter.is_control()).take(1000).collect();
@@ -287,7 +288,9 @@ impl Message {
             cpu_seconds: cpu_seconds.unwrap_or(wall_seconds),
             software,
             remarks,
-            flags: BTreeSet::new(),
+            flags,
+            trials: asked.map_or(0, |(_, call)| call.trials),
+            is_ambiguous,
         })
     }
 }
@@ -297,8 +300,20 @@ mod tests {
     use super::*;
 
     fn read(bytes: &[u8]) -> Result<Option<Outputs>, String> {
-        let message = read_message(&mut &*bytes)?;
-        Ok(message.map(|message| message.into_reply(0.0, Remarks::default()).unwrap().outputs))
+        Ok(reply(bytes)?.map(|reply| reply.outputs))
+    }
+
+    fn reply(bytes: &[u8]) -> Result<Option<Reply>, String> {
+        let message = read_message(&mut &*bytes, &mut std::io::Cursor::new([9, 1, 0]))?;
+        Ok(message.map(|message| message.into_reply(None, 0.0, Remarks::default()).unwrap()))
+    }
+
+    #[test]
+    fn bytes_are_flags_if_all_are_0_or_1_in_the_pipe_and_in_the_file() {
+        let head = br#"{"binary": [{"name": "a", "type": "u8", "shape": [1, 2], "file_offset": 1}, {"name": "b", "type": "u8", "length": 2}]}"#;
+        let reply = reply(&[&head[..], b"\n", &[1, 2]].concat()).unwrap().unwrap();
+        assert_eq!(Vec::from_iter(reply.outputs.into_values()), [[1.0, 0.0], [1.0, 2.0]]);
+        assert_eq!(Vec::from_iter(reply.flags), ["a"]);
     }
 
     #[test]
@@ -318,14 +333,16 @@ mod tests {
     fn text_counts_against_the_limit_at_eight_bytes_a_value() {
         let commas = std::io::repeat(b',').take(MAX_REPLY_BYTES / VALUE_BYTES + 1);
         let mut pipe = std::io::BufReader::new(br#"{"outputs": {"x": ["#.chain(commas));
-        assert_eq!(read_message(&mut pipe).err(), Some(too_large()));
+        assert_eq!(read_message(&mut pipe, &mut std::io::empty()).err(), Some(too_large()));
     }
 
     #[test]
     fn a_bad_reply_is_described() {
         for (reply, cause) in [
             (r#"{"outputs": {"x": [1, nan]}}"#, "nan"),
-            (r#"{"outputs": {"x": [[1]]}}"#, "a list of numbers"),
+            (r#"{"outputs": {"x": [["1"]]}}"#, "a list of numbers"),
+            (r#"{"binary": [{"name": "x", "type": "u8"}]}"#, "needs a `length`"),
+            (r#"{"binary": [{"name": "x", "type": "u8", "length": 2, "shape": [3]}]}"#, "of 3"),
             (r#"{"error": [1]}"#, "`outputs`"),
             (
                 r#"{"binary": [{"name": "x", "type": "u8", "length": 18446744073709551615}]}"#,

@@ -1,9 +1,11 @@
 //! Whether the outputs of two calls with different seeds show repeated draws, beyond chance.
+//!
+//! The values of one trial may well be equal or follow a curve. So only whole trials are compared.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::{DefaultHasher, Hasher};
 
-use bmust_common::code::Outputs;
+use super::protocol::Reply;
 
 /// An agreement whose surprisal, `-ln p`, is below this is put down to chance: `p` is about 1e-6.
 const MIN_SURPRISAL_NATS: f64 = 14.0;
@@ -11,6 +13,8 @@ const MIN_SURPRISAL_NATS: f64 = 14.0;
 const MIN_STRETCH_SURPRISAL_NATS: f64 = 30.0;
 /// A batch smaller than this says too little about how its values are spread.
 const FEW_TRIALS: usize = 16;
+/// Stands for NaN, which equals nothing.
+const MISSING: f64 = -1.0;
 /// An output with one of these words in its name is taken to be measured by the clock.
 const TIME_WORDS: [&str; 10] =
     ["time", "runtime", "elapsed", "duration", "latency", "cpu", "seconds", "sec", "ms", "us"];
@@ -54,31 +58,33 @@ struct OutputSummary {
 }
 
 impl Summary {
-    pub fn new(outputs: &Outputs) -> Self {
+    pub fn new(reply: &Reply) -> Self {
         let summarise = |(name, values): (&String, &Vec<f64>)| {
-            let start = || values.iter().copied().take(FEW_TRIALS).collect();
-            let repeated_start = starts_again(values).then(start);
+            let trials = by_trial(values, reply.trials);
+            let start = || trials.iter().copied().take(FEW_TRIALS).collect();
+            let repeated_start = starts_again(&trials).then(start);
             (name.clone(), OutputSummary { hash: hash(values), repeated_start })
         };
-        Self(outputs.iter().filter(|(name, _)| !is_time(name)).map(summarise).collect())
+        Self(reply.outputs.iter().filter(|(name, _)| !is_time(name)).map(summarise).collect())
     }
 
-    /// `outputs` are of a call of the same size at the same point, with another seed.
-    pub fn repeat(&self, outputs: &Outputs) -> Option<Repeat> {
+    /// `reply` is of a call of the same size at the same point, with another seed.
+    pub fn repeat(&self, reply: &Reply) -> Option<Repeat> {
         let pairs =
-            || self.0.iter().filter_map(|(name, own)| Some((name, own, outputs.get(name)?)));
+            || self.0.iter().filter_map(|(name, own)| Some((name, own, reply.outputs.get(name)?)));
         let (equal, different): (Vec<_>, Vec<_>) =
             pairs().partition(|(_, own, values)| own.hash == hash(values));
         // An output that is the same beside others that differ is mostly a parameter or an index.
         let mut telling =
             equal.iter().filter(|(name, ..)| different.is_empty() || *name == "error");
-        if telling.any(|(.., values)| looks_drawn(values)) {
+        if telling.any(|(.., values)| looks_drawn(&by_trial(values, reply.trials))) {
             return Some(Repeat::Batch);
         }
         let repeats_within = |(_, own, values): &(_, &OutputSummary, &Vec<f64>)| {
             // In a small call, only values that never come twice by chance are telling.
             own.repeated_start.as_ref().is_some_and(|start| {
-                starts_again(values)
+                let values = by_trial(values, reply.trials);
+                starts_again(&values)
                     && (values.len() > FEW_TRIALS || !values.iter().any(|it| start.contains(it)))
             })
         };
@@ -86,12 +92,23 @@ impl Summary {
     }
 }
 
+/// One number for each trial: a weighted sum of its values. Equal trials give equal numbers, counts
+/// stay whole, and a curve over the trials stays smooth.
+pub fn by_trial(values: &[f64], trials: u64) -> Vec<f64> {
+    let width = (values.len() / trials.max(1) as usize).max(1);
+    // The weights differ, since the values of a trial may have a fixed sum.
+    let term = |(place, value): (usize, &f64)| {
+        (place + 1) as f64 * if value.is_nan() { MISSING } else { *value }
+    };
+    values.chunks(width).map(|trial| trial.iter().enumerate().map(term).sum()).collect()
+}
+
 /// Whether an output differs from run to run by its nature.
 pub fn is_time(name: &str) -> bool {
     name.to_lowercase().split(['_', '-', ' ']).any(|word| TIME_WORDS.contains(&word))
 }
 
-/// Whether a call's own values would show it if some of its trials came twice.
+/// Whether an output, [`by_trial`], would show it if some of its trials came twice.
 pub fn would_show_repeats(values: &[f64]) -> bool {
     let distinct: HashSet<u64> = values.iter().map(|value| value.to_bits()).collect();
     (values.len() >= 4 && distinct.len() == values.len())
@@ -113,8 +130,11 @@ fn hash(values: &[f64]) -> u64 {
 /// constant, follow a curve, or go round a fixed list.
 fn looks_drawn(values: &[f64]) -> bool {
     if values.len() < FEW_TRIALS {
-        // A curve over so few points may turn once.
-        return turns(values) >= 2 && values.iter().copied().any(has_many_digits);
+        // A curve over so few points may turn once. Rates such as 1/3 have many digits too, but
+        // they take few values.
+        let long = values.iter().filter(|value| has_many_digits(**value));
+        return turns(values) >= 2
+            && long.map(|it| it.to_bits()).collect::<HashSet<_>>().len() >= 3;
     }
     let is_cycle = || {
         let (lag, length) = longest_repeat(values);
@@ -195,7 +215,42 @@ mod tests {
     use super::*;
 
     fn repeat(name: &str, first: Vec<f64>, second: Vec<f64>) -> Option<Repeat> {
-        Summary::new(&[(name.into(), first)].into()).repeat(&[(name.into(), second)].into())
+        repeat_of_vectors(name, 1, [first, second])
+    }
+
+    fn repeat_of_vectors(name: &str, width: usize, calls: [Vec<f64>; 2]) -> Option<Repeat> {
+        let [first, second] = calls.map(|values| Reply {
+            trials: (values.len() / width) as u64,
+            outputs: [(name.into(), values)].into(),
+            ..Reply::default()
+        });
+        Summary::new(&first).repeat(&second)
+    }
+
+    #[test]
+    fn the_values_of_one_trial_may_repeat_but_trials_may_not() {
+        let kinds: [fn(f64) -> Vec<f64>; 5] = [
+            |draw| vec![draw; 40],
+            |draw| [draw, 0.5, draw * draw, f64::NAN].repeat(10),
+            |draw| (1..=40).map(|step| 1.0 + draw / f64::from(step)).collect(),
+            |draw| (0..40).map(|snr| f64::from(draw > f64::from(snr) / 40.0) / 3.0).collect(),
+            |draw| [values(7, 39), vec![draw]].concat(),
+        ];
+        for (kind, trial) in kinds.into_iter().enumerate() {
+            let judge = |draws: [Vec<f64>; 2]| {
+                let calls = draws.map(|draws| draws.into_iter().flat_map(trial).collect());
+                repeat_of_vectors("x", 40, calls)
+            };
+            for (seed, trials) in (0..50).flat_map(|seed| [1, 2, 8, 100].map(|it| (seed, it))) {
+                let found = judge([values(seed, trials), values(seed + 1000, trials)]);
+                assert_eq!(found, None, "{kind}, {seed}, {trials}");
+            }
+            assert_eq!(judge([1, 1].map(|seed| values(seed, 100))), Some(Repeat::Batch), "{kind}");
+            let halves = [1, 2].map(|seed| values(seed, 50).repeat(2));
+            assert_eq!(judge(halves), Some(Repeat::Trials), "{kind}");
+            // A closed form is the same in every trial.
+            assert_eq!(judge([vec![0.3; 8], vec![0.3; 8]]), None, "{kind}");
+        }
     }
 
     fn flags(seed: u64, trials: usize, rate: f64) -> Vec<f64> {

@@ -36,7 +36,7 @@ struct FirstCall {
 impl Watch {
     pub(crate) fn see(&self, point: &Point, id: &PointId, call: &Call, reply: &Reply) {
         let Some(model) = point.user_model() else { return };
-        let repeat = self.first_call_like(id, call, reply).and_then(|it| it.repeat(&reply.outputs));
+        let repeat = self.first_call_like(id, call, reply).and_then(|it| it.repeat(reply));
         let repeat =
             repeat.map(|repeat| format!("the model `{}` {}", model.name, repeat.describe()));
         let Remarks { load_warnings, warnings, .. } = &reply.remarks;
@@ -59,7 +59,7 @@ impl Watch {
                 |first: &mut FirstCall| first.seed != call.seed && first.trials == call.trials;
             return first.take_if(is_like).map(|first| first.summary);
         }
-        let summary = Summary::new(&reply.outputs);
+        let summary = Summary::new(reply);
         let mut state = self.state();
         if state.first_calls.len() >= MAX_REMEMBERED {
             state.first_calls.clear();

@@ -30,17 +30,17 @@ function bmust_serve()
     end
     request = eval(fread(requests, [1 str2double(header)], 'char=>char'));
     try
-      [result, cpu_seconds] = bmust_call(name, signature, request, is_probe);
+      [blocks, cpu_seconds] = bmust_call(name, signature, request, is_probe);
     catch problem
       replies = bmust_opened(replies, 'BMUST_REPLIES', 'w');
-      bmust_fail(replies, problem, bmust_unset(signature, request.arguments));
+      bmust_fail(replies, problem, bmust_unset(signature, request));
       continue;
     end
     if isempty(software)
       software = jsonencode(bmust_versions());
     end
     replies = bmust_opened(replies, 'BMUST_REPLIES', 'w');
-    bmust_reply(replies, request.seed, result, cpu_seconds, software);
+    bmust_reply(replies, request.seed, blocks, cpu_seconds, software);
   end
 end
 
@@ -73,20 +73,29 @@ function bmust_fail(replies, problem, unset = {})
   bmust_send(replies, ['{"failure":' jsonencode(text) '}']);
 end
 
-% The first input is n. The others take the study's keys by name, or a lone one takes them all.
+% The first input is n, unless the function runs one trial. The others take the study's keys by name,
+% or a lone one takes them all.
 function values = bmust_bind(signature, request)
   given = request.arguments;
-  names = signature.inputs(2:end);
+  names = bmust_keys(signature, request);
+  values = {request.n}(~request.per_trial);
+  advice = '';
+  if ~request.per_trial && (isempty(signature.inputs) || isfield(given, signature.inputs{1}))
+    advice = '; its first input is the number of trials, unless the model has `per_trial = true`';
+  end
   if numel(names) == 1 && ~isfield(given, names{1}) && any(strcmp(names{1}, {'args', 'params', 'cfg', 'config', 'opts', 'p'}))
-    values = {request.n, given};
+    values{end + 1} = given;
     return;
   end
   unknown = setdiff(fieldnames(given)', names);
   if ~isempty(unknown)
-    error('the function takes (%s), and has no input `%s`', strjoin(signature.inputs, ', '), unknown{1});
+    error('the function takes (%s), and has no input for `%s`%s', strjoin(signature.inputs, ', '), unknown{1}, advice);
+  elseif isempty(signature.inputs) && ~request.per_trial
+    error('the function takes no input%s', advice);
+  elseif request.per_trial && ~isempty(names) && strcmp(names{1}, 'n') && ~isfield(given, 'n')
+    error('under `per_trial` the function runs one trial, and gets no `n`');
   end
   given.rng = request.seed_words(1);
-  values = {request.n};
   last = max([0, find(isfield(given, names))]);
   for index = 1:numel(names)
     name = names{index};
@@ -100,19 +109,25 @@ function values = bmust_bind(signature, request)
   end
 end
 
-function names = bmust_unset(signature, given)
-  names = signature.inputs(2:end);
-  names = names(~isfield(given, names));
+function names = bmust_keys(signature, request)
+  names = signature.inputs(2 - request.per_trial:end);
 end
 
-function [result, cpu_seconds] = bmust_call(name, signature, request, is_probe)
+function names = bmust_unset(signature, request)
+  names = bmust_keys(signature, request);
+  names = names(~isfield(request.arguments, names));
+end
+
+function [blocks, cpu_seconds] = bmust_call(name, signature, request, is_probe)
   values = bmust_bind(signature, request);
   seeded = bmust_generators('seed', request.seed_words);
   lasterr('');
   start = cputime();
-  returned = cell(size(signature.outputs));
+  returned = cell(numel(signature.outputs), merge(request.per_trial, request.n, 1));
   unwind_protect
-    [returned{:}] = feval(name, values{:});
+    for index = 1:columns(returned)
+      [returned{:, index}] = feval(name, values{:});
+    end
   unwind_protect_cleanup
     % The code may have reset the path, with `restoredefaultpath`.
     if ~builtin('exist', 'bmust_mark', 'file')
@@ -125,21 +140,7 @@ function [result, cpu_seconds] = bmust_call(name, signature, request, is_probe)
     bmust_mark(['caught ' strrep(lasterr(), "\n", ' ')]);
     bmust_generators('tell', seeded);
   end
-  if numel(returned) == 1 && isstruct(returned{1})
-    result = returned{1};
-  else
-    result = cell2struct(returned, signature.outputs, 2);
-  end
-  if numel(result) ~= 1
-    error('the function returned an array of structures; return one, with a vector in each field');
-  end
-  for [value, field] = result
-    if ~(isnumeric(value) || islogical(value)) || ~isreal(value)
-      error('the output `%s` must hold real numbers or flags', field);
-    elseif sum(size(value) ~= 1) > 1
-      error('the output `%s` has the size %s; return one value for each trial', field, mat2str(size(value)));
-    end
-  end
+  blocks = bmust_outputs(returned, signature.outputs, request.per_trial);
 end
 
 function text = bmust_versions()
@@ -152,15 +153,19 @@ function text = bmust_versions()
 end
 
 % Values travel as bytes: `jsonencode` rounds small numbers to 0, and drops the brackets of one.
-function bmust_reply(replies, seed, result, cpu_seconds, software)
-  blocks = '';
-  for [value, field] = result
-    blocks = sprintf('%s,{"name":%s,"type":"f64","length":%d}', blocks, jsonencode(field), numel(value));
+function bmust_reply(replies, seed, blocks, cpu_seconds, software)
+  heads = '';
+  for index = 1:numel(blocks)
+    block = blocks(index);
+    encoding = merge(islogical(block.values), 'u8', 'f64');
+    shape = sprintf('%d,', block.shape)(1:end - 1);
+    heads = sprintf('%s,{"name":%s,"type":"%s","shape":[%s]}', heads, jsonencode(block.name), encoding, shape);
   end
   layout = '{"seed":%.0f,"binary":[%s],"cpu_seconds":%.6f,"software":%s}';
-  bmust_send(replies, sprintf(layout, seed, blocks(2:end), cpu_seconds, software));
-  for [value, field] = result
-    fwrite(replies, full(double(value(:))), 'double', 0, 'ieee-le');
+  bmust_send(replies, sprintf(layout, seed, heads(2:end), cpu_seconds, software));
+  for index = 1:numel(blocks)
+    values = blocks(index).values;
+    fwrite(replies, values, merge(islogical(values), 'uint8', 'double'), 0, 'ieee-le');
   end
   fflush(replies);
 end

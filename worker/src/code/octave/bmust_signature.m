@@ -10,7 +10,7 @@ function signature = bmust_signature(file)
   % Names are ASCII, and `regexp` refuses a code page. This drops a byte-order mark too.
   text(uint8(text) > 127) = ' ';
   code = without_comments(regexprep(text, '\r\n?', "\n"));
-  [parts, last] = regexp(code, '^\s*function\s*(?<outputs>[^=\n(]+)=\s*\w+\s*\((?<inputs>[^)]*)\)', 'names', 'end', 'once');
+  [parts, last] = regexp(code, '^\s*function\s*(?<outputs>[^=\n(]+)=\s*\w+(?<inputs>[ \t]*\([^)]*\)|)', 'names', 'end', 'once');
   if isempty(last)
     error('%s must start with a line such as `function out = name(n, snr_db)`', file);
   end
@@ -20,7 +20,7 @@ function signature = bmust_signature(file)
   has = @(pattern, text) ~isempty(regexp(text, pattern, 'once'));
   body = code(last + 1:end);
   if ~has('\<(nargin|exist|isargin|isvariable)\>', body)
-    for name = signature.inputs(2:end)
+    for name = signature.inputs
       is_function = any(exist(name{1}) == [2 3 5]);
       if is_function && has(['(?<![.\w])' name{1} '\>'], body) && ~has(['\<' name{1} '\s*=[^=]'], code)
         signature.shadowing(end + 1) = name;

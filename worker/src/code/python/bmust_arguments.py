@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import ast
+import copy
+import functools
 import inspect
 import re
 from collections.abc import Callable
@@ -12,11 +14,17 @@ import bmust_seeding as seeding
 import numpy as np
 from bmust_generators import NumpyBits
 from bmust_loading import UsageError
+from bmust_outputs import Outputs
 
 GENERATOR_NAME = re.compile(r"(.*_)?(p?rng|gen|generator|random_?state|rnd|rs)\d*", re.IGNORECASE)
 GENERATOR_METHODS = {name for name in dir(np.random.Generator) if not name.startswith("_")}
 # How many helpers deep to follow a parameter that is passed on.
 MAX_DEPTH = 4
+MUTABLE = (list, dict, np.ndarray)
+PER_TRIAL_ADVICE = "if it runs one trial and takes no `n`, set `per_trial = true` in the model"
+
+# Runs the user's function, with its arguments bound, as often as a call needs.
+Run = Callable[[Callable[[], Any]], Outputs]
 
 
 class Caller:
@@ -24,13 +32,30 @@ class Caller:
         self.function, self.signature = function, inspect.signature(function)
         self.takes_generator: dict[str, bool] = {}
 
-    def call(self, n: int, rng: np.random.Generator, arguments: dict[str, Any]) -> Any:
-        bound, taker = self.bind(n, rng, arguments)
+    def call(self, request: dict[str, Any], rng: np.random.Generator, run: Run) -> Outputs:
+        n = None if request["per_trial"] else request["n"]
+        arguments = {
+            key: as_sweep(value) if key in request["sweeps"] else value
+            for key, value in request["arguments"].items()
+        }
+        bound, n_taker, taker = self.bind(n, rng, arguments)
+        function = with_own_copies(self.function, bound)
         if taker is not None and taker not in self.takes_generator:
             self.takes_generator[taker] = is_meant_for_generator(self.function, taker, MAX_DEPTH)
-        if taker is None or self.takes_generator[taker]:
-            return self.function(*bound.args, **bound.kwargs)
-        # The text does not show it, so the call must: it counts only if it draws from `rng`.
+        try:
+            if taker is None or self.takes_generator[taker]:
+                return run(function)
+            return self.try_generator(taker, rng, lambda: run(function))
+        except Exception as error:
+            if n_taker is not None and GENERATOR_NAME.fullmatch(n_taker):
+                advice = f"the function got the number of trials as `{n_taker}`; {PER_TRIAL_ADVICE}"
+                raise UsageError(advice) from error
+            raise
+
+    def try_generator(
+        self, taker: str, rng: np.random.Generator, run: Callable[[], Outputs]
+    ) -> Outputs:
+        """The text does not show what `taker` is for, so the call counts only if it draws."""
         unset = UsageError(
             f"the study does not set the argument `{taker}` of the function {self.signature}; "
             "set it there, or name it `rng` if it is meant for the random number generator"
@@ -38,7 +63,7 @@ class Caller:
         generator = NumpyBits(rng.bit_generator)
         before = generator.state()
         try:
-            result = self.function(*bound.args, **bound.kwargs)
+            result = run()
         except Exception as error:
             if generator.state() == before:
                 raise unset from error
@@ -49,34 +74,59 @@ class Caller:
         return result
 
     def bind(
-        self, n: int, rng: np.random.Generator, arguments: dict[str, Any]
-    ) -> tuple[inspect.BoundArguments, str | None]:
+        self, n: int | None, rng: np.random.Generator, arguments: dict[str, Any]
+    ) -> tuple[inspect.BoundArguments, str | None, str | None]:
         """`n` and `rng` go by name, or else to the first parameters that the study does not set.
 
-        Also returns the parameter that got `rng` by its place.
+        Also returns the parameters that got `n` and `rng` by their places.
         """
         parameters = self.signature.parameters
         free = [
             name
-            for name, parameter in list(parameters.items())[:2]
+            for name, parameter in list(parameters.items())[: 1 if n is None else 2]
             if parameter.kind is parameter.POSITIONAL_OR_KEYWORD
             and parameter.default is parameter.empty
             and name not in (*arguments, "n", "rng", "snr_db")
         ]
         takes_any = any(one.kind is one.VAR_KEYWORD for one in parameters.values())
-        given, taker = dict(arguments), None
-        given[free.pop(0) if free and "n" not in parameters else "n"] = n
+        given, n_taker, taker = dict(arguments), None, None
+        if n is not None:
+            n_taker = free.pop(0) if free and "n" not in parameters else None
+            given[n_taker or "n"] = n
         if free and "rng" not in parameters:
             taker = free[0]
         if taker or takes_any or "rng" in parameters:
             given[taker or "rng"] = rng
         try:
-            return self.signature.bind(**given), taker
+            return self.signature.bind(**given), n_taker, taker
         except TypeError as error:
-            keys = ", ".join(arguments) or "no argument"
+            keys, advice = ", ".join(arguments) or "no argument", ""
+            if n is None and "n" in parameters and "n" not in given:
+                advice = "; under `per_trial` it runs one trial, and gets no `n`"
+            elif n is not None and not (n_taker or takes_any or "n" in parameters):
+                advice = f"; {PER_TRIAL_ADVICE}"
             raise UsageError(
-                f"the function takes {self.signature}, and the study sets {keys}: {error}"
+                f"the function takes {self.signature}, and the study sets {keys}: {error}{advice}"
             ) from None
+
+
+def as_sweep(value: Any) -> Any:
+    is_numeric = isinstance(value, list) and all(type(item) in (int, float) for item in value)
+    return np.array(value) if is_numeric else value
+
+
+def with_own_copies(
+    function: Callable[..., Any], bound: inspect.BoundArguments
+) -> Callable[[], Any]:
+    """What one trial does to a list, as with `snr_db -= 3`, must not reach the next."""
+    places, names = bound.args, bound.kwargs
+    if not any(isinstance(value, MUTABLE) for value in (*places, *names.values())):
+        return functools.partial(function, *places, **names)
+
+    def own(value: Any) -> Any:
+        return copy.deepcopy(value) if isinstance(value, MUTABLE) else value
+
+    return lambda: function(*map(own, places), **{key: own(it) for key, it in names.items()})
 
 
 def is_meant_for_generator(function: Any, name: str, depth: int) -> bool:

@@ -11,6 +11,7 @@ import os
 import sys
 import time
 import traceback
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import IO, Any
 
@@ -21,7 +22,7 @@ SERVER = os.getpid()
 # Under PYTHONSAFEPATH, Python leaves out a script's folder.
 sys.path.insert(0, RUNNER)
 try:
-    import numpy as np
+    import numpy  # noqa: F401
 except ImportError as missing:
     remedy = f"run `{sys.executable} -m pip install numpy`, or choose another with --python"
     failure = f"this Python cannot import the module numpy ({missing}); {remedy}"
@@ -33,52 +34,64 @@ import bmust_remarks as remarks  # noqa: E402
 import bmust_seeding as seeding  # noqa: E402
 from bmust_arguments import Caller  # noqa: E402
 from bmust_loading import FOLDER, UsageError, load, refuse_imports_from  # noqa: E402
+from bmust_outputs import Outputs, of_call, of_trials  # noqa: E402
 
 sys.path[:] = [place for place in sys.path if os.path.realpath(place) != os.path.realpath(RUNNER)]
 
-Outputs = dict[str, "np.ndarray[Any, Any]"]
+# A smaller output is quicker through the pipe than through the file.
+LARGE_BYTES = 1 << 16
 
 
-def send(pipe: IO[bytes], message: dict[str, Any], blocks: tuple[bytes, ...] = ()) -> None:
+def send(pipe: IO[bytes], message: dict[str, Any], blocks: Iterable[Any] = ()) -> None:
     remarks.mark("end")
     pipe.write(json.dumps(message).encode() + b"\n")
     pipe.writelines(blocks)
     pipe.flush()
 
 
-def as_vector(name: str, values: Any) -> np.ndarray[Any, Any]:
-    if hasattr(values, "detach"):
-        values = values.detach().cpu()
-    if "numpy.ma" in sys.modules and np.ma.is_masked(values):
-        raise UsageError(f"the output {name!r} has masked values; return one for every trial")
-    array = np.asarray(values)
-    if array.dtype.kind not in "biufO":
-        raise UsageError(f"the output {name!r} holds {array.dtype}; return real numbers or flags")
-    if sum(length != 1 for length in array.shape) > 1:
-        raise UsageError(
-            f"the output {name!r} has the shape {array.shape}; return one value for each trial, "
-            "as `.sum(axis=1)` or `.any(axis=1)` gives"
-        )
-    return array.astype("u1" if array.dtype.kind == "b" else "<f8", copy=False).ravel()
+def send_outputs(pipe: IO[bytes], file: int, message: dict[str, Any], outputs: Outputs) -> None:
+    binary, blocks, offset = [], [], 0
+    for name, array in outputs.items():
+        encoding, data = "u8" if array.itemsize == 1 else "f64", array.reshape(-1).view("u1").data
+        binary.append({"name": name, "type": encoding, "shape": array.shape})
+        if array.nbytes >= LARGE_BYTES and is_written(file, data, offset):
+            binary[-1]["file_offset"] = offset
+            offset += array.nbytes
+        else:
+            blocks.append(data)
+    send(pipe, {**message, "binary": binary}, blocks)
+
+
+def is_written(file: int, data: memoryview, offset: int) -> bool:
+    try:
+        return os.pwrite(file, data, offset) == data.nbytes
+    except OSError:
+        # The disk may be full.
+        return False
 
 
 def call(caller: Caller, request: dict[str, Any]) -> tuple[Outputs, float]:
     """Also returns the CPU time of the user's function."""
+
+    def run(function: Callable[[], Any]) -> Outputs:
+        def run_once() -> Any:
+            result = function()
+            end_if_forked()
+            return result
+
+        return of_trials(run_once, request["n"]) if request["per_trial"] else of_call(run_once)
+
     remarks.show_warnings_anew()
     counts = False
     while not counts:
         rng = seeding.begin_call(request["seed_words"])
         probe.begin_call(rng)
         start = time.process_time()
-        result = caller.call(request["n"], rng, request["arguments"])
+        outputs = caller.call(request, rng, run)
         cpu_seconds = time.process_time() - start
-        end_if_forked()
         counts = seeding.end_call()
         probe.end_call(counts)
-    if not hasattr(result, "items"):
-        kind = type(result).__name__
-        raise UsageError(f'the function returned {kind}; return a dict, as in {{"error": failed}}')
-    return {str(name): as_vector(name, values) for name, values in result.items()}, cpu_seconds
+    return outputs, cpu_seconds
 
 
 def software() -> str:
@@ -123,6 +136,7 @@ def end_if_forked(error: BaseException | None = None) -> None:
 
 def serve(caller: Caller, requests: IO[bytes], replies: IO[bytes]) -> None:
     known_modules, versions = 0, ""
+    file = os.open(os.environ["BMUST_OUTPUTS"], os.O_WRONLY)
     for line in requests:
         request = json.loads(line)
         try:
@@ -139,13 +153,10 @@ def serve(caller: Caller, requests: IO[bytes], replies: IO[bytes]) -> None:
             continue
         if len(sys.modules) != known_modules:
             known_modules, versions = len(sys.modules), software()
-        binary = [
-            {"name": name, "type": "u8" if array.itemsize == 1 else "f64", "length": array.size}
-            for name, array in outputs.items()
-        ]
-        message = {"binary": binary, "cpu_seconds": cpu_seconds, "software": versions}
-        blocks = tuple(array.tobytes() for array in outputs.values())
-        send(replies, {"seed": request["seed"], **message}, blocks)
+        message = {"seed": request["seed"], "cpu_seconds": cpu_seconds, "software": versions}
+        send_outputs(replies, file, message, outputs)
+        # The next call can then use the same memory.
+        outputs.clear()
 
 
 def main() -> None:
