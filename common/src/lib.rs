@@ -73,7 +73,10 @@ pub mod code {
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::document::{Data, Fault, Node};
-    pub use crate::measure::{Cell, Cells, Measure, Measured, Quantity, Recorder, Statistic};
+    pub use crate::measure::{
+        Cell, Cells, Formula, Measure, Measured, Opportunities, PointRow, Quantity, Recorder,
+        Statistic,
+    };
     pub use crate::model::registry::register;
     pub use crate::model::{ImportanceSampling, Model, Restatement, SNR_DB, Trials};
     pub use crate::parameter::units::Doubt;

@@ -35,3 +35,11 @@ pub const MAX_ARCHIVE_FILES: usize = 2000;
 pub const MAX_ARCHIVE_BYTES: usize = 32 << 20;
 /// The time limit of a campaign.
 pub const MAX_TIME_LIMIT: Duration = Duration::from_secs(366 * 86_400);
+/// The values that one trial of a simulator returns, over all its outputs. A distribution that pools
+/// them has no such limit.
+pub(crate) const MAX_VALUES_PER_TRIAL: usize = 20_000;
+/// The rows of one study.
+pub(crate) const MAX_ROWS: usize = 200_000;
+/// The formulas of one study, and the characters of each.
+pub(crate) const MAX_FORMULAS: usize = 20;
+pub(crate) const MAX_FORMULA_CHARS: usize = 500;

@@ -14,6 +14,8 @@ pub(super) fn lock(model: &str, examined: &Examined) -> ModelLock {
     let Examined { studies, sought, .. } = examined;
     let mut lock = ModelLock::default();
     lock.outputs = studies.iter().map(|it| (it.name.clone(), it.sampled.outputs.clone())).collect();
+    lock.lengths = studies.iter().map(|it| (it.name.clone(), it.lengths.clone())).collect();
+    lock.flags = studies.iter().map(|it| (it.name.clone(), it.flags.clone())).collect();
     lock.is_reseeded = examined.is_reseeded;
     if let Some(flaw) = studies.iter().find_map(|study| study.flaw) {
         // Only calls that were compared clear a study, and a process's state is shared by all.

@@ -3,7 +3,7 @@
 //! Each study gets one small call, and the first study two more. Larger calls and other points
 //! follow only as far as [`SPARE_TIME`] reaches.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use bmust_common::code::Call;
@@ -51,6 +51,9 @@ pub(super) struct Examined {
 pub(super) struct StudyResult {
     pub(super) name: String,
     pub(super) sampled: Sampled,
+    /// Of the outputs that are vectors.
+    pub(super) lengths: BTreeMap<String, usize>,
+    pub(super) flags: BTreeSet<String>,
     /// Whether there was time to compare its calls.
     pub(super) is_compared: bool,
     pub(super) flaw: Option<Flaw>,
@@ -79,6 +82,7 @@ struct Tried<'s> {
     study: &'s Study,
     site: Site,
     first: Reply,
+    first_trials: u64,
     times: Measured,
     is_compared: bool,
     flaw: Option<Flaw>,
@@ -162,10 +166,14 @@ impl<'a> FirstCalls<'a> {
             }
             match outcome {
                 Ok((first, flaw)) => {
+                    let rates =
+                        study.user_model().map_or(Ok(()), |it| it.check_rates(&first.outputs));
+                    rates.map_err(|reason| format!("at {}: {reason}", site.point))?;
                     // Only calls that are always made may decide this, since it renames the points.
                     self.examined.is_reseeded |= first.remarks.is_reseeded;
                     return Ok(Some(Tried {
                         study,
+                        first_trials: self.first_size(&site),
                         site,
                         first,
                         times,
@@ -246,11 +254,9 @@ impl<'a> FirstCalls<'a> {
         let (reply, elsewhere) = self.probes.call(&site.point, call, beside);
         let (reply, elapsed) = reply?;
         // A run learns the names from any reply, and leaves bad values to fail their point.
-        let mut model = self.simulator.model.clone();
-        model.outputs = reply.outputs.keys().cloned().collect();
         let is_whole = call.trials == site.batch();
-        if let Err(reason) = model.tally(call.trials, &reply.outputs)
-            && (self.scrutiny == Scrutiny::Check || !is_whole || model.outputs.is_empty())
+        if let Err(reason) = self.simulator.model.check_values(call, &reply.outputs)
+            && (self.scrutiny == Scrutiny::Check || !is_whole || reply.outputs.is_empty())
         {
             return Err(Failed { reason: format!("at {}: {reason}", site.point), is_final: false });
         }
@@ -349,6 +355,8 @@ impl Tried<'_> {
     fn into_result(self, simulator: Simulator<'_>) -> StudyResult {
         let (trials, batch) = (self.site.batch(), simulator.model.batch);
         let (seconds, cpu_seconds) = (self.times.clock.at(trials), self.times.cpu.at(trials));
+        let lengths =
+            simulator.model.lengths(&self.site.call(0, self.first_trials), &self.first.outputs);
         let sampled = Sampled {
             model: simulator.model.name.clone(),
             outputs: self.first.outputs.into_keys().collect(),
@@ -367,6 +375,8 @@ impl Tried<'_> {
         StudyResult {
             name: self.study.name.clone(),
             sampled,
+            lengths: lengths.unwrap_or_default(),
+            flags: self.first.flags,
             is_compared: self.is_compared,
             flaw: self.flaw,
         }

@@ -6,6 +6,7 @@ mod draws;
 mod files;
 mod findings;
 mod first_calls;
+mod later_keys;
 mod probes;
 mod secrets;
 mod shown;
@@ -85,7 +86,13 @@ pub(crate) fn prepare(
         prepared.archives.push(encoded);
 
         let simulator = Simulator { launcher, model: &model, archive: &archive, origin: &origin };
-        let studies = draft
+        let arguments = later_keys::named_by(&model.program, &archive);
+        let renamed = (!arguments.is_empty())
+            .then(|| draft.with_arguments(name, arguments.clone()))
+            .transpose()?;
+        let studies = renamed
+            .as_ref()
+            .unwrap_or(draft)
             .studies()
             .iter()
             .filter(|study| study.user_model().is_some_and(|own| own.name == *name));
@@ -110,7 +117,7 @@ pub(crate) fn prepare(
             ));
         }
         let mut lock = findings::lock(name, &found);
-        lock.archive = model.archive.clone();
+        (lock.archive, lock.arguments) = (model.archive.clone(), Some(arguments));
         locks.insert(name.clone(), lock);
         prepared.sampled.extend(found.studies.into_iter().map(|study| (study.name, study.sampled)));
     }

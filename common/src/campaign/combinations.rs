@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use super::subject::locate;
 use crate::document::{Fault, Node};
-use crate::limits::MAX_POINTS;
+use crate::limits::{MAX_POINTS, MAX_ROWS};
 use crate::parameter::{Grid, Parameter, Settings, effect};
 use crate::study::Design;
 
@@ -61,7 +61,13 @@ pub(super) fn count(
 }
 
 /// Refuses a combination that cannot be simulated, and gives the warnings about the others.
-pub(super) fn check(study: &Node, design: &Design, cases: &[Case]) -> Result<Vec<Fault>, Fault> {
+pub(super) fn check(
+    study: &Node,
+    design: &Design,
+    cases: &[Case],
+    seeds: usize,
+) -> Result<Vec<Fault>, Fault> {
+    let mut rows = 0;
     let (parameters, model) = (design.kind.parameters(), design.kind.model());
     // All three name a value of the file by where it starts.
     let mut effective: HashSet<usize> = HashSet::new();
@@ -77,6 +83,14 @@ pub(super) fn check(study: &Node, design: &Design, cases: &[Case]) -> Result<Vec
                 checked.and_then(|()| model.as_ref().map_or(Ok(()), |m| m.check(settings)))
             {
                 return ControlFlow::Break(locate(conflict, &case.tables));
+            }
+            rows += design.subject.code.as_ref().map_or(0, |_| seeds * design.kind.row_count(settings));
+            if rows > MAX_ROWS {
+                let help = format!(
+                    "the limit is {MAX_ROWS}, and each element of a vector and each probability has a \
+                     row at every point; use fewer of them, or split the study"
+                );
+                return ControlFlow::Break(Fault::new(&study.span, "the study has too many rows", help));
             }
             let of_model = model.iter().flat_map(|model| model.warnings(settings));
             for conflict in design.kind.warnings(settings).into_iter().chain(of_model) {

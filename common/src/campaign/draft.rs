@@ -21,10 +21,25 @@ impl Draft {
     /// Checks all but the figures and tables, which may name outputs. An earlier lock is ignored.
     pub fn parse(source: &str) -> Result<Self, CampaignError> {
         let source = read_document(source, |root| Ok(lock::remove(source, root)))?;
-        read_document(&source, |root| {
+        Self::read(&source, &Lock::default())
+    }
+
+    fn read(source: &str, lock: &Lock) -> Result<Self, CampaignError> {
+        read_document(source, |root| {
             let models = model_table::read_all(root)?;
-            Ok(Self { campaign: Campaign::read(&source, root, &models, &Lock::default())?, models })
+            Ok(Self { campaign: Campaign::read(source, root, &models, lock)?, models })
         })
+    }
+
+    /// The keys that studies have gained since release 0.2.0. A simulator that names one keeps it.
+    #[doc(hidden)]
+    pub const LATER_KEYS: [&str; 3] = ["of", "along", "formula"];
+
+    /// The same file, where these of the later keys go to a model's code.
+    #[doc(hidden)]
+    pub fn with_arguments(&self, model: &str, keys: Vec<String>) -> Result<Self, CampaignError> {
+        let lock = ModelLock { arguments: Some(keys), ..ModelLock::default() };
+        Self::read(self.source(), &Lock([(model.into(), lock)].into()))
     }
 
     /// The `[model.NAME]` tables.

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use sha2::{Digest, Sha256};
 
 use super::lock::{self, Lock};
+use super::mentions::Mentions;
 use super::model_table::{self, ModelDeclaration};
 use super::study_table::{self, Allowance};
 use super::top_keys::{PRIORITY, SEED};
-use super::{key_advice, schema};
+use super::{key_advice, schema, simulator};
 use crate::Value;
 use crate::document::{CampaignError, Data, Fault, Node, Warning, misread_value, quoted};
 use crate::limits::{MAX_FILE_BYTES, MAX_SEEDS, MAX_STUDIES, MAX_VALUES};
@@ -195,10 +196,10 @@ fn read_studies(
         let help = format!("the limit is {MAX_STUDIES}; use lists within a study");
         return Err(Fault::new(&extra.span, "the campaign has too many studies", help));
     }
-    let mut allowance = Allowance::default();
+    let (mut allowance, mentions) = (Allowance::default(), Mentions::read(root));
     let mut studies: Vec<Study> = Vec::new();
     for table in tables {
-        let study = study_table::read(table, seeds, models, lock, &mut allowance)?;
+        let study = study_table::read(table, seeds, models, lock, &mentions, &mut allowance)?;
         if studies.iter().any(|earlier| earlier.name == study.name) {
             return Err(Fault::new(
                 &table.get("name").unwrap_or(table).span,
@@ -208,5 +209,6 @@ fn read_studies(
         }
         studies.push(study);
     }
+    simulator::check_declarations(root, &studies)?;
     Ok(studies)
 }

@@ -85,7 +85,9 @@ pub(super) fn in_study(
     if [SEED, PRIORITY].iter().any(|key| is_named(key, written)) {
         return Some(plain("it belongs at the top of the file, above the first `[[study]]`"));
     }
-    if ["name", "kind", MODEL_KEY, "of", "cases"].contains(&written) && table.key != "study" {
+    if ["name", "kind", MODEL_KEY, "of", "along", "formula", "cases"].contains(&written)
+        && table.key != "study"
+    {
         return Some(plain("it is the same for all cases, so it belongs to the study itself"));
     }
     elsewhere(written, design).or_else(|| {

@@ -1,6 +1,6 @@
 //! The `[lock.NAME]` tables that bmust adds to a campaign with simulators of the user's own.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::fmt::Write;
 
 use serde_json::json;
@@ -17,6 +17,9 @@ const IGNORES_SEED: &str = "ignores_seed";
 const RESEEDED: &str = "reseeded";
 const FINDINGS: &str = "findings";
 const STUDY_FINDINGS: &str = "findings_of";
+const LENGTHS: &str = "lengths";
+const FLAGS: &str = "flags";
+const ARGUMENTS: &str = "arguments";
 /// In one list.
 const MAX_FINDINGS: usize = 20;
 const MAX_FINDING_BYTES: usize = 2000;
@@ -36,6 +39,16 @@ pub struct ModelLock {
     pub(super) lineage: Option<String>,
     /// The name of each study that has had a call, with the outputs of that call.
     pub outputs: Vec<(String, Vec<String>)>,
+    /// By the name of a study, the length of each output that its first call gave as a vector.
+    #[doc(hidden)]
+    pub lengths: BTreeMap<String, BTreeMap<String, usize>>,
+    /// By the name of a study, the outputs that its first call gave as true or false.
+    #[doc(hidden)]
+    pub flags: BTreeMap<String, BTreeSet<String>>,
+    /// Which of the keys that studies have gained since release 0.2.0 the code takes as arguments.
+    /// A lock of that release does not say, and its studies give them all to the code.
+    #[doc(hidden)]
+    pub arguments: Option<Vec<String>>,
     /// Two calls with different seeds gave the same values.
     pub ignores_seed: bool,
     /// See [`UserModel::is_reseeded`](crate::code::UserModel::is_reseeded).
@@ -86,17 +99,66 @@ impl Lock {
         UserModel { archive, lineage, is_reseeded, ..model.clone() }
     }
 
-    /// A study that was added in the dashboard's editor gets the outputs of the model's first.
-    pub(super) fn outputs(&self, model: &str, study: &str) -> Vec<String> {
-        let known = self.0.get(model).map_or(&[][..], |entry| &entry.outputs);
-        let found = known.iter().find(|(name, _)| name == study).or(known.first());
-        found.map(|(_, outputs)| outputs.clone()).unwrap_or_default()
+    /// A study that was added in the dashboard's editor gets what the model's first one returned.
+    pub(super) fn returned(&self, model: &str, study: &str) -> Returned {
+        let known = |lock: &ModelLock| {
+            let (study, names) =
+                lock.outputs.iter().find(|it| it.0 == study).or(lock.outputs.first())?;
+            let (lengths, flags) =
+                (lock.lengths.get(study).cloned(), lock.flags.get(study).cloned());
+            Some(Returned {
+                names: names.clone(),
+                lengths: lengths.unwrap_or_default(),
+                flags: flags.unwrap_or_default(),
+            })
+        };
+        self.0.get(model).and_then(known).unwrap_or_default()
     }
+
+    /// Whether a key that studies have gained since release 0.2.0 goes to this model's code.
+    pub(super) fn is_argument(&self, model: &str, key: &str) -> bool {
+        self.0.get(model).is_some_and(|lock| {
+            lock.arguments.as_ref().is_none_or(|all| all.iter().any(|it| it == key))
+        })
+    }
+}
+
+/// What a study's first call returned; nothing until there has been one.
+#[derive(Default)]
+pub(super) struct Returned {
+    pub(super) names: Vec<String>,
+    pub(super) lengths: BTreeMap<String, usize>,
+    pub(super) flags: BTreeSet<String>,
+}
+
+fn read_names<T: FromIterator<String>>(list: &Node) -> Result<T, Fault> {
+    if list.items().len() > MAX_OUTPUTS {
+        return Err(list.refuse(format!("up to {MAX_OUTPUTS} outputs")));
+    }
+    list.items().iter().map(|item| item.name().map(str::to_owned)).collect()
+}
+
+/// The entries of the table `key`, by their own keys.
+fn read_each<T>(
+    table: &Node,
+    key: &str,
+    read: impl Fn(&Node) -> Result<T, Fault>,
+) -> Result<BTreeMap<String, T>, Fault> {
+    let entries = table.get(key).map_or(&[][..], Node::entries).iter();
+    entries.map(|(_, node)| Ok((node.key.clone(), read(node)?))).collect()
+}
+
+fn read_lengths(table: &Node) -> Result<BTreeMap<String, usize>, Fault> {
+    let read = |(_, node): &(_, Node)| match node.as_integer() {
+        Some(length @ 1..=0xffff_ffff) => Ok((node.key.clone(), length as usize)),
+        _ => Err(node.refuse("the length that bmust wrote")),
+    };
+    table.entries().iter().map(read).collect()
 }
 
 fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
     let keys = ["archive", LINEAGE, "outputs", IGNORES_SEED, RESEEDED, FINDINGS, STUDY_FINDINGS];
-    table.check_keys(&keys)?;
+    table.check_keys(&[&keys[..], &[LENGTHS, FLAGS, ARGUMENTS]].concat())?;
     let archive = table.require("archive", "\"...\"")?;
     let hash = archive.text()?;
     if hash.len() != 64 || !hash.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f')) {
@@ -104,15 +166,10 @@ fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
     }
     let mut outputs = Vec::new();
     for (_, list) in table.get("outputs").map_or(&[][..], Node::entries) {
-        if list.items().len() > MAX_OUTPUTS {
-            return Err(list.refuse(format!("up to {MAX_OUTPUTS} outputs")));
-        }
-        let names = list.items().iter().map(|item| item.name().map(str::to_owned));
-        let mut names: Vec<String> = names.collect::<Result<_, _>>()?;
+        let mut names: Vec<String> = read_names(list)?;
         names.sort();
         outputs.push((list.key.clone(), names));
     }
-    let by_study = table.get(STUDY_FINDINGS).map_or(&[][..], Node::entries).iter();
     Ok(ModelLock {
         archive: hash.into(),
         lineage: table.get(LINEAGE).map(Node::name).transpose()?.map(Into::into),
@@ -120,9 +177,10 @@ fn read_entry(table: &Node) -> Result<ModelLock, Fault> {
         ignores_seed: table.get(IGNORES_SEED).is_some(),
         is_reseeded: table.get(RESEEDED).is_some(),
         findings: table.get(FINDINGS).map_or(Ok(Vec::new()), read_findings)?,
-        study_findings: by_study
-            .map(|(_, list)| Ok((list.key.clone(), read_findings(list)?)))
-            .collect::<Result<_, Fault>>()?,
+        study_findings: read_each(table, STUDY_FINDINGS, read_findings)?,
+        lengths: read_each(table, LENGTHS, read_lengths)?,
+        flags: read_each(table, FLAGS, read_names)?,
+        arguments: table.get(ARGUMENTS).map(read_names).transpose()?,
     })
 }
 
@@ -180,6 +238,17 @@ pub(super) fn append(source: &str, locks: &BTreeMap<String, ModelLock>) -> Strin
         }
         for (study, names) in &lock.outputs {
             writeln!(text, "outputs.{} = {}", json!(study), json!(names)).ok();
+        }
+        for (study, lengths) in &lock.lengths {
+            for (name, length) in lengths {
+                writeln!(text, "{LENGTHS}.{}.{} = {length}", json!(study), json!(name)).ok();
+            }
+        }
+        for (study, names) in lock.flags.iter().filter(|(_, names)| !names.is_empty()) {
+            writeln!(text, "{FLAGS}.{} = {}", json!(study), json!(names)).ok();
+        }
+        if let Some(keys) = &lock.arguments {
+            writeln!(text, "{ARGUMENTS} = {}", json!(keys)).ok();
         }
         if lock.ignores_seed {
             writeln!(text, "{IGNORES_SEED} = true").ok();

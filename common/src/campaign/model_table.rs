@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use serde_json::{Value as Json, json};
 
+use super::output_table::{self, is_identifier};
 use crate::document::{Data, Fault, Node, quoted};
 use crate::limits::{MAX_BATCH, MAX_MODELS};
 use crate::model::registry;
-use crate::model::user::{Program, UserModel};
+use crate::model::user::{Program, Reading, Recording, UserModel};
 use crate::parameter::{Domain, Fallback, Parameter, Settings, Usage, schema};
 use crate::study::{MODEL_KEY, Study};
 
@@ -35,7 +36,11 @@ const TIMEOUT_SECONDS: Parameter = Parameter {
 };
 
 const PROGRAM_KEYS: [&str; 3] = ["python", "octave", "command"];
-pub(super) const OTHER_KEYS: [&str; 4] = ["files", BATCH.key, TIMEOUT_SECONDS.key, "version"];
+pub(super) const OTHER_KEYS: [&str; 7] =
+    ["files", BATCH.key, TIMEOUT_SECONDS.key, "version", "per_trial", "sweeps", output_table::KEY];
+/// A function that runs one trial is slow, since it cannot work on arrays.
+const PER_TRIAL_BATCH: u64 = 100;
+const MAX_SWEEPS: usize = 4;
 
 /// A `[model.NAME]` table.
 #[derive(Clone, Debug)]
@@ -91,24 +96,42 @@ fn read(name_span: &Range<usize>, table: &Node) -> Result<ModelDeclaration, Faul
         Data::Integer(number) => Ok(number.to_string()),
         _ => node.name().map(str::to_owned),
     });
+    let per_trial = table.get("per_trial").map_or(Ok(false), Node::flag)?;
+    let is_batch_set = table.get(BATCH.key).is_some();
     let model = UserModel {
         name: name.clone(),
         program: read_program(table)?,
-        batch: settings.count(&BATCH),
+        batch: if per_trial && !is_batch_set { PER_TRIAL_BATCH } else { settings.count(&BATCH) },
         timeout_seconds: settings.number(&TIMEOUT_SECONDS),
         archive: String::new(),
         version: version.transpose()?,
         lineage: None,
         outputs: Vec::new(),
         is_reseeded: false,
-        per_trial: false,
-        sweeps: Vec::new(),
+        per_trial,
+        sweeps: table.get("sweeps").map_or(Ok(Vec::new()), read_sweeps)?,
         arguments: Vec::new(),
+        recording: Recording::default(),
+        reading: Reading { declared: output_table::read(table)?, ..Reading::default() },
     };
     let patterns = table.get("files").map_or(Ok(&[][..]), few_items)?;
     let files =
         patterns.iter().map(|item| inner_path(item, word(item)?)).collect::<Result<_, _>>()?;
     Ok(ModelDeclaration { model, files, span: table.span.clone() })
+}
+
+fn read_sweeps(list: &Node) -> Result<Vec<String>, Fault> {
+    let mut keys: Vec<String> = Vec::new();
+    for item in list.items() {
+        let key = item.name()?;
+        if !is_identifier(key) || keys.len() == MAX_SWEEPS || keys.iter().any(|it| it == key) {
+            return Err(
+                item.refuse(format!("the names of up to {MAX_SWEEPS} arguments, each once"))
+            );
+        }
+        keys.push(key.into());
+    }
+    Ok(keys)
 }
 
 fn read_program(table: &Node) -> Result<Program, Fault> {
@@ -183,12 +206,6 @@ fn inner_path(node: &Node, path: &str) -> Result<String, Fault> {
     Ok(parts.join("/"))
 }
 
-/// Whether Python and Octave both take it as a name.
-pub(super) fn is_identifier(name: &str) -> bool {
-    name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
-}
-
 /// A warning for each model that no study names. The studies would run the LTE link in its place.
 pub(super) fn unused(root: &Node, studies: &[Study]) -> Vec<Fault> {
     let is_used =
@@ -217,6 +234,9 @@ pub(super) fn json_schema() -> Json {
             "files": texts("What else it reads or imports. Paths start at the campaign file."),
             BATCH.key: schema::parameter(&BATCH),
             TIMEOUT_SECONDS.key: schema::parameter(&TIMEOUT_SECONDS),
+            "per_trial": { "type": "boolean", "description": "The function runs one trial, and takes no n." },
+            "sweeps": texts("The arguments that the function gets as a whole list."),
+            output_table::KEY: output_table::json_schema(),
             "version": {
                 "type": ["string", "integer"],
                 "description": "Stands in for the hash of the files, so that an edit keeps the results.",

@@ -92,6 +92,14 @@ fn study(design: &Design) -> Json {
         let description = "What a trial is: a built-in model, or the name of a [model.NAME].";
         properties[MODEL_KEY] = json!({ "default": DEFAULT_MODEL, "description": description });
     }
+    if design.entry.naming_keys.contains(&"of") {
+        let description =
+            "The error rates that the stop rule watches, such as ber. By default, the BLER.";
+        properties["of"] = json!({ "type": ["string", "array"], "items": { "type": "string" }, "description": description });
+    }
+    if design.entry.naming_keys.contains(&"along") {
+        properties["along"] = name("The key that a curve runs along. By default, snr_db.");
+    }
     // Each case may set a required key for itself.
     let complete = json!([{ "required": required }, { "required": [CASES_KEY] }]);
     json!({ "additionalProperties": false, "properties": properties, "anyOf": complete })

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::combinations::{self, Case};
 use super::key_advice;
 use super::lock::Lock;
+use super::mentions::Mentions;
 use super::model_table::ModelDeclaration;
 use super::subject::{self, CASES_KEY};
 use crate::Value;
@@ -30,13 +31,15 @@ pub(super) fn read(
     seeds: &Seeds,
     models: &[ModelDeclaration],
     lock: &Lock,
+    mentions: &Mentions,
     allowance: &mut Allowance,
 ) -> Result<Study, Fault> {
     let entry = subject::read_kind(table)?;
     let name = table.get("name").map_or(Ok(entry.name), Node::name)?;
     let case_tables = read_cases(table)?;
     let tables: Vec<&Node> = [table].into_iter().chain(case_tables).collect();
-    let design = subject::read_design(&tables, entry, name, models, lock)?;
+    let design =
+        subject::read_design(&tables, entry, name, models, lock, &|word| mentions.has(name, word))?;
     check_keys(table, &subject::fixed_keys(entry), &design)?;
     case_tables.iter().try_for_each(|case| check_keys(case, &[], &design))?;
 
@@ -71,7 +74,7 @@ pub(super) fn read(
         return Err(Fault::new(&place.span, message, help));
     }
     combinations::count(table, &parameters, &cases, seeds.values.len(), &mut allowance.points)?;
-    warnings.extend(combinations::check(table, &design, &cases)?);
+    warnings.extend(combinations::check(table, &design, &cases, seeds.values.len())?);
 
     let grids = cases.into_iter().map(|case| case.grid).collect();
     let mut study = Study::new(name, design.clone(), seeds, grids);

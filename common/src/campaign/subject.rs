@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use super::key_advice;
 use super::lock::Lock;
-use super::model_table::{ModelDeclaration, is_identifier};
+use super::model_table::ModelDeclaration;
+use super::output_table::is_identifier;
+use super::simulator::{self, Wishes};
 use crate::document::{Data, Fault, Node, quoted};
-use crate::limits::MAX_ARGUMENTS;
-use crate::model::user::{Argument, UserModel};
+use crate::limits::{MAX_ARGUMENTS, MAX_OUTPUTS};
+use crate::model::user::{Argument, UserModel, is_range};
 use crate::model::{DEFAULT_MODEL, SNR_DB, registry};
 use crate::parameter::Conflict;
 use crate::study::{Design, KINDS, KindEntry, MODEL_KEY};
@@ -20,9 +22,12 @@ const RESERVED_ARGUMENTS: [&str; 2] = ["n", "rng"];
 
 /// The keys that a study has whatever its parameters are. A case cannot set them.
 pub(super) fn fixed_keys(entry: &KindEntry) -> Vec<&'static str> {
-    let optional = [(MODEL_KEY, entry.takes_model()), ("of", entry.takes_output)];
-    let optional = optional.into_iter().filter_map(|(key, is_taken)| is_taken.then_some(key));
-    ["name", "kind", CASES_KEY].into_iter().chain(optional).collect()
+    let model = entry.takes_model().then_some(MODEL_KEY);
+    ["name", "kind", CASES_KEY]
+        .into_iter()
+        .chain(model)
+        .chain(entry.naming_keys.iter().copied())
+        .collect()
 }
 
 /// The keys of a design's parameters as they stand in a study: `stop` for `stop.errors`.
@@ -54,46 +59,105 @@ pub(super) fn read_kind(table: &Node) -> Result<&'static KindEntry, Fault> {
     KINDS.iter().find(|entry| entry.name == name).ok_or_else(|| node.refuse(names.join(", ")))
 }
 
-/// `tables` are the study's own, and then its cases.
+/// `tables` are the study's own, and then its cases. `is_shown` tells the words of its figures.
 pub(super) fn read_design(
     tables: &[&Node],
     entry: &KindEntry,
     study_name: &str,
     models: &[ModelDeclaration],
     lock: &Lock,
+    is_shown: &dyn Fn(&str) -> bool,
 ) -> Result<Design, Fault> {
     let table = tables[0];
     let mut subject = Subject { kind: entry.name.into(), ..Subject::default() };
-    if let Some(node) = table.get("of").filter(|_| entry.takes_output) {
-        subject.of = Some(node.name()?.into());
-    }
     if let Some(node) = table.get(MODEL_KEY).filter(|_| entry.takes_model()) {
         subject.model = Some(read_model_name(node, models)?).filter(|name| name != DEFAULT_MODEL);
     }
+    let declared = models.iter().find(|it| Some(&it.model.name) == subject.model.as_ref());
+    let is_set = |key: &str| tables.iter().any(|table| table.get(key).is_some());
+    // A simulator of release 0.2.0 may have an argument with the name of a later key.
+    let is_argument = |key: &str| {
+        let is_later = entry.name != "distribution" && (entry.name, key) != ("mean", "of");
+        declared.is_some_and(|it| {
+            let has_own_form = table.get(key).is_some_and(|it| simulator::has_own_form(it, is_set));
+            is_later && (lock.is_argument(&it.model.name, key) || !has_own_form)
+        })
+    };
+    let own = |key: &str| {
+        table.get(key).filter(|_| entry.naming_keys.contains(&key) && !is_argument(key))
+    };
+    subject.of = own("of").map_or(Ok(Vec::new()), read_of)?;
+    subject.along = own("along").map(Node::name).transpose()?.map(Into::into);
     let build =
         |subject: Subject| Design::new(subject).map_err(|conflict| locate(conflict, &[table]));
-    let Some(declared) =
-        models.iter().find(|declared| Some(&declared.model.name) == subject.model.as_ref())
-    else {
+    let Some(declared) = declared else {
+        let is_asked_for = |name: &str| {
+            subject.of.iter().any(|it| it == name) || (entry.name == "bler" && is_shown(name))
+        };
+        let model = registry::find(subject.model.as_deref().unwrap_or(DEFAULT_MODEL), None);
+        subject.measures =
+            model.map(|it| it.asking_for(is_asked_for).asked_for).unwrap_or_default();
         return build(subject);
     };
-    let with_arguments = |arguments: Vec<Argument>| {
-        let outputs = lock.outputs(&declared.model.name, study_name);
-        let code =
-            Some(Arc::new(UserModel { outputs, arguments, ..lock.complete(&declared.model) }));
-        build(Subject { code, ..subject.clone() })
-    };
+
+    let with_arguments = |arguments| UserModel { arguments, ..lock.complete(&declared.model) };
     let snr = || Argument::new(SNR_DB.key, &[]);
-    let bare = with_arguments(vec![snr()])?;
-    let own_keys = [fixed_keys(entry), parameter_keys(&bare), vec![SNR_DB.key]].concat();
+    let bare = build(Subject {
+        code: Some(Arc::new(with_arguments(vec![snr()]))),
+        along: None,
+        ..subject.clone()
+    })?;
+    let mut own_keys = [fixed_keys(entry), parameter_keys(&bare), vec![SNR_DB.key]].concat();
+    own_keys.retain(|key| !(entry.naming_keys.contains(key) && is_argument(key)));
     let mut arguments = read_arguments(tables, &own_keys)?;
     let is_searched = !parameter_keys(&bare).contains(&SNR_DB.key);
-    if is_searched || tables.iter().any(|table| table.get(SNR_DB.key).is_some()) {
+    if is_searched || is_set(SNR_DB.key) {
         arguments.push(snr());
+    } else if entry.naming_keys.contains(&"along") && subject.along.is_none() {
+        subject.along = plain_axis(tables, &arguments);
     }
-    let design = with_arguments(arguments)?;
+    let mut model = with_arguments(arguments);
+    let wishes = Wishes { kind: entry.name, of: &subject.of, formulas: own("formula"), is_shown };
+    simulator::complete(
+        &mut model,
+        lock.returned(&declared.model.name, study_name),
+        &wishes,
+        table,
+    )?;
+    let design = build(Subject { code: Some(Arc::new(model)), ..subject })?;
     check_column_names(&design, tables)?;
     Ok(design)
+}
+
+fn read_of(node: &Node) -> Result<Vec<String>, Fault> {
+    let names: Vec<&str> = node.items().iter().map(Node::name).collect::<Result<_, _>>()?;
+    let are_distinct = HashSet::<&str>::from_iter(names.clone()).len() == names.len();
+    if !are_distinct || !(1..=MAX_OUTPUTS).contains(&names.len()) {
+        return Err(node.refuse(format!("a name, or up to {MAX_OUTPUTS} different ones")));
+    }
+    Ok(names.into_iter().map(Into::into).collect())
+}
+
+/// The argument that a curve plainly runs along: the only one that sweeps numbers, or else the only
+/// one of those that is named like an SNR or a power, or that is written as a range.
+fn plain_axis(tables: &[&Node], arguments: &[Argument]) -> Option<String> {
+    const LEVELS: [&str; 9] =
+        ["ebn0", "ebno", "esn0", "esno", "snr", "sinr", "snrs", "power", "dbm"];
+    let is_numbers =
+        |node: &Node| node.items().iter().all(|it| it.as_number().is_some() || is_range(it));
+    let sweep = |argument: &Argument| {
+        let nodes = Vec::from_iter(tables.iter().filter_map(|table| table.get(&argument.name)));
+        let has_range = nodes.iter().any(|node| node.items().iter().any(is_range));
+        let is_swept = has_range || nodes.iter().any(|node| node.items().len() > 1);
+        let is_level = argument.name.to_lowercase().split('_').any(|word| LEVELS.contains(&word));
+        (is_swept && nodes.into_iter().all(is_numbers))
+            .then(|| (argument.name.clone(), [true, is_level, has_range]))
+    };
+    let sweeps = Vec::from_iter(arguments.iter().filter_map(sweep));
+    (0..3).find_map(|test| match &Vec::from_iter(sweeps.iter().filter(|it| it.1[test]))[..] {
+        [(only, _)] => Some(only.clone()),
+        _ => None,
+    })
 }
 
 fn read_model_name(node: &Node, models: &[ModelDeclaration]) -> Result<String, Fault> {

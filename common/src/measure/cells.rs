@@ -33,6 +33,13 @@ impl Cells {
         self
     }
 
+    pub(super) fn number(&self, column: &str) -> Option<f64> {
+        match self.0.iter().find(|(name, _)| name == column)? {
+            (_, Cell::Single(value)) => value.as_f64(),
+            (_, Cell::Estimate(estimate)) => Some(estimate.value),
+        }
+    }
+
     pub(crate) fn and(mut self, more: Self) -> Self {
         self.0.extend(more.0);
         self

@@ -1,6 +1,7 @@
 //! The declaration of a measure.
 
 use super::cells::Cell;
+use super::formula::Formula;
 use super::quantity::Quantity;
 use crate::parameter::Settings;
 use crate::statistics::Rate;
@@ -12,16 +13,40 @@ use crate::statistics::Rate;
 #[derive(Clone, Copy)]
 pub struct Measure<'a> {
     pub(crate) quantity: Quantity<'a>,
-    pub(crate) statistic: Statistic,
-    /// For a vector, the name of its index. The model gives its length.
-    pub(crate) along: Option<&'a str>,
+    pub(crate) statistic: Statistic<'a>,
     pub(crate) shown: Shown,
+    /// A vector that is stored element by element with the measure before it, like a table's rows.
+    pub(crate) is_interleaved: bool,
+    /// For a `Mean`.
+    pub(crate) values: Values,
+    /// For a `Mean` or a `Histogram`: trials may leave it out, by a NaN.
+    pub(crate) skips_nan: bool,
+    /// It is measured only where a study asks for this name.
+    pub(crate) optional: Option<&'a str>,
+}
+
+/// What is known of the values whose mean is taken. It changes only how their sums are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Values {
+    Any,
+    /// True or false, so even equal ones have a confidence interval.
+    Flags,
+    /// Each is a trial's share of errors, so their mean is an error rate.
+    Shares,
+}
+
+/// What a count of errors is out of, in each trial.
+#[derive(Clone, Copy)]
+pub enum Opportunities<'a> {
+    Fixed(f64),
+    /// The `Mean` of this name. Its `Product` with the errors must be kept too.
+    Counted(&'a str),
 }
 
 /// What is kept of the trials, and so what estimate they give. `w` is a trial's weight, which is 1
 /// under plain sampling.
 #[derive(Clone, Copy)]
-pub enum Statistic {
+pub enum Statistic<'a> {
     /// Whether a trial failed. It keeps the failures, Σw and Σw², and gives a rate.
     Flag,
     /// The share `s` of wrong bits in the trials that fail the rate of this name. It keeps Σws and
@@ -33,11 +58,20 @@ pub enum Statistic {
     BinaryMean,
     /// A number from 0 to this. It keeps two moments, and gives Student's interval.
     BoundedMean(f64),
+    /// Σxy of two `Mean`s, which gives their covariance. One may be a vector, or both.
+    Product([&'a str; 2]),
+    /// Values in bins, which give quantiles. Those of one trial need not be independent. As a vector,
+    /// it has them all in its first element, and then each by itself.
+    Histogram,
     /// A number of trials, with no interval.
     Total,
     /// Σw and Σw² of the failures that importance sampling may have missed on good channels. They
     /// widen the interval of every `Flag`. It comes last, and is left out while it is zero.
     AssumedFloor,
+    /// The rate of the errors that the `Mean` of this name counts. Its interval allows for bursts.
+    Errors(&'a str, Opportunities<'a>),
+    /// A function of `Mean`s. Each pair of them must have its `Product`.
+    Formula(&'a Formula),
     /// A rate that follows from other measures.
     Rate(fn(&dyn Measured) -> Rate),
     /// Anything else that follows from them.
@@ -72,11 +106,20 @@ pub(crate) enum Shown {
 }
 
 impl<'a> Measure<'a> {
-    pub const fn new(quantity: Quantity<'a>, statistic: Statistic) -> Self {
-        Self { quantity, statistic, along: None, shown: Shown::AsColumn }
+    pub const fn new(quantity: Quantity<'a>, statistic: Statistic<'a>) -> Self {
+        let (is_interleaved, skips_nan, optional) = (false, false, None);
+        Self {
+            quantity,
+            statistic,
+            shown: Shown::AsColumn,
+            is_interleaved,
+            values: Values::Any,
+            skips_nan,
+            optional,
+        }
     }
 
-    pub const fn hidden(name: &'a str, statistic: Statistic) -> Self {
+    pub const fn hidden(name: &'a str, statistic: Statistic<'a>) -> Self {
         Self::new(Quantity::exact(name, name, ""), statistic).without_column()
     }
 
@@ -94,7 +137,17 @@ impl<'a> Measure<'a> {
     }
 
     pub const fn along(self, index: &'a str) -> Self {
-        Self { along: Some(index), ..self }
+        let mut measure = self;
+        measure.quantity.along = Some(index);
+        measure
+    }
+
+    pub(crate) const fn interleaved(self) -> Self {
+        Self { is_interleaved: true, ..self }
+    }
+
+    pub(crate) const fn only_for(self, name: &'a str) -> Self {
+        Self { optional: Some(name), ..self }
     }
 
     pub(crate) const fn name(&self) -> &'a str {
@@ -103,11 +156,25 @@ impl<'a> Measure<'a> {
 
     /// Whether a stop rule can count its errors.
     pub(crate) fn is_rate(&self) -> bool {
-        use Statistic::{BinaryMean, Count, Flag, Rate};
-        matches!(self.statistic, Flag | Count(_) | BinaryMean | Rate(_))
+        self.counts_bits()
+            || matches!(
+                self.statistic,
+                Statistic::Flag | Statistic::BinaryMean | Statistic::Rate(_)
+            )
+    }
+
+    /// Whether it is a rate of which a trial may have many errors.
+    pub(crate) fn counts_bits(&self) -> bool {
+        matches!(self.statistic, Statistic::Count(_) | Statistic::Errors(..))
+            || self.values == Values::Shares
     }
 
     /// Whether the study `mean` can give it.
+    pub(crate) fn is_of_means(&self) -> bool {
+        self.has_moments()
+            || matches!(self.statistic, Statistic::Errors(..) | Statistic::Formula(_))
+    }
+
     pub(crate) fn has_moments(&self) -> bool {
         matches!(self.statistic, Statistic::Mean | Statistic::BinaryMean)
     }

@@ -1,11 +1,13 @@
 //! Reads a tally: the estimate of each measure, with its confidence interval.
 
 use super::cells::{Cell, Cells};
-use super::declaration::{Measure, Measured, Statistic};
+use super::declaration::{Measure, Measured, Opportunities, Statistic, Values};
+use super::histogram;
 use super::layout::{BATCHES, Layout, Place};
+use super::row::PointRow;
 use super::tally::Tally;
 use crate::parameter::Settings;
-use crate::statistics::{Interval, Moments, Rate, mean};
+use crate::statistics::{Distribution, Interval, Moments, Rate, mean};
 
 /// A tally with its meaning. Before any trial has run, every count and sum reads as zero.
 pub(crate) struct Measurements<'a> {
@@ -16,43 +18,142 @@ pub(crate) struct Measurements<'a> {
 }
 
 impl Measurements<'_> {
-    /// The estimates of `measures`. A vector gives this element.
-    pub(crate) fn cells(&self, measures: &[Measure], element: usize) -> Cells {
-        measures.iter().fold(Cells::default(), |cells, measure| {
-            cells.with(measure.name(), self.estimate(measure, measure.along.map_or(0, |_| element)))
-        })
+    /// The estimates of `measures` that belong in a row. A rate with no errors has only a bound,
+    /// unless it is given `as_means`.
+    pub(crate) fn cells(&self, measures: &[Measure], row: &PointRow, as_means: bool) -> Cells {
+        let mut cells = Cells::default();
+        for measure in measures {
+            let name = measure.name();
+            let Some(element) = self.layout.element(name, row) else { continue };
+            cells =
+                match self.checked_rate(name, element).filter(|_| measure.is_rate() && !as_means) {
+                    Some(rate) => cells.with(name, rate.interval(self.max_weight)),
+                    None => cells.with(name, self.estimate(measure, element, row)),
+                };
+            if let Some(what) = measure.quantity.count {
+                let count = match measure.statistic {
+                    Statistic::Errors(errors, _) => {
+                        self.moments(errors, element).sum.round() as u64
+                    }
+                    _ => self.moments(name, element).trials,
+                };
+                cells = cells.with(&format!("{name}_{what}"), count);
+            }
+        }
+        cells
     }
 
-    fn estimate(&self, measure: &Measure, element: usize) -> Cell {
-        let name = measure.name();
+    fn estimate(&self, measure: &Measure, element: usize, row: &PointRow) -> Cell {
+        let place = self.place(measure.name(), element);
         match measure.statistic {
-            Statistic::Mean | Statistic::BinaryMean => self.mean(measure, element).into(),
             Statistic::BoundedMean(most) => {
-                let [sum, squares] = self.sums(self.place(name, element));
+                let [sum, squares] = self.sums(place);
                 let Interval { value, low, high } = mean(self.tally.trials, sum, squares);
                 Interval { value, low: low.clamp(0.0, most), high: high.clamp(0.0, most) }.into()
             }
-            Statistic::Total => self.counts::<1>(self.place(name, element))[0].into(),
+            Statistic::Total => self.counts::<1>(place)[0].into(),
             Statistic::Derived(derive) => derive(self),
-            _ => self.rate_at(name, element).interval(self.max_weight).into(),
+            _ => self.mean(measure, element, row).into(),
         }
     }
 
-    /// The estimate of a measure that keeps three moments.
-    pub(crate) fn mean(&self, measure: &Measure, element: usize) -> Interval {
-        match measure.is_rate() {
-            true => self.rate_at(measure.name(), element).interval_with_value(1.0),
-            false => self.moments(measure.name(), element).interval(),
+    /// The estimate of a rate, a formula, or a measure that keeps three moments.
+    pub(crate) fn mean(&self, measure: &Measure, element: usize, row: &PointRow) -> Interval {
+        let name = measure.name();
+        if let Statistic::Formula(formula) = measure.statistic {
+            return self.formula(formula, (element, self.layout.length(name)), row).0;
         }
+        let is_flag = measure.values == Values::Flags && self.moments(name, element).is_binary();
+        match self.checked_rate(name, element).filter(|_| measure.is_rate() || is_flag) {
+            Some(rate) if rate.trials > 0 => rate.interval_with_value(self.max_weight),
+            None if measure.has_moments() => self.moments(name, element).interval(),
+            _ => Interval::UNKNOWN,
+        }
+    }
+
+    /// The trials from which a stop rule may trust the interval of [`Self::mean`].
+    pub(crate) fn trials_to_trust(&self, measure: &Measure, element: usize, row: &PointRow) -> f64 {
+        match measure.statistic {
+            Statistic::Formula(formula) => {
+                self.formula(formula, (element, self.layout.length(measure.name())), row).1
+            }
+            _ if measure.is_rate() => 0.0,
+            _ => self.with_skipped(&self.moments(measure.name(), element)),
+        }
+    }
+
+    /// [`Moments::trials_to_trust`], with those that give a NaN.
+    pub(super) fn with_skipped(&self, moments: &Moments) -> f64 {
+        moments.trials_to_trust() * (self.tally.trials.max(1) as f64 / moments.trials.max(1) as f64)
     }
 
     pub(crate) fn moments(&self, name: &str, element: usize) -> Moments {
         let place = self.place(name, element);
-        let ([zeros, ones, negatives], [sum, squares, cubes, batch_deviations]) =
+        let ([zeros, ones, negatives, kept, own_batches], [sum, squares, cubes, batch_deviations]) =
             (self.counts(place), self.sums(place));
-        let (trials, [batches]) =
-            (self.tally.trials, self.counts(Place { count: BATCHES, sum: 0 }));
+        let [trials, batches] = match self.layout.slot(name).is_some_and(|it| it.measure.skips_nan)
+        {
+            true => [kept, own_batches],
+            false => [self.tally.trials, self.counts::<1>(Place { count: BATCHES, sum: 0 })[0]],
+        };
         Moments { trials, batches, zeros, ones, negatives, sum, squares, cubes, batch_deviations }
+    }
+
+    /// None for a simulator's values that cannot be errors out of their opportunities.
+    pub(crate) fn checked_rate(&self, name: &str, element: usize) -> Option<Rate> {
+        let (place, trials) = (self.place(name, element), self.tally.trials);
+        let ([errors], [weight_sum, weight_squares]) = (self.counts(place), self.sums(place));
+        match self.layout.slot(name).map(|slot| slot.measure.statistic) {
+            Some(Statistic::Count(of)) => {
+                Some(self.rate_at(of, element).of_bits(weight_sum, weight_squares))
+            }
+            Some(Statistic::Mean | Statistic::BinaryMean) => {
+                self.moments(name, element).as_rate(1.0)
+            }
+            Some(Statistic::Errors(errors, Opportunities::Fixed(each))) => {
+                self.moments(errors, element).as_rate(each)
+            }
+            Some(Statistic::Errors(errors, Opportunities::Counted(all))) => {
+                self.ratio([errors, all], element)
+            }
+            Some(Statistic::Rate(derive)) => Some(derive(self)),
+            _ => {
+                let floor = self.layout.floor().map(|sum| self.sums(Place { count: 0, sum }));
+                let seen = Rate { weight_sum, weight_squares, ..Rate::plain(errors, trials) };
+                Some(seen.allowing_for(floor.unwrap_or_default()))
+            }
+        }
+    }
+
+    /// The rate `R = Σe / Σb`. By the delta method, a trial scores `R + (e - R b) / mean(b)`.
+    fn ratio(&self, names: [&str; 2], element: usize) -> Option<Rate> {
+        let other = self.layout.matching(names[1], element, self.layout.length(names[0]));
+        let (errors, all) = (self.moments(names[0], element), self.moments(names[1], other));
+        let trials = errors.trials;
+        if errors.sum == 0.0 && errors.negatives == 0 {
+            return Some(Rate::plain(0, trials));
+        }
+        let [products] = self.sums(self.layout.product(names)?.place(element));
+        let rate = errors.sum / all.sum;
+        let residuals =
+            (errors.squares - 2.0 * rate * products + rate * rate * all.squares).max(0.0);
+        let weight_sum = trials as f64 * rate;
+        let weight_squares = residuals / (all.mean() * all.mean()) + weight_sum * rate;
+        let errored = Rate::plain(trials.saturating_sub(errors.zeros), trials);
+        (errors.negatives + all.negatives == 0 && rate <= 1.0).then_some(Rate {
+            weight_sum,
+            weight_squares,
+            ..errored
+        })
+    }
+
+    /// Gives the distribution of a histogram's element.
+    pub(crate) fn distributions(&self) -> impl Fn(&Measure, usize) -> Distribution {
+        let bins = self.tally.bins();
+        move |measure, element| {
+            let place = self.place(measure.name(), element);
+            histogram::read(&bins, place.count, self.counts::<2>(place)[1], measure.skips_nan)
+        }
     }
 
     fn place(&self, name: &str, element: usize) -> Place {
@@ -78,20 +179,7 @@ impl Measured for Measurements<'_> {
     }
 
     fn rate_at(&self, name: &str, element: usize) -> Rate {
-        let (place, trials) = (self.place(name, element), self.tally.trials);
-        let ([errors], [weight_sum, weight_squares]) = (self.counts(place), self.sums(place));
-        match self.layout.slot(name).map(|slot| slot.measure.statistic) {
-            Some(Statistic::Count(of)) => {
-                self.rate_at(of, element).of_bits(weight_sum, weight_squares)
-            }
-            Some(Statistic::BinaryMean) => Rate::plain(self.moments(name, element).ones, trials),
-            Some(Statistic::Rate(derive)) => derive(self),
-            _ => {
-                let floor = self.layout.floor().map(|sum| self.sums(Place { count: 0, sum }));
-                Rate { weight_sum, weight_squares, ..Rate::plain(errors, trials) }
-                    .allowing_for(floor.unwrap_or_default())
-            }
-        }
+        self.checked_rate(name, element).unwrap_or_default()
     }
 
     fn total(&self, name: &str) -> u64 {

@@ -14,6 +14,10 @@ pub struct Quantity<'a> {
     pub(crate) role: Role,
     /// If it has a confidence interval: the end of its name that stays last in those of the bounds.
     bounds_suffix: Option<&'a str>,
+    /// The ending of one more column, with a count behind the estimate: `trials` for `NAME_trials`.
+    pub(crate) count: Option<&'static str>,
+    /// For a vector, the name of its index.
+    pub(crate) along: Option<&'a str>,
 }
 
 impl<'a> Quantity<'a> {
@@ -22,7 +26,17 @@ impl<'a> Quantity<'a> {
 
     /// A result with no confidence interval.
     pub const fn exact(name: &'a str, label: &'a str, unit: &'a str) -> Self {
-        Self { name, label, unit, scale: Scale::Linear, role: Role::Result, bounds_suffix: None }
+        let (bounds_suffix, count, along) = (None, None, None);
+        Self {
+            name,
+            label,
+            unit,
+            scale: Scale::Linear,
+            role: Role::Result,
+            bounds_suffix,
+            count,
+            along,
+        }
     }
 
     /// A result whose confidence interval has the columns `NAME_low` and `NAME_high`.
@@ -39,9 +53,18 @@ impl<'a> Quantity<'a> {
         Self { scale: Scale::Log, ..self }
     }
 
-    /// Short tables leave it out.
+    /// Short tables leave it out, unless it says which result a row is.
     pub const fn detail(self) -> Self {
-        Self { role: Role::Detail, ..self }
+        if matches!(self.role, Role::Parameter) {
+            self
+        } else {
+            Self { role: Role::Detail, ..self }
+        }
+    }
+
+    /// The same, as a vector along the index of `other`, if that is one.
+    pub(crate) const fn like(self, other: &Self) -> Self {
+        Self { along: other.along, ..self }
     }
 
     /// Says which result a row is.
@@ -53,7 +76,7 @@ impl<'a> Quantity<'a> {
         Self { unit: key.unit, scale: key.scale, ..Self::parameter(key.key, key.label) }
     }
 
-    /// Its column, followed by those of its bounds.
+    /// Its column, followed by those of its bounds and its count.
     pub(crate) fn columns(&self) -> Vec<Column> {
         let column = |role, name: String, label: String| Column {
             name,
@@ -68,6 +91,15 @@ impl<'a> Quantity<'a> {
         let [low, high] = ["low", "high"].map(|end| {
             column(Role::Bound, format!("{stem}_{end}{suffix}"), format!("{} ({end})", self.label))
         });
-        vec![Column { interval: Some([low.name.clone(), high.name.clone()]), ..own }, low, high]
+        let own = Column { interval: Some([low.name.clone(), high.name.clone()]), ..own };
+        let count = self.count.map(|what| Column {
+            unit: String::new(),
+            ..column(
+                Role::Detail,
+                format!("{}_{what}", self.name),
+                format!("{} ({what})", self.label),
+            )
+        });
+        [own, low, high].into_iter().chain(count).collect()
     }
 }

@@ -5,15 +5,20 @@ use crate::statistics::{Interval, Moments, Rate};
 
 const FAILED: Measure = Measure::hidden("failed", Statistic::Flag);
 const GAIN: Measure = Measure::hidden("gain", Statistic::Mean).along("user");
-const RATE: Measure = Measure::hidden("rate", Statistic::BoundedMean(1.0)).along("user");
+const RATE: Measure =
+    Measure::hidden("rate", Statistic::BoundedMean(1.0)).along("user").interleaved();
 const WRONG: Measure = Measure::hidden("wrong", Statistic::Count("failed"));
 const SEEN: Measure = Measure::hidden("seen", Statistic::Total);
 const ALL: [Measure; 6] =
     [FAILED, GAIN, RATE, WRONG, SEEN, Measure::hidden("", Statistic::AssumedFloor)];
 
+fn layout() -> Layout<'static> {
+    Layout::new(&ALL, |measure| measure.quantity.along.map_or(1, |_| 2))
+}
+
 /// Two users' values, and whether each trial fails, with half its bits wrong.
 fn record(users: [&[f64]; 2], fails: &[f64]) -> Tally {
-    let mut recorder = Recorder::new(Layout::new(&ALL, |_| 2), fails.len() as u64);
+    let mut recorder = Recorder::new(layout(), fails.len() as u64);
     for (user, values) in users.into_iter().enumerate() {
         recorder.values(&GAIN, user, values);
         recorder.values(&RATE, user, values);
@@ -21,16 +26,16 @@ fn record(users: [&[f64]; 2], fails: &[f64]) -> Tally {
     recorder.values(&FAILED, 0, fails);
     recorder.values(&SEEN, 0, fails);
     recorder.values(&WRONG, 0, &Vec::from_iter(fails.iter().map(|it| it / 2.0)));
-    recorder.finish()
+    recorder.finish().unwrap()
 }
 
 fn read<T>(tally: &Tally, then: impl FnOnce(Measurements) -> T) -> T {
-    let (layout, settings) = (Layout::new(&ALL, |_| 2), &Settings::default());
+    let (layout, settings) = (layout(), &Settings::default());
     then(Measurements { layout, settings, tally, max_weight: 1.0 })
 }
 
 #[test]
-fn neighbours_along_one_index_are_stored_element_by_element() {
+fn interleaved_vectors_are_stored_element_by_element() {
     let tally = record([&[0.5], &[1.0]], &[1.0]);
     assert_eq!(tally.counts, [1, 1, 0, 0, 0, 0, 1, 0, 1]);
     let users = [[0.5, 0.25, 0.125, 0.0, 0.5, 0.25], [1.0, 1.0, 1.0, 0.0, 1.0, 1.0]];
@@ -54,7 +59,8 @@ fn merged_tallies_give_the_estimates_of_all_their_trials() {
             assert_eq!(measured.rate("failed"), Rate::plain(errors, count as u64));
             assert_eq!(measured.rate("wrong").value(), measured.rate("failed").value() / 2.0);
             assert_eq!(measured.total("seen"), errors);
-            let (ours, whole) = (measured.mean(&GAIN, 1), Moments::of_batch(&second).interval());
+            let (ours, whole) =
+                (measured.moments("gain", 1).interval(), Moments::of_batch(&second).interval());
             assert!((ours.value - whole.value).abs() + (ours.high - whole.high).abs() < 1e-9);
         });
     }

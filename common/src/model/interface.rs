@@ -6,7 +6,7 @@ use bmust_phy::sampling::{Plan, Survey};
 use bmust_phy::simd::VectorPath;
 
 use super::call::{Call, Outputs};
-use crate::measure::{Cells, Layout, Measure, Measured, Quantity, Recorder, Shown};
+use crate::measure::{Cells, Measure, Measured, PointRow, Quantity, Recorder};
 use crate::parameter::{Conflict, Parameter, Settings};
 
 /// The rate that is the share of the peak throughput which is lost. With a measure of this name,
@@ -34,9 +34,14 @@ pub trait Model: Send + Sync {
     /// Trial `i` must depend on nothing but the settings, the key, the plan and `i`.
     fn simulate(&self, trials: Trials, recorder: &mut Recorder) -> Result<(), String>;
 
-    /// The length of the vectors along this index.
-    fn length(&self, _settings: &Settings, _index: &str) -> usize {
+    /// All the elements of a measure: a vector's length, times the combinations that it sweeps itself.
+    fn length(&self, _settings: &Settings, _measure: &Measure) -> usize {
         1
+    }
+
+    /// Whether one trial covers a whole list of this key's values.
+    fn sweeps(&self, _key: &str) -> bool {
+        false
     }
 
     /// Refuses a combination that it cannot simulate. Each value is within its domain.
@@ -59,9 +64,9 @@ pub trait Model: Send + Sync {
         Vec::new()
     }
 
-    /// The properties in each row of a point. There is one for each element of its shown vectors.
-    fn rows(&self, _settings: &Settings) -> Vec<Cells> {
-        vec![Cells::default()]
+    /// The rows of a point, with their properties. There is one for each element of its shown vectors.
+    fn rows(&self, _settings: &Settings) -> Vec<PointRow<'_>> {
+        vec![PointRow::new(Cells::default())]
     }
 
     /// The columns that suit the horizontal axis of a figure, the best first.
@@ -92,25 +97,6 @@ pub trait Model: Send + Sync {
     /// None for a model that draws every trial as it occurs.
     fn importance_sampling(&self) -> Option<&dyn ImportanceSampling> {
         None
-    }
-}
-
-impl dyn Model + '_ {
-    pub(crate) fn layout(&self, settings: &Settings) -> Layout<'_> {
-        Layout::new(&self.measures(), |index| self.length(settings, index))
-    }
-
-    /// The measures that have columns, in the order of those: the main results first.
-    pub(crate) fn shown_measures(&self) -> Vec<Measure<'_>> {
-        let mut measures = self.measures();
-        measures.retain(|measure| measure.shown != Shown::No);
-        measures.sort_by_key(|measure| measure.quantity.role != crate::Role::Result);
-        measures
-    }
-
-    /// Those of them that are numbers of any distribution, as a user's outputs are.
-    pub(crate) fn means(&self) -> Vec<Measure<'_>> {
-        self.shown_measures().into_iter().filter(|it| it.has_moments() && !it.is_rate()).collect()
     }
 }
 

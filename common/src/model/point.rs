@@ -61,6 +61,9 @@ pub struct Point {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Value>)]
     stage: Option<Stage>,
+    /// The optional measures that its trials take.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    measures: Vec<String>,
 }
 
 impl Point {
@@ -79,6 +82,7 @@ impl Point {
             parameters: settings.canonical(&parameters),
             code: model.code.clone(),
             stage,
+            measures: model.asked_for.clone(),
         }
     }
 
@@ -97,6 +101,7 @@ impl Point {
     pub fn id(&self) -> PointId {
         let mut text = self.spell(self.kernel_version);
         text.extend(self.code.as_ref().map(|code| code.identity(&self.parameters)));
+        text.extend(self.measures.iter().map(|name| format!("\n+{name}")));
         match &self.stage {
             None => {}
             Some(Stage::Pilot) => text.push_str("\npilot"),
@@ -143,6 +148,7 @@ impl Point {
         if let Some(key) = settings.first_stray_key(&model.parameters()) {
             return Err(PointError(format!("the point's {key:?} is unknown or out of range")));
         }
+        model.check(settings).map_err(|conflict| PointError(conflict.reason))?;
         let sampling = model.importance_sampling().filter(|it| it.has_pilot_run(settings));
         let tally = match (&self.stage, sampling, &plan) {
             (Some(Stage::Pilot), Some(sampling), _) if range == pilot_run::CHUNK => {
@@ -154,7 +160,7 @@ impl Point {
                 let call = &mut |it: &Call| call(self.user_model().ok_or(NO_CODE)?, it);
                 let (path, plan) = (path.into(), plan.as_ref());
                 let trials = Trials { settings, key, range, path, plan, call };
-                model.simulate(trials, &mut recorder).map(|()| recorder.finish())
+                model.simulate(trials, &mut recorder).and_then(|()| recorder.finish())
             }
             _ => Err("the point cannot have this stage of importance sampling".into()),
         };
@@ -195,6 +201,9 @@ impl Point {
 
     fn model(&self) -> Result<ModelRef, PointError> {
         let found = registry::find(&self.model, self.code.as_ref());
+        let is_asked_for = |name: &str| self.measures.iter().any(|it| it == name);
+        let found =
+            found.map(|it| if self.measures.is_empty() { it } else { it.asking_for(is_asked_for) });
         found.filter(|model| model.version() == self.kernel_version).ok_or_else(|| {
             PointError(format!(
                 "this bmust has no version {} of the model {:?}",
@@ -204,7 +213,7 @@ impl Point {
     }
 
     /// Keys the point's generators. Unlike its identity, it leaves out the model's version, the
-    /// user's code and the plan. So a fix changes only the results that it corrects.
+    /// user's code, the plan and what is measured. So a fix changes only the results that it corrects.
     fn random_key(&self) -> [u8; 32] {
         Sha256::digest(self.spell(1)).into()
     }

@@ -7,6 +7,9 @@ use std::sync::{Arc, LazyLock, PoisonError, RwLock};
 use super::interface::Model;
 use super::user::{CODE_CAPABILITY, UserModel};
 use super::{cell, lte, nr};
+use crate::Role;
+use crate::measure::{Layout, Measure, Shown};
+use crate::parameter::Settings;
 
 /// The model of a `bler` or `threshold` study that names none.
 pub const DEFAULT_MODEL: &str = "lte-link";
@@ -32,7 +35,11 @@ pub(crate) fn all() -> Vec<ModelRef> {
 
 /// The model that `code` describes, or else the built-in one of this name.
 pub(crate) fn find(name: &str, code: Option<&Arc<UserModel>>) -> Option<ModelRef> {
-    let own = code.map(|code| ModelRef { model: code.clone(), code: Some(code.clone()) });
+    let own = code.map(|code| ModelRef {
+        model: code.clone(),
+        code: Some(code.for_workers()),
+        asked_for: Vec::new(),
+    });
     own.or_else(|| all().into_iter().find(|model| model.name() == name))
 }
 
@@ -52,11 +59,45 @@ pub(super) fn capability(name: &str, version: u32, code: Option<&Arc<UserModel>>
 pub(crate) struct ModelRef {
     model: Arc<dyn Model>,
     pub(super) code: Option<Arc<UserModel>>,
+    /// The optional measures that it is to take.
+    pub(crate) asked_for: Vec<String>,
 }
 
 impl ModelRef {
     pub(crate) fn new(built_in: impl Model + 'static) -> Self {
-        Self { model: Arc::new(built_in), code: None }
+        Self { model: Arc::new(built_in), code: None, asked_for: Vec::new() }
+    }
+
+    /// The same model, with those optional measures whose names `is_asked_for`.
+    pub(crate) fn asking_for(self, is_asked_for: impl Fn(&str) -> bool) -> Self {
+        let optional = self.model.measures().into_iter().filter_map(|measure| measure.optional);
+        let names: BTreeSet<String> =
+            optional.filter(|it| is_asked_for(it)).map(Into::into).collect();
+        Self { asked_for: names.into_iter().collect(), ..self }
+    }
+
+    pub(crate) fn measures(&self) -> Vec<Measure<'_>> {
+        let mut measures = self.model.measures();
+        measures
+            .retain(|it| it.optional.is_none_or(|name| self.asked_for.iter().any(|it| it == name)));
+        measures
+    }
+
+    pub(crate) fn layout(&self, settings: &Settings) -> Layout<'_> {
+        Layout::new(&self.measures(), |measure| self.length(settings, measure))
+    }
+
+    /// The measures that have columns, in the order of those: the main results first.
+    pub(crate) fn shown_measures(&self) -> Vec<Measure<'_>> {
+        let mut measures = self.measures();
+        measures.retain(|measure| measure.shown != Shown::No);
+        measures.sort_by_key(|measure| measure.quantity.role != Role::Result);
+        measures
+    }
+
+    /// Those of them that follow from means of any distribution, as a user's outputs do.
+    pub(crate) fn means(&self) -> Vec<Measure<'_>> {
+        self.shown_measures().into_iter().filter(Measure::is_of_means).collect()
     }
 
     pub(crate) fn capability(&self) -> String {

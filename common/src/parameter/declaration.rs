@@ -132,6 +132,18 @@ pub enum Condition {
 
 impl Condition {
     pub const ALWAYS: Self = Self::All(&[]);
+
+    pub(crate) fn reads(&self, key: &str) -> bool {
+        match self {
+            Self::Is(other, _)
+            | Self::IsNot(other, _)
+            | Self::Above(other, _)
+            | Self::Equals(other, _)
+            | Self::Unset(other) => other.key == key,
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(|part| part.reads(key)),
+            Self::Explained(inner, _) => inner.reads(key),
+        }
+    }
 }
 
 /// Why a combination of values cannot be simulated, or why its results may mislead.

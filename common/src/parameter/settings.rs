@@ -44,6 +44,11 @@ impl Settings {
         self.value(parameter).as_f64().unwrap_or(f64::NAN)
     }
 
+    /// The number that a key with no default is set to.
+    pub(crate) fn number_of(&self, key: &str) -> Option<f64> {
+        self.0.get(key)?.first()?.as_f64()
+    }
+
     pub(crate) fn numbers(&self, parameter: &Parameter) -> Vec<f64> {
         self.list(parameter).iter().filter_map(Value::as_f64).collect()
     }

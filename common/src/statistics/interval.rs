@@ -12,6 +12,8 @@ pub struct Interval {
 }
 
 impl Interval {
+    pub(crate) const UNKNOWN: Self = Self { value: f64::NAN, low: f64::NAN, high: f64::NAN };
+
     /// The same estimate after a function that only rises or only falls.
     pub(crate) fn map(self, function: impl Fn(f64) -> f64) -> Self {
         let [value, low, high] = [self.value, self.low, self.high].map(function);

@@ -12,7 +12,7 @@ pub(crate) fn mean(trials: u64, sum: f64, sum_of_squares: f64) -> Interval {
 }
 
 /// The 97.5% point: tabled for few degrees of freedom, and by Fisher's expansion beyond them.
-pub(super) fn student_quantile(freedom: f64) -> f64 {
+pub(crate) fn student_quantile(freedom: f64) -> f64 {
     const TABLED: [f64; 6] = [f64::NAN, 12.7062, 4.3027, 3.1824, 2.7764, 2.5706];
     TABLED.get(freedom as usize).copied().unwrap_or_else(|| {
         let square = Z_95 * Z_95;

@@ -46,6 +46,79 @@ impl Moments {
         moments
     }
 
+    /// Those of each column of a table that has `width` values in a row.
+    pub(crate) fn of_columns(table: &[f64], width: usize) -> Vec<Self> {
+        if width == 1 {
+            return vec![Self::of_batch(table)];
+        }
+        // A list for each sum lets the compiler work on several columns at once.
+        const LANES: usize = 64;
+        let (count, mut all) = (table.len() / width, Vec::with_capacity(width));
+        for first in (0..width).step_by(LANES) {
+            let columns = first..width.min(first + LANES);
+            let (origins, mut sums) = (&table[columns.clone()], [[0.0; LANES]; 8]);
+            for row in table.chunks_exact(width) {
+                for (lane, (&value, origin)) in
+                    (0..LANES).zip(row[columns.clone()].iter().zip(origins))
+                {
+                    let (offset, square) = (value - origin, value * value);
+                    let is = |holds: bool| if holds { 1.0 } else { 0.0 };
+                    sums[0][lane] += is(value == 0.0);
+                    sums[1][lane] += is(value == 1.0);
+                    sums[2][lane] += is(value < 0.0);
+                    sums[3][lane] += value;
+                    sums[4][lane] += square;
+                    sums[5][lane] += square * value;
+                    sums[6][lane] += offset;
+                    sums[7][lane] += offset * offset;
+                }
+            }
+            all.extend((0..columns.len()).map(|lane| {
+                let [zeros, ones, negatives, sum, squares, cubes, offsets, offset_squares] =
+                    std::array::from_fn(|part| sums[part][lane]);
+                let [zeros, ones, negatives] = [zeros, ones, negatives].map(|it| it as u64);
+                let batch_deviations = (offset_squares - offsets * offsets / count as f64).max(0.0);
+                let (trials, batches) = (count as u64, 1);
+                Self {
+                    trials,
+                    batches,
+                    zeros,
+                    ones,
+                    negatives,
+                    sum,
+                    squares,
+                    cubes,
+                    batch_deviations,
+                }
+            }));
+        }
+        all
+    }
+
+    /// If each value is a trial's share of errors, their rate. None if some cannot be a share.
+    pub(crate) fn as_rate(&self, opportunities: f64) -> Option<Rate> {
+        let (weight_sum, weight_squares) =
+            (self.sum / opportunities, self.squares / opportunities / opportunities);
+        let errored = Rate::plain(self.trials.saturating_sub(self.zeros), self.trials);
+        let are_shares = self.negatives == 0 && weight_squares <= weight_sum * (1.0 + 1e-9);
+        are_shares.then_some(Rate { weight_sum, weight_squares, ..errored })
+    }
+
+    pub(crate) fn mean(&self) -> f64 {
+        self.sum / self.trials as f64
+    }
+
+    /// Of the mean; 0 while all values are equal.
+    pub(crate) fn standard_error(&self) -> f64 {
+        self.spread().map_or(0.0, |spread| (spread.variance / self.trials as f64).sqrt())
+    }
+
+    /// Whether the values vary so little that rounding spoils a covariance from their raw sums.
+    pub(crate) fn is_nearly_constant(&self) -> bool {
+        let square = self.mean() * self.mean();
+        self.squares / self.trials as f64 - square <= LEAST_RELATIVE_VARIANCE * square
+    }
+
     pub(crate) fn is_binary(&self) -> bool {
         self.zeros.saturating_add(self.ones) == self.trials
     }

@@ -3,10 +3,15 @@
 use std::cmp::Ordering;
 
 use super::binomial;
-use super::interval::Interval;
+use super::interval::{Interval, Z_95};
 
 /// With fewer errors than this, the spread of their weights says too little about the variance.
 const ERRORS_TO_TRUST_WEIGHTS: u64 = 10;
+
+/// From this many trials with bit errors on, a stop rule trusts the variance of their counts.
+const TRIALS_TO_TRUST_COUNTS: u64 = 100;
+/// From this many errors on, the binomial is as good as normal, and slow to sum.
+const NORMAL_ERRORS: f64 = 1e6;
 
 /// Heavy weights are rare, so most runs see less variance than there is. This margin keeps the
 /// intervals at 95% on the links whose weights vary most.
@@ -28,6 +33,9 @@ pub struct Rate {
     pub(crate) weight_squares: f64,
     /// The weight of the errors on good channels that importance sampling may have missed.
     pub(crate) unseen_weight: f64,
+    /// Set where a stop rule counts bit errors: the most of its bits that a trial is taken to lose,
+    /// for as long as too few have lost any to show that.
+    pub(crate) burst: Option<f64>,
 }
 
 impl Rate {
@@ -37,7 +45,7 @@ impl Rate {
     /// Errors that all have the weight 1.
     pub fn plain(errors: u64, trials: u64) -> Self {
         let weights = errors as f64;
-        Self { trials, errors, weight_sum: weights, weight_squares: weights, unseen_weight: 0.0 }
+        Self { trials, errors, weight_sum: weights, weight_squares: weights, ..Self::default() }
     }
 
     /// Allows for errors whose weights would add up to `sum`, and their squares to `squares`.
@@ -86,16 +94,31 @@ impl Rate {
         }
     }
 
+    /// What a stop rule counts. For bit errors, that is the independent ones that would say as much:
+    /// a burst counts as one, and so does a trial until many have had errors.
+    pub(crate) fn errors_to_stop(&self) -> f64 {
+        let is_trusted = self.burst.is_some() && self.errors >= TRIALS_TO_TRUST_COUNTS;
+        let by_variance = if is_trusted { self.value() * self.effective_trials() } else { 0.0 };
+        self.effective_errors().max(by_variance)
+    }
+
+    /// The share of its bits that a trial with errors loses, as an error sees it: Σs² / Σs. None
+    /// while there are too few of them.
+    pub(crate) fn seen_burst(&self) -> Option<f64> {
+        (self.errors >= ERRORS_TO_TRUST_WEIGHTS).then(|| self.weight_squares / self.weight_sum)
+    }
+
     /// The plain trials that would give the same variance.
     pub(crate) fn effective_trials(&self) -> f64 {
         let (trials, value) = (self.trials as f64, self.value());
         let variance = self.weight_squares / trials - value * value;
+        let most = trials / self.burst.unwrap_or(1.0);
         if self.weight_sum == self.weight_squares || variance <= 0.0 {
-            return trials;
+            return if self.errors == 0 { most } else { trials };
         }
         let effective =
             (trials * value * (1.0 - value) / (UNSEEN_VARIANCE_MARGIN * variance)).max(1.0);
-        if self.errors < ERRORS_TO_TRUST_WEIGHTS { effective.min(trials) } else { effective }
+        if self.errors < ERRORS_TO_TRUST_WEIGHTS { effective.min(most) } else { effective }
     }
 
     /// As [`Self::interval`], but with no errors the value is 0. That suits what follows from a
@@ -122,6 +145,11 @@ impl Rate {
         let errors = value * trials;
         let (low, high) = if errors < 1.0 {
             (value * binomial::bounds(1.0, trials).0 * trials, binomial::bounds(1.0, trials).1)
+        } else if errors.min(trials - errors) > NORMAL_ERRORS
+            && self.weight_sum != self.weight_squares
+        {
+            let half_width = Z_95 * (value * (1.0 - value) / trials).sqrt();
+            (value - half_width, value + half_width)
         } else {
             binomial::bounds(errors.round(), errors.round() / value)
         };

@@ -1,12 +1,12 @@
 //! The study `mean`: the mean of each output of a model, to a given precision.
 
-use super::kind::{Kind, MODEL_KEY, Plot, quantities_of};
+use super::kind::{Kind, MODEL_KEY, Plot, check_of, each_alone, named, quantities_of};
 use crate::Status;
-use crate::document::{either, quoted, suggest};
+use crate::document::either;
 use crate::limits::MAX_TRIALS;
-use crate::measure::{Cells, Measure, Quantity};
+use crate::measure::{Cells, Measure, PointRow, Quantity, Statistic};
 use crate::model::ModelRef;
-use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage};
+use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
 use crate::statistics::Interval;
 use crate::work::{Halt, Ledger, Sample};
 
@@ -24,7 +24,17 @@ const STOP_TOLERANCE: Parameter = Parameter {
     ..Parameter::AXIS
 };
 
-const STOP_MAX_TRIALS: Parameter = Parameter {
+const STOP_RELATIVE: Parameter = Parameter {
+    key: "stop.relative",
+    description: "A point stops when half the 95% interval of `of` is no more than this share of its value.",
+    domain: Domain::Number { min: 1e-9, max: 1.0 },
+    usage: Usage::Control,
+    synonyms: &["rtol", "relative_tolerance", "relative_error"],
+    doubt: units::fraction,
+    ..Parameter::AXIS
+};
+
+pub(super) const STOP_MAX_TRIALS: Parameter = Parameter {
     key: "stop.max_trials",
     description: "A point stops at this many trials, however wide its interval is.",
     domain: Domain::Integer { min: 1, max: MAX_TRIALS as i64 },
@@ -36,69 +46,89 @@ const STOP_MAX_TRIALS: Parameter = Parameter {
 
 pub(super) struct Mean {
     model: ModelRef,
-    of: Option<String>,
+    of: Vec<String>,
 }
 
 impl Mean {
-    pub(super) fn new(model: ModelRef, of: Option<&str>) -> Result<Self, Conflict> {
-        let measures = model.shown_measures();
-        let names =
-            Vec::from_iter(measures.iter().filter(|it| it.has_moments()).map(Measure::name));
-        if names.is_empty() && !measures.is_empty() {
+    pub(super) fn new(model: ModelRef, of: &[String]) -> Result<Self, Conflict> {
+        if model.means().is_empty() && !model.measures().is_empty() {
             return Err(Conflict {
                 keys: vec![MODEL_KEY, "kind"],
                 reason: format!("the model `{}` has no outputs to take the mean of", model.name()),
                 remedy: "set `model` to the name of your own `[model.NAME]`".into(),
             });
         }
-        if let Some(of) = of.filter(|of| !names.contains(of) && !names.is_empty()) {
-            return Err(Conflict {
-                keys: vec!["of"],
-                reason: format!("the model {} returns no {}", quoted(model.name()), quoted(of)),
-                remedy: suggest(of, "outputs", &names),
-            });
-        }
-        Ok(Self { of: of.map(Into::into), model })
+        check_of(&model, of, &model.means())?;
+        Ok(Self { of: of.to_vec(), model })
     }
 
-    /// The measure that the stop rule and the first figure are about.
-    fn watched(&self) -> Option<Measure<'_>> {
-        let means = self.model.shown_measures().into_iter().filter(Measure::has_moments);
-        means.min_by_key(|it| (Some(it.name()) != self.of.as_deref(), it.is_rate()))
-    }
-
-    /// Those that get columns. A rate does only where it is watched.
-    fn measures(&self) -> Vec<Measure<'_>> {
-        self.watched().filter(Measure::is_rate).into_iter().chain(self.model.means()).collect()
-    }
-
-    /// The trials that the tolerance seems to need; infinite while the values show no spread.
-    fn trials_needed(&self, sample: &Sample, tolerance: f64) -> f64 {
-        let (Some(watched), measured) = (self.watched(), sample.measurements()) else {
-            return f64::INFINITY;
+    /// What the stop rule and the first figure may be about: `of`, or else the first there are of the
+    /// formulas, the declared rates, the outputs, and `error`.
+    fn watched(&self) -> Vec<Measure<'_>> {
+        let rank = |measure: &Measure| match measure.statistic {
+            Statistic::Formula(_) => 0,
+            Statistic::Errors(..) => 1,
+            Statistic::BinaryMean => 3,
+            _ => 2,
         };
-        let Interval { low, high, .. } = measured.mean(&watched, 0);
-        let excess = 0.5 * (high - low) / tolerance;
-        let for_width = sample.tally.trials as f64 * excess * excess;
-        if watched.is_rate() {
-            for_width
-        } else {
-            for_width.max(measured.moments(watched.name(), 0).trials_to_trust())
+        let mut means = self.model.means();
+        if !self.of.is_empty() {
+            return named(&self.of, &means);
         }
+        let best = means.iter().map(rank).min();
+        means.retain(|measure| Some(rank(measure)) == best);
+        means
+    }
+
+    /// Those that get columns. `error` comes first where it is watched, and else last.
+    fn measures(&self) -> Vec<Measure<'_>> {
+        let is_flag = |it: &Measure| matches!(it.statistic, Statistic::BinaryMean);
+        let (mut means, is_watched) = (self.model.means(), self.watched().iter().any(is_flag));
+        means.sort_by_key(|measure| is_flag(measure) != is_watched);
+        means
+    }
+
+    /// The trials that the stop rule seems to need; infinite while the values show no spread.
+    fn trials_needed(
+        &self,
+        sample: &Sample,
+        rows: &[PointRow],
+        [absolute, relative]: [f64; 2],
+    ) -> f64 {
+        let (measured, mut needed) = (sample.measurements(), None::<f64>);
+        for measure in self.watched() {
+            let mut last = None;
+            for row in rows {
+                let element = measured.layout.element(measure.name(), row);
+                let Some(element) = element.filter(|&it| last.replace(it) != Some(it)) else {
+                    continue;
+                };
+                let Interval { value, low, high } = measured.mean(&measure, element, row);
+                let trusted = measured.trials_to_trust(&measure, element, row);
+                // A constant beside values that vary, such as a curve's start, holds nothing up.
+                if trusted.is_infinite() && value.is_finite() && value != 0.0 {
+                    continue;
+                }
+                let excess = 0.5 * (high - low) / absolute.max(relative * value.abs());
+                let for_width = sample.tally.trials as f64 * excess * excess;
+                let own = if for_width.is_nan() { f64::INFINITY } else { for_width.max(trusted) };
+                needed = Some(needed.map_or(own, |others| others.max(own)));
+            }
+        }
+        needed.unwrap_or(f64::INFINITY)
     }
 
     fn refine(
-        &self,
         sample: &mut Sample,
         ledger: &mut Ledger<'_>,
-        tolerance: f64,
+        trials_needed: impl Fn(&Sample) -> f64,
         limit: u64,
     ) -> Result<Status, Halt> {
         let mut wanted = 1;
         loop {
             let step = ledger.extend(sample, wanted, limit);
-            let done = sample.tally.trials as f64;
-            let needed = self.trials_needed(sample, tolerance).min(limit as f64);
+            let (done, needed) =
+                (sample.tally.trials as f64, trials_needed(sample).min(limit as f64));
             if step == Err(Halt::Pending) {
                 ledger.remaining_cpu_seconds += sample.point.cpu_seconds((needed - done) as u64);
             }
@@ -113,21 +143,19 @@ impl Mean {
 
 impl Kind for Mean {
     fn parameters(&self) -> Vec<Parameter<'_>> {
-        let each_alone = |parameter| Parameter { usage: Usage::Axis, ..parameter };
-        let keys = self.model.parameters().into_iter().map(each_alone);
-        keys.chain([STOP_TOLERANCE, STOP_MAX_TRIALS]).collect()
+        [each_alone(&self.model), vec![STOP_TOLERANCE, STOP_RELATIVE, STOP_MAX_TRIALS]].concat()
     }
 
     fn quantities(&self) -> Vec<Quantity<'_>> {
         let own = vec![Quantity::exact("trials", "Trials", ""), Quantity::STATUS];
-        [quantities_of(&self.measures()), own].concat()
+        [self.model.properties(), quantities_of(&self.measures()), own].concat()
     }
 
     fn plots(&self) -> Vec<Plot<'_>> {
-        let Some(watched) = self.watched() else { return Vec::new() };
-        let mut plots = Plot::of_model(&self.model, Some(watched.name()), &self.measures());
-        plots[0].log_y = watched.is_rate();
-        plots
+        let mut names = Vec::from_iter(self.watched().iter().map(Measure::name));
+        // Outputs that no key has put together may be of any kind.
+        names.truncate(self.of.len().max(1));
+        Plot::of_model(&self.model, &names, &self.measures())
     }
 
     fn model(&self) -> Option<ModelRef> {
@@ -135,31 +163,38 @@ impl Kind for Mean {
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
-        let names: Vec<&str> = self.model.means().iter().map(Measure::name).collect();
-        if self.of.is_none() && names.len() > 1 && !settings.list(&STOP_TOLERANCE).is_empty() {
-            return Err(Conflict {
+        if !self.of.is_empty() || settings.list(&STOP_TOLERANCE).is_empty() {
+            return Ok(());
+        }
+        match &Vec::from_iter(self.watched().iter().map(Measure::name))[..] {
+            names @ [_, _, ..] => Err(Conflict {
                 keys: vec![STOP_TOLERANCE.key],
                 reason: "the study does not say which output `tolerance` is for".into(),
-                remedy: format!("set `of` to {}", either(&names)),
-            });
+                remedy: format!("set `of` to {}", either(names)),
+            }),
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
-        let (mut sample, limit) =
-            (ledger.sample(&self.model, settings.clone(), None), settings.count(&STOP_MAX_TRIALS));
-        let status = match settings.value(&STOP_TOLERANCE).as_f64() {
-            Some(tolerance) => {
-                self.refine(&mut sample, ledger, tolerance, limit).unwrap_or_else(Status::from)
-            }
-            None => ledger.complete(&mut sample, limit),
+        let mut sample = ledger.sample(&self.model, settings.clone(), None);
+        let (rows, limit) = (self.model.rows(settings), settings.count(&STOP_MAX_TRIALS));
+        let tolerances = [STOP_TOLERANCE, STOP_RELATIVE].map(|key| settings.value(&key).as_f64());
+        let status = if tolerances == [None; 2] {
+            ledger.complete(&mut sample, limit)
+        } else {
+            let needed = |it: &Sample| {
+                self.trials_needed(it, &rows, tolerances.map(Option::unwrap_or_default))
+            };
+            Self::refine(&mut sample, ledger, needed, limit).unwrap_or_else(Status::from)
         };
-        let mut cells = Cells::default().with("trials", sample.tally.trials).with("status", status);
         // A mean over the trials before one that failed would be biased.
-        if status != Status::Failed && sample.tally.trials > 0 {
-            cells = cells.and(sample.measurements().cells(&self.measures(), 0));
-        }
-        vec![cells]
+        let has_estimates = status != Status::Failed && sample.tally.trials > 0;
+        let (measures, measured) =
+            (if has_estimates { self.measures() } else { Vec::new() }, sample.measurements());
+        let fill = |row: PointRow| measured.cells(&measures, &row, true).and(row.cells);
+        rows.into_iter()
+            .map(|row| fill(row).with("trials", sample.tally.trials).with("status", status))
+            .collect()
     }
 }

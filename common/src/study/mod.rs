@@ -2,6 +2,7 @@
 //! implements `Kind`, and one entry in [`registry`].
 
 mod capacity;
+mod distribution;
 mod error_rate;
 mod kind;
 mod mean;

@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use super::capacity::{CellMeans, Utility};
+use super::distribution::Distribution;
 use super::error_rate::{Bler, Threshold};
 use super::kind::{Kind, MODEL_KEY, SEED_KEY};
 use super::mean::Mean;
-use crate::Column;
 use crate::measure::Quantity;
 use crate::model::cell::{BroadcastCell, MulticastCell};
-use crate::model::{DEFAULT_MODEL, ModelRef, SNR_DB, registry};
+use crate::model::{DEFAULT_MODEL, ModelRef, registry};
 use crate::parameter::{Conflict, Usage};
 use crate::work::Subject;
+use crate::{Column, Role};
 
 /// A value of the key `kind`.
 pub(crate) struct KindEntry {
@@ -19,8 +20,8 @@ pub(crate) struct KindEntry {
     pub(crate) description: &'static str,
     /// Other words that users try for it.
     pub(crate) synonyms: &'static [&'static str],
-    /// Whether it has the key `of`, which names an output.
-    pub(crate) takes_output: bool,
+    /// Which of the keys `of`, `along` and `formula` it has. They hold names, and are no parameters.
+    pub(crate) naming_keys: &'static [&'static str],
     build: Build,
 }
 
@@ -36,54 +37,59 @@ enum Build {
 pub(crate) const KINDS: &[KindEntry] = &[
     KindEntry {
         name: "bler",
-        description: "The block error rate of a model at each SNR.",
+        description: "The error rates of a model at each SNR, or along another key.",
         synonyms: &["ber", "fer", "per", "ser", "outage", "link", "curve", "sweep", "throughput"],
-        takes_output: false,
-        build: Build::OnModel(|model, _| Ok(Arc::new(Bler::new(model, &SNR_DB)?))),
+        naming_keys: &["of", "along"],
+        build: Build::OnModel(|model, subject| Ok(Arc::new(Bler::new(model, subject)?))),
     },
     KindEntry {
         name: "threshold",
-        description: "The SNR at which a model reaches a target block error rate.",
+        description: "The SNR at which a model reaches a target error rate.",
         synonyms: &["required-snr", "search", "sensitivity"],
-        takes_output: false,
-        build: Build::OnModel(|model, _| Ok(Arc::new(Threshold::new(model)?))),
+        naming_keys: &["of"],
+        build: Build::OnModel(|model, subject| Ok(Arc::new(Threshold::new(model, &subject.of)?))),
     },
     KindEntry {
         name: "mu-capacity",
         description: "The mean rates of multicast with unicast in a cell, for two layers and their baselines.",
         synonyms: &["multicast"],
-        takes_output: false,
+        naming_keys: &[],
         build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(MulticastCell)))),
     },
     KindEntry {
         name: "bu-capacity",
         description: "The mean sum-rate of broadcast with unicast in a cell, under a floor on the broadcast rate.",
         synonyms: &[],
-        takes_output: false,
+        naming_keys: &[],
         build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(BroadcastCell::SUM_RATE)))),
     },
     KindEntry {
         name: "bu-tradeoff",
         description: "The mean unicast rate in a cell at each broadcast rate.",
         synonyms: &["rate-region"],
-        takes_output: false,
+        naming_keys: &[],
         build: Build::Fixed(|| Arc::new(CellMeans(ModelRef::new(BroadcastCell::TRADEOFF)))),
     },
     KindEntry {
         name: "utility",
         description: "The utility function of each message on one channel, and its power by the greedy rule.",
         synonyms: &[],
-        takes_output: false,
+        naming_keys: &[],
         build: Build::Fixed(|| Arc::new(Utility)),
     },
     KindEntry {
         name: "mean",
         description: "The mean of each output of your own simulator.",
         synonyms: &["average", "avg", "expectation"],
-        takes_output: true,
-        build: Build::OnModel(|model, subject| {
-            Ok(Arc::new(Mean::new(model, subject.of.as_deref())?))
-        }),
+        naming_keys: &["of", "formula"],
+        build: Build::OnModel(|model, subject| Ok(Arc::new(Mean::new(model, &subject.of)?))),
+    },
+    KindEntry {
+        name: "distribution",
+        description: "The quantiles of outputs of your own simulator, for a CDF or a CCDF.",
+        synonyms: &["cdf", "ccdf", "quantiles", "percentiles", "histogram"],
+        naming_keys: &["of"],
+        build: Build::OnModel(|model, subject| Ok(Arc::new(Distribution::new(model, subject)?))),
     },
 ];
 
@@ -115,6 +121,8 @@ impl Design {
             Build::OnModel(build) => {
                 let name = subject.model.as_deref().unwrap_or(DEFAULT_MODEL);
                 let model = registry::find(name, subject.code.as_ref());
+                let model = model
+                    .map(|it| it.asking_for(|name| subject.measures.iter().any(|it| it == name)));
                 build(model.ok_or_else(|| lacking(MODEL_KEY, "model", name))?, &subject)?
             }
         };
@@ -140,11 +148,13 @@ impl Design {
     /// The model unless it is the default, the parameters under their keys' names, the seed if there
     /// is a list of them, then the kind's own.
     pub(crate) fn quantities(&self) -> Vec<Quantity<'_>> {
-        let own = self.kind.quantities();
+        let mut own = self.kind.quantities();
+        own.sort_by_key(|quantity| quantity.role != Role::Parameter);
         let model = self.subject.model.as_ref().map(|_| Quantity::parameter(MODEL_KEY, "Model"));
         let mut keys = self.kind.parameters();
         keys.retain(|key| {
-            let is_filled = key.usage == Usage::List && own.iter().any(|it| it.name == key.key);
+            let is_own = key.label.is_empty() || own.iter().any(|it| it.name == key.key);
+            let is_filled = key.usage == Usage::List && is_own;
             key.usage != Usage::Control && !is_filled
         });
         let seed = self.subject.shows_seed.then_some(Quantity::parameter(SEED_KEY, "Seed"));

@@ -96,6 +96,21 @@ impl Study {
         quantities.filter(|it| it.scale == Scale::Log).map(|it| it.name.into()).collect()
     }
 
+    /// Each column that is the index of vectors, with the quantities that run along it.
+    #[allow(dead_code)]
+    pub(crate) fn indices(&self) -> Vec<(String, Vec<String>)> {
+        let quantities = self.design.quantities();
+        let along = |index: &str| {
+            quantities
+                .iter()
+                .filter(|it| it.along == Some(index))
+                .map(|it| it.name.into())
+                .collect()
+        };
+        let indices = quantities.iter().map(|index| (index.name.to_owned(), along(index.name)));
+        indices.filter(|(_, vectors): &(_, Vec<_>)| !vectors.is_empty()).collect()
+    }
+
     pub(crate) fn has_seed_list(&self) -> bool {
         self.design.subject.shows_seed
     }

@@ -39,6 +39,7 @@ pub(crate) struct Crossing {
 
 pub(crate) struct PilotRuns {
     model: ModelRef,
+    /// Of the pilot runs in `surveys`, but for the SNR.
     settings: Settings,
     /// Whether an SNR takes a pilot run that was asked for earlier, where that reaches it, in place
     /// of the nearest. That saves runs, but the SNR is then shared with fewer studies.
@@ -48,9 +49,9 @@ pub(crate) struct PilotRuns {
 }
 
 impl PilotRuns {
-    /// None unless the settings ask for importance sampling, and the curve runs along the SNR.
-    pub(crate) fn along(key: &str, model: &ModelRef, settings: &Settings) -> Option<Self> {
-        let sampling = model.importance_sampling().filter(|_| key == SNR_DB.key)?;
+    /// None unless the settings ask for importance sampling. No optional measure is weighted.
+    pub(crate) fn new(model: &ModelRef, settings: &Settings) -> Option<Self> {
+        let sampling = model.importance_sampling().filter(|_| model.asked_for.is_empty())?;
         sampling.has_pilot_run(settings).then(|| Self {
             model: model.clone(),
             settings: settings.clone(),
@@ -65,7 +66,18 @@ impl PilotRuns {
     }
 
     /// `None` where plain sampling is as good.
-    pub(crate) fn plan(&mut self, snr_db: f64, ledger: &mut Ledger) -> Result<Option<Plan>, Halt> {
+    pub(crate) fn plan(
+        &mut self,
+        point: &Settings,
+        ledger: &mut Ledger,
+    ) -> Result<Option<Plan>, Halt> {
+        let snr_db = point.number(&SNR_DB);
+        self.settings.set(&SNR_DB, snr_db);
+        if self.settings != *point {
+            // The curve runs along another key, and a pilot run serves only its own value of that.
+            let Some(own) = Self::new(&self.model, point) else { return Ok(None) };
+            *self = own;
+        }
         let distance = |place: i32| (snr_db - in_db(place)).abs();
         let earlier = self.surveys.keys().copied().filter(|_| self.reuses);
         let reaching = earlier.filter(|&place| distance(place) <= Survey::REACH_DB);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::span::Span;
 use crate::Row;
@@ -29,12 +29,32 @@ pub(crate) struct Subject {
     /// The user's own simulator, if that is the model.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) code: Option<Arc<UserModel>>,
-    /// The output that a `mean` is about.
+    /// The measures that it is about.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "one_or_more")]
+    pub(crate) of: Vec<String>,
+    /// The key that a `bler` curve runs along, if that is not the SNR.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) of: Option<String>,
+    pub(crate) along: Option<String>,
+    /// The model's optional measures that it asks for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) measures: Vec<String>,
     /// The campaign gives a list of seeds, so each row names its own.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) shows_seed: bool,
+}
+
+/// Release 0.2.0 stored one name by itself.
+fn one_or_more<'de, D: Deserializer<'de>>(stored: D) -> Result<Vec<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Names {
+        One(String),
+        More(Vec<String>),
+    }
+    Ok(match Names::deserialize(stored)? {
+        Names::One(name) => vec![name],
+        Names::More(names) => names,
+    })
 }
 
 /// Where a task stands.

@@ -3,8 +3,8 @@
 use bmust_capacity::{BroadcastPlan, Draws, KERNEL_VERSION};
 
 use super::keys::{self, CHANNELS, Receivers, USERS};
-use super::rows::{POWER, SCHEME, rate};
-use crate::measure::{Cells, Measure, Quantity, Recorder, Statistic};
+use super::rows::{POWER, SCHEME, numbered, rate};
+use crate::measure::{Cells, Measure, PointRow, Quantity, Recorder, Statistic};
 use crate::model::interface::{Model, Trials};
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
 
@@ -49,7 +49,7 @@ const COVERAGE: Measure = Measure::new(
     Statistic::BoundedMean(1.0),
 );
 const SUM_RATE: Measure = rate("sum_rate", "Sum-rate").with_figure();
-const UNICAST_RATE: Measure = rate("unicast_rate", "Unicast rate").with_figure();
+const UNICAST_RATE: Measure = rate("unicast_rate", "Unicast rate").interleaved().with_figure();
 
 const SHARE: Quantity = Quantity::exact("share", "Broadcast share", "");
 const ALPHA: Quantity = Quantity::exact("alpha", "α", "");
@@ -112,8 +112,8 @@ impl Model for BroadcastCell {
         self.measures.to_vec()
     }
 
-    fn length(&self, settings: &Settings, _: &str) -> usize {
-        SCHEMES.len() * settings.list(self.floor).len()
+    fn length(&self, settings: &Settings, measure: &Measure) -> usize {
+        measure.quantity.along.map_or(1, |_| SCHEMES.len() * settings.list(self.floor).len())
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
@@ -154,7 +154,7 @@ impl Model for BroadcastCell {
         self.properties.to_vec()
     }
 
-    fn rows(&self, settings: &Settings) -> Vec<Cells> {
+    fn rows(&self, settings: &Settings) -> Vec<PointRow<'_>> {
         let rows = |(floor, plan): (f64, BroadcastPlan)| {
             SCHEMES.map(|(scheme, power)| {
                 let cells = Cells::default()
@@ -167,7 +167,7 @@ impl Model for BroadcastCell {
                 if has_rate { cells.with(BROADCAST_RATE.name, plan.broadcast_rate) } else { cells }
             })
         };
-        settings.numbers(self.floor).into_iter().zip(self.plans(settings)).flat_map(rows).collect()
+        numbered(settings.numbers(self.floor).into_iter().zip(self.plans(settings)).flat_map(rows))
     }
 
     fn axes(&self) -> &[&str] {

@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use bmust_capacity::{Draws, KERNEL_VERSION, MulticastDrop, PowerRule, Scheme};
 
 use super::keys::{self, CHANNELS, Receivers, USERS};
-use super::rows::{POWER, SCHEME, rate};
-use crate::measure::{Cells, Measure, Quantity, Recorder};
+use super::rows::{POWER, SCHEME, numbered, rate};
+use crate::measure::{Cells, Measure, PointRow, Quantity, Recorder};
 use crate::model::interface::{Model, Trials};
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
 
@@ -32,8 +32,8 @@ const COMMON_REWARD: Parameter = Parameter {
 };
 
 const WEIGHTED_SUM: Measure = rate("weighted_sum_rate", "Weighted sum-rate").with_figure();
-const CELL_EDGE: Measure = rate("cell_edge_rate", "Cell-edge rate").with_figure();
-const COMMON: Measure = rate("common_rate", "Common rate").detail();
+const CELL_EDGE: Measure = rate("cell_edge_rate", "Cell-edge rate").interleaved().with_figure();
+const COMMON: Measure = rate("common_rate", "Common rate").interleaved().detail();
 
 /// One row of a point.
 struct ComparedScheme {
@@ -81,7 +81,7 @@ impl Model for MulticastCell {
         vec![WEIGHTED_SUM, CELL_EDGE, COMMON]
     }
 
-    fn length(&self, settings: &Settings, _: &str) -> usize {
+    fn length(&self, settings: &Settings, _: &Measure) -> usize {
         compared_schemes(settings).len()
     }
 
@@ -131,12 +131,12 @@ impl Model for MulticastCell {
         vec![SCHEME, POWER, Quantity::parameter(SHARE.key, "Share")]
     }
 
-    fn rows(&self, settings: &Settings) -> Vec<Cells> {
+    fn rows(&self, settings: &Settings) -> Vec<PointRow<'_>> {
         let row = |ComparedScheme { name, share, rule, .. }| {
             let power = if rule == PowerRule::Optimal { "optimal" } else { "equal" };
             Cells::default().with(SCHEME.name, name).with(POWER.name, power).with(SHARE.key, share)
         };
-        compared_schemes(settings).into_iter().map(row).collect()
+        numbered(compared_schemes(settings).into_iter().map(row))
     }
 
     fn axes(&self) -> &[&str] {

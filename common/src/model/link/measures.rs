@@ -18,6 +18,12 @@ pub(crate) const EFFECTIVE_BLOCKS: Measure = Measure::new(
     Quantity::exact("effective_blocks", "Effective blocks", "").detail(),
     Statistic::Derived(|it| (it.rate(BLER.name).effective_trials().round() as u64).into()),
 );
+const RAW: Quantity = Quantity::estimate("raw_ber", "Raw bit error rate", "").log().detail();
+/// The blocks with a wrong bit before decoding, and their shares of such bits.
+pub(crate) const RAW_ERRORS: Measure =
+    Measure::hidden("raw_errors", Statistic::Flag).only_for(RAW.name);
+pub(crate) const RAW_BER: Measure =
+    Measure::new(RAW, Statistic::Count(RAW_ERRORS.name())).only_for(RAW.name);
 pub(crate) const ASSUMED_FLOOR: Measure = Measure::hidden("assumed_floor", Statistic::AssumedFloor);
 
 pub(crate) const SPECTRAL_EFFICIENCY: Quantity =

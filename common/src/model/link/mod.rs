@@ -9,9 +9,10 @@ use bmust_phy::link::{Refusal, Standard};
 use bmust_phy::sampling::Survey;
 use bmust_phy::simd::VectorPath;
 
+use self::measures::{RAW_BER, RAW_ERRORS};
 use super::interface::{ImportanceSampling, Model, Restatement, Trials};
 use super::snr::SNR_DB;
-use crate::measure::{Cells, Measure, Measured, Quantity, Recorder};
+use crate::measure::{Cells, Measure, Measured, PointRow, Quantity, Recorder};
 use crate::parameter::{Conflict, Parameter, Settings};
 
 /// How far above Shannon's limit a search starts.
@@ -72,8 +73,8 @@ impl<L: Link> Model for L {
         L::MEASURES.to_vec()
     }
 
-    fn length(&self, _: &Settings, _: &str) -> usize {
-        L::TRANSMISSIONS
+    fn length(&self, _: &Settings, measure: &Measure) -> usize {
+        measure.quantity.along.map_or(1, |_| L::TRANSMISSIONS)
     }
 
     fn seconds_per_trial(&self, settings: &Settings) -> f64 {
@@ -82,8 +83,14 @@ impl<L: Link> Model for L {
 
     fn simulate(&self, trials: Trials, recorder: &mut Recorder) -> Result<(), String> {
         let Trials { settings, plan, key, range, path, .. } = trials;
-        let tally = L::config(settings).simulate(plan, key, range, path);
-        tally.map(|tally| L::record(&tally, recorder)).map_err(|refusal| refusal.to_string())
+        let (config, refused) = (L::config(settings), |refusal: Refusal| refusal.to_string());
+        if recorder.wants(&RAW_BER) {
+            let raw = config.raw_errors(key, range.clone(), path).map_err(refused)?;
+            recorder.sums(&RAW_ERRORS, 0, &[raw.blocks], &[raw.blocks as f64; 2]);
+            recorder.sums(&RAW_BER, 0, &[], &[raw.sum, raw.squares]);
+        }
+        L::record(&config.simulate(plan, key, range, path).map_err(refused)?, recorder);
+        Ok(())
     }
 
     fn check(&self, settings: &Settings) -> Result<(), Conflict> {
@@ -102,8 +109,8 @@ impl<L: Link> Model for L {
         L::PROPERTIES.to_vec()
     }
 
-    fn rows(&self, settings: &Settings) -> Vec<Cells> {
-        vec![<L as Link>::properties(settings)]
+    fn rows(&self, settings: &Settings) -> Vec<PointRow<'_>> {
+        vec![PointRow::new(<L as Link>::properties(settings))]
     }
 
     fn axes(&self) -> &[&str] {

@@ -39,6 +39,8 @@ impl Link for LteLink {
         Measure::new(THROUGHPUT, Statistic::Derived(throughput_mbps)),
         EFFECTIVE_BLOCKS,
         DECODED_BLOCKS,
+        RAW_ERRORS,
+        RAW_BER,
         ASSUMED_FLOOR,
     ];
     const PROPERTIES: &[Quantity<'_>] =

@@ -10,7 +10,7 @@ use crate::measure::{Cell, Measure, Measured, Quantity, Recorder, Statistic};
 use crate::model::interface::THROUGHPUT_LOSS;
 use crate::model::link::keys::share;
 use crate::model::link::measures::{
-    ASSUMED_FLOOR, BER, BLER, DECODED, EFFECTIVE_BLOCKS, THROUGHPUT,
+    ASSUMED_FLOOR, BER, BLER, DECODED, EFFECTIVE_BLOCKS, RAW_BER, RAW_ERRORS, THROUGHPUT,
 };
 use crate::statistics::Rate;
 
@@ -18,8 +18,8 @@ use crate::statistics::Rate;
 /// mean `v` of scores is taken as at least this times `v^2 (1 - v)`.
 const LEAST_VARIANCE_SHARE: f64 = 0.01;
 
-const DELIVERED: Measure = Measure::hidden("delivered", Statistic::Flag).along("delivered_after");
-const LOST: Measure = Measure::hidden("lost", Statistic::Flag).along("lost_after");
+const DELIVERED: Measure = Measure::hidden("delivered", Statistic::Flag).along("transmissions");
+const LOST: Measure = Measure::hidden("lost", Statistic::Flag).along("transmissions");
 
 pub(super) const ALL: &[Measure] = &[
     DELIVERED,
@@ -36,6 +36,8 @@ pub(super) const ALL: &[Measure] = &[
     bler_after::<2>("bler_2", "BLER after transmission 2"),
     bler_after::<3>("bler_3", "BLER after transmission 3"),
     bler_after::<4>("bler_4", "BLER after transmission 4"),
+    RAW_ERRORS,
+    RAW_BER,
     ASSUMED_FLOOR,
 ];
 

@@ -1,15 +1,17 @@
+use std::sync::LazyLock;
+
 use bmust_nr::{LinkConfig, LinkTally};
 
 use super::NrLink;
 use super::keys::{ALL, TRANSMISSIONS, config};
 use super::measures::{errors_after, record, retransmissions, throughput_loss};
 use crate::measure::{Measurements, Recorder, Tally};
-use crate::model::Model;
+use crate::model::ModelRef;
 use crate::model::tests::assert_every_value_reaches_the_kernel;
 use crate::parameter::Settings;
 use crate::{Campaign, CampaignError, Value};
 
-const LINK: &dyn Model = &NrLink;
+static LINK: LazyLock<ModelRef> = LazyLock::new(|| ModelRef::new(NrLink));
 
 /// A study whose `lines` start on line 6.
 fn parse(lines: &str) -> Result<Campaign, CampaignError> {
@@ -26,7 +28,7 @@ fn plain(counts: [u64; 5]) -> Tally {
     }
     let mut recorder = Recorder::new(LINK.layout(&Settings::default()), link.trials);
     record(&link, &mut recorder);
-    recorder.finish()
+    recorder.finish().unwrap()
 }
 
 fn measured<'a>(tally: &'a Tally, settings: &'a Settings) -> Measurements<'a> {

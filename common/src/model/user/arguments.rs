@@ -6,14 +6,14 @@ use serde_json::{Value as Json, json};
 use crate::Value;
 use crate::document::{Data, Fault, Node};
 use crate::model::snr::SNR_DB;
-use crate::parameter::{CustomDomain, Domain, Fallback, Parameter, Scale, Settings, axis};
+use crate::parameter::{CustomDomain, Domain, Fallback, Parameter, Scale, Settings, Usage, axis};
 
 /// The text of one value. More belongs in a file that the simulator reads.
 const MAX_VALUE_BYTES: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Argument {
-    name: String,
+    pub(crate) name: String,
     /// Some value is a vector or a table, so all of them are held as JSON text.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_json: bool,
@@ -28,7 +28,7 @@ impl Argument {
         Self { name: name.into(), is_json }
     }
 
-    pub(super) fn parameter(&self) -> Parameter<'_> {
+    pub(super) fn parameter(&self, is_swept: bool) -> Parameter<'_> {
         if self.name == SNR_DB.key {
             // Link budgets often refer the SNR to the transmitter, far beyond a receiver's range.
             let domain = Domain::numbers(-300.0..=300.0);
@@ -41,22 +41,27 @@ impl Argument {
             label: &self.name,
             scale: Scale::of_users_name(&self.name),
             domain: Domain::Custom(values),
+            usage: if is_swept { Usage::List } else { Usage::Axis },
             ..Parameter::AXIS
         }
     }
 
     /// Its name and value in a call; none where a case leaves it to the function's default.
-    pub(super) fn entry(&self, settings: &Settings) -> Option<(String, Json)> {
-        let value = match settings.value(&self.parameter()) {
-            Value::Missing => return None,
-            Value::Text(text) if self.is_json => serde_json::from_str(&text).ok()?,
-            value => json!(value),
+    pub(super) fn entry(&self, settings: &Settings, is_swept: bool) -> Option<(String, Json)> {
+        let to_json = |value: &Value| match value {
+            Value::Text(text) if self.is_json => serde_json::from_str(text).ok(),
+            value => Some(json!(value)),
         };
-        Some((self.name.clone(), value))
+        let values = settings.list(&self.parameter(is_swept));
+        let first = to_json(values.first()?)?;
+        Some((
+            self.name.clone(),
+            if is_swept { values.iter().filter_map(to_json).collect() } else { first },
+        ))
     }
 }
 
-fn is_range(node: &Node) -> bool {
+pub(crate) fn is_range(node: &Node) -> bool {
     ["from", "to", "step"].into_iter().any(|key| node.get(key).is_some())
         || ["start", "stop"].into_iter().all(|key| node.get(key).is_some())
 }

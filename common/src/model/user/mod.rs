@@ -3,21 +3,20 @@
 
 mod archive;
 mod arguments;
-mod outputs;
-
-use std::collections::BTreeSet;
-use std::ops::Range;
-
-use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
+mod declarations;
+mod description;
+mod measures;
+mod replies;
 
 pub use self::archive::{Archive, ArchivedFile};
-pub(crate) use self::arguments::Argument;
-pub(crate) use self::outputs::ERROR_OUTPUT;
-use super::call::{Call, Outputs};
+pub(crate) use self::arguments::{Argument, is_range};
+pub(crate) use self::declarations::{Declaration, ERROR_OUTPUT, Length, OutOf, Reading, Recording};
+pub use self::description::{Program, UserModel};
+use super::call::Outputs;
 use super::interface::{Model, Trials};
-use crate::measure::{Layout, Measure, Recorder, Tally};
-use crate::parameter::{Parameter, Settings};
+use crate::limits::MAX_VALUES_PER_TRIAL;
+use crate::measure::{Layout, Measure, PointRow, Quantity, Recorder, Tally};
+use crate::parameter::{Conflict, Parameter, Settings};
 
 /// What a worker lists among its models if it runs users' code.
 pub const CODE_CAPABILITY: &str = "code.1";
@@ -25,91 +24,14 @@ pub const CODE_CAPABILITY: &str = "code.1";
 /// Only scheduling uses it: the true cost belongs to a machine, and must not shape a result.
 const NOMINAL_SECONDS_PER_CALL: f64 = 0.1;
 
-/// How a simulator is started. Paths begin at the folder of the model's files.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Program {
-    Python {
-        file: String,
-        function: String,
-    },
-    /// The function has the name of its file.
-    Octave {
-        file: String,
-    },
-    /// A program and its arguments.
-    Command(Vec<String>),
-}
-
-/// A `[model.NAME]` of a campaign, as one study uses it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct UserModel {
-    pub name: String,
-    pub program: Program,
-    /// The trials in one call.
-    pub batch: u64,
-    pub timeout_seconds: f64,
-    /// The SHA-256 of the archive of its files, in hex; empty in a draft.
-    pub archive: String,
-    /// Names its points in place of `archive`, so that an edit keeps the results.
-    pub version: Option<String>,
-    /// Tells its points from those of other code that has the same `version`. The coordinator
-    /// gives it; release 0.2.0 gave none.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub lineage: Option<String>,
-    /// What a call returns, sorted by name; empty until a call has succeeded.
-    pub outputs: Vec<String>,
-    /// Its numbers rest on generators that release 0.2.0 did not seed, such as one at the top of
-    /// its file. That makes it version 2, so that rows and workers of that release are not used.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub is_reseeded: bool,
-    /// The function runs one trial, and takes no `n`.
-    #[doc(hidden)]
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub per_trial: bool,
-    /// The arguments that a call gets as a whole list. Each output has a value for each item.
-    #[doc(hidden)]
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub sweeps: Vec<String>,
-    pub(crate) arguments: Vec<Argument>,
-}
-
 impl UserModel {
-    /// The tally of a call of `trials` trials, or what is wrong with its outputs.
+    /// The tally of a call of `trials` trials that sweeps no key, or what is wrong with its outputs.
     pub fn tally(&self, trials: u64, returned: &Outputs) -> Result<Tally, String> {
-        let measures = self.measures();
-        let mut recorder = Recorder::new(Layout::new(&measures, |_| 1), trials);
-        outputs::record(&measures, trials, returned, &mut recorder)?;
-        Ok(recorder.finish())
-    }
-
-    /// What tells its points from those of other code with the same name and arguments.
-    pub(super) fn identity(&self, settings: &Settings) -> String {
-        let files =
-            self.version.as_ref().map_or(("archive", &self.archive), |own| ("version", own));
-        // The text "1" and the number 1 are spelt alike in the rest of a point's name.
-        let given = self.arguments.iter().filter_map(|argument| argument.entry(settings));
-        let texts: BTreeSet<String> =
-            given.filter(|(_, value)| value.is_string()).map(|(name, _)| name).collect();
-        let identity = serde_json::json!([self.program, self.batch, files, self.outputs, texts]);
-        format!("{identity}{}", self.lineage.as_deref().unwrap_or_default())
-    }
-
-    pub(super) fn calls(
-        &self,
-        settings: &Settings,
-        key: [u8; 32],
-        trials: Range<u64>,
-    ) -> impl Iterator<Item = Call> + use<> {
-        let given = self.arguments.iter().filter_map(|argument| argument.entry(settings));
-        let (arguments, batch): (serde_json::Map<_, _>, u64) = (given.collect(), self.batch.max(1));
-        trials.clone().step_by(batch as usize).map(move |first| {
-            let hash = Sha256::new().chain_update(key).chain_update(first.to_le_bytes()).finalize();
-            let seed = std::array::from_fn(|word| u32::from_le_bytes(hash.as_chunks().0[word]));
-            Call { trials: batch.min(trials.end - first), seed, arguments: arguments.clone() }
-        })
+        let settings = &Settings::default();
+        let layout = Layout::new(&self.measures(), |measure| self.length(settings, measure));
+        let mut recorder = Recorder::new(layout, trials);
+        self.record(settings, trials, returned, &mut recorder)?;
+        recorder.finish()
     }
 }
 
@@ -118,12 +40,13 @@ impl Model for UserModel {
         &self.name
     }
 
+    /// A worker of release 0.2.0 has only version 1, and so fails the chunks that it would get wrong.
     fn version(&self) -> u32 {
-        if self.is_reseeded { 2 } else { 1 }
+        1 + u32::from(self.is_reseeded) + 2 * u32::from(!self.is_plain())
     }
 
     fn parameters(&self) -> Vec<Parameter<'_>> {
-        self.arguments.iter().map(Argument::parameter).collect()
+        self.arguments.iter().map(|it| it.parameter(self.is_swept(&it.name))).collect()
     }
 
     fn seconds_per_trial(&self, _: &Settings) -> f64 {
@@ -131,13 +54,59 @@ impl Model for UserModel {
     }
 
     fn measures(&self) -> Vec<Measure<'_>> {
-        self.outputs.iter().map(|name| outputs::measure(name)).collect()
+        self.declare()
+    }
+
+    fn length(&self, settings: &Settings, measure: &Measure) -> usize {
+        self.combinations(settings).saturating_mul(self.elements(settings, measure))
+    }
+
+    fn sweeps(&self, key: &str) -> bool {
+        self.is_swept(key)
+    }
+
+    fn check(&self, settings: &Settings) -> Result<(), Conflict> {
+        for (name, length) in &self.recording.vectors {
+            let Length::Argument(key) = length else { continue };
+            if !settings.number_of(key).is_some_and(|it| it >= 1.0 && it.fract() == 0.0)
+                || self.is_swept(key)
+            {
+                return Err(Conflict {
+                    keys: vec!["model"],
+                    reason: format!(
+                        "the length of `{name}` is `{key}`, which is no single whole number here"
+                    ),
+                    remedy: format!("set `{key}` in the study, to whole numbers from 1 up"),
+                });
+            }
+        }
+        let values =
+            self.recorded().map(|name| self.width(settings, name)).fold(0, usize::saturating_add);
+        let values = values.saturating_mul(self.combinations(settings));
+        if values > MAX_VALUES_PER_TRIAL {
+            return Err(Conflict {
+                keys: vec!["model"],
+                reason: format!("a trial of the model `{}` returns {values} values", self.name),
+                remedy: format!(
+                    "the limit is {MAX_VALUES_PER_TRIAL} over all outputs; return fewer, or pool them \
+                     with `kind = \"distribution\"`"
+                ),
+            });
+        }
+        Ok(())
     }
 
     fn simulate(&self, trials: Trials, recorder: &mut Recorder) -> Result<(), String> {
-        let measures = self.measures();
         self.calls(trials.settings, trials.key, trials.range).try_for_each(|call| {
-            outputs::record(&measures, call.trials, &(trials.call)(&call)?, recorder)
+            self.record(trials.settings, call.trials, &(trials.call)(&call)?, recorder)
         })
+    }
+
+    fn properties(&self) -> Vec<Quantity<'_>> {
+        self.indices().into_iter().map(|index| Quantity::parameter(index, index)).collect()
+    }
+
+    fn rows(&self, settings: &Settings) -> Vec<PointRow<'_>> {
+        self.lay_out(settings)
     }
 }

@@ -3,7 +3,7 @@
 
 use crate::Status;
 use crate::limits::MAX_TRIALS;
-use crate::measure::{Cells, Quantity};
+use crate::measure::{Cells, PointRow, Quantity};
 use crate::model::ModelRef;
 use crate::parameter::{Domain, Fallback, Parameter, Settings};
 use crate::study::kind::{Kind, Plot, quantities_of};
@@ -32,7 +32,7 @@ impl Kind for CellMeans {
     }
 
     fn plots(&self) -> Vec<Plot<'_>> {
-        Plot::of_model(&self.0, None, &self.0.shown_measures())
+        Plot::of_model(&self.0, &[], &self.0.shown_measures())
     }
 
     fn model(&self) -> Option<ModelRef> {
@@ -44,8 +44,8 @@ impl Kind for CellMeans {
         let status = ledger.complete(&mut sample, settings.count(&REALISATIONS));
         // A mean over the drops before one that failed would be biased.
         let measures = if status == Status::Failed { Vec::new() } else { self.0.shown_measures() };
-        let (measurements, rows) = (sample.measurements(), self.0.rows(settings).into_iter());
-        let fill = |(row, cells): (usize, Cells)| cells.and(measurements.cells(&measures, row));
-        rows.enumerate().map(|row| fill(row).with("status", status)).collect()
+        let measurements = sample.measurements();
+        let fill = |row: PointRow| measurements.cells(&measures, &row, true).and(row.cells);
+        self.0.rows(settings).into_iter().map(|row| fill(row).with("status", status)).collect()
     }
 }

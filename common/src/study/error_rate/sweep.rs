@@ -1,11 +1,12 @@
-//! The stop rule of a curve whose rate falls.
+//! The stop rule of a curve.
 //!
-//! Every position gets a first look. One that shows errors runs until it has enough of them or
-//! reaches `max_trials`. One that shows none goes on only if every lower position has shown errors:
-//! once a position ends with none, the waterfall is over and the rest are skipped.
+//! Every position gets a first look, and those at the two ends show which way the rates fall. In
+//! that direction, a position that shows errors runs until each rate has enough of them, or until
+//! `max_trials`. One that shows none goes on only if every earlier position has shown errors, or a
+//! later one has. Otherwise the waterfall is over, and it is skipped.
 //!
-//! With `min_rate`, a position goes past its first look only once no lower position can end the
-//! curve. One that is surely below `min_rate` ends it.
+//! With `min_rate`, a position goes past its first look only once no earlier one can end the curve.
+//! One whose rates are all surely below `min_rate` ends it, but for later ones that are surely above.
 
 use std::cmp::Ordering;
 
@@ -14,14 +15,12 @@ use crate::Status;
 use crate::statistics::Rate;
 use crate::work::Halt;
 
-/// No step multiplies a point's trials by more, so that a start with few errors by chance cannot
-/// waste much.
+/// No step multiplies a point's trials by more, so that few early errors cannot waste much.
 const MAX_GROWTH: f64 = 8.0;
 /// No step multiplies them by less, or each of the last few errors would take a step of its own.
 const MIN_GROWTH: f64 = 1.02;
-/// For the guess at the work left: how far past its last error a waterfall usually still runs, in
-/// dB.
-const EXPECTED_TAIL: f64 = 3.0;
+/// For the guess at the work left: how far past its last error a waterfall usually still runs.
+const EXPECTED_TAIL_DB: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct StopRule {
@@ -30,11 +29,13 @@ pub(super) struct StopRule {
     pub(super) min_rate: Option<f64>,
     /// The largest weight of an error, which the bound of a position with no errors must allow for.
     pub(super) max_weight: f64,
+    /// Whether the rates are taken to fall as the key rises, if no first look shows an error.
+    pub(super) usually_falls: bool,
 }
 
 impl StopRule {
     fn is_met(&self, rate: &Rate) -> bool {
-        rate.effective_errors() >= self.errors as f64 || rate.trials >= self.max_trials
+        rate.errors_to_stop() >= self.errors as f64 || rate.trials >= self.max_trials
     }
 
     /// On which side of `min_rate` a point surely lies. The rule looks at a running point many
@@ -59,7 +60,9 @@ impl StopRule {
 /// Where one position of the curve stands.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PointState {
+    /// It is `Complete` also where a rate has no errors.
     pub(super) status: Status,
+    /// That with the most errors.
     pub(super) rate: Rate,
     pub(super) expected_trials: f64,
 }
@@ -73,85 +76,136 @@ impl PointState {
     }
 }
 
-/// The lowest position that has shown no errors.
-#[derive(Clone, Copy)]
-struct FirstErrorFree {
-    position: f64,
-    is_final: bool,
-}
-
 /// The state of each position, in the order given.
 pub(super) fn sweep(curve: &mut impl Curve, positions: &[f64], stop: StopRule) -> Vec<PointState> {
-    let mut rising: Vec<(usize, f64)> = positions.iter().copied().enumerate().collect();
-    rising.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let mut error_free: Option<FirstErrorFree> = None;
-    // What becomes of the positions above one that has ended the curve, or may still end it.
+    let look = |(index, &position)| Progress::look(curve, index, position);
+    let mut points: Vec<Progress> = positions.iter().enumerate().map(look).collect();
+    points.sort_by(|a, b| a.position.total_cmp(&b.position));
+    let is_waiting = |points: &[Progress]| points.iter().any(|it| it.halt == Some(Halt::Pending));
+    if !is_waiting(&points) && !stop.usually_falls {
+        find_an_error(curve, &mut points, stop);
+    }
+    let is_waiting = is_waiting(&points);
+    if rises(&points, stop) {
+        points.reverse();
+    }
+    let last_with_errors = points.iter().rposition(Progress::has_errors);
+
+    // The first position that has shown no errors, and whether it has ended.
+    let mut error_free: Option<(f64, bool)> = None;
+    // What becomes of the positions after one that has ended the curve, or may still end it.
     let mut held_back: Option<Status> = None;
-    let mut states = Vec::with_capacity(rising.len());
-    for (index, position) in rising {
-        let mut point = Progress { position, rate: Rate::default(), side: Ordering::Equal };
-        let status = point.run(curve, stop, error_free, held_back).unwrap_or_else(Status::from);
-        let Progress { rate, side, .. } = point;
-        if error_free.is_none() && rate.errors == 0 && status != Status::Failed {
-            error_free = Some(FirstErrorFree { position, is_final: status != Status::Running });
+    let mut states = vec![PointState::halted(Halt::Failed, stop); points.len()];
+    for (place, mut point) in points.into_iter().enumerate() {
+        let is_blind = !point.has_errors() && !point.rates.iter().all(|rate| stop.is_met(rate));
+        let is_surely_above = |least| point.rates.iter().any(|it| it.compare(least).is_gt());
+        let held = held_back.filter(|_| !stop.min_rate.is_some_and(is_surely_above));
+        let status = match (point.halt, held, error_free) {
+            (Some(halt), ..) => halt.into(),
+            _ if is_waiting && (is_blind || stop.min_rate.is_some()) => Status::Running,
+            (_, Some(status), _) => status,
+            (.., Some((_, has_ended))) if is_blind && Some(place) > last_with_errors => {
+                if has_ended { Status::Skipped } else { Status::Running }
+            }
+            _ => point.run(curve, stop).unwrap_or_else(Status::from),
+        };
+        if point.has_errors() && Some(place) <= last_with_errors {
+            error_free = None;
+        } else if error_free.is_none() && !point.has_errors() && status != Status::Failed {
+            error_free = Some((point.position, status != Status::Running));
         }
-        let in_tail =
-            error_free.is_some_and(|error_free| position > error_free.position + EXPECTED_TAIL);
-        let expected_trials = if status != Status::Running || (in_tail && rate.errors == 0) {
+        let is_in_tail =
+            error_free.is_some_and(|(start, _)| (point.position - start).abs() > EXPECTED_TAIL_DB);
+        let rate = point.rates.iter().copied().max_by_key(|it| it.errors).unwrap_or_default();
+        let expected_trials = if status != Status::Running || (is_in_tail && rate.errors == 0) {
             0.0
         } else {
-            expected_total(&rate, stop) - rate.trials as f64
+            let totals = point.rates.iter().chain([&rate]).map(|it| expected_total(it, stop));
+            totals.fold(0.0, f64::max) - rate.trials as f64
         };
-        held_back = held_back.or(match (side, status) {
+        held_back = held_back.or(match (point.side(), status) {
             (Ordering::Less, _) => Some(Status::Skipped),
             (Ordering::Equal, Status::Running) if stop.min_rate.is_some() => Some(Status::Running),
             _ => None,
         });
-        states.push((index, PointState { status, rate, expected_trials }));
+        states[point.index] = PointState { status, rate, expected_trials };
     }
-    states.sort_by_key(|&(index, _)| index);
-    states.into_iter().map(|(_, state)| state).collect()
+    states
+}
+
+/// If no position has shown an error, runs both ends until one does.
+fn find_an_error(curve: &mut impl Curve, points: &mut [Progress], stop: StopRule) {
+    let is_open = |it: &Rate| !stop.is_met(it) && stop.side(it) != Ordering::Less;
+    while !points.iter().any(Progress::has_errors)
+        && let [first, .., last] = points
+        && [&first, &last].iter().all(|end| end.halt.is_none() && end.rates.iter().any(is_open))
+    {
+        for end in [first, last] {
+            end.halt = end.grow(curve, MAX_GROWTH).err();
+        }
+    }
+}
+
+/// `points` are in rising order of their positions.
+fn rises(points: &[Progress], stop: StopRule) -> bool {
+    let mut looks = points.iter().filter(|point| point.halt.is_none());
+    let (Some(first), Some(last)) = (looks.next(), looks.next_back()) else { return false };
+    if !first.has_errors() {
+        return last.has_errors();
+    }
+    let is_higher = |(low, high): (&Rate, &Rate)| {
+        high.value() > low.value()
+            && high.interval(stop.max_weight).low > low.interval(stop.max_weight).high
+    };
+    2 * first.rates.iter().zip(&last.rates).filter(|&pair| is_higher(pair)).count()
+        > first.rates.len()
 }
 
 /// What the replay of one position has seen so far.
 struct Progress {
+    index: usize,
     position: f64,
-    rate: Rate,
-    /// Relative to `min_rate`. The first sure answer stands, since higher positions act on it.
-    side: Ordering,
+    rates: Vec<Rate>,
+    /// Of each rate, relative to `min_rate`. The first sure answer stands, since later positions act
+    /// on it.
+    sides: Vec<Ordering>,
+    /// Why it has not even had its first looks.
+    halt: Option<Halt>,
 }
 
 impl Progress {
-    fn run(
-        &mut self,
-        curve: &mut impl Curve,
-        stop: StopRule,
-        error_free: Option<FirstErrorFree>,
-        held_back: Option<Status>,
-    ) -> Result<Status, Halt> {
-        self.rate = curve.extend(self.position, 1)?;
-        if let Some(status) = held_back {
-            return Ok(status);
-        }
-        if let Some(error_free) =
-            error_free.filter(|_| self.rate.errors == 0 && !stop.is_met(&self.rate))
-        {
-            return Ok(if error_free.is_final { Status::Skipped } else { Status::Running });
-        }
+    fn look(curve: &mut impl Curve, index: usize, position: f64) -> Self {
+        let look = curve.extend(position, 1);
+        let (halt, rates) = (look.as_ref().err().copied(), look.unwrap_or_default());
+        Self { index, position, sides: vec![Ordering::Equal; rates.len()], rates, halt }
+    }
+
+    fn has_errors(&self) -> bool {
+        self.rates.iter().any(|rate| rate.errors > 0)
+    }
+
+    fn side(&self) -> Ordering {
+        self.sides.iter().copied().max().unwrap_or(Ordering::Equal)
+    }
+
+    fn grow(&mut self, curve: &mut impl Curve, growth: f64) -> Result<(), Halt> {
+        let trials = self.rates[0].trials as f64 * growth.clamp(MIN_GROWTH, MAX_GROWTH);
+        curve.extend(self.position, trials.ceil() as u64).map(|rates| self.rates = rates)
+    }
+
+    fn run(&mut self, curve: &mut impl Curve, stop: StopRule) -> Result<Status, Halt> {
         loop {
-            self.side = self.side.then_with(|| stop.side(&self.rate));
-            if stop.is_met(&self.rate) || self.side == Ordering::Less {
-                return Ok(if self.rate.errors == 0 {
-                    Status::UpperBound
-                } else {
-                    Status::Complete
-                });
+            let mut fewest_errors: Option<f64> = None;
+            for (rate, side) in self.rates.iter().zip(&mut self.sides) {
+                *side = side.then_with(|| stop.side(rate));
+                if !stop.is_met(rate) && *side != Ordering::Less {
+                    fewest_errors =
+                        Some(rate.errors_to_stop().min(fewest_errors.unwrap_or(f64::MAX)));
+                }
             }
-            let errors = self.rate.effective_errors();
+            let Some(errors) = fewest_errors else { return Ok(Status::Complete) };
             // Assuming a rate on the high side makes a step fall short more often than overshoot.
-            let growth = 1.0 + (stop.errors as f64 - errors) / (errors + errors.sqrt() + 3.0);
-            let trials = self.rate.trials as f64 * growth.clamp(MIN_GROWTH, MAX_GROWTH);
-            self.rate = curve.extend(self.position, trials.ceil() as u64)?;
+            self.grow(curve, 1.0 + (stop.errors as f64 - errors) / (errors + errors.sqrt() + 3.0))?;
         }
     }
 }
@@ -159,7 +213,7 @@ impl Progress {
 fn expected_total(rate: &Rate, stop: StopRule) -> f64 {
     let trials_per_error = match rate.trials {
         0 if stop.max_weight > 1.0 => WEIGHTED_TRIALS_PER_ERROR,
-        trials => trials.max(1) as f64 / rate.effective_errors(),
+        trials => trials.max(1) as f64 / rate.errors_to_stop(),
     };
     (trials_per_error * stop.errors as f64).min(stop.max_trials as f64)
 }
@@ -168,9 +222,15 @@ fn expected_total(rate: &Rate, stop: StopRule) -> f64 {
 mod tests {
     use super::super::synthetic::{Shape, SyntheticCurve};
     use super::*;
+    use crate::work::Prediction;
 
-    const STOP: StopRule =
-        StopRule { errors: 50, max_trials: 20_000, min_rate: None, max_weight: 1.0 };
+    const STOP: StopRule = StopRule {
+        errors: 50,
+        max_trials: 20_000,
+        min_rate: None,
+        max_weight: 1.0,
+        usually_falls: true,
+    };
 
     #[test]
     fn intervals_hold_the_truth_under_the_stop_rule() {
@@ -197,10 +257,33 @@ mod tests {
         let states = sweep(&mut SyntheticCurve::new(Shape::STEEP, 1, 20_000), &positions, STOP);
         let found: Vec<_> = states.iter().map(|point| (point.status, point.rate.trials)).collect();
         let skipped = (Status::Skipped, 200);
-        assert_eq!(
-            found,
-            [skipped, (Status::Complete, 200), (Status::UpperBound, 20_000), skipped]
-        );
+        assert_eq!(found, [skipped, (Status::Complete, 200), (Status::Complete, 20_000), skipped]);
+    }
+
+    /// A curve that is read from right to left.
+    struct Mirrored(SyntheticCurve);
+
+    impl Curve for Mirrored {
+        fn extend(&mut self, position: f64, trials: u64) -> Result<Vec<Rate>, Halt> {
+            self.0.extend(-position, trials)
+        }
+
+        fn predict(&mut self, position: f64, target: f64) -> Result<Prediction, Halt> {
+            self.0.predict(position, target)
+        }
+    }
+
+    #[test]
+    fn a_rising_curve_is_skipped_from_its_other_end() {
+        let stop = StopRule { usually_falls: false, max_trials: 1_000_000, ..STOP };
+        // The second curve shows no error in any first look.
+        for highest in [0.1, 1e-4] {
+            let positions = [highest, 5e-5, 1e-13, 1e-14].map(|it| -Shape::TYPICAL.snr_db_at(it));
+            let mut curve = Mirrored(SyntheticCurve::new(Shape::TYPICAL, 3, stop.max_trials));
+            let states = sweep(&mut curve, &positions, stop);
+            assert!(states[..2].iter().all(|point| point.rate.errors >= 30), "{states:?}");
+            assert_eq!((states[2].rate.trials, states[3].status), (1_000_000, Status::Skipped));
+        }
     }
 
     #[test]

@@ -99,7 +99,7 @@ impl Curve for SyntheticCurve {
         Ok(self.prediction)
     }
 
-    fn extend(&mut self, snr_db: f64, blocks: u64) -> Result<Rate, Halt> {
+    fn extend(&mut self, snr_db: f64, blocks: u64) -> Result<Vec<Rate>, Halt> {
         let mut rate = self.rates.get(&snr_db.to_bits()).copied().unwrap_or_default();
         while rate.trials < blocks.min(self.max_blocks) {
             let end =
@@ -108,6 +108,6 @@ impl Curve for SyntheticCurve {
             rate = Rate::plain(rate.errors + errors, end);
         }
         self.rates.insert(snr_db.to_bits(), rate);
-        Ok(rate)
+        Ok(vec![rate])
     }
 }

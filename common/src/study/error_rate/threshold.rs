@@ -1,17 +1,23 @@
-//! The study `threshold`: the search along `snr_db`, for a target BLER or throughput.
+//! The study `threshold`: the search along `snr_db`, for a target error rate or throughput.
 
 use super::bler::{self, BLOCKS, ERRORS};
-use super::curve::{SimulatedCurve, TRIALS_WORTH_PILOT_RUNS, WEIGHTED_TRIALS_PER_ERROR};
-use super::search::{Goal, Verdict, search, typical_errors};
+use super::curve::{
+    SimulatedCurve, TRIALS_WORTH_PILOT_RUNS, USUAL_BURST, WEIGHTED_TRIALS_PER_ERROR,
+};
+use super::search::{Goal, Report, Verdict, search, typical_errors};
 use super::watched::{Watched, rounded};
-use crate::Status;
+use crate::document::either;
 use crate::limits::MAX_TRIALS;
-use crate::measure::{Cells, Measured, Quantity};
+use crate::measure::{Cells, Measure, Measured, PointRow, Quantity};
 use crate::model::{ModelRef, SNR_DB, THROUGHPUT_LOSS};
 use crate::parameter::{Condition, Conflict, Domain, Fallback, Parameter, Scale, Settings, units};
 use crate::statistics::Interval;
-use crate::study::kind::{Kind, MODEL_KEY, Plot, quantities_of};
+use crate::study::kind::{Kind, MODEL_KEY, Plot, each_alone};
 use crate::work::{Halt, Ledger, PilotRuns, Sample};
+use crate::{Status, Value};
+
+/// The status of a target that is met at every SNR that was tried.
+const BELOW_RANGE: &str = "below-range";
 
 /// The SNRs that a search may try.
 const RANGE_DB: [f64; 2] = [-30.0, 70.0];
@@ -40,12 +46,15 @@ const TARGET_BLER: Parameter = Parameter {
     key: "target_bler",
     label: "Target BLER",
     scale: Scale::Log,
-    description: "The block error rate whose SNR is to be found.",
+    description: "The block error rate whose SNR is to be found, or the rate that `of` names.",
     domain: Domain::Number { min: 1e-8, max: 0.9 },
     default: Fallback::Number(1e-3),
     applies: Condition::Unset(&TARGET_THROUGHPUT),
     synonyms: &["target", "bler", "bler_target", "target_fer", "target_per"],
-    conversions: &[(&["target_ber", "ber"], "it is a rate of block errors, not of bit errors")],
+    conversions: &[(
+        &["target_ber", "ber"],
+        "it is a rate of block errors, unless the study has `of = \"ber\"`",
+    )],
     doubt: units::fraction,
     ..Parameter::AXIS
 };
@@ -67,10 +76,14 @@ const STOP_MAX_BLOCKS: Parameter = Parameter {
     ..bler::STOP_MAX_BLOCKS
 };
 
-pub(crate) struct Threshold(Watched);
+pub(crate) struct Threshold {
+    watched: Watched,
+    /// Of the target and of the floor, unless the rate is that of block errors.
+    labels: Option<[String; 2]>,
+}
 
 impl Threshold {
-    pub(crate) fn new(model: ModelRef) -> Result<Self, Conflict> {
+    pub(crate) fn new(model: ModelRef, of: &[String]) -> Result<Self, Conflict> {
         if model.parameters().iter().all(|parameter| parameter.key != SNR_DB.key) {
             return Err(Conflict {
                 keys: vec![MODEL_KEY],
@@ -78,82 +91,71 @@ impl Threshold {
                 remedy: "choose another `model`".into(),
             });
         }
-        Watched::new(model, &SNR_DB).map(Self)
+        let watched = Watched::new(model, SNR_DB.key, of)?;
+        let labels = match &watched.rates()[..] {
+            [rate] if rate.counts_bits() => {
+                let name = rate.name();
+                let label = if rate.quantity.scale == Scale::Log && name.len() <= 3 {
+                    name.to_uppercase()
+                } else {
+                    name.into()
+                };
+                Some([format!("Target {label}"), format!("{label} floor")])
+            }
+            [] | [_] => None,
+            several => {
+                let names = Vec::from_iter(several.iter().map(Measure::name));
+                return Err(Conflict {
+                    keys: vec!["of", MODEL_KEY],
+                    reason: "a threshold is that of one error rate".into(),
+                    remedy: format!(
+                        "set `of` to {}, and give each other rate a study",
+                        either(&names)
+                    ),
+                });
+            }
+        };
+        Ok(Self { watched, labels })
     }
 
     fn fixed_parameters(&self) -> Vec<Parameter<'_>> {
-        let mut parameters = self.0.model.parameters();
+        let mut parameters = each_alone(&self.watched.model);
         parameters.retain(|parameter| parameter.key != SNR_DB.key);
         parameters
     }
-}
 
-impl Kind for Threshold {
-    fn parameters(&self) -> Vec<Parameter<'_>> {
-        let throughput = self
-            .0
-            .model
-            .measures()
-            .iter()
-            .any(|it| it.name() == THROUGHPUT_LOSS)
-            .then_some(TARGET_THROUGHPUT);
-        let own = throughput.into_iter().chain([TARGET_BLER, TOLERANCE_DB, STOP_MAX_BLOCKS]);
-        self.fixed_parameters().into_iter().chain(own).collect()
+    fn counts_bits(&self) -> bool {
+        self.labels.is_some()
     }
 
-    fn quantities(&self) -> Vec<Quantity<'_>> {
-        let (model, means) = (&self.0.model, quantities_of(&self.0.model.means()));
-        [
-            vec![Quantity::STATUS, REQUIRED_SNR],
-            model.properties(),
-            vec![BLOCKS, ERRORS.detail(), FLOOR],
-            Vec::from_iter(model.restatement(SNR_DB.key).map(|it| it.found)),
-            Vec::from_iter(means.first().map(|_| SNR_OF_MEANS)),
-            means.into_iter().map(Quantity::detail).collect(),
-        ]
-        .concat()
+    /// The outputs that are given at an SNR near the threshold.
+    fn means(&self) -> Vec<Measure<'_>> {
+        let (mut means, blocks) = (self.watched.model.means(), self.watched.block_errors());
+        means.retain(|it| Some(it.name()) != blocks.map(|blocks| blocks.name()));
+        means
     }
 
-    fn plots(&self) -> Vec<Plot<'_>> {
-        let keys = [&[TARGET_BLER], &self.fixed_parameters()[..]].concat();
-        vec![Plot::new(SNR_DB.key, self.0.model.search_axes(), &keys)]
-    }
-
-    fn model(&self) -> Option<ModelRef> {
-        Some(self.0.model.clone())
-    }
-
-    fn check(&self, settings: &Settings) -> Result<(), Conflict> {
-        let target_bler = target(settings);
-        let least = (MIN_BUDGET_ERRORS / target_bler).max(MIN_BUDGET_BLOCKS).round();
-        if max_blocks(settings) < least {
-            return Err(Conflict {
-                keys: vec![STOP_MAX_BLOCKS.key],
-                reason: format!("`max_blocks` is too small to find a BLER of {target_bler:?}"),
-                remedy: format!("allow at least {least} blocks, or raise `target_bler`"),
-            });
-        }
-        Ok(())
-    }
-
-    fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
-        let Some(snr_db) = self.0.model.expected_crossing(settings, target(settings)) else {
-            return Vec::new();
-        };
-        let mut at_threshold = settings.clone();
-        at_threshold.set(&SNR_DB, snr_db);
-        self.0.model.warnings(&at_threshold)
-    }
-
-    fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
-        let model = &self.0.model;
+    /// The search for one element of the rate.
+    fn search<'w, 'e>(
+        &'w self,
+        settings: &Settings,
+        rate: Option<(Measure<'w>, Option<usize>)>,
+        ledger: &'w mut Ledger<'e>,
+    ) -> (Report, SimulatedCurve<'w, 'e>) {
+        let model = &self.watched.model;
         let (target, tolerance) = (target(settings), settings.number(&TOLERANCE_DB));
-        let mut curve = SimulatedCurve::new(&self.0, settings, MAX_TRIALS, ledger);
+        let mut curve =
+            SimulatedCurve::new(model, self.watched.key(), settings, MAX_TRIALS, ledger);
+        curve.rates.extend(rate);
         if !settings.meet(&TARGET_BLER.applies) {
             // Importance sampling aims at lost blocks, and says little about retransmissions.
-            (curve.rate, curve.pilot_runs) = (THROUGHPUT_LOSS, None);
+            let loss = model.measures().into_iter().filter(|it| it.name() == THROUGHPUT_LOSS);
+            (curve.rates, curve.pilot_runs) = (loss.map(|it| (it, None)).collect(), None);
         }
-        curve.pilot_runs.take_if(|_| typical_errors(tolerance) / target < TRIALS_WORTH_PILOT_RUNS);
+        let of_blocks = if self.counts_bits() { target / USUAL_BURST } else { target };
+        curve
+            .pilot_runs
+            .take_if(|_| typical_errors(tolerance) / of_blocks < TRIALS_WORTH_PILOT_RUNS);
         curve.pilot_runs.iter_mut().for_each(|runs| runs.reuses = true);
         let has_budget = settings.value(&STOP_MAX_BLOCKS).as_f64().is_some();
         let start = model.search_start(settings);
@@ -162,50 +164,137 @@ impl Kind for Threshold {
             tolerance,
             range: RANGE_DB,
             start,
-            first_prediction: PilotRuns::first_for_search(start, target),
+            first_prediction: PilotRuns::first_for_search(start, of_blocks),
             max_trials: max_blocks(settings) as u64,
             max_errors: if has_budget { f64::INFINITY } else { DEFAULT_BUDGET_ERRORS },
             trials_per_error: curve
                 .pilot_runs
                 .as_ref()
-                .map_or(1.0 / target, |_| WEIGHTED_TRIALS_PER_ERROR),
+                .map_or(1.0 / of_blocks, |_| WEIGHTED_TRIALS_PER_ERROR),
         };
         let report = search(&mut curve, goal);
         curve.expect(report.expected_trials);
+        (report, curve)
+    }
 
-        let mut cells = (self.0.properties(settings))
-            .with(BLOCKS.name, report.trials)
-            .with(ERRORS.name, report.errors);
-        let (status, threshold) = match report.verdict {
-            Ok(Verdict::Found) => (Status::Found, report.threshold),
-            Ok(Verdict::NotReached { highest_tried, highest_miss }) => {
-                if let Some(measured) = curve.sample(highest_tried).map(Sample::measurements) {
-                    let floor = measured.rate(&self.0.rate).interval(measured.max_weight);
-                    cells = cells.with(FLOOR.name, floor);
-                }
-                let bound = |low| Interval { value: f64::NAN, low, high: f64::NAN };
-                (Status::NotReached, highest_miss.map(bound))
+    fn cells(
+        &self,
+        settings: &Settings,
+        row: &PointRow,
+        report: &Report,
+        curve: &SimulatedCurve,
+    ) -> Cells {
+        let mut cells =
+            row.cells.clone().with(BLOCKS.name, report.trials).with(ERRORS.name, report.errors);
+        let (status, estimate, bound): (Value, _, _) = match report.verdict {
+            Ok(Verdict::Found) => (Status::Found.into(), report.threshold, None),
+            Ok(Verdict::BelowRange(high)) => {
+                (BELOW_RANGE.into(), None, Some(Interval { high, ..Interval::UNKNOWN }))
             }
-            Err(Halt::Pending) => (Status::Running, report.threshold),
-            Err(Halt::Failed) => (Status::Failed, None),
+            Ok(Verdict::NotReached { highest_tried, highest_miss }) => {
+                let measured = curve.sample(highest_tried).map(Sample::measurements);
+                if let Some((measured, rate)) = measured.zip(self.watched.rates().first()) {
+                    let element = measured.layout.element(rate.name(), row).unwrap_or_default();
+                    cells = cells.with(
+                        FLOOR.name,
+                        measured.rate_at(rate.name(), element).interval(measured.max_weight),
+                    );
+                }
+                (
+                    Status::NotReached.into(),
+                    None,
+                    highest_miss.map(|low| Interval { low, ..Interval::UNKNOWN }),
+                )
+            }
+            Err(Halt::Pending) => (Status::Running.into(), report.threshold, None),
+            Err(Halt::Failed) => (Status::Failed.into(), None, None),
         };
-        if let Some(threshold) = threshold {
-            let snr_db = threshold.map(rounded);
+        if let Some(snr_db) = estimate.or(bound).map(|it| it.map(rounded)) {
             cells = cells.with(REQUIRED_SNR.name, snr_db);
-            if let Some(restated) = model.restatement(SNR_DB.key) {
+            if let Some(restated) = self.watched.model.restatement(SNR_DB.key) {
                 let offset = (restated.offset)(settings);
                 cells = cells.with(restated.found.name, snr_db.map(|it| rounded(it + offset)));
             }
-            let (means, is_estimated) = (model.means(), status != Status::NotReached);
-            if let Some((snr_db, sample)) =
-                nearest(&curve, threshold).filter(|_| is_estimated && !means.is_empty())
-            {
-                cells = cells
-                    .with(SNR_OF_MEANS.name, snr_db)
-                    .and(sample.measurements().cells(&means, 0));
-            }
         }
-        vec![cells.with("status", status)]
+        let means = self.means();
+        if let Some((snr_db, sample)) =
+            estimate.filter(|_| !means.is_empty()).and_then(|it| nearest(curve, it))
+        {
+            cells = cells
+                .with(SNR_OF_MEANS.name, snr_db)
+                .and(sample.measurements().cells(&means, row, true));
+        }
+        cells.with("status", status)
+    }
+}
+
+impl Kind for Threshold {
+    fn parameters(&self) -> Vec<Parameter<'_>> {
+        let has_loss = self.watched.model.measures().iter().any(|it| it.name() == THROUGHPUT_LOSS);
+        let throughput = (has_loss && !self.counts_bits()).then_some(TARGET_THROUGHPUT);
+        let label = self.labels.as_ref().map_or(TARGET_BLER.label, |[target, _]| target);
+        let own = [Parameter { label, ..TARGET_BLER }, TOLERANCE_DB, STOP_MAX_BLOCKS];
+        self.fixed_parameters().into_iter().chain(throughput).chain(own).collect()
+    }
+
+    fn quantities(&self) -> Vec<Quantity<'_>> {
+        let (model, means) = (&self.watched.model, self.means());
+        let rate = self.watched.rates().first().map_or(Quantity::BLER, |it| it.quantity);
+        let mut floor = FLOOR.like(&rate);
+        floor.label = self.labels.as_ref().map_or(FLOOR.label, |[_, floor]| floor);
+        let mut all = vec![Quantity::STATUS, REQUIRED_SNR.like(&rate)];
+        all.extend(model.properties());
+        all.extend([BLOCKS.like(&rate), ERRORS.detail().like(&rate), floor]);
+        all.extend(model.restatement(SNR_DB.key).map(|it| it.found));
+        all.extend(means.first().map(|_| SNR_OF_MEANS.like(&rate)));
+        all.extend(means.iter().map(|it| it.quantity.detail()));
+        all
+    }
+
+    fn plots(&self) -> Vec<Plot<'_>> {
+        let keys = [&[TARGET_BLER], &self.fixed_parameters()[..]].concat();
+        vec![Plot::new(SNR_DB.key, self.watched.model.search_axes(), &keys)]
+    }
+
+    fn model(&self) -> Option<ModelRef> {
+        Some(self.watched.model.clone())
+    }
+
+    fn check(&self, settings: &Settings) -> Result<(), Conflict> {
+        let target_bler = target(settings);
+        // How many bits a trial has is not known yet.
+        let for_errors = if self.counts_bits() { 0.0 } else { MIN_BUDGET_ERRORS / target_bler };
+        let least = for_errors.max(MIN_BUDGET_BLOCKS).round();
+        if max_blocks(settings) < least {
+            return Err(Conflict {
+                keys: vec![STOP_MAX_BLOCKS.key],
+                reason: format!("`max_blocks` is too small to find a rate of {target_bler:?}"),
+                remedy: format!("allow at least {least} blocks, or raise `target_bler`"),
+            });
+        }
+        Ok(())
+    }
+
+    fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
+        let Some(snr_db) = self.watched.model.expected_crossing(settings, target(settings)) else {
+            return Vec::new();
+        };
+        let mut at_threshold = settings.clone();
+        at_threshold.set(&SNR_DB, snr_db);
+        self.watched.model.warnings(&at_threshold)
+    }
+
+    fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {
+        let (model, rate) = (&self.watched.model, self.watched.rates().first().copied());
+        let (layout, rows, mut all) = (model.layout(settings), model.rows(settings), Vec::new());
+        let element = |row: &PointRow| rate.map_or(Some(0), |it| layout.element(it.name(), row));
+        // Each element of a vector has a search of its own. They share the points that they meet.
+        for rows in rows.chunk_by(|a, b| element(a) == element(b)) {
+            let Some(element) = element(&rows[0]) else { continue };
+            let (report, curve) = self.search(settings, rate.map(|it| (it, Some(element))), ledger);
+            all.extend(rows.iter().map(|row| self.cells(settings, row, &report, &curve)));
+        }
+        all
     }
 }
 

@@ -38,6 +38,9 @@ const NEAR_TARGET_ERRORS: f64 = 20.0;
 /// The same at the highest position: a floor within about 10% of the target counts as not reached.
 const NEAR_TARGET_ERRORS_AT_FLOOR: f64 = 1000.0;
 
+/// Bursts of bit errors are taken to grow by at most this from one position to the next.
+const BURST_MARGIN: f64 = 4.0;
+
 /// The least that a round adds, in errors at the target.
 const MIN_ROUND_ERRORS: f64 = 20.0;
 /// The errors at the crossing that a fit needs before the search may end on it.
@@ -77,6 +80,8 @@ pub(super) struct Goal {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Verdict {
     Found,
+    /// The rate is surely below the target at this position, and surely above it at no lower one.
+    BelowRange(f64),
     NotReached {
         highest_tried: f64,
         /// The highest position whose rate is surely above the target.
@@ -154,6 +159,10 @@ impl<C: Curve> Search<'_, C> {
         self.threshold = None;
         let start = self.snap(self.goal.start, 1000);
         let Some((mut above, mut below)) = self.bracket(start)? else {
+            if let Some((&lowest, _)) = self.rates.iter().find(|it| self.judge(it.1) == Side::Below)
+            {
+                return Ok(Verdict::BelowRange(in_units(lowest)));
+            }
             return Ok(Verdict::NotReached {
                 highest_tried: in_units(self.rates.keys().next_back().copied().unwrap_or(start)),
                 highest_miss: self.highest_miss(Milli::MAX).map(in_units),
@@ -323,7 +332,11 @@ impl<C: Curve> Search<'_, C> {
     }
 
     fn extend(&mut self, place: Milli, total_trials: u64) -> Result<Rate, Halt> {
-        let rate = self.curve.extend(in_units(place), total_trials)?;
+        let mut rate = self.curve.extend(in_units(place), total_trials)?[0];
+        // A trial that has no bit errors says little, unless it is known how many come at once.
+        // That shows at the nearest position with a higher rate.
+        let seen = self.rates.range(..place).rev().find_map(|(_, lower)| lower.seen_burst());
+        rate.burst = rate.burst.map(|most| seen.map_or(most, |it| most.min(BURST_MARGIN * it)));
         self.rates.insert(place, rate);
         Ok(rate)
     }
