@@ -122,7 +122,7 @@ pub fn has_many_digits(value: f64) -> bool {
 
 fn hash(values: &[f64]) -> u64 {
     let mut hasher = DefaultHasher::new();
-    values.iter().for_each(|value| hasher.write_u64(value.to_bits()));
+    hasher.write(bytemuck::cast_slice(values));
     hasher.finish()
 }
 
