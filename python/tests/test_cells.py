@@ -259,3 +259,12 @@ def test_every_session_writes_the_same_module(tmp_path):
     sessions = ({**os.environ, "PYTHONHASHSEED": seed} for seed in "12")
     first, second = (subprocess.check_output([sys.executable, script], env=it) for it in sessions)
     assert first == second
+
+
+def test_a_function_of_one_trial_gives_a_row_for_each_element(cell):
+    f = cell("STEPS = [1, 2]\ndef f(rng, k): return {'x': k[:, None] * STEPS}")
+    plan = campaign(f, per_trial=True, sweeps=["k"], output={"x": {"along": "step"}})
+    plan["study"][0]["k"] = range(3, 5)
+    rows = bmust.run(plan, strict=True)["mean"]
+    assert rows.step.dtype.kind == "i"
+    assert rows[["k", "step", "x"]].values.tolist() == [[3, 1, 3], [3, 2, 6], [4, 1, 4], [4, 2, 8]]

@@ -48,6 +48,32 @@ def test_a_dict_runs_a_built_in_model_and_takes_numpy_values():
     pd.testing.assert_frame_equal(rows, bmust.Results("here")["bler"])
 
 
+def test_a_dict_declares_vectors_sweeps_rates_formulas_and_quantiles():
+    Path("sim.py").write_text(
+        "def simulate(n, rng, snr_db):\n"
+        "    gain = rng.exponential(size=(n, 1, 3)) * 10 ** (snr_db[:, None] / 10)\n"
+        "    return {'gain': gain, 'lost': gain[..., 0] < 1, 'weak': (gain < 1).sum(axis=2)}"
+    )
+    output = {"gain": {"along": "user"}, "share": {"errors": "weak", "out_of": np.int64(3)}}
+    model = {"python": "sim.py", "sweeps": ("snr_db",), "output": output}
+    both = {"model": "m", "snr_db": np.arange(0, 11, 10)}
+    few = {**both, "stop": {"max_trials": 4000}}
+    studies = [
+        {"kind": "bler", **both, "of": np.array(["lost", "share"])},
+        {"kind": "mean", **few, "formula": {"gain_db": "10 * log10(gain)"}},
+        {"kind": "distribution", **few, "of": "gain", "probabilities": np.arange(0.1, 0.35, 0.1)},
+    ]
+    results = bmust.run({"name": "a", "model": {"m": model}, "study": studies}, strict=True)
+    rates, means, quantiles = results.values()
+    for rate in (rates.lost, rates.share):
+        assert rate.to_numpy() == pytest.approx(1 - np.exp(-(10 ** (-rates.snr_db / 10))), rel=0.2)
+    assert (means.user.dtype, means.user.to_list()) == (np.int64, [1, 2, 3] * 2)
+    assert means.gain_db.to_numpy() == pytest.approx(means.snr_db, abs=0.3)
+    assert quantiles.probability.to_list() == [0.1, 0.2, 0.3] * 2
+    theory = -np.log(1 - quantiles.probability) * 10 ** (quantiles.snr_db / 10)
+    assert quantiles.gain.to_numpy() == pytest.approx(theory, rel=0.1)
+
+
 def test_text_stays_text():
     Path("bpsk.py").write_text("def simulate(n, code, tag):\n    return {'error': [1] * n}")
     codes = ["0011", "011", "1e3", "nan", "true", "=1", "'=1"]

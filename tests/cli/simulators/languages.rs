@@ -2,17 +2,12 @@
 
 use std::process::Command;
 
-use super::{Row, bmust, campaign, command, example, has_octave, has_python, number, rows};
+use super::{
+    Row, assert_estimates, assert_near, bmust, campaign, command, example, has_octave, has_python,
+    number, rows,
+};
 use crate::manual::block;
 use crate::support::{Lab, Process};
-
-/// The truth lies within twice the 95% interval's reach, which a sound run misses once in 10,000.
-#[track_caller]
-fn assert_near(row: &Row, [value, low, high]: [&str; 3], truth: f64) {
-    let value = number(row, value);
-    let reach = |end: &str| value + 2.0 * (number(row, end) - value);
-    assert!((reach(low)..=reach(high)).contains(&truth), "{truth} is not near {row:?}");
-}
 
 fn assert_bpsk_meets_theory(lab: &Lab) {
     bmust(lab, "run bpsk.toml --strict --out out").succeeded();
@@ -87,7 +82,7 @@ fn octave_keeps_tiny_values_and_lone_ones_and_seeds_every_generator() {
     let row = &rows(&lab, "first/s.csv")[0];
     assert!((number(row, "small") / 1e-20 - 1.0).abs() < 1e-12 && row["width"] == "3.0");
     for (name, truth) in [("a", 0.5), ("b", 0.0), ("c", 1.0)] {
-        assert_near(row, [name, &format!("{name}_low"), &format!("{name}_high")], truth);
+        assert_estimates(row, name, truth);
     }
 }
 

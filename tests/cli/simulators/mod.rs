@@ -1,10 +1,12 @@
 //! Simulators of the user's own, as real processes.
 
+mod closed_forms;
 mod cluster;
 mod draws;
 mod faults;
 mod languages;
 mod plain_run;
+mod shapes;
 mod trust;
 
 use std::collections::BTreeMap;
@@ -58,7 +60,7 @@ fn simulator(file: &str, code: &str, study: &str) -> Lab {
     lab
 }
 
-/// A copy of an example's folder, with its C program built.
+/// A copy of an example's folder, with its C programs built.
 fn example(language: &str) -> Lab {
     let (lab, folder) = (Lab::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("examples"));
     for path in fs::read_dir(folder.join(language)).unwrap().map(|entry| entry.unwrap().path()) {
@@ -66,16 +68,10 @@ fn example(language: &str) -> Lab {
             lab.write(path.file_name().unwrap().to_str().unwrap(), fs::read(&path).unwrap());
         }
     }
-    if language == "c" {
+    for program in ["bpsk", "ranks"].into_iter().filter(|_| language == "c") {
         let mut compiler = Command::new("cc");
-        assert!(
-            compiler
-                .args(["-O2", "-o", "bpsk", "bpsk.c", "-lm"])
-                .current_dir(lab.path("."))
-                .status()
-                .unwrap()
-                .success()
-        );
+        compiler.args(["-O2", "-o", program, &format!("{program}.c"), "-lm"]);
+        assert!(compiler.current_dir(lab.path(".")).status().unwrap().success());
     }
     lab
 }
@@ -100,4 +96,17 @@ fn rows(lab: &Lab, path: &str) -> Vec<Row> {
 
 fn number(row: &Row, column: &str) -> f64 {
     row[column].parse().unwrap_or_else(|_| panic!("no {column} in {row:?}"))
+}
+
+/// The truth lies within twice the 95% interval's reach, which a sound run misses once in 10,000.
+#[track_caller]
+fn assert_near(row: &Row, [value, low, high]: [&str; 3], truth: f64) {
+    let value = number(row, value);
+    let reach = |end: &str| value + 2.0 * (number(row, end) - value);
+    assert!((reach(low)..=reach(high)).contains(&truth), "{truth} is not near {row:?}");
+}
+
+#[track_caller]
+fn assert_estimates(row: &Row, name: &str, truth: f64) {
+    assert_near(row, [name, &format!("{name}_low"), &format!("{name}_high")], truth);
 }
