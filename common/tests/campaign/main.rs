@@ -10,6 +10,7 @@ mod habits;
 mod importance;
 mod manual;
 mod mutations;
+mod outputs;
 mod overlays;
 mod promises;
 mod refusals;

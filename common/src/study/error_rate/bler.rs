@@ -217,7 +217,7 @@ impl Kind for Bler {
             keys: vec![STOP_MIN_BLER.key],
             reason: "`min_bler` ends no curve, since it is not clear which key a curve runs along"
                 .into(),
-            remedy: "name that key in `along`, or limit the work with `stop.max_blocks`".into(),
+            remedy: "name that key in `along`, or call it `snr_db`; or limit the work with `stop.max_blocks`".into(),
         });
         self.other_points(settings)
             .flat_map(|point| self.0.model.warnings(&point))
