@@ -11,6 +11,8 @@ const SLOW_SECONDS: f64 = 5.0;
 const FAST_SECONDS: f64 = 0.002;
 /// What an advised batch takes at most, in place of a slow one and of a fast one.
 const ADVISED_SECONDS: [f64; 2] = [2.0, 0.1];
+/// What the reply to an advised batch holds at most: a third of the limit.
+const ADVISED_VALUES: u64 = 10_000_000;
 
 /// What a study's first calls gave.
 #[derive(Clone, Serialize)]
@@ -78,7 +80,12 @@ impl Times {
 }
 
 /// A round batch that suits better than one that takes these times.
-pub(super) fn advised_batch(batch: u64, seconds: f64, cpu_seconds: f64) -> Option<u64> {
+pub(super) fn advised_batch(
+    batch: u64,
+    seconds: f64,
+    cpu_seconds: f64,
+    values_per_trial: u64,
+) -> Option<u64> {
     let [slow, fast] = ADVISED_SECONDS;
     let factor = if seconds > SLOW_SECONDS {
         slow / seconds
@@ -87,7 +94,8 @@ pub(super) fn advised_batch(batch: u64, seconds: f64, cpu_seconds: f64) -> Optio
     } else {
         return None;
     };
-    let trials = ((batch as f64 * factor) as u64).clamp(1, bmust_common::limits::MAX_BATCH);
+    let most = (ADVISED_VALUES / values_per_trial.max(1)).max(batch);
+    let trials = ((batch as f64 * factor) as u64).clamp(1, most);
     Some(10u64.pow(trials.ilog10())).filter(|advised| *advised != batch)
 }
 
@@ -103,9 +111,10 @@ mod tests {
             times.add(trials, seconds);
         }
         assert!((times.at(1000) - 10.5).abs() < 1e-9);
-        assert_eq!(advised_batch(1000, 10.5, 0.0), Some(100));
-        assert_eq!(advised_batch(1000, 0.5, 0.0), None);
-        assert_eq!(advised_batch(1000, 0.001, 1e-4), Some(100_000));
-        assert_eq!(advised_batch(1, 60.0, 60.0), None);
+        assert_eq!(advised_batch(1000, 10.5, 0.0, 1), Some(100));
+        assert_eq!(advised_batch(1000, 0.5, 0.0, 1), None);
+        assert_eq!(advised_batch(1000, 0.001, 1e-4, 1), Some(100_000));
+        assert_eq!(advised_batch(1000, 0.001, 1e-4, 500), Some(10_000));
+        assert_eq!(advised_batch(1, 60.0, 60.0, 1), None);
     }
 }

@@ -357,6 +357,8 @@ impl Tried<'_> {
         let (seconds, cpu_seconds) = (self.times.clock.at(trials), self.times.cpu.at(trials));
         let lengths =
             simulator.model.lengths(&self.site.call(0, self.first_trials), &self.first.outputs);
+        let values: usize = self.first.outputs.values().map(Vec::len).sum();
+        let values_per_trial = values as u64 / self.first_trials;
         let sampled = Sampled {
             model: simulator.model.name.clone(),
             outputs: self.first.outputs.into_keys().collect(),
@@ -368,6 +370,7 @@ impl Tried<'_> {
                 batch,
                 self.times.clock.at(batch),
                 self.times.cpu.at(batch),
+                values_per_trial,
             ),
             software: self.first.software,
             nominal_seconds: self.site.point.cpu_seconds(trials),
