@@ -28,6 +28,11 @@ function nearest(points, { x, y }, reach = Infinity) {
   return best;
 }
 
+// A cell of a heat map is read wherever the pointer is on it. Other points are read from nearby.
+function pointAt(plot, event) {
+  return event.target.closest(".cell[data-tip]") ?? nearest(pointsOf(plot), event, REACH_PX);
+}
+
 function place(element, x, y) {
   element.style.left = `${x + scrollX}px`;
   element.style.top = `${y + scrollY}px`;
@@ -63,7 +68,7 @@ function neighbour(plot, key) {
 function followPointer(event) {
   const plot = event.target.closest?.(".plot");
   if (event.type === "pointermove" && event.buttons) show();
-  else if (plot) show(plot, nearest(pointsOf(plot), event, REACH_PX));
+  else if (plot) show(plot, pointAt(plot, event));
   else if (shown && !shown.plot.matches(":focus-visible")) show();
 }
 

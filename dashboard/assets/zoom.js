@@ -25,7 +25,7 @@ let drag = null;
 
 const form = () => document.querySelector("form.explore");
 const fields = (letter) => ["min", "max"].map((end) => form().elements[`${letter}_${end}`]);
-const letterOf = (field) => ["x", "y"].find((letter) => fields(letter).includes(field));
+const letterOf = (field) => ["x", "y", "z"].find((letter) => fields(letter).includes(field));
 
 // The axes that have numbers. On a log scale, `range` holds the logarithms of the ends.
 function axes() {

@@ -93,6 +93,11 @@ pub(crate) fn with_unit(number: impl fmt::Display, column: &Column) -> String {
     format!("{number} {}", column.unit).trim_end().to_owned()
 }
 
+/// Two parts of a label, with `link` between them if neither is empty.
+pub(crate) fn joined(first: &str, link: &str, second: &str) -> String {
+    [first, if first.is_empty() || second.is_empty() { "" } else { link }, second].concat()
+}
+
 /// Names the values of parameters, as in `BMUST, α = 0.9, linear estimation`.
 pub(crate) fn settings<'a>(settings: impl Iterator<Item = (&'a Column, &'a Value)>) -> String {
     let phrases = settings.filter_map(|(column, value)| {
@@ -154,11 +159,23 @@ impl Interval {
             return format_value(&number.into());
         }
         let size = self.low.abs().max(self.high.abs());
+        let decade = |number: f64| libm::log10(number.abs()).floor();
         if !(0.01..1e9).contains(&size) {
-            return if number == 0.0 { "0".into() } else { format!("{number:.2e}") };
+            let decimals = (decade(size) - decade(2.0 * half_width)).clamp(2.0, 15.0) as usize;
+            return if number == 0.0 { "0".into() } else { format!("{number:.decimals$e}") };
         }
-        let decimals = (-libm::log10(0.3 * half_width)).ceil().clamp(0.0, 8.0) as usize;
-        unsigned_if_zero(format!("{number:.decimals$}"))
+        // A ratio's interval may be far shorter on one side, which then sets the digits.
+        let arms = [self.value - self.low, self.high - self.value];
+        let arms = arms.into_iter().filter(|&arm| arm > 1e-9 * half_width);
+        let spread = arms.fold(half_width, |least, arm| least.min(2.0 * arm));
+        let decimals = (-libm::log10(0.3 * spread)).ceil().clamp(0.0, 8.0) as usize;
+        let text = unsigned_if_zero(format!("{number:.decimals$}"));
+        // Where the sign is certain, a 0 would be a wrong number, so one digit stays.
+        let is_sign_certain = self.low >= 0.0 || self.high <= 0.0;
+        if is_sign_certain && number != 0.0 && text.parse() == Ok(0.0) {
+            return exact_number(format!("{number:.0e}").parse().unwrap_or(number));
+        }
+        text
     }
 }
 
@@ -176,6 +193,8 @@ impl fmt::Display for Estimate {
             Self::AtMost(bound) => write!(out, "< {}", format_value(&bound.into())),
             Self::NotReached(Some(bound)) => write!(out, "> {} (not reached)", bound.floor() + 0.0),
             Self::NotReached(None) => out.write_str("not reached"),
+            Self::BelowRange(Some(bound)) => write!(out, "< {} (below range)", bound.ceil() + 0.0),
+            Self::BelowRange(None) => out.write_str("below range"),
             Self::Absent(why) => out.write_str(why.as_str()),
         }
     }
@@ -194,6 +213,12 @@ mod tests {
         assert_eq!(text(1.234e-4, 1e-4, 1.5e-4), "1.23e-4 [1.00e-4, 1.50e-4]");
         assert_eq!(text(0.706_689, 0.706_689, 0.706_689), "0.706689");
         assert_eq!(text(2.0 / 3.0, f64::NEG_INFINITY, 1.0), "0.6667");
+        assert_eq!(text(0.5, 0.0112, 7.61), "0.5 [0.01, 7.6]");
+        assert_eq!(text(0.02, 0.000_51, 0.106), "0.02 [5e-4, 0.11]");
+        assert_eq!(text(0.3, 0.0, 7.6), "0.3 [0.0, 7.6]");
+        let narrow = "3.500000015e9 [3.500000014e9, 3.500000016e9]";
+        assert_eq!(text(3.5e9 + 15.0, 3.5e9 + 14.0, 3.5e9 + 16.0), narrow);
+        assert_eq!(Estimate::BelowRange(Some(-30.0)).to_string(), "< -30 (below range)");
         assert_eq!(Estimate::NotReached(Some(10.9)).to_string(), "> 10 (not reached)");
     }
 }

@@ -16,5 +16,6 @@ mod reach;
 mod site;
 #[path = "../../coordinator/tests/support/skip.rs"]
 mod skip;
+mod types;
 mod views;
 mod webdriver;

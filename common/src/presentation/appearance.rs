@@ -3,12 +3,14 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::catalogue::{Catalogue, Scope, is_parameter};
+use super::facts::ColumnFacts;
 use super::figure::FigureSpec;
+use super::form::Form;
 use super::heading::{MAX_LABEL_CHARS, read_prose};
 use super::keys;
 use super::overlay::{OverlaySpec, Overlays};
+use super::pen::Pen;
 use super::query::read_values;
-use super::scales::Scales;
 use super::table::TableSpec;
 use crate::Value;
 use crate::document::{Fault, Node};
@@ -20,7 +22,7 @@ const MAX_LISTED_CURVES: usize = 100;
 #[derive(Clone, Debug, Default)]
 pub struct Appearances {
     figures: HashMap<String, FigureAppearance>,
-    /// For the figures that studies get by themselves.
+    /// For a name that no figure has.
     usual_figure: FigureAppearance,
     tables: HashMap<String, TableAppearance>,
 }
@@ -42,7 +44,9 @@ pub struct FigureAppearance {
     pub curves: Vec<CurveLabel>,
     pub overlays: Vec<OverlaySpec>,
     #[doc(hidden)]
-    pub scales: Scales,
+    pub form: Form,
+    #[doc(hidden)]
+    pub facts: ColumnFacts,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,6 +79,11 @@ pub struct CurveLabel {
     pub values: BTreeMap<usize, Vec<Value>>,
     /// As its author wrote it, so it may hold maths and `{key}`. None keeps the usual label.
     pub label: Option<String>,
+    /// The columns of the results that it is about. Empty stands for all.
+    #[doc(hidden)]
+    pub results: Vec<usize>,
+    #[doc(hidden)]
+    pub pen: Pen,
 }
 
 /// The keys of a `[[table]]` or a `[[comparison]]` that a [`TableSpec`] does not hold.
@@ -98,30 +107,33 @@ impl Appearances {
     }
 
     #[doc(hidden)]
-    pub fn scales(&self) -> &Scales {
-        &self.usual_figure.scales
+    pub fn facts(&self) -> &ColumnFacts {
+        &self.usual_figure.facts
     }
 
-    /// Each declaration comes with what has been read from it so far.
+    /// Each declaration comes with what has been read from it so far. A figure that a study gets
+    /// by itself has none.
     pub(super) fn read<'a>(
         root: &'a Node,
-        figures: impl Iterator<Item = (&'a Node, &'a FigureSpec)>,
+        figures: impl Iterator<Item = (Option<&'a Node>, &'a FigureSpec, &'a Form)>,
         tables: impl Iterator<Item = (&'a Node, &'a TableSpec)>,
         catalogue: &Catalogue,
     ) -> Result<Self, Fault> {
         let style = read_style(root, FigureStyle::Plain)?;
-        let scales = || catalogue.scales.clone();
-        let usual_figure =
-            FigureAppearance { scales: scales(), ..FigureAppearance::of_style(style) };
+        let facts = || catalogue.facts.clone();
+        let usual_figure = FigureAppearance { facts: facts(), ..FigureAppearance::of_style(style) };
         let mut all = Self { usual_figure, ..Self::default() };
         let mut overlays = Overlays::new(root);
-        for (node, spec) in figures {
-            let scope = catalogue.read_scope(node)?;
-            let appearance = FigureAppearance {
-                overlays: overlays.of_figure(node, spec, &scope)?,
-                scales: scales(),
-                ..FigureAppearance::read(node, style, spec, &scope)?
-            };
+        for (node, spec, form) in figures {
+            let mut appearance = FigureAppearance::of_style(style);
+            if let Some(node) = node {
+                let scope = catalogue.read_scope(node)?;
+                appearance = FigureAppearance {
+                    overlays: overlays.of_figure(node, spec, form, &scope)?,
+                    ..FigureAppearance::read(node, style, spec, form, &scope)?
+                };
+            }
+            (appearance.form, appearance.facts) = (form.clone(), facts());
             all.figures.insert(spec.name.clone(), appearance);
         }
         for (node, spec) in tables {
@@ -151,7 +163,8 @@ impl FigureAppearance {
             hide: Vec::new(),
             curves: Vec::new(),
             overlays: Vec::new(),
-            scales: Scales::default(),
+            form: Form::default(),
+            facts: ColumnFacts::default(),
         }
     }
 
@@ -159,6 +172,7 @@ impl FigureAppearance {
         node: &Node,
         style: FigureStyle,
         spec: &FigureSpec,
+        form: &Form,
         scope: &Scope,
     ) -> Result<Self, Fault> {
         let usual = Self::of_style(read_style(node, style)?);
@@ -174,6 +188,10 @@ impl FigureAppearance {
                     column != spec.x && spec.query.keeps(&scope.columns()[column])
                 })?,
                 label: read_prose(curve, "label", MAX_LABEL_CHARS)?,
+                results: scope.read_columns(curve.get("y"), |column| {
+                    form.also.iter().chain([&spec.query.y]).any(|&y| *column == scope.columns()[y])
+                })?,
+                pen: Pen::read(curve)?,
             })
         });
         Ok(Self {

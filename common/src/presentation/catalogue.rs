@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::scales::Scales;
+use super::facts::ColumnFacts;
 use crate::document::{Data, Fault, Node, quoted, suggest};
 use crate::study::{MODEL_KEY, Study};
 use crate::work::Evidence;
@@ -22,7 +22,7 @@ type Spellings = HashMap<String, HashMap<String, Value>>;
 pub(super) struct Catalogue<'a> {
     studies: &'a [Study],
     entries: HashMap<&'a str, Entry<'a>>,
-    pub(super) scales: Scales,
+    pub(super) facts: ColumnFacts,
 }
 
 struct Entry<'a> {
@@ -37,6 +37,7 @@ struct Entry<'a> {
 pub(super) struct Scope<'a> {
     entries: Vec<&'a Entry<'a>>,
     columns: Arc<[Column]>,
+    pub(super) facts: &'a ColumnFacts,
 }
 
 impl<'a> Catalogue<'a> {
@@ -48,11 +49,11 @@ impl<'a> Catalogue<'a> {
                 Entry { study, columns: study.columns().into(), in_grid, in_rows },
             )
         });
-        Self { studies, entries: entries.collect(), scales: Scales::of(studies) }
+        Self { studies, entries: entries.collect(), facts: ColumnFacts::of(studies) }
     }
 
     pub(super) fn scope_of(&'a self, study: &Study) -> Scope<'a> {
-        Scope::new(vec![&self.entries[study.name.as_str()]])
+        Scope::new(vec![&self.entries[study.name.as_str()]], &self.facts)
     }
 
     /// Reads the key `study`, which a campaign of one study may leave out.
@@ -79,20 +80,20 @@ impl<'a> Catalogue<'a> {
             }
             entries.push(entry);
         }
-        Ok(Scope::new(entries))
+        Ok(Scope::new(entries, &self.facts))
     }
 }
 
 impl<'a> Scope<'a> {
     /// Studies of different models have different columns, and a declaration may name any of them.
-    fn new(entries: Vec<&'a Entry<'a>>) -> Self {
+    fn new(entries: Vec<&'a Entry<'a>>, facts: &'a ColumnFacts) -> Self {
         let mut columns = entries[0].columns.clone();
         if entries.iter().any(|entry| entry.columns != columns) {
             let mut seen = HashSet::new();
             let all = entries.iter().flat_map(|entry| entry.columns.iter());
             columns = all.filter(|column| seen.insert(&column.name)).cloned().collect();
         }
-        Self { entries, columns }
+        Self { entries, columns, facts }
     }
 
     pub(super) fn studies(&self) -> impl Iterator<Item = &Study> {
@@ -109,6 +110,18 @@ impl<'a> Scope<'a> {
 
     pub(super) fn find(&self, name: &str) -> Option<usize> {
         self.columns().iter().position(|column| column.name == name)
+    }
+
+    /// The column of the index along which `column` runs. That of an index is itself.
+    pub(super) fn index_of(&self, column: usize) -> Option<usize> {
+        self.facts.index_of(self.studies().map(|it| it.name.as_str()), &self.columns, column)
+    }
+
+    /// The length of the longest vector along an index.
+    pub(super) fn elements(&self, index: usize) -> usize {
+        let name = &self.columns[index].name;
+        let known = self.entries.iter().filter_map(|entry| entry.in_rows().get(name));
+        known.map(HashMap::len).max().unwrap_or(0)
     }
 
     /// The names of the columns that `is_allowed`.

@@ -3,6 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::heading::{MAX_CAPTION_CHARS, MAX_LABEL_CHARS};
+use super::pen;
 use crate::document::{Advice, Fault, Node};
 use crate::limits::MAX_NAME_CHARS;
 use crate::parameter::Parameter;
@@ -31,6 +32,8 @@ enum Shape {
     Published,
     Claims,
     Choice(&'static [&'static str]),
+    /// Any of the spellings that the function gives.
+    Spelling(fn() -> Vec<&'static str>),
     Number,
     /// A column of a user's file: its heading, or its place.
     FileColumn,
@@ -44,6 +47,20 @@ pub(super) const LEGENDS: &[&str] =
     &["below", "inside", "top-left", "top-right", "bottom-left", "bottom-right", "none"];
 pub(super) const WIDTHS: &[&str] = &["column", "page"];
 pub(super) const DRAW: &[&str] = &["both", "markers", "line"];
+pub(super) const TYPES: &[&str] = &["lines", "bars", "heatmap", "cdf", "ccdf"];
+pub(super) const INTERVALS: &[&str] = &["bars", "band", "none"];
+/// The keys that work a number out of several rows.
+pub(super) const DERIVING: [&str; 4] = ["at", "minus", "divided_by", "gain_over"];
+
+/// Keys with what MATLAB and matplotlib call them.
+const SYNONYMS: &[(&str, &[&str])] = &[
+    ("type", &["kind", "plot"]),
+    ("intervals", &["errorbar", "errorbars", "error_bars", "ci"]),
+    ("colour", &["color"]),
+    ("line", &["linestyle", "line_style", "ls", "dash"]),
+    ("marker", &["mark"]),
+    ("z_range", &["clim", "caxis"]),
+];
 
 const NAME: Shape = Shape::Text { max_chars: MAX_NAME_CHARS };
 const LABEL: Shape = Shape::Text { max_chars: MAX_LABEL_CHARS };
@@ -57,12 +74,20 @@ const HEADING: &[Key] = &[
 const QUERY: &[Key] = &[
     Key("study", Shape::Names, "The study that it reads, or several of one kind."),
     Key("filter", Shape::Lists, "Keeps the rows with these values, where the parameter applies."),
-    Key("y", NAME, "The column that gives the number. By default, the kind's main result."),
     Key("at", Shape::Place, "Interpolates `y` on each curve where this column has this value."),
     Key("along", NAME, "The parameter that runs along a curve, if `at` names a result."),
     Key("minus", Shape::Settings, "Subtracts `y` of the row that differs by having these values."),
     Key("divided_by", Shape::Settings, "As `minus`, but gives the ratio."),
     Key("gain_over", Shape::Settings, "As `minus`, but gives the gain in percent."),
+];
+
+const RESULT: &[Key] =
+    &[Key("y", NAME, "The column that gives the number. By default, the kind's main result.")];
+
+const PEN: &[Key] = &[
+    Key("colour", NAME, "A name such as `red`, `r` or `C0`, or `#rrggbb`."),
+    Key("line", Shape::Spelling(|| pen::names(pen::LINES)), "Its dash, or `none`."),
+    Key("marker", Shape::Spelling(|| pen::names(pen::MARKERS)), "Its shape, or `none`."),
 ];
 
 const NOTES: &[Key] = &[
@@ -73,59 +98,73 @@ const NOTES: &[Key] = &[
 const WIDTH: &[Key] =
     &[Key("width", Shape::Choice(WIDTHS), "In LaTeX: one column, or the whole page.")];
 
-pub(super) const CURVE: &[&[Key]] = &[&[
-    Key("where", Shape::Lists, "The series that it is about. By default, all that are left."),
-    Key("label", LABEL, "Their name in the legend. `{key}` stands for a parameter's value."),
-]];
+pub(super) const CURVE: &[&[Key]] = &[
+    &[
+        Key("where", Shape::Lists, "The series that it is about. By default, all that are left."),
+        Key("y", Shape::Names, "The results that it is about, of those that the figure shows."),
+        Key("label", LABEL, "Their name in the legend. `{key}` stands for a parameter's value."),
+    ],
+    PEN,
+];
 
-pub(super) const OVERLAY: &[&[Key]] = &[&[
-    Key("label", LABEL, "Its name in the legend."),
-    Key("file", NAME, "A CSV file, which is stored with the campaign."),
-    Key(
-        "x",
-        Shape::FileColumn,
-        "The file's column for x. By default, the one named as the figure's.",
-    ),
-    Key(
-        "y",
-        Shape::FileColumn,
-        "The file's column for y. By default, the one named as the figure's.",
-    ),
-    Key("x_low", Shape::FileColumn, "The low end of the interval of x."),
-    Key("x_high", Shape::FileColumn, "The high end of the interval of x."),
-    Key("y_low", Shape::FileColumn, "The low end of the interval of y."),
-    Key("y_high", Shape::FileColumn, "The high end of the interval of y."),
-    Key("series", Shape::FileColumn, "The file's column that tells its curves apart."),
-    Key("points", Shape::Points, "Pairs of x and y, in place of a file."),
-    Key("draw", Shape::Choice(DRAW), "Markers, a line, or both."),
-    Key("limit", Shape::Choice(&["shannon"]), "Draws Shannon's limit for white noise."),
-    Key("spectral_efficiency", Shape::Number, "The limit's rate. By default, the rows' own."),
-    Key(
-        "antennas",
-        Shape::Number,
-        "The limit's receive antennas. By default, the most in the rows.",
-    ),
-    Key("streams", Shape::Number, "The limit's streams. By default, the most in the rows."),
-]];
+pub(super) const OVERLAY: &[&[Key]] = &[
+    &[
+        Key("label", LABEL, "Its name in the legend."),
+        Key("file", NAME, "A CSV file, which is stored with the campaign."),
+        Key(
+            "x",
+            Shape::FileColumn,
+            "The file's column for x. By default, the one named as the figure's.",
+        ),
+        Key(
+            "y",
+            Shape::FileColumn,
+            "The file's column for y. By default, the one named as the figure's.",
+        ),
+        Key("x_low", Shape::FileColumn, "The low end of the interval of x."),
+        Key("x_high", Shape::FileColumn, "The high end of the interval of x."),
+        Key("y_low", Shape::FileColumn, "The low end of the interval of y."),
+        Key("y_high", Shape::FileColumn, "The high end of the interval of y."),
+        Key("series", Shape::FileColumn, "The file's column that tells its curves apart."),
+        Key("points", Shape::Points, "Pairs of x and y, in place of a file."),
+        Key("draw", Shape::Choice(DRAW), "Markers, a line, or both."),
+        Key("limit", Shape::Choice(&["shannon"]), "Draws Shannon's limit for white noise."),
+        Key("spectral_efficiency", Shape::Number, "The limit's rate. By default, the rows' own."),
+        Key(
+            "antennas",
+            Shape::Number,
+            "The limit's receive antennas. By default, the most in the rows.",
+        ),
+        Key("streams", Shape::Number, "The limit's streams. By default, the most in the rows."),
+    ],
+    PEN,
+];
 
 pub(super) const FIGURE: &[&[Key]] = &[
     HEADING,
     QUERY,
     NOTES,
     &[
-        Key("x", NAME, "The column on the horizontal axis."),
+        Key("type", Shape::Choice(TYPES), "By default, `lines`, or `cdf` for a distribution."),
+        Key("x", Shape::Names, "The column on the horizontal axis. A CDF may have several."),
+        Key("y", Shape::Names, "One or more results; in a heat map, a parameter."),
+        Key("z", NAME, "The result that gives a heat map its colours."),
+        Key("intervals", Shape::Choice(INTERVALS), "By default, `bars`, or `band` in a CDF."),
         Key("series", Shape::Names, "The parameters that name a curve. By default, all that vary."),
         Key("log_x", Shape::Flag, "A log scale for `x`. By default, for error rates."),
         Key("log_y", Shape::Flag, "A log scale for `y`. By default, for error rates."),
+        Key("log_z", Shape::Flag, "A log scale for `z`. By default, for error rates."),
         Key("x_label", LABEL, "Replaces the label and unit of the horizontal axis."),
         Key("y_label", LABEL, "Replaces the label and unit of the vertical axis."),
+        Key("z_label", LABEL, "Replaces the label and unit of the colour bar."),
         Key("x_range", Shape::Range, "The ends of the horizontal axis."),
         Key("y_range", Shape::Range, "The ends of the vertical axis."),
+        Key("z_range", Shape::Range, "The ends of the colour bar."),
         Key("style", Shape::Choice(STYLES), "`ieee` suits one column of an IEEE journal."),
         Key("legend", Shape::Choice(LEGENDS), "Its place. `inside` is wherever it hides nothing."),
         Key("only", Shape::Lists, "As `filter`, but the series keep their colours."),
         Key("hide", Shape::Labels, "The labels of series to leave out."),
-        Key("curve", Shape::Tables(CURVE), "Renames series, and puts them in this order."),
+        Key("curve", Shape::Tables(CURVE), "Names, styles and orders series."),
         Key("overlay", Shape::Tables(OVERLAY), "Points from elsewhere, or Shannon's limit."),
     ],
 ];
@@ -133,6 +172,7 @@ pub(super) const FIGURE: &[&[Key]] = &[
 pub(super) const TABLE: &[&[Key]] = &[
     HEADING,
     QUERY,
+    RESULT,
     NOTES,
     WIDTH,
     &[Key("columns", Shape::Names, "By default, the parameters that vary and the results.")],
@@ -155,12 +195,24 @@ pub(super) const CLAIM: &[&[Key]] = &[
         Key("each", Shape::Lists, "One parameter, with a value for each published one."),
     ],
     QUERY,
+    RESULT,
 ];
 
 /// Checks that `node` is a table with no keys but these.
 pub(super) fn check(node: &Node, keys: &[&[Key]]) -> Result<(), Fault> {
     let keys: Vec<&str> = keys.iter().copied().flatten().map(|key| key.0).collect();
     node.check_keys_or(&keys, |written| {
+        let synonym = SYNONYMS.iter().find(|(_, others)| others.contains(&written));
+        let meant = synonym.map_or(written, |(key, _)| key);
+        if keys.contains(&meant) {
+            return Some(Advice {
+                help: format!("did you mean `{meant}`?"),
+                key: Some(meant.into()),
+            });
+        } else if node.key == "figure" && PEN.iter().any(|key| key.0 == meant) {
+            let help = format!("put `{meant}` into a `[[figure.curve]]` below the figure's keys");
+            return Some(Advice { help, key: None });
+        }
         let is_named = |key: &Parameter| key.key.split('.').any(|part| part == written);
         let has_it = |design: &Design| design.kind.parameters().iter().any(is_named);
         let help = format!(
@@ -228,6 +280,7 @@ impl Shape {
             }
             Self::Claims => tables(CLAIM, &["label", "published"]),
             Self::Choice(choices) => json!({ "enum": choices }),
+            Self::Spelling(names) => json!({ "enum": names() }),
             Self::Number => number,
             Self::FileColumn => json!({ "type": ["string", "integer"] }),
             Self::Points => json!({ "type": "array", "items": Self::Range.schema() }),

@@ -3,34 +3,43 @@
 //! Columns are named in the file, and are held here as indices into [`Query::columns`].
 
 mod appearance;
+mod axis;
 mod catalogue;
 mod comparison;
+mod facts;
 mod figure;
+mod form;
 mod heading;
 mod keys;
 mod label;
 mod overlay;
+mod pen;
 mod query;
-mod scales;
 mod table;
 #[cfg(test)]
 mod tests;
+mod usual_axes;
 
 use std::collections::HashSet;
 
 pub use self::appearance::{
     Appearances, CurveLabel, FigureAppearance, FigureStyle, LegendPlace, TableAppearance,
 };
+pub use self::axis::AxisSpec;
 use self::catalogue::Catalogue;
 pub use self::comparison::{Claim, Comparison, Published};
-pub use self::figure::{AxisSpec, FigureSpec};
+#[doc(hidden)]
+pub use self::facts::{ColumnFacts, VectorIndex};
+pub use self::figure::FigureSpec;
+#[doc(hidden)]
+pub use self::form::{FigureType, Form, IntervalStyle};
 use self::keys::MAX_DECLARATIONS;
 pub(crate) use self::keys::{STORED_FILES, schema};
 pub use self::label::{Label, Maths, Piece, Run};
 pub use self::overlay::{OverlayCurve, OverlayPoint, OverlaySpec, ShannonLimit};
-pub use self::query::{Baseline, Operation, Query, Reading};
 #[doc(hidden)]
-pub use self::scales::Scales;
+pub use self::pen::{LineStyle, Marker, Pen};
+pub use self::query::{Baseline, Operation, Query, Reading};
 pub use self::table::{TableBody, TableSpec};
 use crate::document::{Fault, Node, quoted};
 use crate::study::Study;
@@ -38,7 +47,7 @@ use crate::study::Study;
 /// The keys at the top of a campaign file that this module reads.
 pub(crate) const KEYS: &[&str] = &["figure", "table", "comparison", "style", STORED_FILES];
 /// The keys whose text may hold maths.
-const PROSE_KEYS: [&str; 5] = ["title", "caption", "label", "x_label", "y_label"];
+const PROSE_KEYS: [&str; 6] = ["title", "caption", "label", "x_label", "y_label", "z_label"];
 
 /// What a campaign shows.
 #[derive(Clone, Debug, Default)]
@@ -52,27 +61,9 @@ pub struct Presentation {
 impl Presentation {
     pub(crate) fn read(root: &Node, studies: &[Study]) -> Result<Self, Fault> {
         let catalogue = Catalogue::new(studies);
-        let mut presentation = Self::default();
-
-        let mut figure_names = HashSet::new();
-        for node in declarations(root, "figure")? {
-            let figure = FigureSpec::read(node, &catalogue)?;
-            reserve(&mut figure_names, &figure.name, node, "another figure")?;
-            presentation.figures.push(figure);
-        }
-        // The first figure of a study has its name, so a declared one of that name replaces it.
-        for rank in [0..1, 1..usize::MAX] {
-            for study in studies {
-                let plots = study.plots().into_iter().enumerate();
-                let figures = plots
-                    .filter(|(index, _)| rank.contains(index))
-                    .filter_map(|(index, plot)| {
-                        FigureSpec::of_plot(study, index, &plot, &catalogue)
-                    })
-                    .filter(|figure| figure_names.insert(figure.name.clone()));
-                presentation.figures.extend(figures);
-            }
-        }
+        let figures = read_figures(root, studies, &catalogue)?;
+        let specs = figures.iter().map(|(spec, _)| spec.clone());
+        let mut presentation = Self { figures: specs.collect(), tables: Vec::new() };
 
         let mut table_names = studies.iter().map(|study| study.name.clone()).collect();
         for node in declarations(root, "table")?.iter().chain(declarations(root, "comparison")?) {
@@ -80,20 +71,53 @@ impl Presentation {
             reserve(&mut table_names, &table.name, node, "a study or another table")?;
             presentation.tables.push(table);
         }
-        presentation.read_appearances(root, &catalogue)?;
+        presentation.read_appearances(root, &figures, &catalogue)?;
         Ok(presentation)
     }
 
     /// `root` and `studies` are those that it was read from.
     pub(crate) fn appearances(&self, root: &Node, studies: &[Study]) -> Result<Appearances, Fault> {
-        self.read_appearances(root, &Catalogue::new(studies))
+        let catalogue = Catalogue::new(studies);
+        self.read_appearances(root, &read_figures(root, studies, &catalogue)?, &catalogue)
     }
 
-    fn read_appearances(&self, root: &Node, catalogue: &Catalogue) -> Result<Appearances, Fault> {
-        let figures = declarations(root, "figure")?.iter().zip(&self.figures);
+    fn read_appearances(
+        &self,
+        root: &Node,
+        figures: &[(FigureSpec, Form)],
+        catalogue: &Catalogue,
+    ) -> Result<Appearances, Fault> {
+        let mut nodes = declarations(root, "figure")?.iter();
+        let figures = figures.iter().map(|(spec, form)| (nodes.next(), spec, form));
         let tables = declarations(root, "table")?.iter().chain(declarations(root, "comparison")?);
         Appearances::read(root, figures, tables.zip(&self.tables), catalogue)
     }
+}
+
+/// The declared figures, then those that each study gets by itself.
+fn read_figures(
+    root: &Node,
+    studies: &[Study],
+    catalogue: &Catalogue,
+) -> Result<Vec<(FigureSpec, Form)>, Fault> {
+    let (mut figures, mut names) = (Vec::new(), HashSet::new());
+    for node in declarations(root, "figure")? {
+        let (spec, form) = FigureSpec::read(node, catalogue)?;
+        reserve(&mut names, &spec.name, node, "another figure")?;
+        figures.push((spec, form));
+    }
+    // The first figure of a study has its name, so a declared one of that name replaces it.
+    for rank in [0..1, 1..usize::MAX] {
+        for study in studies {
+            let plots = study.plots().into_iter().enumerate();
+            let usual = plots
+                .filter(|(index, _)| rank.contains(index))
+                .filter_map(|(index, plot)| FigureSpec::of_plot(study, index, &plot, catalogue))
+                .filter(|(spec, _)| names.insert(spec.name.clone()));
+            figures.extend(usual);
+        }
+    }
+    Ok(figures)
 }
 
 /// A warning at each label that seems to hold maths, but that is printed as it is written.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::catalogue::{Scope, is_measured, is_parameter};
-use super::scales::Scales;
+use super::facts::ColumnFacts;
 use crate::document::{Fault, Node};
 use crate::study::SEED_KEY;
 use crate::{Column, Value};
@@ -80,17 +80,28 @@ impl Query {
                 is_measured(column) || is_parameter(column)
             })?,
         };
+        Self::read_about(node, scope, &[y])
+    }
+
+    /// The query for the first of `results`. The others can take its place.
+    pub(super) fn read_about(node: &Node, scope: &Scope, results: &[usize]) -> Result<Self, Fault> {
         Ok(Self {
             filter: node.get("filter").map_or(Ok(BTreeMap::new()), |n| read_filter(n, scope))?,
-            at: read_reading(node, scope, y)?,
+            at: read_reading(node, scope, results)?,
             baseline: read_baseline(node, scope)?,
-            ..Self::plain(scope, y)
+            ..Self::plain(scope, results[0])
         })
     }
 
     #[doc(hidden)]
-    pub fn is_log(&self, column: usize, scales: &Scales) -> bool {
-        scales.is_log(&self.studies, &self.columns[column])
+    pub fn is_log(&self, column: usize, facts: &ColumnFacts) -> bool {
+        facts.is_log(&self.studies, &self.columns[column])
+    }
+
+    /// The column of the index along which `column` runs. That of an index is itself.
+    #[doc(hidden)]
+    pub fn index_of(&self, column: usize, facts: &ColumnFacts) -> Option<usize> {
+        facts.index_of(self.studies.iter().map(String::as_str), &self.columns, column)
     }
 
     /// The column of the seed, if the query's numbers come one for each of a list of seeds.
@@ -130,7 +141,7 @@ pub(super) fn read_values(node: &Node, column: usize, scope: &Scope) -> Result<V
     node.items().iter().map(|item| scope.read_value(column, item)).collect()
 }
 
-fn read_reading(node: &Node, scope: &Scope, y: usize) -> Result<Option<Reading>, Fault> {
+fn read_reading(node: &Node, scope: &Scope, results: &[usize]) -> Result<Option<Reading>, Fault> {
     let Some(at) = node.get("at") else {
         return node.get("along").map_or(Ok(None), |along| {
             let help = "add `at = { snr_db = 20 }`, or leave `along` out";
@@ -138,7 +149,8 @@ fn read_reading(node: &Node, scope: &Scope, y: usize) -> Result<Option<Reading>,
         });
     };
     let is_other_axis = |column: &Column| {
-        (is_measured(column) || is_parameter(column)) && *column != scope.columns()[y]
+        let is_drawn = results.iter().any(|&y| *column == scope.columns()[y]);
+        (is_measured(column) || is_parameter(column)) && !is_drawn
     };
     let [(column, value)] = scope.read_entries(at, is_other_axis)?[..] else {
         return Err(at.refuse("one column and its value, as in `{ snr_db = 20 }`"));

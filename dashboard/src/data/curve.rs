@@ -22,6 +22,10 @@ pub(super) fn interpolate(points: &[[Estimate; 2]], place: f64, is_log: [bool; 2
         let is_waiting = points.as_flattened().contains(&Estimate::Absent(NoValue::Pending));
         return Estimate::Absent(if is_waiting { NoValue::Pending } else { NoValue::OffCurve });
     };
+    if is_log[1] && y0.value.min(y1.value) <= 0.0 {
+        return Estimate::Absent(NoValue::OffCurve);
+    }
+    let sources = [y0, y1];
     let (y0, y1) = (scale(1, y0), scale(1, y1));
     let width = x1.value - x0.value;
     let (share, slope) = ((place - x0.value) / width, (y1.value - y0.value) / width);
@@ -32,7 +36,7 @@ pub(super) fn interpolate(points: &[[Estimate; 2]], place: f64, is_log: [bool; 2
         (-slope * (1.0 - share), error(x0)),
         (-slope * share, error(x1)),
     ]);
-    if is_log[1] { y.map(libm::exp) } else { y }.into()
+    if is_log[1] { y.map(libm::exp) } else { y }.derived_from(sources).into()
 }
 
 #[cfg(test)]

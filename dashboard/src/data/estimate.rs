@@ -3,6 +3,9 @@
 use bmust_common::presentation::Operation;
 use bmust_common::{Column, RowRef, Status, Value};
 
+/// The status of a search whose target is met in all of its range.
+const BELOW_RANGE: &str = "below-range";
+
 /// A value with its 95% interval. An exact value is its own interval; an unknown end is infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Interval {
@@ -19,6 +22,8 @@ pub(crate) enum Estimate {
     AtMost(f64),
     /// No SNR gave the target; the number lies above this, if a bound is known.
     NotReached(Option<f64>),
+    /// Every SNR gave the target; the number lies below this, if a bound is known.
+    BelowRange(Option<f64>),
     Absent(NoValue),
 }
 
@@ -51,6 +56,24 @@ impl NoValue {
 impl Interval {
     pub(crate) fn exact(value: f64) -> Self {
         Self { value, low: value, high: value }
+    }
+
+    /// Whether nothing is known of either end, as for a mean whose trials were all equal.
+    pub(crate) fn is_unknown(self) -> bool {
+        !self.low.is_finite() && !self.high.is_finite()
+    }
+
+    /// Whether there is an interval to draw.
+    pub(crate) fn has_bar(self) -> bool {
+        self.low < self.high && !self.is_unknown()
+    }
+
+    /// A number has no interval if one that it was worked out from has none.
+    pub(crate) fn derived_from(self, sources: [Self; 2]) -> Self {
+        match sources.iter().any(|source| source.is_unknown()) {
+            true => Self { low: f64::NEG_INFINITY, high: f64::INFINITY, ..self },
+            false => self,
+        }
     }
 
     /// The image under an increasing function.
@@ -96,6 +119,13 @@ impl Estimate {
         }
     }
 
+    /// The value of `other`, if it lies outside this one's interval by more than rounding.
+    pub(crate) fn excludes(self, other: Self) -> Option<f64> {
+        let (own, other) = (self.known()?, other.known()?.value);
+        let rounding = 1e-9 * own.value.abs();
+        (other < own.low - rounding || other > own.high + rounding).then_some(other)
+    }
+
     pub(crate) fn against(self, baseline: Self, operation: Operation) -> Self {
         let from_ratio = |ratio: f64| match operation {
             Operation::GainPercent => 100.0 * (ratio - 1.0),
@@ -109,10 +139,13 @@ impl Estimate {
             }
             (Self::Known(a), Self::Known(b)) if a.value > 0.0 && b.value > 0.0 => {
                 let log_ratio = Interval::weighted_sum([(1.0, a.ln()), (-1.0, b.ln())]);
-                log_ratio.map(|log| from_ratio(libm::exp(log))).into()
+                log_ratio.map(|log| from_ratio(libm::exp(log))).derived_from([a, b]).into()
             }
             (Self::NotReached(bound), Self::Known(b)) if is_difference => {
                 Self::NotReached(bound.map(|bound| bound - b.high).filter(|left| left.is_finite()))
+            }
+            (Self::BelowRange(bound), Self::Known(b)) if is_difference => {
+                Self::BelowRange(bound.map(|bound| bound - b.low).filter(|left| left.is_finite()))
             }
             (Self::AtMost(bound), Self::Known(b)) if b.low > 0.0 => {
                 Self::AtMost(if is_difference { bound - b.low } else { from_ratio(bound / b.low) })
@@ -129,6 +162,7 @@ impl Estimate {
             }
             Self::AtMost(bound) => (None, None, Some(bound), Status::UpperBound.as_str()),
             Self::NotReached(bound) => (None, bound, None, Status::NotReached.as_str()),
+            Self::BelowRange(bound) => (None, None, bound, BELOW_RANGE),
             Self::Absent(why) => (None, None, None, why.as_str()),
         };
         [value.into(), low.into(), high.into(), status.into()]
@@ -151,7 +185,11 @@ impl EstimateReader {
     }
 
     pub(crate) fn has_status(&self, row: RowRef, status: Status) -> bool {
-        self.status.and_then(|column| row[column].as_str()) == Some(status.as_str())
+        self.status(row) == Some(status.as_str())
+    }
+
+    fn status<'a>(&self, row: RowRef<'a>) -> Option<&'a str> {
+        row.cell(self.status?).as_str()
     }
 
     pub(crate) fn read(&self, row: RowRef) -> Estimate {
@@ -165,6 +203,7 @@ impl EstimateReader {
                 high: high.unwrap_or(f64::INFINITY),
             }),
             _ if self.has_status(row, Status::NotReached) => Estimate::NotReached(low),
+            _ if self.status(row) == Some(BELOW_RANGE) => Estimate::BelowRange(high),
             _ if self.has_status(row, Status::Skipped) => Estimate::Absent(NoValue::Skipped),
             _ if self.has_status(row, Status::Failed) => Estimate::Absent(NoValue::Failed),
             (None, Some(bound)) => Estimate::AtMost(bound),

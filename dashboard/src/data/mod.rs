@@ -3,16 +3,20 @@
 mod curve;
 pub(crate) mod estimate;
 pub(crate) mod key;
+mod quantity;
 mod rows;
+mod subject;
 
 use std::collections::{HashMap, HashSet};
 
-use bmust_common::presentation::{Baseline, Operation, Query, Reading, Scales};
+use bmust_common::presentation::{Baseline, ColumnFacts, Query, Reading};
 use bmust_common::{Column, Role, RowRef, Status, Value};
 
 use self::estimate::{Estimate, EstimateReader, NoValue};
 use self::key::{Key, differ, group};
+pub(crate) use self::quantity::{quantity, shared_quantity};
 pub(crate) use self::rows::{Rows, pack};
+pub(crate) use self::subject::Subject;
 
 /// One row that a query selects, or one curve if it reads curves.
 #[derive(Clone, Copy)]
@@ -27,6 +31,11 @@ pub(crate) struct Record<'a> {
     pub(crate) baseline: Option<RowRef<'a>>,
     /// Whether a row behind it is still running.
     pub(crate) is_provisional: bool,
+    /// For a number that is read off a curve: what the other scale, linear or log, would give, if
+    /// that lies outside its interval.
+    pub(crate) on_other_scale: Option<f64>,
+    /// Whether there is such a number for each of the operands.
+    pub(crate) operands_depend_on_scale: [bool; 2],
 }
 
 /// The values that a row may have in one column.
@@ -53,6 +62,40 @@ pub(crate) fn select<'a>(
     rows: &'a Rows,
     narrowing: &[(String, Vec<String>)],
 ) -> Vec<Record<'a>> {
+    let Some(at) = query.at else { return select_on([false; 2], query, rows, narrowing) };
+    let usual = [at.column, query.y].map(|column| query.is_log(column, &rows.facts));
+    let mut records = select_on(usual, query, rows, narrowing);
+    let other = other_scales(query, at, &rows.facts);
+    if other != usual {
+        for (record, other) in records.iter_mut().zip(select_on(other, query, rows, narrowing)) {
+            record.on_other_scale = record.y.excludes(other.y);
+            if let Some((own, other)) = record.operands.zip(other.operands) {
+                record.operands_depend_on_scale =
+                    [0, 1].map(|at| own[at].excludes(other[at]).is_some());
+            }
+        }
+    }
+    records
+}
+
+/// Whether the two axes of a reading are logarithmic on the scales that someone else might take: a
+/// linear one for an error rate, and a log one for any other estimate that is not in dB.
+fn other_scales(query: &Query, at: Reading, facts: &ColumnFacts) -> [bool; 2] {
+    let [x, y] = [at.column, query.y].map(|index| {
+        let Column { name, unit, interval, .. } = &query.columns[index];
+        let is_in_db = unit.starts_with("dB") || name.split('_').any(|it| it.starts_with("db"));
+        !query.is_log(index, facts) && interval.is_some() && !is_in_db
+    });
+    [x && at.value > 0.0, y]
+}
+
+/// `is_log` gives the scales of the two axes on which a curve is read.
+fn select_on<'a>(
+    is_log: [bool; 2],
+    query: &Query,
+    rows: &'a Rows,
+    narrowing: &[(String, Vec<String>)],
+) -> Vec<Record<'a>> {
     let declared = (query.filter.iter())
         .map(|(&column, values)| Filter::where_it_applies(column, values.iter().map(Key::of)));
     let added = narrowing.iter().filter_map(|(name, spellings)| {
@@ -60,7 +103,7 @@ pub(crate) fn select<'a>(
         Some(Filter::where_it_applies(column, spellings.iter().map(|text| Key::parse(text))))
     });
     let mut filters: Vec<Filter> = declared.chain(added).collect();
-    let mut records = measure(query, rows, &filters);
+    let mut records = measure(query, rows, &filters, is_log);
     let Some(baseline) = &query.baseline else { return records };
 
     let is_baseline: Vec<Filter> = (baseline.values.iter())
@@ -69,7 +112,7 @@ pub(crate) fn select<'a>(
     records.retain(|record| !is_baseline.iter().all(|filter| filter.holds(record.row)));
     filters.retain(|filter| !baseline.values.contains_key(&filter.column));
     filters.extend(is_baseline);
-    pair_with_baselines(&mut records, &measure(query, rows, &filters), query, baseline);
+    pair_with_baselines(&mut records, &measure(query, rows, &filters, is_log), query, baseline);
     records
 }
 
@@ -120,22 +163,13 @@ pub(crate) fn swept_within_any<'a>(
     columns.iter().copied().filter(|column| swept.contains(column)).collect()
 }
 
-/// Describes the number that a query gives, as if it were a column.
-pub(crate) fn quantity(query: &Query) -> Column {
-    let y = &query.columns[query.y];
-    let Some(baseline) = &query.baseline else { return y.clone() };
-    let (name, unit) = match baseline.operation {
-        Operation::Difference => ("difference", y.unit.as_str()),
-        Operation::Ratio => ("ratio", ""),
-        Operation::GainPercent => ("gain", "%"),
-    };
-    let label = format!("{} {name}", y.label);
-    Column { name: name.into(), label, unit: unit.into(), role: Role::Result, interval: None }
-}
-
 /// A record for each row that passes the filters, or for each curve if the query reads curves.
-fn measure<'a>(query: &Query, rows: &'a Rows, filters: &[Filter]) -> Vec<Record<'a>> {
-    let scales = &rows.scales;
+fn measure<'a>(
+    query: &Query,
+    rows: &'a Rows,
+    filters: &[Filter],
+    is_log: [bool; 2],
+) -> Vec<Record<'a>> {
     let mut rows: Vec<RowRef> =
         rows.iter().filter(|row| filters.iter().all(|filter| filter.holds(*row))).collect();
     if query.studies.len() > 1 {
@@ -145,12 +179,17 @@ fn measure<'a>(query: &Query, rows: &'a Rows, filters: &[Filter]) -> Vec<Record<
     }
 
     let y = EstimateReader::new(&query.columns, query.y);
-    let records = rows.into_iter().map(|row| {
-        let is_provisional = y.has_status(row, Status::Running);
-        Record { row, y: y.read(row), operands: None, baseline: None, is_provisional }
+    let records = rows.into_iter().map(|row| Record {
+        row,
+        y: y.read(row),
+        operands: None,
+        baseline: None,
+        is_provisional: y.has_status(row, Status::Running),
+        on_other_scale: None,
+        operands_depend_on_scale: [false; 2],
     });
     match query.at {
-        Some(reading) => read_curves(records.collect(), query, reading, scales),
+        Some(reading) => read_curves(records.collect(), query, reading, is_log),
         None => records.collect(),
     }
 }
@@ -159,10 +198,9 @@ fn read_curves<'a>(
     points: Vec<Record<'a>>,
     query: &Query,
     reading: Reading,
-    scales: &Scales,
+    is_log: [bool; 2],
 ) -> Vec<Record<'a>> {
     let x = EstimateReader::new(&query.columns, reading.column);
-    let is_log = [reading.column, query.y].map(|column| query.is_log(column, scales));
     let identity = varying(points.iter().map(|point| point.row), parameters(query));
     let curves = group(points, |point| Key::of_cells(point.row, &identity));
     let read = |curve: &Vec<Record<'a>>| {

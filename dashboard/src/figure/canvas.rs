@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 
 use bmust_common::presentation::Label;
 
+use super::colour::Colour;
 use super::font::{Font, OUTLINE_EM};
 use super::text::{Line, Medium, Typesetter};
 use super::theme::{Theme, WIDTH};
@@ -79,6 +80,12 @@ impl Canvas {
             }
             _ => self.leave_to_viewer(&place, style, label, ""),
         }
+    }
+
+    /// A rectangle between two corners. Its outline closes the seams between neighbours.
+    pub(super) fn block(&mut self, [[x0, y0], [x1, y1]]: [[f64; 2]; 2], colour: Colour) {
+        write!(self, r#"<path fill="{colour}" stroke="{colour}" stroke-width="0.4" "#);
+        write!(self, r#"d="M{x0:.2} {y0:.2}H{x1:.2}V{y1:.2}H{x0:.2}Z"/>"#);
     }
 
     pub(super) fn finish(self, height: f64, description: &str) -> Picture {

@@ -1,26 +1,35 @@
 //! Lays a chart out, from the top: the frame with its axes, the legend, the note, the conditions.
 
-use bmust_common::presentation::Label;
+use bmust_common::presentation::{FigureType, Label, LegendPlace};
 
 use super::chart::Chart;
-use super::frame::{Frame, NOT_REACHED_STRIP, centres};
+use super::colour_bar::ColourBar;
+use super::frame::{Frame, STRIP};
 use super::legend::Legend;
-use super::scale::{Scale, Tick};
+use super::scale::Scale;
 use super::text::{Medium, Typesetter};
 use super::theme::{LEADING, MARGIN, MAX_LINES, Theme, WIDTH};
-use crate::data::estimate::Estimate;
+use super::ticks::{self, Fitter, SHORTENED, SLANT_DEGREES, TickLabel};
+use super::tiles::{Tile, tiles};
+use super::trace::{Trace, traces};
+use super::{distribution, notes};
+use crate::data::estimate::{Estimate, Interval};
 
-/// Tick labels that would overlap are slanted by this angle.
-pub(super) const SLANT_DEGREES: f64 = 45.0;
-const MAX_SLANTED_WIDTH: f64 = 90.0;
+/// Bars fill a frame, so their axis grows by these shares in turn until the legend has a place.
+const HEADROOMS: [f64; 4] = [0.1, 0.2, 0.35, 0.5];
 
 /// Where each part of a figure stands. The drawing, pgfplots and matplotlib all follow it.
 pub(super) struct Layout<'a> {
     pub(super) chart: &'a Chart,
     pub(super) theme: &'static Theme,
     pub(super) frame: Frame,
-    /// For each axis, the labelled ticks: each one's share of the axis, and its label.
-    pub(super) ticks: [Vec<(f64, Label)>; 2],
+    /// One for each of the chart's series.
+    pub(super) traces: Vec<Trace>,
+    /// Of a heat map.
+    pub(super) tiles: Vec<Tile<'a>>,
+    pub(super) colour_bar: Option<ColourBar>,
+    /// For each axis, the labelled ticks.
+    pub(super) ticks: [Vec<TickLabel>; 2],
     pub(super) is_slanted: bool,
     /// The lines of each axis's label.
     pub(super) labels: [Vec<Label>; 2],
@@ -30,6 +39,8 @@ pub(super) struct Layout<'a> {
     /// The lines of the note and of the conditions.
     pub(super) footer: Vec<FooterLine>,
     pub(super) height: f64,
+    /// What the note says, or what a caption should say in its place.
+    pub(super) note: String,
     /// What the author should know, and the figure does not say.
     pub(super) warnings: Vec<String>,
 }
@@ -42,62 +53,82 @@ pub(super) struct FooterLine {
 
 impl<'a> Layout<'a> {
     pub(super) fn new(chart: &'a Chart, medium: Medium) -> Self {
+        let usual = Self::with_headroom(chart, medium, 0.0);
+        let is_below = |it: &Self| it.legend.as_ref().is_some_and(|legend| legend.inside.is_none());
+        let may_grow = chart.kind == FigureType::Bars && chart.y.range.is_none();
+        if !(may_grow && chart.legend == LegendPlace::Inside && is_below(&usual)) {
+            return usual;
+        }
+        let mut taller = HEADROOMS.into_iter().map(|it| Self::with_headroom(chart, medium, it));
+        taller.find(|layout| !is_below(layout)).unwrap_or(usual)
+    }
+
+    fn with_headroom(chart: &'a Chart, medium: Medium, headroom: f64) -> Self {
         let theme = Theme::of(chart.style);
         let typesetter = Typesetter { medium, family: theme.family };
         let wrap = |label, width| typesetter.wrap(label, theme.label_size, width, MAX_LINES);
+        let widest = |ticks: &[TickLabel]| ticks::widest(ticks, typesetter, theme.tick_size);
         let y_label = wrap(&chart.y.label, theme.frame_height);
-        let scales = chart_scales(chart);
-        let mut ticks = scales.each_ref().map(labelled_ticks);
-        let widths = ticks.each_ref().map(|ticks| {
-            Vec::from_iter(ticks.iter().map(|(_, label)| typesetter.width(label, theme.tick_size)))
-        });
-        let widest = widths.each_ref().map(|widths| widths.iter().copied().fold(0.0, f64::max));
+        let scales = chart_scales(chart, headroom);
+        let mut ticks = scales.each_ref().map(ticks::labelled);
+        let fitter = Fitter { typesetter, size: theme.tick_size };
+        let y_fit = fitter.beside(&mut ticks[1], theme.frame_height);
 
-        let left = MARGIN + y_label.len() as f64 * LEADING * theme.label_size + widest[1] + 9.0;
+        let left =
+            MARGIN + y_label.len() as f64 * LEADING * theme.label_size + widest(&ticks[1]) + 9.0;
         let mut frame = place_frame(chart, theme, scales, left.round());
-        let is_slanted = (widest[0] + 4.0) * ticks[0].len() as f64 > frame.right - frame.left;
-        let mut ticks_bottom = frame.bottom + LEADING * theme.tick_size;
-        if is_slanted {
-            let (sin, cos) = libm::sincos(SLANT_DEGREES.to_radians());
-            for (share, label) in &mut ticks[0] {
-                let room = MAX_SLANTED_WIDTH.min(frame.place(0, *share) / cos);
-                *label = typesetter.wrap(label, theme.tick_size, room, 1).pop().unwrap_or_default();
-            }
-            ticks_bottom += widest[0].min(MAX_SLANTED_WIDTH) * sin - 6.0;
-        } else if let Some(((share, _), width)) = ticks[0].last().zip(widths[0].last()) {
+        let colour_bar = chart.map.as_ref().map(|map| ColourBar::new(map, typesetter, theme));
+        frame.right = colour_bar.as_ref().map_or(frame.right, |bar| WIDTH - bar.room(theme));
+        let x_fit = fitter.below(&mut ticks[0], frame.left, frame.right - frame.left);
+        let lines = ticks[0].iter().map(|tick| tick.lines.len()).max().unwrap_or(1);
+        let mut ticks_bottom = frame.bottom + lines as f64 * LEADING * theme.tick_size;
+        if x_fit.is_slanted {
+            ticks_bottom += widest(&ticks[0]) * libm::sin(SLANT_DEGREES.to_radians()) - 6.0;
+        } else if let Some(last) = ticks[0].last() {
             // The last label may reach beyond the frame, but not beyond the figure.
-            frame.right -= (frame.place(0, *share) + width / 2.0 + 2.0 - WIDTH).max(0.0).ceil();
+            let end = frame.place(0, last.share) + widest(std::slice::from_ref(last)) / 2.0;
+            frame.right -= (end + 2.0 - WIDTH).max(0.0).ceil();
         }
         let x_label = wrap(&chart.x.label, frame.right - frame.left);
         let mut bottom = ticks_bottom + x_label.len() as f64 * LEADING * theme.label_size + MARGIN;
 
-        let (legend, warning) = Legend::new(chart, &frame, typesetter, theme.legend_size, bottom);
+        let traces = traces(chart, &frame);
+        let map = chart.map.as_ref().zip(colour_bar.as_ref());
+        let tiles = map.map(|(map, bar)| tiles(chart, map, &frame, &bar.scale)).unwrap_or_default();
+        let (legend, warning) =
+            Legend::new(chart, &frame, &traces, typesetter, theme.legend_size, bottom);
         if let Some(below) = legend.as_ref().filter(|legend| legend.inside.is_none()) {
             bottom += below.size()[1] + MARGIN / 2.0;
         }
+        let shortened = (x_fit.is_shortened || y_fit.is_shortened).then_some(SHORTENED);
         let mut warnings = chart.warnings.clone();
-        warnings.extend(warning.filter(|_| chart.is_declared).map(String::from));
-        let omissions = omissions(chart, &frame);
-        let note = if chart.has_note {
-            [explanations(chart), chart.notes.clone(), omissions].concat().join(" ")
-        } else {
+        warnings.extend(
+            warning.into_iter().chain(shortened).filter(|_| chart.is_declared).map(String::from),
+        );
+        let omissions = notes::omissions(chart, &traces, &tiles);
+        let explanations = notes::explanations(chart, &traces, &tiles);
+        let note = [&explanations[..], &chart.notes, &omissions].concat().join(" ");
+        if !chart.has_note {
             warnings.extend(omissions);
-            String::new()
-        };
-        let footer = footer(chart, &note, typesetter, theme, bottom);
+        }
+        let footer =
+            footer(chart, if chart.has_note { &note } else { "" }, typesetter, theme, bottom);
         let height = (footer.last().map_or(bottom, |line| line.baseline) + MARGIN).ceil();
-        let labels = [x_label, y_label];
         Self {
             chart,
             theme,
             frame,
+            traces,
+            tiles,
+            colour_bar,
             ticks,
-            is_slanted,
-            labels,
+            is_slanted: x_fit.is_slanted,
+            labels: [x_label, y_label],
             ticks_bottom,
             legend,
             footer,
             height,
+            note,
             warnings,
         }
     }
@@ -107,44 +138,45 @@ impl<'a> Layout<'a> {
         let Frame { left, right, top, bottom, .. } = self.frame;
         [[left, right], [bottom, top]][axis].map(|edge| self.frame.value(axis, edge))
     }
+}
 
-    /// What a caption should say in place of a note that is left out.
-    pub(super) fn caption_hint(&self) -> String {
-        let note = [
-            explanations(self.chart),
-            self.chart.notes.clone(),
-            omissions(self.chart, &self.frame),
-        ];
-        note.concat().join(" ")
+/// `headroom` is the share by which the vertical axis goes on above the data.
+fn chart_scales(chart: &Chart, headroom: f64) -> [Scale; 2] {
+    let scale = |index: usize, also: &[f64]| {
+        let axis = chart.axis(index);
+        let estimates = chart.points().map(move |point| chart.drawn([point.x, point.y][index]));
+        match &chart.map {
+            _ if !axis.categories.is_empty() => Scale::of_categories(&axis.categories),
+            Some(map) => Scale::of_cells(axis, &map.values[index]),
+            None => {
+                Scale::fit(axis, estimates.chain(also.iter().map(|&it| Interval::exact(it).into())))
+            }
+        }
+    };
+    let mut y = scale(1, &[]);
+    if chart.kind == FigureType::Bars && !y.ticks.is_empty() {
+        // A bar starts at zero. On a log axis it starts at the frame, which must lie below its end.
+        let ends = chart.points().filter_map(|point| Some(point.y.known()?.value));
+        let base = if chart.y.is_log { ends.fold(f64::INFINITY, f64::min) / 1.5 } else { 0.0 };
+        y = scale(1, &[base]);
+        if headroom > 0.0 {
+            y = scale(1, &[base, y.value(1.0 + headroom)]);
+        }
     }
-}
-
-fn chart_scales(chart: &Chart) -> [Scale; 2] {
-    let x = match chart.categories.as_slice() {
-        [] => Scale::fit(&chart.x, chart.points().map(|point| point.x)),
-        names => Scale::of_categories(names),
-    };
-    [x, Scale::fit(&chart.y, chart.points().map(|point| point.y))]
-}
-
-fn labelled_ticks(scale: &Scale) -> Vec<(f64, Label)> {
-    let label = |tick: &Tick| match tick.exponent.as_str() {
-        "" => Label::text(&tick.label),
-        exponent => Label::parse(&format!("${}^{{{exponent}}}$", tick.label)),
-    };
-    let labelled = scale.ticks.iter().filter(|tick| !tick.label.is_empty());
-    labelled.map(|tick| (tick.share, label(tick))).collect()
+    let is_distribution = chart.kind.is_distribution();
+    [if is_distribution { distribution::value_scale(chart, &y) } else { scale(0, &[]) }, y]
 }
 
 fn place_frame(chart: &Chart, theme: &Theme, scales: [Scale; 2], left: f64) -> Frame {
-    let strip = |axis: usize| {
-        let is_needed =
-            chart.points().any(|it| matches!([it.x, it.y][axis], Estimate::NotReached(_)));
-        if is_needed { NOT_REACHED_STRIP } else { 0.0 }
-    };
+    let strips = [0, 1].map(|axis| {
+        let estimates = chart.points().map(|point| [point.x, point.y][axis]);
+        let low = estimates.clone().any(|it| matches!(it, Estimate::BelowRange(_)));
+        let high = estimates.clone().any(|it| matches!(it, Estimate::NotReached(_)));
+        [low, high].map(|is_needed| if is_needed { STRIP } else { 0.0 })
+    });
     let top = MARGIN + (theme.tick_size / 2.0).round();
     let (right, bottom) = (WIDTH - 2.0 * MARGIN - 2.0, top + theme.frame_height);
-    Frame { left, right, top, bottom, strips: [0, 1].map(strip), scales }
+    Frame { left, right, top, bottom, strips, has_rule_at_zero: chart.map.is_none(), scales }
 }
 
 fn footer(
@@ -171,27 +203,4 @@ fn footer(
         baseline += MARGIN / 2.0;
     }
     lines
-}
-
-/// Explains the marks that are used.
-fn explanations(chart: &Chart) -> Vec<String> {
-    let own =
-        chart.series.iter().filter(|series| !series.is_overlay).flat_map(|series| &series.points);
-    let estimates = own.clone().flat_map(|point| [point.x, point.y]);
-    let has = |is_it: fn(Estimate) -> bool| estimates.clone().any(is_it);
-    let explanations = [
-        (has(|e| e.known().is_some_and(|e| e.low < e.high)), "Bars: 95% intervals."),
-        (has(|e| matches!(e, Estimate::AtMost(_))), "Arrow from a marker: no errors, upper bound."),
-        (has(|e| matches!(e, Estimate::NotReached(_))), "Beyond the scale: target not reached."),
-    ];
-    explanations.into_iter().filter(|note| note.0).map(|note| note.1.to_owned()).collect()
-}
-
-/// Says what is not final, and what is left out.
-fn omissions(chart: &Chart, frame: &Frame) -> Vec<String> {
-    let is_running = chart.points().any(|point| point.is_provisional);
-    let off_axes = centres(chart, frame).iter().flatten().filter(|centre| centre.is_none()).count();
-    let running = is_running.then(|| "Pale: still running.".to_owned());
-    let off_axes = (off_axes > 0).then(|| format!("Points outside the axes: {off_axes}."));
-    running.into_iter().chain(chart.omissions.iter().cloned()).chain(off_axes).collect()
 }

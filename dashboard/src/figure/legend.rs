@@ -1,13 +1,15 @@
 //! Arranges the legend in columns, and finds its place: below the frame, or inside it.
 
-use bmust_common::presentation::{Label, LegendPlace};
+use bmust_common::presentation::{FigureType, Label, LegendPlace};
 
 use super::canvas::{Canvas, Escaped, TextStyle};
 use super::chart::{Chart, Series};
-use super::frame::{Frame, Segment, centres, clip};
+use super::clip::clip;
+use super::frame::{Frame, Segment};
 use super::marks;
 use super::text::{Medium, Typesetter};
 use super::theme::{LEADING, MARGIN, MAX_LINES, WIDTH};
+use super::trace::Trace;
 
 /// The sample of line and marker, with the gap after it.
 const SAMPLE_WIDTH: f64 = 34.0;
@@ -51,6 +53,7 @@ pub(super) struct Legend<'a> {
     /// If it is inside: the shares of the frame's free width and height that lie left of and above it.
     pub(super) inside: Option<[f64; 2]>,
     font_size: f64,
+    kind: FigureType,
 }
 
 impl<'a> Legend<'a> {
@@ -59,6 +62,7 @@ impl<'a> Legend<'a> {
     pub(super) fn new(
         chart: &'a Chart,
         frame: &Frame,
+        traces: &[Trace],
         typesetter: Typesetter,
         font_size: f64,
         top: f64,
@@ -73,7 +77,9 @@ impl<'a> Legend<'a> {
         if chart.legend != LegendPlace::Below {
             let attempts = WRAP_SHARES.map(|share| with_room(share * free_room(frame)[0]));
             let mut attempts = attempts.into_iter().filter(Self::keeps_words);
-            let placed = attempts.find_map(|mut it| Some((it.place_inside(chart, frame)?, it)));
+            let ink = ink(chart, frame, traces);
+            let placed =
+                attempts.find_map(|mut it| Some((it.place_inside(chart, frame, &ink)?, it)));
             if let Some((is_clear, inside)) = placed {
                 return (Some(inside), (!is_clear).then_some(HIDES_DATA));
             }
@@ -127,7 +133,14 @@ impl<'a> Legend<'a> {
             Entry { series, lines, width: SAMPLE_WIDTH + widest }
         };
         let entries: Vec<Entry> = chart.series.iter().filter(is_listed).map(entry).collect();
-        Self { rows: entries.len().max(1), entries, corner: [0.0; 2], inside: None, font_size }
+        Self {
+            rows: entries.len().max(1),
+            entries,
+            corner: [0.0; 2],
+            inside: None,
+            font_size,
+            kind: chart.kind,
+        }
     }
 
     /// Whether no label is cut short, or broken within a word.
@@ -139,8 +152,7 @@ impl<'a> Legend<'a> {
     }
 
     /// Says whether it hides nothing there; none if it has found no place.
-    fn place_inside(&mut self, chart: &Chart, frame: &Frame) -> Option<bool> {
-        let ink = ink(chart, frame);
+    fn place_inside(&mut self, chart: &Chart, frame: &Frame, ink: &[Segment]) -> Option<bool> {
         let step = |at: u32| f64::from(at) / f64::from(GRID_STEPS);
         let searches = match chart.legend {
             LegendPlace::Corner { is_top, is_left } => {
@@ -157,7 +169,7 @@ impl<'a> Legend<'a> {
             for columns in columns.clone() {
                 if places
                     .iter()
-                    .any(|&place| self.move_to(frame, columns, place) && !self.hides(&ink))
+                    .any(|&place| self.move_to(frame, columns, place) && !self.hides(ink))
                 {
                     return Some(true);
                 }
@@ -172,7 +184,8 @@ impl<'a> Legend<'a> {
     fn move_to(&mut self, frame: &Frame, columns: usize, place: [f64; 2]) -> bool {
         self.rows = self.entries.len().div_ceil(columns);
         let (room, size) = (free_room(frame), self.size());
-        let origin = [frame.left, frame.place(1, 1.0)].map(|edge| edge + CLEARANCE + PADDING);
+        let origin =
+            [frame.place(0, 0.0), frame.place(1, 1.0)].map(|edge| edge + CLEARANCE + PADDING);
         self.corner = [0, 1].map(|axis| origin[axis] + place[axis] * (room[axis] - size[axis]));
         self.inside = Some(place);
         size[0] <= room[0] && size[1] <= room[1]
@@ -210,7 +223,13 @@ impl<'a> Legend<'a> {
             );
             write!(canvas, r#"fill="none" pointer-events="all"/>"#);
         }
-        marks::draw_sample(canvas, &series.style, [x, top + 0.65 * size], SAMPLE_WIDTH - 6.0);
+        marks::draw_sample(
+            canvas,
+            self.kind,
+            &series.style,
+            [x, top + 0.65 * size],
+            SAMPLE_WIDTH - 6.0,
+        );
         for (index, line) in entry.lines.iter().enumerate() {
             let baseline = top + (1.0 + LEADING * index as f64) * size;
             canvas.text([x + SAMPLE_WIDTH, baseline], TextStyle::left(size), line);
@@ -229,19 +248,25 @@ fn free_room(frame: &Frame) -> [f64; 2] {
     [0, 1].map(|axis| length(axis) - 2.0 * (CLEARANCE + PADDING))
 }
 
-/// Every line, bar and marker in the frame. A marker counts as a segment of no length.
-fn ink(chart: &Chart, frame: &Frame) -> Vec<Segment> {
+/// Every line, band, bar and marker in the frame. A marker counts as a segment of no length.
+fn ink(chart: &Chart, frame: &Frame, traces: &[Trace]) -> Vec<Segment> {
     let mut ink = Vec::new();
-    for (series, centres) in chart.series.iter().zip(centres(chart, frame)) {
-        if chart.categories.is_empty() && series.style.dash.is_some() {
-            ink.extend(frame.line(&series.points));
-        }
-        for (point, centre) in series.points.iter().zip(centres) {
-            ink.extend(
-                centre
-                    .into_iter()
-                    .flat_map(|at| frame.whiskers(point, at).into_iter().chain([[at; 2]])),
-            );
+    for (series, trace) in chart.series.iter().zip(traces) {
+        ink.extend(&trace.line);
+        ink.extend(trace.bands.iter().flat_map(|corners| corners.array_windows().copied()));
+        for (point, spot) in series.points.iter().zip(&trace.spots) {
+            if let Some(at) = spot.centre {
+                ink.extend(
+                    frame.whiskers(point, at, spot.has_whisker).into_iter().chain([[at; 2]]),
+                );
+            }
+            // Upright lines this close leave no room for a legend within a wide bar.
+            if let Some([[left, base], [right, end]]) = spot.bar {
+                let steps = (0..=GRID_STEPS).map(|at| f64::from(at) / f64::from(GRID_STEPS));
+                ink.extend(
+                    steps.map(|it| left + it * (right - left)).map(|x| [[x, base], [x, end]]),
+                );
+            }
         }
     }
     ink

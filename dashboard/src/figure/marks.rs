@@ -1,54 +1,63 @@
-//! Draws the data: lines, markers, intervals, and the arrows of bounds.
+//! Draws the series: lines, bands, bars, markers, intervals, and the arrows of bounds.
 
 use std::fmt::Write;
 
+use bmust_common::presentation::FigureType;
+
 use super::canvas::{Canvas, Escaped};
 use super::chart::{Chart, Series};
-use super::frame::{Frame, Segment, centres};
-use super::style::{LINE_WIDTH, Style};
+use super::clip::clip;
+use super::frame::{Frame, Segment};
+use super::style::{BAND_OPACITY, HATCH_STEP, LINE_WIDTH, PALE_OPACITY, Style};
 use super::text::Medium;
+use super::trace::Trace;
 
-pub(super) fn draw(canvas: &mut Canvas, chart: &Chart, frame: &Frame) {
-    for (index, (series, centres)) in chart.series.iter().zip(centres(chart, frame)).enumerate() {
-        if series.is_hidden {
-            continue;
-        }
+pub(super) fn draw(canvas: &mut Canvas, chart: &Chart, frame: &Frame, traces: &[Trace]) {
+    for (series, trace) in chart.series.iter().zip(traces).filter(|(it, _)| !it.is_hidden) {
         let (label, colour) = (Escaped(&series.label), series.style.colour);
         write!(canvas, r#"<g class="series" data-series="{label}" color="{colour}">"#);
-        if chart.categories.is_empty() {
-            draw_line(canvas, &series.style, &frame.line(&series.points));
+        for corners in &trace.bands {
+            let corners: Vec<String> =
+                corners.iter().map(|[x, y]| format!("{x:.2} {y:.2}")).collect();
+            write!(
+                canvas,
+                r#"<path class="band" fill="currentColor" fill-opacity="{BAND_OPACITY}" "#
+            );
+            write!(canvas, r#"d="M{}Z"/>"#, corners.join("L"));
         }
+        draw_line(canvas, &series.style, &trace.line);
         if !series.is_limit {
-            draw_points(canvas, frame, series, &centres, index);
+            draw_points(canvas, frame, series, trace);
         }
         write!(canvas, "</g>");
     }
 }
 
-fn draw_points(
-    canvas: &mut Canvas,
-    frame: &Frame,
-    series: &Series,
-    centres: &[Option<[f64; 2]>],
-    stagger: usize,
-) {
-    let stride = series.marker_stride();
-    for (index, (point, centre)) in series.points.iter().zip(centres).enumerate() {
-        let Some(centre) = *centre else { continue };
+fn draw_points(canvas: &mut Canvas, frame: &Frame, series: &Series, trace: &Trace) {
+    for (point, spot) in series.points.iter().zip(&trace.spots) {
+        let opacity = if point.is_provisional { PALE_OPACITY } else { 1.0 };
+        if let Some(corners) = spot.bar {
+            draw_bar(canvas, &series.style, corners, opacity);
+        }
+        let Some(centre) = spot.centre else { continue };
         write!(canvas, r#"<g class="point""#);
         if canvas.medium == Medium::Page {
             write!(canvas, r#" data-tip="{}""#, Escaped(&point.tip));
         }
-        let paleness = r#" stroke-opacity="0.45" fill-opacity="0.45""#;
-        write!(canvas, "{}>", if point.is_provisional { paleness } else { "" });
-
-        let whiskers = path(&frame.whiskers(point, centre));
-        if !whiskers.is_empty() {
-            write!(canvas, r#"<path fill="none" stroke="currentColor" d="{whiskers}"/>"#);
+        if point.is_provisional {
+            write!(canvas, r#" stroke-opacity="{opacity}" fill-opacity="{opacity}""#);
         }
-        let is_bound = point.x.known().and(point.y.known()).is_none();
-        let is_due = (index + stagger * stride / 3).is_multiple_of(stride);
-        if series.style.shape.is_some() && (is_bound || is_due) {
+        write!(canvas, ">");
+
+        let whiskers = path(&frame.whiskers(point, centre, spot.has_whisker));
+        if !whiskers.is_empty() {
+            let stroke = match spot.bar {
+                Some(_) => r#"class="outline" stroke="black""#,
+                None => r#"stroke="currentColor""#,
+            };
+            write!(canvas, r#"<path fill="none" {stroke} d="{whiskers}"/>"#);
+        }
+        if spot.has_marker {
             draw_marker(canvas, &series.style, centre);
         } else if canvas.medium == Medium::Page {
             let [x, y] = centre;
@@ -61,10 +70,50 @@ fn draw_points(
     }
 }
 
-/// Draws a piece of a series' line, with its marker, for the legend.
-pub(super) fn draw_sample(canvas: &mut Canvas, style: &Style, [x, y]: [f64; 2], length: f64) {
+/// Draws a piece of a series' bar, or of its line with its marker, for the legend.
+pub(super) fn draw_sample(
+    canvas: &mut Canvas,
+    kind: FigureType,
+    style: &Style,
+    [x, y]: [f64; 2],
+    length: f64,
+) {
+    if kind == FigureType::Bars {
+        return draw_bar(canvas, style, [[x + 2.0, y + 5.5], [x + length - 2.0, y - 5.5]], 1.0);
+    }
     draw_line(canvas, style, &[[[x, y], [x + length, y]]]);
     draw_marker(canvas, style, [x + length / 2.0, y]);
+}
+
+fn draw_bar(
+    canvas: &mut Canvas,
+    style: &Style,
+    [[left, base], [right, end]]: Segment,
+    opacity: f64,
+) {
+    let outline = format!("M{left:.2} {base:.2}H{right:.2}V{end:.2}H{left:.2}Z");
+    write!(canvas, r#"<path class="hollow" fill="white" d="{outline}"/>"#);
+    write!(
+        canvas,
+        r#"<path class="bar" fill="currentColor" fill-opacity="{:.2}" "#,
+        opacity * style.fill_strength()
+    );
+    write!(canvas, r#"stroke="currentColor" stroke-opacity="{opacity}" d="{outline}"/>"#);
+
+    let (width, height, bottom) = (right - left, (base - end).abs(), base.max(end));
+    let mut lines = Vec::new();
+    for (is_wanted, [from, to]) in style.hatching().into_iter().zip([[0.0, 1.0], [1.0, 0.0]]) {
+        let count =
+            if is_wanted && height > 0.0 { ((width + height) / HATCH_STEP) as u32 } else { 0 };
+        let rises = (1..=count).map(|step| f64::from(step) * HATCH_STEP);
+        lines.extend(rises.filter_map(|it| clip([from, (it - width) / height], [to, it / height])));
+    }
+    let place = |[across, up]: [f64; 2]| [left + across * width, bottom - up * height];
+    let lines: Vec<Segment> = lines.into_iter().map(|ends| ends.map(place)).collect();
+    if !lines.is_empty() {
+        write!(canvas, r#"<path fill="none" stroke="currentColor" stroke-width="0.7" "#);
+        write!(canvas, r#"stroke-opacity="{opacity}" d="{}"/>"#, path(&lines));
+    }
 }
 
 fn draw_line(canvas: &mut Canvas, style: &Style, segments: &[Segment]) {

@@ -1,26 +1,39 @@
 //! Figures. One drawing serves the page, the report and every kind of file.
 
 mod canvas;
+mod categories;
 mod chart;
+mod clip;
+mod colour;
+mod colour_bar;
 mod content;
 mod convert;
+mod curves;
+mod distribution;
 mod drawing;
 mod font;
 mod frame;
+mod grouping;
+mod heat_map;
 mod layout;
 mod legend;
 mod marks;
 mod naming;
+mod notes;
 mod overlays;
 mod palette;
 mod plotter;
 mod scale;
+pub(crate) mod selection;
 mod shannon;
 mod source;
 mod style;
 mod system_fonts;
 mod text;
 mod theme;
+mod ticks;
+mod tiles;
+mod trace;
 mod view;
 
 use bmust_common::presentation::{FigureAppearance, FigureSpec};
@@ -134,10 +147,10 @@ impl Figure {
     }
 
     /// An `<svg>` element for a page. It has no ids and no styles. CSS can recolour the classes
-    /// `background`, `frame`, `grid`, `ink` and `hollow`. Each `series` and `legend-entry` has
-    /// `data-series` and `color`, and each `point` has its values in `data-tip`. The `frame` has
-    /// `data-x` and `data-y` for an axis of numbers: the places of its ends, their values, and
-    /// `log` or `linear`.
+    /// `background`, `frame`, `grid`, `outline`, `ink` and `hollow`. Each `series` and
+    /// `legend-entry` has `data-series` and `color`, and each `point` has its values in `data-tip`.
+    /// The `frame` has `data-x` and `data-y` for an axis of numbers: the places of its ends, their
+    /// values, and `log` or `linear`.
     pub fn inline_svg(&self) -> String {
         self.draw(Medium::Page).svg
     }

@@ -33,7 +33,7 @@ pub(super) fn add(
     records: &[&[Record]],
     hidden: &[String],
 ) {
-    if !chart.categories.is_empty() && !overlays.is_empty() {
+    if !chart.x.categories.is_empty() && !overlays.is_empty() {
         chart
             .omissions
             .push("Not shown: the overlays (the horizontal axis has no numbers).".into());
@@ -99,7 +99,8 @@ fn push(
         key: label.clone(),
         label,
         name,
-        style: Style::of_overlay(number, overlay.has_line, overlay.has_markers),
+        style: Style::of_overlay(number, overlay.has_line, overlay.has_markers).with(overlay.pen),
+        has_chosen_marker: overlay.pen.marker.is_some(),
         is_hidden,
         is_overlay: true,
         is_limit: overlay.limit.is_some(),
@@ -173,7 +174,8 @@ fn limit_label(
 /// Widens the axis of the SNR until the limits show, and then draws them across the frame.
 fn draw_limits(chart: &mut Chart, limits: &[Limit]) {
     let snr_axis = limits[0].snr_axis;
-    let of_data = |axis: usize| chart.points().map(move |point| [point.x, point.y][axis]);
+    let shown = &*chart;
+    let of_data = |axis: usize| shown.points().map(move |it| shown.drawn([it.x, it.y][axis]));
     let rates = of_data(1 - snr_axis).filter_map(|rate| Some(rate.known()?.value));
     let middle_rate =
         rates.clone().reduce(f64::min).zip(rates.reduce(f64::max)).map(|(a, b)| (a + b) / 2.0);

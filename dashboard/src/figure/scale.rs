@@ -1,5 +1,7 @@
 //! The range of an axis, and its ticks.
 
+use bmust_common::presentation::Label;
+
 use super::chart::Axis;
 use crate::data::estimate::{Estimate, Interval};
 use crate::display::exact_number;
@@ -9,6 +11,10 @@ const LINEAR_TICKS: f64 = 7.0;
 const MAX_LABELLED_DECADES: f64 = 9.0;
 /// A log axis that is shorter than this gets the ticks of a linear one.
 const MIN_DECADES: f64 = 0.5;
+/// A side of a heat map has a tick at each value, if no two are nearer than this share of it.
+const MIN_TICK_DISTANCE: f64 = 0.065;
+/// On an axis whose values are this many times its length, labels have all their digits.
+const NARROW: f64 = 1000.0;
 /// Keeps the arithmetic finite whatever the rows hold.
 const LARGEST: f64 = 1e100;
 
@@ -36,6 +42,7 @@ impl Scale {
         let is_log = axis.is_log;
         let extent = |estimate| match estimate {
             // A point with one error has a very long lower bar, which should not stretch the axis.
+            Estimate::Known(it) if it.is_unknown() => [it.value; 3],
             Estimate::Known(Interval { value, low, high }) if is_log => {
                 [low.max(value / 3.0), value, high]
             }
@@ -60,7 +67,7 @@ impl Scale {
                 (if low == 0.0 { 0.0 } else { low - margin }, high + margin)
             }
         };
-        let is_one_value = high - low <= 1e-9 * low.abs().max(1e-90);
+        let is_one_value = high - low <= 1e-12 * low.abs().max(1e-90);
         let margin = match is_one_value {
             true if are_whole => (0.1 * low.abs()).max(1.0),
             true => (0.1 * low.abs()).max(1e-3),
@@ -80,6 +87,30 @@ impl Scale {
     /// The values at the two ends.
     pub(super) fn ends(&self) -> [f64; 2] {
         [self.low, self.high].map(|end| if self.is_log { libm::exp10(end) } else { end })
+    }
+
+    /// How many times its values exceed its length. The more, the more digits they need.
+    pub(super) fn narrowness(&self) -> f64 {
+        let [low, high] = self.ends();
+        low.abs().max(high.abs()) / (high - low)
+    }
+
+    /// A scale that holds a heat map's cells at these places, unless the axis fixes its range.
+    pub(super) fn of_cells(axis: &Axis, places: &[f64]) -> Self {
+        let edges = edges(places, axis.is_log);
+        let range = axis.range.or(edges.first().zip(edges.last()).map(|(low, high)| [*low, *high]));
+        let axis = Axis { label: Label::default(), categories: Vec::new(), range, ..*axis };
+        let mut scale = Self::fit(&axis, places.iter().map(|&place| Interval::exact(place).into()));
+        let ticks = places.iter().map(|&it| scale.tick(it, exact_number(it).replace('-', "−")));
+        let ticks: Vec<Tick> = ticks.filter(|tick| is_on_axis(tick.share)).collect();
+        let has_room = |[a, b]: &[Tick; 2]| {
+            let letters = a.label.chars().count().midpoint(b.label.chars().count());
+            b.share - a.share >= MIN_TICK_DISTANCE * (letters as f64 / 2.0).max(1.0)
+        };
+        if !ticks.is_empty() && ticks.array_windows().all(has_room) {
+            scale.ticks = ticks;
+        }
+        scale
     }
 
     /// A scale with the places 0, 1, ... and a name at each.
@@ -120,8 +151,10 @@ impl Scale {
         let step = decimal(multiple, exponent);
         let steps = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
         let ticks = steps.map(|count| decimal(count * multiple, exponent)).map(|value| {
-            let label = match (-3..0).contains(&exponent) && value.abs() < 1e9 {
-                true => format!("{value:.*}", -exponent as usize - usize::from(multiple == 10)),
+            let is_narrow = self.narrowness() > NARROW && (1e-3..1e15).contains(&value.abs());
+            let decimals = (-exponent - i32::from(multiple == 10)).max(0) as usize;
+            let label = match is_narrow || (-3..0).contains(&exponent) && value.abs() < 1e9 {
+                true => format!("{value:.decimals$}"),
                 false => exact_number(value),
             };
             self.tick(value, label.replace('-', "−"))
@@ -151,6 +184,18 @@ pub(super) fn is_on_axis(share: f64) -> bool {
     (-1e-6..=1.0 + 1e-6).contains(&share)
 }
 
+/// The edges of cells at these places, halfway between neighbours as the axis shows them. So each
+/// spot of a map has the colour of the nearest result, however uneven the grid is.
+pub(super) fn edges(places: &[f64], is_log: bool) -> Vec<f64> {
+    let places: Vec<f64> = places.iter().map(|&place| transform(place, is_log)).collect();
+    let inner: Vec<f64> = places.array_windows().map(|[a, b]| a.midpoint(*b)).collect();
+    let Some((first, last)) = places.first().zip(places.last()) else { return Vec::new() };
+    let low = inner.first().map_or(first - 0.5, |edge| 2.0 * first - edge);
+    let high = inner.last().map_or(last + 0.5, |edge| 2.0 * last - edge);
+    let edges = [low].into_iter().chain(inner).chain([high]);
+    edges.map(|edge| if is_log { libm::exp10(edge) } else { edge }).collect()
+}
+
 fn transform(value: f64, is_log: bool) -> f64 {
     if is_log { libm::log10(value) } else { value }
 }
@@ -165,7 +210,7 @@ mod tests {
     use super::*;
 
     fn fit(values: &[f64], is_log: bool) -> Scale {
-        let axis = Axis { label: Default::default(), is_log, range: None };
+        let axis = Axis { label: Default::default(), is_log, range: None, categories: Vec::new() };
         Scale::fit(&axis, values.iter().map(|&value| Interval::exact(value).into()))
     }
 
@@ -186,7 +231,12 @@ mod tests {
     #[test]
     fn a_narrow_range_has_ticks_too() {
         let labels = |range, is_log| {
-            let axis = Axis { label: Default::default(), is_log, range: Some(range) };
+            let axis = Axis {
+                label: Default::default(),
+                is_log,
+                range: Some(range),
+                categories: Vec::new(),
+            };
             let ticks = Scale::fit(&axis, [Interval::exact(1.0).into()].into_iter()).ticks;
             ticks.into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
         };

@@ -3,17 +3,23 @@
 use std::f64::consts::TAU;
 use std::fmt::Write;
 
-use bmust_common::presentation::FigureStyle;
+use bmust_common::presentation::{FigureStyle, LineStyle, Marker, Pen};
+
+use super::colour::Colour;
 
 pub(super) const LINE_WIDTH: f64 = 1.4;
+pub(super) const BAND_OPACITY: f64 = 0.2;
+/// Of a point that is still running.
+pub(super) const PALE_OPACITY: f64 = 0.45;
+/// The vertical distance between the lines of a bar's hatching.
+pub(super) const HATCH_STEP: f64 = 8.0;
 
 /// Okabe and Ito's palette for colour-blind readers, without the yellow that is faint on white.
-const COLOURS: [&str; 7] =
-    ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const COLOURS: [u32; 7] = [0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000];
 /// Those of them that stay dark enough when printed in grey.
-const DARK_COLOURS: [&str; 5] = ["#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7"];
+const DARK_COLOURS: [u32; 5] = [0x000000, 0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7];
 /// No series of the campaign has these.
-const OVERLAY_COLOURS: [&str; 4] = ["#6b6b6b", "#aa4499", "#8a8a2a", "#a0522d"];
+const OVERLAY_COLOURS: [u32; 4] = [0x6b6b6b, 0xaa4499, 0x8a8a2a, 0xa0522d];
 
 /// The lengths of the strokes and the gaps, in turn.
 const DASHES: [&[f64]; MAX_VARIANTS] = [&[], &[6.0, 3.0], &[1.5, 2.5], &[7.0, 2.5, 1.5, 2.5]];
@@ -50,7 +56,7 @@ const OVERLAY_SHAPES: [Shape; 3] = [Shape::Cross, Shape::Plus, Shape::Asterisk];
 /// The look of one series.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) struct Style {
-    pub(super) colour: &'static str,
+    pub(super) colour: Colour,
     /// Empty for a solid line, and none for no line.
     pub(super) dash: Option<&'static [f64]>,
     pub(super) shape: Option<Shape>,
@@ -67,7 +73,7 @@ impl Style {
         };
         let shape = family + variant.map_or(0, |variant| variant / 2 * SHAPES.len() / 2);
         Self {
-            colour: colours[family % colours.len()],
+            colour: Colour(colours[family % colours.len()]),
             dash: Some(DASHES[variant.unwrap_or(own_dash) % MAX_VARIANTS]),
             shape: Some(SHAPES[shape % SHAPES.len()]),
             is_hollow: variant.unwrap_or(family / SHAPES.len()) % 2 == 1,
@@ -78,15 +84,58 @@ impl Style {
     pub(super) fn of_overlay(index: usize, has_line: bool, has_markers: bool) -> Self {
         let dash = DASHES[MAX_VARIANTS - 1 - index % MAX_VARIANTS];
         Self {
-            colour: OVERLAY_COLOURS[index / OVERLAY_SHAPES.len() % OVERLAY_COLOURS.len()],
+            colour: Colour(OVERLAY_COLOURS[index / OVERLAY_SHAPES.len() % OVERLAY_COLOURS.len()]),
             dash: has_line.then_some(dash),
             shape: has_markers.then_some(OVERLAY_SHAPES[index % OVERLAY_SHAPES.len()]),
             is_hollow: false,
         }
     }
+
+    /// With what an author has chosen. If that leaves neither a line nor a marker, the line stays.
+    pub(super) fn with(self, pen: Pen) -> Self {
+        let dash = pen.line.map_or(self.dash, |line| match line {
+            LineStyle::Solid => Some(DASHES[0]),
+            LineStyle::Dashed => Some(DASHES[1]),
+            LineStyle::Dotted => Some(DASHES[2]),
+            LineStyle::DashDot => Some(DASHES[3]),
+            LineStyle::None => None,
+        });
+        let shape = pen.marker.map_or(self.shape, Shape::of_marker);
+        let dash = dash.or(self.dash.filter(|_| shape.is_none()));
+        Self { colour: pen.colour.map_or(self.colour, Colour), dash, shape, ..self }
+    }
+
+    /// A bar is hatched where a line would be dashed: by lines that rise, that fall, or both.
+    pub(super) fn hatching(&self) -> [bool; 2] {
+        let dash = DASHES.iter().position(|dash| Some(*dash) == self.dash).unwrap_or(0);
+        [dash % 2 == 1, dash >= 2]
+    }
+
+    /// How much of its colour fills a bar. A black whisker shows on any.
+    pub(super) fn fill_strength(&self) -> f64 {
+        match self.hatching() {
+            [false, false] if self.colour.lightness() < 0.2 => 0.45,
+            [false, false] => 0.7,
+            _ => 0.18,
+        }
+    }
 }
 
 impl Shape {
+    fn of_marker(marker: Marker) -> Option<Self> {
+        Some(match marker {
+            Marker::Circle => Self::Circle,
+            Marker::Square => Self::Square,
+            Marker::Diamond => Self::Diamond,
+            Marker::Triangle(quarters) => Self::Triangle(quarters),
+            Marker::Star => Self::Star,
+            Marker::Cross => Self::Cross,
+            Marker::Plus => Self::Plus,
+            Marker::Asterisk => Self::Asterisk,
+            Marker::None => return None,
+        })
+    }
+
     /// The distance of its outermost corners from its centre.
     pub(super) fn radius(self) -> f64 {
         match self {
@@ -99,8 +148,11 @@ impl Shape {
     }
 
     /// Its SVG path at a place.
-    pub(super) fn path(self, [x, y]: [f64; 2]) -> String {
-        let radius = self.radius();
+    pub(super) fn path(self, centre: [f64; 2]) -> String {
+        self.path_of_radius(centre, self.radius())
+    }
+
+    pub(super) fn path_of_radius(self, [x, y]: [f64; 2], radius: f64) -> String {
         // Every second corner lies at `inner`. The first lies `turn` clockwise from the top.
         let (corners, inner, turn) = match self {
             Self::Circle => {
@@ -162,10 +214,7 @@ mod tests {
             (0..8).map(|family| Style::new(family, None, FigureStyle::Ieee)).collect();
         assert!(are_distinct(&Vec::from_iter(styles[..4].iter().map(|style| style.dash))));
         for Style { colour, .. } in styles {
-            let channel =
-                |at: usize| f64::from(u8::from_str_radix(&colour[at..at + 2], 16).unwrap());
-            let grey = (0.299 * channel(1) + 0.587 * channel(3) + 0.114 * channel(5)) / 255.0;
-            assert!(grey < 0.6, "{colour}");
+            assert!(colour.lightness() < 0.6, "{colour}");
         }
     }
 }

@@ -3,10 +3,12 @@
 use bmust_common::presentation::{Claim, Comparison, Label, Operation, Published, Query, Reading};
 use bmust_common::{Column, Value};
 
-use super::content::{Cell, Heading, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
+use super::content::{
+    Cell, Heading, INTERVAL_NOTE, OTHER_SCALE_FIELD, PROVISIONAL_NOTE, Table, estimate_fields,
+};
 use crate::conditions::Conditions;
 use crate::data::estimate::{Estimate, Interval, NoValue};
-use crate::data::{self, Rows};
+use crate::data::{self, Record, Rows};
 use crate::display::{self, exact_number};
 
 /// How much our values of one column exceed the published ones.
@@ -17,14 +19,22 @@ struct Offset<'a> {
     differences: Vec<f64>,
 }
 
+/// Our value for one claim.
+#[derive(Clone, Copy)]
+struct Ours {
+    estimate: Estimate,
+    is_provisional: bool,
+    on_other_scale: Option<f64>,
+}
+
 /// Gives the rows that a query reads.
 type RowsOf<'a> = &'a dyn Fn(&Query) -> Rows<'a>;
 
 pub(super) fn table(heading: Heading, comparison: &Comparison, rows_of: RowsOf) -> Table {
     let claims = &comparison.claims;
     let mut conditions = Conditions::default();
-    let (ours, provisional): (Vec<Estimate>, Vec<bool>) =
-        claims.iter().map(|claim| evaluate(&claim.query, rows_of, &mut conditions)).unzip();
+    let ours: Vec<Ours> =
+        claims.iter().map(|claim| evaluate(&claim.query, rows_of, &mut conditions)).collect();
     let offset = comparison.offset.as_ref().and_then(|name| Offset::estimate(name, claims, &ours));
 
     let mut table = Table {
@@ -43,17 +53,21 @@ pub(super) fn table(heading: Heading, comparison: &Comparison, rows_of: RowsOf) 
         table.fields.extend(estimate_fields("adjusted").into_iter().chain(["remains".into()]));
         table.notes.push(offset.note());
     }
-    table.notes.extend(provisional.contains(&true).then(|| PROVISIONAL_NOTE.into()));
+    let has_readings = claims.iter().any(|claim| claim.query.at.is_some());
+    table.fields.extend(has_readings.then(|| OTHER_SCALE_FIELD.into()));
+    table.notes.extend(ours.iter().any(|it| it.is_provisional).then(|| PROVISIONAL_NOTE.into()));
 
     for (claim, ours) in claims.iter().zip(ours) {
         let (mut cells, mut row) = stated(claim);
-        let mut add = |estimate: Option<Estimate>, extra_fields: &[Value]| {
+        let mut add = |value: Option<Ours>, extra_fields: &[Value]| {
+            let estimate = value.map(|it| it.estimate);
             row.extend_from_slice(extra_fields);
             let (difference, text) =
                 estimate.map(|e| compare(e, claim.published)).unwrap_or_default();
             row.extend(estimate.map(Estimate::cells).unwrap_or_default());
             row.push(difference.into());
-            cells.push(estimate.map_or(Cell::Result(Value::Missing), Cell::Estimate));
+            let cell = |it: Ours| Cell::of_reading(it.estimate, it.on_other_scale.is_some());
+            cells.push(value.map_or(Cell::Result(Value::Missing), cell));
             cells.push(Cell::Number(text));
         };
         add(Some(ours), &[]);
@@ -62,9 +76,11 @@ pub(super) fn table(heading: Heading, comparison: &Comparison, rows_of: RowsOf) 
             let size = adjusted.and(offset.mean.known()).map(|mean| mean.value);
             add(adjusted, &[Value::Bool(adjusted.is_some()), size.into()]);
         }
+        row.extend(has_readings.then(|| ours.on_other_scale.into()));
         table.cells.push(cells);
         table.rows.push(row);
     }
+    table.explain_stars();
     table
 }
 
@@ -91,15 +107,19 @@ fn stated(claim: &Claim) -> (Vec<Cell>, Vec<Value>) {
     )
 }
 
-/// Our value, and whether it is provisional. Its parameters are added to `conditions`.
-fn evaluate(query: &Query, rows_of: RowsOf, conditions: &mut Conditions) -> (Estimate, bool) {
+/// The parameters of our value are added to `conditions`.
+fn evaluate(query: &Query, rows_of: RowsOf, conditions: &mut Conditions) -> Ours {
     let rows = rows_of(query);
     let records = data::select(query, &rows, &[]);
     conditions.add_records(query, &[], records.iter());
+    let absent =
+        |why| Ours { estimate: Estimate::Absent(why), is_provisional: false, on_other_scale: None };
     match records[..] {
-        [only] => (only.y, only.is_provisional),
-        [] => (Estimate::Absent(NoValue::NoRow), false),
-        _ => (Estimate::Absent(NoValue::SeveralRows), false),
+        [Record { y, is_provisional, on_other_scale, .. }] => {
+            Ours { estimate: y, is_provisional, on_other_scale }
+        }
+        [] => absent(NoValue::NoRow),
+        _ => absent(NoValue::SeveralRows),
     }
 }
 
@@ -131,6 +151,9 @@ fn compare(ours: Estimate, published: Published) -> (Option<f64>, String) {
         (Estimate::AtMost(most), Published::Value(value) | Published::Above(value)) => {
             if most < value { "disagrees" } else { "undecided" }
         }
+        (Estimate::BelowRange(most), Published::Value(value) | Published::Above(value)) => {
+            if most.is_none_or(|most| most <= value) { "disagrees" } else { "undecided" }
+        }
         (Estimate::Known(_), Published::Above(_)) => "undecided",
     };
     (None, verdict.into())
@@ -139,14 +162,15 @@ fn compare(ours: Estimate, published: Published) -> (Option<f64>, String) {
 impl<'a> Offset<'a> {
     /// Estimates the offset from the claims that state a value of the column itself. Where
     /// several state the same value of ours, the first counts.
-    fn estimate(name: &str, claims: &'a [Claim], ours: &[Estimate]) -> Option<Self> {
+    fn estimate(name: &str, claims: &'a [Claim], ours: &[Ours]) -> Option<Self> {
         let mut counted: Vec<&Query> = Vec::new();
         let mut differences = Vec::new();
         for (claim, ours) in claims.iter().zip(ours).filter(|(claim, _)| claim.is_absolute(name)) {
             let Published::Value(published) = claim.published else { continue };
             if !counted.contains(&&claim.query) {
                 counted.push(&claim.query);
-                differences.extend(ours.known().map(|ours| ours.map(|end| end - published)));
+                let known = ours.estimate.known();
+                differences.extend(known.map(|ours| ours.map(|end| end - published)));
             }
         }
         let weight = 1.0 / differences.len() as f64;
@@ -159,21 +183,24 @@ impl<'a> Offset<'a> {
     }
 
     /// Our value on the publication's scale; none if the claim does not depend on the offset.
-    fn remove(&self, claim: &Claim, ours: Estimate, rows_of: RowsOf) -> Option<Estimate> {
+    fn remove(&self, claim: &Claim, ours: Ours, rows_of: RowsOf) -> Option<Ours> {
         let query = &claim.query;
         let place = query.at.filter(|at| query.columns[at.column].name == self.column.name);
         if place.is_none() && !claim.is_absolute(&self.column.name) {
             return None;
         }
         let Estimate::Known(Interval { value: offset, .. }) = self.mean else {
-            return Some(self.mean);
+            return Some(Ours { estimate: self.mean, on_other_scale: None, ..ours });
         };
         Some(match place {
             Some(at) => {
                 let at = Some(Reading { value: at.value + offset, ..at });
-                evaluate(&Query { at, ..query.clone() }, rows_of, &mut Conditions::default()).0
+                evaluate(&Query { at, ..query.clone() }, rows_of, &mut Conditions::default())
             }
-            None => ours.against(Interval::exact(offset).into(), Operation::Difference),
+            None => {
+                let offset = Interval::exact(offset).into();
+                Ours { estimate: ours.estimate.against(offset, Operation::Difference), ..ours }
+            }
         })
     }
 

@@ -13,6 +13,11 @@ pub(super) const INTERVAL_NOTE: &str = "Brackets hold 95% intervals.";
 pub(super) const PROVISIONAL_NOTE: &str =
     "The run is not finished, so these values are provisional.";
 
+pub(super) const SCALE_NOTE: &str = "* Linear and log interpolation differ here by more than the \
+                                     interval; simulate points nearer to this place.";
+/// What the other of the two gives, in a file.
+pub(super) const OTHER_SCALE_FIELD: &str = "on_other_scale";
+
 /// A table with its data. `Display` gives it as aligned text, with its title, notes and conditions.
 pub struct Table {
     pub(super) heading: Heading,
@@ -41,6 +46,8 @@ pub(super) enum Cell {
     Parameter(Value),
     Result(Value),
     Estimate(Estimate),
+    /// An estimate that depends on the scale on which its curve was read.
+    Starred(Estimate),
     /// A number that is already formatted.
     Number(String),
     Text(Label),
@@ -53,6 +60,10 @@ impl Heading {
 }
 
 impl Cell {
+    pub(super) fn of_reading(estimate: Estimate, depends_on_scale: bool) -> Self {
+        if depends_on_scale { Self::Starred(estimate) } else { Self::Estimate(estimate) }
+    }
+
     pub(super) fn label(&self) -> Label {
         match self {
             Self::Text(label) => label.clone(),
@@ -67,6 +78,7 @@ impl fmt::Display for Cell {
             Self::Parameter(value) => out.write_str(&display::exact_value(value)),
             Self::Result(value) => out.write_str(&display::format_value(value)),
             Self::Estimate(estimate) => estimate.fmt(out),
+            Self::Starred(estimate) => write!(out, "{estimate}*"),
             Self::Number(text) => out.write_str(text),
             Self::Text(label) => label.fmt(out),
         }
@@ -74,11 +86,17 @@ impl fmt::Display for Cell {
 }
 
 impl Table {
+    /// Adds the note on starred cells, if it has any.
+    pub(super) fn explain_stars(&mut self) {
+        let has_stars = self.cells.iter().flatten().any(|cell| matches!(cell, Cell::Starred(_)));
+        self.notes.extend(has_stars.then(|| SCALE_NOTE.into()));
+    }
+
     /// Which columns hold numbers, and so are set flush right.
     pub(super) fn numeric_columns(&self) -> Vec<bool> {
         let is_numeric = |cell: &Cell| match cell {
             Cell::Parameter(value) | Cell::Result(value) => value.as_str().is_none(),
-            Cell::Estimate(_) | Cell::Number(_) => true,
+            Cell::Estimate(_) | Cell::Starred(_) | Cell::Number(_) => true,
             Cell::Text(_) => false,
         };
         let column = |index: usize| self.cells.iter().all(|row| is_numeric(&row[index]));

@@ -70,7 +70,7 @@ fn set(table: &Table, setting: Setting, spans_page: bool) -> Fitted {
         let is_bracket =
             |pair: &[Piece; 2]| matches!(pair, [Piece::Letter(' '), Piece::Letter('[' | '(')]);
         match (cell, label.pieces.array_windows().position(is_bracket)) {
-            (Cell::Estimate(_), Some(at)) if setting.stacks_intervals => {
+            (Cell::Estimate(_) | Cell::Starred(_), Some(at)) if setting.stacks_intervals => {
                 [&label.pieces[..at], &label.pieces[at + 1..]]
                     .map(|it| it.iter().cloned().collect())
                     .into()

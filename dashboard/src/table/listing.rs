@@ -3,10 +3,12 @@
 use bmust_common::presentation::{Label, Query};
 use bmust_common::{Column, PackedStudy, Role, RowRef, Value};
 
-use super::content::{Cell, Heading, INTERVAL_NOTE, PROVISIONAL_NOTE, Table, estimate_fields};
+use super::content::{
+    Cell, Heading, INTERVAL_NOTE, OTHER_SCALE_FIELD, PROVISIONAL_NOTE, Table, estimate_fields,
+};
 use crate::conditions::Conditions;
 use crate::data::estimate::{Estimate, EstimateReader, NoValue};
-use crate::data::{self, Record, Rows};
+use crate::data::{self, Record, Rows, Subject};
 use crate::display;
 
 pub(super) fn of_study(study: &PackedStudy) -> Table {
@@ -38,10 +40,24 @@ pub(super) fn cut_note(shown: usize, total: usize) -> Option<String> {
     (total > shown).then(|| format!("Shown: {shown} of {total} rows. The CSV file has all."))
 }
 
+/// What the table of a query with these `declared` columns is about.
+pub(super) fn subject(query: &Query, declared: &[usize]) -> Subject {
+    let columns = &query.columns;
+    match declared {
+        _ if is_derived(query) => Subject::of(query).showing(columns, declared.iter().copied()),
+        [] => Subject::of(query).showing(columns, main_results(columns)),
+        _ => Subject::of_rows(query).showing(columns, declared.iter().copied()),
+    }
+}
+
+fn is_derived(query: &Query) -> bool {
+    query.at.is_some() || query.baseline.is_some()
+}
+
 pub(super) fn of_query(heading: Heading, query: &Query, declared: &[usize], all: &Rows) -> Table {
     let records = data::select(query, all, &[]);
     let rows = records.iter().map(|record| record.row);
-    let is_derived = query.at.is_some() || query.baseline.is_some();
+    let is_derived = is_derived(query);
     let mut shown = declared.to_vec();
     if shown.is_empty() {
         shown = data::distinguishing(rows.clone(), data::parameters(query));
@@ -120,11 +136,16 @@ fn add_derived(table: &mut Table, query: &Query, records: &[Record]) {
         table.fields.extend(estimate_fields(&field));
         table.headings.push(heading);
     }
+    table.fields.extend(query.at.map(|_| OTHER_SCALE_FIELD.into()));
     for ((record, cells), row) in records.iter().zip(&mut table.cells).zip(&mut table.rows) {
-        for estimate in record.operands.into_iter().flatten().chain([record.y]) {
-            cells.push(Cell::Estimate(estimate));
+        let operands = record.operands.into_iter().flatten().zip(record.operands_depend_on_scale);
+        for (estimate, is_starred) in operands.chain([(record.y, record.on_other_scale.is_some())])
+        {
+            cells.push(Cell::of_reading(estimate, is_starred));
             row.extend(estimate.cells());
         }
+        row.extend(query.at.map(|_| record.on_other_scale.into()));
     }
     table.notes = vec![INTERVAL_NOTE.into()];
+    table.explain_stars();
 }

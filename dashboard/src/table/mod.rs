@@ -12,18 +12,18 @@ mod study_file;
 use std::fmt;
 
 use bmust_common::presentation::{
-    Appearances, Label, Scales, TableAppearance, TableBody, TableSpec,
+    Appearances, ColumnFacts, Label, TableAppearance, TableBody, TableSpec,
 };
 use bmust_common::{PackedStudy, StudyResults, write_csv};
 use maud::{Markup, html};
 use unicode_width::UnicodeWidthStr;
 
 pub use self::content::Table;
-use self::content::{Cell, Heading, PROVISIONAL_NOTE};
+use self::content::{Cell, Heading, PROVISIONAL_NOTE, SCALE_NOTE};
 pub use self::format::TableFormat;
 pub(crate) use self::study_file::StudyFile;
 use crate::conditions::Conditions;
-use crate::data::Rows;
+use crate::data::{Rows, Subject};
 use crate::doubts::{self, StudyDoubts};
 use crate::{data, display};
 
@@ -38,16 +38,16 @@ impl Table {
         Self::of_packed(
             spec,
             &data::pack(results, &spec.studies()).iter().collect::<Vec<_>>(),
-            &Scales::default(),
+            &ColumnFacts::default(),
         )
     }
 
     /// With what the campaign declares about it.
     pub(crate) fn declared(spec: &TableSpec, results: &[&PackedStudy], all: &Appearances) -> Self {
-        Self::of_packed(spec, results, all.scales()).with_appearance(all.table(&spec.name))
+        Self::of_packed(spec, results, all.facts()).with_appearance(all.table(&spec.name))
     }
 
-    fn of_packed(spec: &TableSpec, results: &[&PackedStudy], scales: &Scales) -> Self {
+    fn of_packed(spec: &TableSpec, results: &[&PackedStudy], facts: &ColumnFacts) -> Self {
         let heading = Heading {
             title: display::prose(&spec.title, &spec.name),
             caption: Label::parse(&spec.caption),
@@ -55,20 +55,23 @@ impl Table {
         };
         match &spec.body {
             TableBody::Listing { query, columns } => {
-                listing::of_query(heading, query, columns, &Rows::new(query, results, scales))
+                let rows = Rows::new(query, results, facts, &listing::subject(query, columns));
+                listing::of_query(heading, query, columns, &rows)
             }
             TableBody::Comparison(claims) => {
-                comparison::table(heading, claims, &|query| Rows::new(query, results, scales))
+                let rows_of = |query: &_| Rows::new(query, results, facts, &Subject::of(query));
+                comparison::table(heading, claims, &rows_of)
             }
         }
     }
 
     /// With the width and the notes that the campaign declares. That a run is not finished is
-    /// always said.
+    /// always said, and so is what a star means.
     #[must_use]
     pub fn with_appearance(mut self, appearance: TableAppearance) -> Self {
         self.heading.spans_page = appearance.spans_page;
-        self.notes.retain(|note| appearance.note || note == PROVISIONAL_NOTE);
+        self.notes
+            .retain(|note| appearance.note || [PROVISIONAL_NOTE, SCALE_NOTE].contains(&&**note));
         if !appearance.conditions {
             self.conditions = Conditions::default();
         }

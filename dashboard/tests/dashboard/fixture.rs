@@ -11,11 +11,16 @@ pub(crate) struct Parameters<'a>(&'a StudyResults, &'a [Value]);
 
 impl Parameters<'_> {
     pub(crate) fn number(&self, name: &str) -> f64 {
-        self.1[self.0.column(name).unwrap()].as_f64().unwrap()
+        self.find(name).unwrap()
+    }
+
+    /// None if the study has no such column, or the row no number in it.
+    pub(crate) fn find(&self, name: &str) -> Option<f64> {
+        self.1[self.0.column(name)?].as_f64()
     }
 
     pub(crate) fn is(&self, name: &str, choice: &str) -> bool {
-        self.1[self.0.column(name).unwrap()].as_str() == Some(choice)
+        self.0.column(name).is_some_and(|column| self.1[column].as_str() == Some(choice))
     }
 }
 
@@ -63,6 +68,13 @@ impl Run {
     /// The first table.
     pub(crate) fn table(&self) -> Table {
         Table::new(&self.campaign.presentation.tables[0], &self.borrowed())
+    }
+
+    /// One of the files that an export writes.
+    pub(crate) fn exported(&self, file: &str) -> String {
+        let folder = tempfile::tempdir().unwrap();
+        bmust_dashboard::export(&self.results(), folder.path()).unwrap();
+        std::fs::read_to_string(folder.path().join(file)).unwrap()
     }
 
     pub(crate) fn results(&self) -> CampaignResults {

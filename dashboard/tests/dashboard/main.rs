@@ -5,7 +5,9 @@
 // The functions that earlier releases had are the shortest way in, and so stay tested.
 #![allow(deprecated)]
 
+mod axes;
 mod conditions;
+mod drawn;
 mod export;
 mod figures;
 mod fixture;
@@ -13,7 +15,11 @@ mod folder;
 mod journal;
 mod overlays;
 mod paper;
+mod readings;
+mod simulated;
 #[path = "../../../coordinator/tests/support/skip.rs"]
 mod skip;
 mod tables;
+mod types;
 mod typesetting;
+mod vectors;

@@ -77,3 +77,33 @@ fn against_a_rate_the_limit_is_the_capacity_curve_on_either_axis() {
             .contains("No results yet")
     );
 }
+
+fn of_file(keys: &str, text: &str) -> Figure {
+    on_curves(&format!(
+        "[[figure.overlay]]\nfile = 'a.csv'\n{keys}\n[overlay_files]\n'a.csv' = {text:?}"
+    ))
+}
+
+#[test]
+fn percent_in_a_heading_a_line_of_units_or_a_cell_becomes_a_share() {
+    for text in [
+        "SNR (dB),BLER (%)\n0,20\n2,0.07",
+        "snr_db,bler\ndB,%\n0,20\n2,0.07",
+        "snr_db;bler\n0;20%\n2;0,07 %",
+        "snr_db,BLER [‰]\n0,200\n2,0.7",
+    ] {
+        assert_eq!(last_series(&of_file("", text)), [[0.0, 0.2], [2.0, 0.0007]], "{text}");
+    }
+    let no_unit = of_file("x = 1\ny = 2", "SNR at 10%,5% outage\n3,0.2");
+    assert_eq!(last_series(&no_unit), [[3.0, 0.2]]);
+
+    let gain = "[[figure]]\nname = 'f'\ngain_over = { scheme = 'om' }\n[[figure.overlay]]\n\
+                file = 'a.csv'\ny = 2\n[overlay_files]\n'a.csv' = \"unicast_mcs,Gain (%)\\n4,20\"";
+    assert_eq!(last_series(&Run::new(&thresholds(gain), ladder).declared()), [[4.0, 20.0]]);
+}
+
+#[test]
+fn quotes_within_a_name_stay() {
+    let text = "snr_db,bler,who\n0,0.2,\"set A \"\"fast\"\"\"\n2,0.1,set \"B\"";
+    assert_eq!(legend(&of_file("series = 'who'", text))[1..], ["set A \"fast\"", "set \"B\""]);
+}

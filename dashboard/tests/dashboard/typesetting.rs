@@ -4,10 +4,13 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use bmust_dashboard::{TableFormat, export};
+use bmust_dashboard::{SourceFormat, TableFormat, export};
 use tempfile::TempDir;
 
+use crate::axes::narrow;
 use crate::fixture::{Run, ladder, no_errors, thresholds, waterfall};
+use crate::readings::met_everywhere;
+use crate::simulated::{distribution, means};
 use crate::skip::skip;
 
 /// Text that must not be read as commands, and every kind of maths.
@@ -88,6 +91,10 @@ fn succeeds(program: &str, arguments: &[&str]) -> bool {
     Command::new(program).args(arguments).output().is_ok_and(|output| output.status.success())
 }
 
+fn has_matplotlib() -> bool {
+    succeeds("python3", &["-c", "import importlib.util as u; assert u.find_spec('matplotlib')"])
+}
+
 /// Returns the log.
 fn pdflatex(folder: &Path, packages: &str, body: &str) -> String {
     let document =
@@ -131,8 +138,7 @@ fn figures_and_tables_compile_in_two_columns_with_no_overfull_box() {
 
 #[test]
 fn each_script_draws_its_figure_from_any_folder() {
-    if !succeeds("python3", &["-c", "import importlib.util as u; assert u.find_spec('matplotlib')"])
-    {
+    if !has_matplotlib() {
         return skip("python3 has no matplotlib");
     }
     let folder = exported();
@@ -152,6 +158,62 @@ fn each_script_draws_its_figure_from_any_folder() {
     assert!(
         scripts.iter().all(|it| fs::read(it.with_extension("pdf")).unwrap().starts_with(b"%PDF"))
     );
+}
+
+/// Writes the sources of a figure of each type, and of some hard ranges, and returns their names.
+fn write_each_type(folder: &Path) -> Vec<String> {
+    let figure = |keys: &str| format!("[[figure]]\nname = 'f'\nstyle = 'ieee'\n{keys}");
+    let limits = |keys: &str| Run::new(&thresholds(&figure(keys)), met_everywhere);
+    let runs = [
+        means("p = [0, 5]", &figure("y = ['rate', 'total']\nintervals = 'band'")),
+        means("p = [0, 5]", &figure("y = ['rate', 'total']\ntype = 'bars'")),
+        means("p = [1, 2, 8]", &figure("x = 'p'\nz = 'mse'\ntype = 'heatmap'\nlog_x = true")),
+        distribution("m = [1, 2]", &figure("")),
+        distribution("", &figure("type = 'ccdf'")),
+        limits(""),
+        limits("type = 'bars'"),
+        limits("type = 'heatmap'\ny = 'scheme'\nfilter = { estimation = 'linear' }"),
+        Run::new(&thresholds(&figure("type = 'heatmap'\ny = 'scheme'")), |_| Vec::new()),
+        narrow(""),
+        narrow(&figure("log_x = true\nlog_y = true\ny_range = [1000, 1000.004]")),
+    ];
+    let write = |(number, run): (usize, &Run)| {
+        for &format in SourceFormat::ALL {
+            let path = folder.join(format!("{number}.{}", format.extension()));
+            fs::write(path, run.declared().source(format)).unwrap();
+        }
+        format!("{number}.plot")
+    };
+    runs.iter().enumerate().map(write).collect()
+}
+
+#[test]
+fn each_type_compiles_in_pgfplots() {
+    if !succeeds("kpsewhich", &["pgfplots.sty"]) {
+        return skip("pdflatex with pgfplots is not installed");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let plots = write_each_type(folder.path()).into_iter();
+    let body: String =
+        plots.map(|name| format!("\\noindent\\input{{{name}.tex}}\\par\n")).collect();
+    let log = pdflatex(folder.path(), r"\usepackage{pgfplots}", &body);
+    assert!(!log.contains(r"Overfull \hbox") && !log.contains("pgfplots Warning: Axis"), "{log}");
+}
+
+#[test]
+fn each_type_is_drawn_by_matplotlib() {
+    if !has_matplotlib() {
+        return skip("python3 has no matplotlib");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let names = write_each_type(folder.path());
+    let program = "import runpy, sys\nnames = sys.argv[1:]\ndel sys.argv[1:]\n\
+                   for name in names:\n    runpy.run_path(name + '.py')";
+    let mut python = Command::new("python3");
+    python.args(["-W", "error::UserWarning", "-c", program]).args(&names);
+    let output = python.current_dir(folder.path()).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(names.iter().all(|name| folder.path().join(format!("{name}.pdf")).exists()));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Text files: finds the separator, and cuts the lines into cells.
 
+use std::borrow::Cow;
+
 use crate::matrix::cells::{Cell, Line, Table, is_missing_mark, number_in};
 use crate::matrix::error::{MAX_COLUMNS, MAX_ROWS, MatrixError};
 
@@ -42,7 +44,8 @@ pub(super) fn read<'a>(
     }
     let separator =
         stated.unwrap_or_else(|| commonest_separator(&raw[..raw.len().min(SAMPLED_LINES)]));
-    let cells = |line| cut(line, separator).take(MAX_COLUMNS + 1).map(Cell::parse).collect();
+    let cells =
+        |line| cut(line, separator).take(MAX_COLUMNS + 1).map(|it| Cell::parse(&it)).collect();
     let mut table = Table::default();
     table.is_spaced = separator == Separator::Spaces;
     table.comments =
@@ -100,7 +103,7 @@ fn commonest_separator(lines: &[(usize, &str)]) -> Separator {
 fn separator_of(line: &str) -> Option<Separator> {
     const SAMPLE: usize = 50;
     let score = |separator: Separator| {
-        let texts: Vec<&str> = cut(line, separator).take(SAMPLE).collect();
+        let texts: Vec<Cow<str>> = cut(line, separator).take(SAMPLE).collect();
         let numbers = texts.iter().filter(|text| number_in(text).is_some()).count();
         (texts.len() > 1 && numbers > 0).then_some(numbers)
     };
@@ -115,7 +118,7 @@ fn separator_of(line: &str) -> Option<Separator> {
 }
 
 /// Quotes keep a separator inside a cell.
-fn cut(line: &str, separator: Separator) -> impl Iterator<Item = &str> {
+fn cut(line: &str, separator: Separator) -> impl Iterator<Item = Cow<'_, str>> {
     let mut is_quoted = false;
     let pieces = line.split(move |letter: char| {
         is_quoted ^= letter == '"';
@@ -126,7 +129,15 @@ fn cut(line: &str, separator: Separator) -> impl Iterator<Item = &str> {
             }
     });
     let kept = pieces.filter(move |piece| separator != Separator::Spaces || !piece.is_empty());
-    kept.map(|piece| piece.trim().trim_matches('"').trim())
+    kept.map(|piece| unquoted(piece.trim()))
+}
+
+/// Between a cell's quotes, two quotes stand for one (RFC 4180).
+fn unquoted(cell: &str) -> Cow<'_, str> {
+    match cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map(str::trim) {
+        Some(inside) if inside.contains('"') => inside.replace("\"\"", "\"").into(),
+        inside => inside.unwrap_or(cell).into(),
+    }
 }
 
 /// `12,5` is two whole SNRs, or one with a decimal comma.

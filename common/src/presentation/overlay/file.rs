@@ -6,6 +6,8 @@ use crate::document::{Data, Fault, Node, quoted};
 use crate::matrix::{Line, Table, is_missing_mark};
 
 const MAX_LISTED_HEADINGS: usize = 30;
+/// One percent is 10 to this power.
+const PERCENT: i32 = -2;
 
 /// One `[[figure.overlay]]` with its file.
 pub(super) struct Reader<'a> {
@@ -15,12 +17,22 @@ pub(super) struct Reader<'a> {
     pub(super) table: &'a Table,
     /// The figure's two columns. An axis that shows a difference or a ratio has none.
     pub(super) axes: [Option<&'a Column>; 2],
+    pub(super) is_in_percent: [bool; 2],
 }
 
 /// The places of a number and of the ends of its interval in a row.
 struct Source {
-    value: usize,
-    ends: Option<[usize; 2]>,
+    value: Field,
+    ends: Option<[Field; 2]>,
+}
+
+/// A column of the file, whose numbers times 10^`exponent` are in the unit of the axis.
+#[derive(Clone, Copy)]
+struct Field {
+    column: usize,
+    exponent: i32,
+    /// The same for a cell that has its own `%`.
+    percent_exponent: i32,
 }
 
 impl<'a> Reader<'a> {
@@ -121,7 +133,21 @@ impl<'a> Reader<'a> {
             }
             [None, None] => headings.and_then(|line| usual_ends(line, value)),
         };
-        Ok(Source { value, ends })
+        let of_axis = if self.is_in_percent[axis] { PERCENT } else { 0 };
+        let field = |column: usize| {
+            let stated = [column, value].into_iter().find_map(|it| self.stated(it, headings, rows));
+            let exponent = stated.map_or(0, |stated| stated - of_axis);
+            Field { column, exponent, percent_exponent: PERCENT - of_axis }
+        };
+        Ok(Source { value: field(value), ends: ends.map(|ends| ends.map(field)) })
+    }
+
+    /// The exponent of a unit such as `%`, in a column's heading or in the lines under it.
+    fn stated(&self, column: usize, headings: Option<&Line>, rows: &[Line]) -> Option<i32> {
+        let headings = headings?;
+        let under = (self.table.lines.iter())
+            .filter(|line| headings.number < line.number && line.number < rows[0].number);
+        [headings].into_iter().chain(under).find_map(|line| exponent_in(&line.cell(column).text))
     }
 
     /// The column that a key names: by its heading, or by its place from 1.
@@ -157,12 +183,19 @@ impl<'a> Reader<'a> {
             .fault(message, "give the ends of the interval, not their distances from the value"))
     }
 
-    fn number(&self, row: &Line, column: usize) -> Result<Option<f64>, Fault> {
+    fn number(&self, row: &Line, field: Field) -> Result<Option<f64>, Fault> {
+        let column = field.column;
         let cell = row.cell(column);
         if cell.is_empty() || is_missing_mark(&cell.text) || cell.text.eq_ignore_ascii_case("nan") {
             return Ok(None);
         }
-        cell.number.filter(|number| number.is_finite()).map(Some).ok_or_else(|| {
+        let (number, exponent) = match cell.text.strip_suffix('%') {
+            Some(digits) => (digits.trim().replace(',', ".").parse().ok(), field.percent_exponent),
+            None => (cell.number, field.exponent),
+        };
+        // Moving the point in the digits keeps 0.07% from becoming 0.0007000000000000001.
+        let number = number.and_then(|number: f64| format!("{number}e{exponent}").parse().ok());
+        number.filter(|number: &f64| number.is_finite()).map(Some).ok_or_else(|| {
             let (row, column, text) = (row.number, column + 1, quoted(&cell.text));
             let help = "write a finite number such as 0.05 or 1e-3, or leave the cell empty";
             self.fault(format!("row {row}, column {column}: {text} is not a number"), help)
@@ -173,6 +206,21 @@ impl<'a> Reader<'a> {
         let name = quoted(self.file.text().unwrap_or_default());
         Fault::new(&self.file.span, format!("in {name}, {message}"), help)
     }
+}
+
+pub(super) fn is_in_percent(column: &Column) -> bool {
+    [&column.name, &column.label, &column.unit].iter().any(|it| exponent_in(it) == Some(PERCENT))
+}
+
+/// The power of ten of the unit in `BLER (%)`, `BLER (‰)` or `bler_percent`. The `%` of
+/// `5% outage rate` or `SNR at 10%` is no unit.
+fn exponent_in(heading: &str) -> Option<i32> {
+    let heading = heading.trim_end_matches([')', ']', ' ']).to_lowercase();
+    let units = [("%", PERCENT), ("percent", PERCENT), ("pct", PERCENT), ("‰", -3)];
+    units.into_iter().find_map(|(unit, exponent)| {
+        let before = heading.strip_suffix(unit)?.trim_end_matches([' ', '_']);
+        (!before.ends_with(|letter: char| letter.is_ascii_digit())).then_some(exponent)
+    })
 }
 
 /// The columns with this heading. If none has it exactly, `SNR (dB)` counts as `snr_db`.

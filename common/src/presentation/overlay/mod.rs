@@ -12,8 +12,11 @@ pub use self::curve::{OverlayCurve, OverlayPoint};
 pub use self::shannon::ShannonLimit;
 use super::catalogue::Scope;
 use super::figure::FigureSpec;
+use super::form::{FigureType, Form};
 use super::heading::{MAX_LABEL_CHARS, read_prose};
 use super::keys::{self, STORED_FILES};
+use super::pen::{LineStyle, Marker, Pen};
+use super::query::Operation;
 use crate::document::{Fault, Node, quoted};
 use crate::matrix::{Table, read_delimited};
 
@@ -36,6 +39,8 @@ pub struct OverlaySpec {
     pub limit: Option<ShannonLimit>,
     pub has_line: bool,
     pub has_markers: bool,
+    #[doc(hidden)]
+    pub pen: Pen,
 }
 
 /// Reads the overlays of one campaign, and each of their files once.
@@ -55,11 +60,12 @@ impl<'a> Overlays<'a> {
         &mut self,
         figure: &'a Node,
         spec: &FigureSpec,
+        form: &Form,
         scope: &Scope,
     ) -> Result<Vec<OverlaySpec>, Fault> {
         let (mut overlays, mut curves) = (Vec::new(), 0);
         for node in figure.get("overlay").map_or(&[][..], Node::items) {
-            let overlay = self.read(node, spec, scope)?;
+            let overlay = self.read(node, spec, form, scope)?;
             curves += overlay.curves.len().max(1);
             self.points += overlay.curves.iter().map(|curve| curve.points.len()).sum::<usize>();
             if curves > MAX_CURVES || self.points > MAX_CAMPAIGN_POINTS {
@@ -78,29 +84,49 @@ impl<'a> Overlays<'a> {
         &mut self,
         node: &'a Node,
         spec: &FigureSpec,
+        form: &Form,
         scope: &Scope,
     ) -> Result<OverlaySpec, Fault> {
         keys::check(node, keys::OVERLAY)?;
         let query = &spec.query;
-        let axes = [
-            Some(&query.columns[spec.x]),
-            query.baseline.is_none().then(|| &query.columns[query.y]),
-        ];
+        let operation = query.baseline.as_ref().map(|baseline| baseline.operation);
+        let places = match form.kind {
+            FigureType::Cdf => [Some(query.y), Some(spec.x)],
+            FigureType::Ccdf => [Some(query.y), None],
+            _ => [Some(spec.x), operation.is_none().then_some(query.y)],
+        };
+        let axes = places.map(|place| place.map(|column| &query.columns[column]));
+        let pen = Pen::read(node)?;
         let draw = node.get("draw").map_or(Ok("both"), |draw| draw.choice(keys::DRAW))?;
         let mut overlay = OverlaySpec {
             label: read_prose(node, "label", MAX_LABEL_CHARS)?,
             curves: Vec::new(),
             incomplete_rows: 0,
             limit: None,
-            has_line: draw != "markers",
-            has_markers: draw != "line",
+            has_line: pen.line.map_or(draw != "markers", |line| line != LineStyle::None),
+            has_markers: pen.marker.map_or(draw != "line", |marker| marker != Marker::None),
+            pen,
         };
+        let shown = (overlay.has_line, overlay.has_markers);
+        if let Some(given) =
+            node.get("draw").filter(|_| shown != (draw != "markers", draw != "line"))
+        {
+            let message = "`draw` contradicts this overlay's `line` or `marker`";
+            return Err(Fault::new(&given.span, message, "leave `draw` out"));
+        }
         match ["file", "points", "limit"].map(|key| node.get(key)) {
             [Some(file), None, None] => {
                 refuse_keys(node, &shannon::KEYS, file)?;
                 let table = self.table(file)?;
+                let is_in_percent = [0, 1].map(|axis| match (axis, operation) {
+                    (1, Some(Operation::GainPercent)) => true,
+                    (1, Some(Operation::Difference)) => {
+                        file::is_in_percent(&query.columns[query.y])
+                    }
+                    _ => axes[axis].is_some_and(file::is_in_percent),
+                });
                 (overlay.curves, overlay.incomplete_rows) =
-                    file::Reader { overlay: node, file, table, axes }.curves()?;
+                    file::Reader { overlay: node, file, table, axes, is_in_percent }.curves()?;
                 if overlay.label.is_none() && node.get("series").is_none() {
                     let name = file.text()?.rsplit(['/', '\\']).next().unwrap_or_default();
                     overlay.curves[0].name = name.rsplit_once('.').map_or(name, |it| it.0).into();
@@ -112,10 +138,14 @@ impl<'a> Overlays<'a> {
                 overlay.curves = vec![read_points(points)?];
             }
             [None, None, Some(limit)] => {
-                refuse_keys(node, &[&FILE_KEYS[..], &["draw"]].concat(), limit)?;
+                refuse_keys(node, &[&FILE_KEYS[..], &["draw", "marker"]].concat(), limit)?;
+                if let Some(line) = node.get("line").filter(|_| !overlay.has_line) {
+                    return Err(line.refuse_with("a limit is a line; give it a dash".into()));
+                }
+                let is_log = places.map(|it| it.is_some_and(|it| query.is_log(it, scope.facts)));
                 let is_users = scope.studies().any(|study| study.user_model().is_some());
                 overlay.limit =
-                    Some(ShannonLimit::read(node, limit, axes, &query.columns, is_users)?);
+                    Some(ShannonLimit::read(node, limit, axes, is_log, &query.columns, is_users)?);
                 overlay.has_markers = false;
             }
             _ => {

@@ -28,30 +28,32 @@ pub struct ShannonLimit {
 }
 
 impl ShannonLimit {
-    /// `columns` are all of the figure's studies. The names that a simulator of the user's own gives
-    /// its arguments may mean anything, so nothing is read from those.
+    /// `is_log` says which of the `axes` are declared as error rates, and `columns` are all of the
+    /// figure's studies. The names that a simulator of the user's own gives its arguments may mean
+    /// anything, so nothing is read from those.
     pub(super) fn read(
         overlay: &Node,
         limit: &Node,
         axes: [Option<&Column>; 2],
+        is_log: [bool; 2],
         columns: &[Column],
         is_users_model: bool,
     ) -> Result<Self, Fault> {
         limit.choice(&["shannon"])?;
         let is_snr = |column: &Column| matches!(column.name.as_str(), "snr_db" | "ebn0_db");
-        let is_rate = |column: &Column| {
-            column.is_error_rate() || RATE_UNITS.contains(&column.unit.as_str()) || is_users_model
-        };
+        let is_rate =
+            |column: &Column| RATE_UNITS.contains(&column.unit.as_str()) || is_users_model;
         let fits = |axis: usize| {
             let (snr, rate) = (axes[axis]?, axes[1 - axis]?);
-            (is_snr(snr) && !is_snr(rate) && is_rate(rate)).then_some((axis, snr, rate))
+            (is_snr(snr) && !is_snr(rate) && (is_log[1 - axis] || is_rate(rate)))
+                .then_some((axis, snr))
         };
-        let Some((snr_axis, snr, rate)) = fits(0).or(fits(1)) else {
+        let Some((snr_axis, snr)) = fits(0).or(fits(1)) else {
             let help = "one axis must be `snr_db` or `ebn0_db`, and the other an error rate or a \
                         rate in bits, such as `spectral_efficiency`";
             return Err(Fault::new(&limit.span, "Shannon's limit does not fit this figure", help));
         };
-        let is_threshold = rate.is_error_rate();
+        let is_threshold = is_log[1 - snr_axis];
         let has_own = !is_users_model && columns.iter().any(|column| column.name == EFFICIENCY);
         let efficiency = match overlay.get(EFFICIENCY) {
             Some(given) if !is_threshold => {

@@ -2,24 +2,45 @@
 
 use bmust_common::{Row, Value, write_csv};
 
-use crate::figure::chart::{Chart, Point, Series};
+use crate::figure::chart::{Axis, Chart, HeatMap, Point, Series};
 
 const FIELDS: [&str; 10] =
     ["series", "label", "x", "x_low", "x_high", "x_status", "y", "y_low", "y_high", "y_status"];
+const MAP_FIELDS: [&str; 6] = ["x", "y", "z", "z_low", "z_high", "z_status"];
+
+pub(super) fn write(chart: &Chart) -> String {
+    let (fields, rows) = match &chart.map {
+        Some(map) => (&MAP_FIELDS[..], cells(chart, map)),
+        None => (&FIELDS[..], points(chart)),
+    };
+    let named = [("category", &chart.x), ("y_category", &chart.y)].into_iter();
+    let named = named.filter(|(_, axis)| !axis.categories.is_empty()).map(|(field, _)| field);
+    write_csv(fields.iter().copied().chain(named), &rows)
+}
 
 /// The series are numbered from 1, in the legend's order.
-pub(super) fn write(chart: &Chart) -> String {
+fn points(chart: &Chart) -> Vec<Row> {
     let row = |number: u64, series: &Series, point: &Point| -> Row {
-        let place = point.x.known().map(|x| x.value as usize);
-        let category = place.and_then(|place| chart.categories.get(place));
         let naming = [number.into(), series.label.as_str().into()];
         let cells = naming.into_iter().chain(point.x.cells()).chain(point.y.cells());
-        cells.chain(category.map(|name| Value::from(name.as_str()))).collect()
+        cells.chain(point.x.known().and_then(|x| category(&chart.x, x.value))).collect()
     };
-    let rows: Vec<Row> = (chart.shown().zip(1..))
+    (chart.shown().zip(1..))
         .flat_map(|(series, number)| {
             series.points.iter().map(move |point| row(number, series, point))
         })
-        .collect();
-    write_csv(FIELDS.into_iter().chain((!chart.categories.is_empty()).then_some("category")), &rows)
+        .collect()
+}
+
+fn cells(chart: &Chart, map: &HeatMap) -> Vec<Row> {
+    let places = map.values[1].iter().flat_map(|&y| map.values[0].iter().map(move |&x| [x, y]));
+    let rows = places.zip(&map.cells).map(|([x, y], cell)| {
+        let names = category(&chart.x, x).into_iter().chain(category(&chart.y, y));
+        [x.into(), y.into()].into_iter().chain(cell.z.cells()).chain(names).collect()
+    });
+    rows.collect()
+}
+
+fn category(axis: &Axis, place: f64) -> Option<Value> {
+    axis.categories.get(place as usize).map(|name| name.as_str().into())
 }

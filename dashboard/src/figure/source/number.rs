@@ -1,10 +1,12 @@
 //! Numbers as both TeX and Python read them.
 
 use crate::display::exact_number;
+use crate::figure::scale::Scale;
 
-/// A coordinate, with more digits than any zoom can show.
-pub(super) fn coordinate(value: f64) -> String {
-    exact_number(format!("{value:.7e}").parse().unwrap_or(value))
+/// A coordinate on a scale, with more digits than any zoom can show.
+pub(super) fn coordinate(value: f64, scale: &Scale) -> String {
+    let decimals = (5.0 + libm::log10(scale.narrowness())).ceil().clamp(7.0, 16.0) as usize;
+    exact_number(format!("{value:.decimals$e}").parse().unwrap_or(value))
 }
 
 /// A length in points, or a share.

@@ -26,7 +26,7 @@ pub(in crate::web) async fn serve(visit: Visit) -> Result<Response, PageError> {
         Some("study") => study(&visit, &opened).await,
         Some("differences") => {
             let drawing = drawing(&visit, &opened).await?;
-            let name = format!("{}-differences", drawing.spec.name);
+            let name = format!("{}-differences", drawing.shown.spec.name);
             let text = app.renderer.run(move || drawing.pairs().map(|it| it.to_csv())).await?;
             let text = text.ok_or_else(|| PageError::not_found("comparison"))?;
             Ok(attachment(&name, "csv", TableFormat::Csv.media_type(), text))
@@ -70,7 +70,7 @@ fn format<T>(visit: &Visit, from_extension: fn(&str) -> Option<T>) -> Result<T, 
 
 async fn figure(visit: &Visit, opened: &OpenCampaign) -> Result<Response, PageError> {
     let drawing = drawing(visit, opened).await?;
-    let name = drawing.spec.name.clone();
+    let name = drawing.shown.spec.name.clone();
     if let Ok(format) = format(visit, SourceFormat::from_extension) {
         let text = visit.app.renderer.run(move || drawing.figure().source(format)).await?;
         return Ok(attachment(&name, format.extension(), format.media_type(), text));

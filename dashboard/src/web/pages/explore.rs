@@ -15,7 +15,7 @@ use crate::web::error::PageError;
 use crate::web::layout::{Page, caption, hidden_fields, title};
 use crate::web::view::axes::{self, Axis};
 use crate::web::view::look::{DECLARED, Look, STYLES};
-use crate::web::view::{Compared, Drawing, block, filters, find_figure};
+use crate::web::view::{Compared, Drawing, block, depiction, filters, find_figure};
 use crate::web::visit::Visit;
 
 const ZOOM_KEYS: &str = " Plus and minus zoom, Shift and an arrow key pan, and 0 resets.";
@@ -42,21 +42,25 @@ pub(in crate::web) async fn show(visit: Visit) -> Result<Page, PageError> {
 
 /// The figure, in a form whose fields are the arguments of its address.
 fn with_controls(drawing: &Drawing, choices: &Choices, block: &str) -> Markup {
-    let Drawing { declared, spec, address, .. } = drawing;
+    let Drawing { declared, shown, address, look, .. } = drawing;
+    let (spec, query) = (&shown.spec, &declared.spec.query);
     let (figure, pairs) = (drawing.figure(), drawing.pairs());
-    let rows = drawing.rows(&declared.query);
-    let records = data::select(&declared.query, &rows, &[]);
-    let rows = records.iter().map(|record| record.row);
+    // The filters are for what is shown, but an axis can take any column.
+    let on_axes = shown.all().into_iter().flat_map(|(_, axis)| shown.columns(axis));
+    let sources = [drawing.rows(query, on_axes), drawing.rows(query, 0..query.columns.len())];
+    let records = sources.each_ref().map(|rows| data::select(query, rows, &[]));
+    let [rows, all_rows] = records.each_ref().map(|all| all.iter().map(|record| record.row));
+    let is_side = |column: usize| column == spec.x || shown.columns(Axis::Rows) == [column];
     let is_filtered = |name| address.get(&format!("{}{name}", filters::PREFIX)).is_some();
-    let parameters = data::parameters(&declared.query)
-        .filter(|&column| column != spec.x || is_filtered(&spec.query.columns[column].name));
+    let parameters = data::parameters(query)
+        .filter(|&column| !is_side(column) || is_filtered(&spec.query.columns[column].name));
     html! { div.stack {
         form.detail.explore data-view {
             (hidden_fields(&address.retaining(|key| matches!(key, "campaign" | "revision" | "figure" | DECLARED))))
             figure.card.stack.tight {
                 div.row.spread { h2 { (title(&spec.title, &spec.name)) } (figure_links(address)) }
                 div.row.spread {
-                    div.row { (filters::menus(address, &declared.query.columns, parameters, rows.clone())) }
+                    div.row { (filters::menus(address, &query.columns, parameters, rows)) }
                     div.row { (style_menu(&drawing.look)) (zoom_buttons()) }
                 }
                 (plot(&figure, spec, ZOOM_KEYS))
@@ -66,7 +70,7 @@ fn with_controls(drawing: &Drawing, choices: &Choices, block: &str) -> Markup {
             aside.card.stack {
                 div.stack.tight {
                     h2 { "Axes" }
-                    @for axis in Axis::BOTH { (axes::fields(axis, [declared, spec], address, &drawing.look.appearance.scales, rows.clone())) }
+                    @for axis in shown.all() { (axes::fields(axis, [declared, shown], address, &look.appearance.facts, all_rows.clone())) }
                     div role="status" { @for refusal in &drawing.refusals { p.small.bad { (refusal) } } }
                 }
                 div.stack.tight {
@@ -122,6 +126,7 @@ fn switches(drawing: &Drawing, figure: &Figure) -> Markup {
     let series: Vec<_> = figure.series().filter(|(label, ..)| !label.is_empty()).collect();
     html! { div.stack.tight {
         h2 { "Show" }
+        (depiction::menus(&drawing.declared.spec, [&drawing.look.declared_form, &drawing.shown.form]))
         div.toggles {
             @for (label, key, is_hidden) in series { label.choice {
                 input type="checkbox" data-unchecked="hide" value=(key) data-label=(label) checked[!is_hidden];
@@ -142,7 +147,7 @@ fn switches(drawing: &Drawing, figure: &Figure) -> Markup {
 
 /// For each study, its rows that pass the figure's own filter and the viewer's.
 fn row_links(drawing: &Drawing) -> Markup {
-    let (query, address) = (&drawing.declared.query, &drawing.address);
+    let (query, address) = (&drawing.declared.spec.query, &drawing.address);
     let is_kept =
         |key: &str| matches!(key, "campaign" | "revision") || key.starts_with(filters::PREFIX);
     let mut rows: Address = file(&address.retaining(is_kept), "study").with("format", "csv");

@@ -35,7 +35,7 @@ pub(in crate::web) async fn gallery(visit: Visit) -> Result<Page, PageError> {
         let address = address.on("figure").with("figure", &spec.name);
         let prepare = async {
             let drawing = Drawing::load(&opened, compared.as_ref(), &address).await?;
-            Ok(move || plot(&drawing.figure(), &drawing.spec, ""))
+            Ok(move || plot(&drawing.figure(), &drawing.shown.spec, ""))
         };
         let version = comparison::version(&opened, compared.as_ref(), &spec.studies());
         let plot = visit.part(&address.on("figures"), version, prepare).await?;

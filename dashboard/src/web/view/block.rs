@@ -4,25 +4,45 @@ use std::collections::BTreeMap;
 
 use bmust_common::Value;
 use bmust_common::limits::MAX_NAME_CHARS;
-use bmust_common::presentation::Query;
+use bmust_common::presentation::{FigureType, Query};
 use serde_json::json;
 use toml::de::{DeTable, DeValue};
 
-use super::axes::Axis;
+use super::axes::{Axes, Axis};
 use super::drawing::Drawing;
 use super::filters;
 use crate::data;
 use crate::data::key::Key;
 
 /// The keys that every view sets. Others are copied from the declaration, unless the view changes them.
-const VIEW_KEYS: [&str; 15] = [
-    "name", "title", "caption", "study", "x", "y", "series", "log_x", "log_y", "x_label",
-    "y_label", "x_range", "y_range", "only", "hide",
+const VIEW_KEYS: [&str; 21] = [
+    "name",
+    "title",
+    "caption",
+    "study",
+    "type",
+    "intervals",
+    "x",
+    "y",
+    "z",
+    "series",
+    "log_x",
+    "log_y",
+    "log_z",
+    "x_label",
+    "y_label",
+    "z_label",
+    "x_range",
+    "y_range",
+    "z_range",
+    "only",
+    "hide",
 ];
 
 /// `source` is the campaign's file, and `taken` has the names of its figures.
 pub(in crate::web) fn write(drawing: &Drawing, source: &str, taken: &[String]) -> String {
-    let (spec, columns) = (&drawing.spec, &drawing.spec.query.columns);
+    let Axes { spec, form } = &drawing.shown;
+    let columns = &spec.query.columns;
     let mut lines = vec!["[[figure]]".to_owned()];
     let mut set = |key: &str, value: String| lines.push(format!("{key} = {value}"));
     set("name", quoted(&free_name(&spec.name, taken)));
@@ -37,14 +57,30 @@ pub(in crate::web) fn write(drawing: &Drawing, source: &str, taken: &[String]) -
         [only] => set("study", quoted(only)),
         several => set("study", list(several.iter().map(|name| quoted(name)))),
     }
-    for axis in Axis::BOTH {
-        let (letter, look) = (axis.letter(), axis.of(spec));
-        set(letter, quoted(&columns[axis.column(spec)].name));
-        set(&format!("log_{letter}"), look.is_log.to_string());
-        if let Some(label) = &look.label {
+    // A figure of a distribution that names no type is a CDF.
+    if form.kind != FigureType::Lines || columns.iter().any(|it| it.name == "probability") {
+        set("type", quoted(form.kind.name()));
+    }
+    if form.intervals != form.kind.usual_intervals() {
+        set("intervals", quoted(form.intervals.name()));
+    }
+    for (letter, axis) in drawing.shown.all() {
+        let (own, look) = (drawing.shown.columns(axis), drawing.shown.look(axis));
+        match own[..] {
+            [only] => set(letter, quoted(&columns[only].name)),
+            _ => set(letter, list(own.iter().map(|&column| quoted(&columns[column].name)))),
+        }
+        let has_numbers = axis != Axis::Sweep || form.kind != FigureType::Bars;
+        if has_numbers {
+            set(&format!("log_{letter}"), look.is_log.to_string());
+        }
+        // Results in different units may share an axis only if it has a label.
+        let has_units = own.iter().any(|&column| columns[column].unit != columns[own[0]].unit);
+        let shared = has_units.then(|| data::shared_quantity(&spec.query, &own).label);
+        if let Some(label) = look.label.as_ref().or(shared.as_ref()) {
             set(&format!("{letter}_label"), quoted(label));
         }
-        if let Some(range) = look.range {
+        if let Some(range) = look.range.filter(|_| has_numbers) {
             set(&format!("{letter}_range"), format!("{range:?}"));
         }
     }
@@ -55,7 +91,7 @@ pub(in crate::web) fn write(drawing: &Drawing, source: &str, taken: &[String]) -
     if !only.is_empty() {
         set("only", format!("{{ {} }}", only.join(", ")));
     }
-    if drawing.address.get("hide").is_some() {
+    if drawing.address.get("hide").is_some() && form.kind != FigureType::HeatMap {
         set("hide", list(drawing.address.all("hide").map(quoted)));
     }
     for (key, value) in &drawing.look.changes {
@@ -84,9 +120,9 @@ fn narrowing(drawing: &Drawing) -> (Vec<String>, Vec<String>) {
     if filters.is_empty() {
         return (entries, left_out);
     }
-    let declared = drawing.declared.query.clone();
+    let declared = drawing.declared.spec.query.clone();
     let query = Query { filter: BTreeMap::new(), at: None, baseline: None, ..declared };
-    let rows = drawing.rows(&query);
+    let rows = drawing.rows(&query, 0..query.columns.len());
     let records = data::select(&query, &rows, &[]);
     for (name, spellings) in filters {
         let column = data::parameters(&query).find(|&column| query.columns[column].name == name);
@@ -114,7 +150,7 @@ fn declared_lines(drawing: &Drawing, source: &str) -> Vec<String> {
     let is_it = |table: &&DeTable| {
         let name = table.get("name").map(|name| value(name.get_ref()));
         name.is_some_and(|name| {
-            name == quoted(&drawing.declared.name) || name == drawing.declared.name
+            name == quoted(&drawing.declared.spec.name) || name == drawing.declared.spec.name
         })
     };
     let declaration = figures.into_iter().filter_map(DeValue::as_table).find(is_it);
@@ -130,7 +166,11 @@ fn declared_lines(drawing: &Drawing, source: &str) -> Vec<String> {
         }
         for table in tables {
             sections.push(format!("\n[[figure.{}]]", key(name)));
-            sections.extend(entries(table));
+            let is_refused = |line: &String| {
+                let is_of_lines = ["line = ", "marker = "].iter().any(|key| line.starts_with(key));
+                is_of_lines && drawing.shown.form.kind == FigureType::Bars
+            };
+            sections.extend(entries(table).into_iter().filter(|line| !is_refused(line)));
         }
     }
     [lines, sections].concat()

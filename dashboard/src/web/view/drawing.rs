@@ -1,13 +1,15 @@
 //! Gathers what a figure is drawn from.
 
-use bmust_common::presentation::{FigureSpec, Query};
+use bmust_common::presentation::{FigureSpec, Query, VectorIndex};
 use bmust_common::wire::Control;
 use bmust_common::{Column, Role};
 
+use super::axes::{self, Axes};
 use super::look::{Look, with_declared_view};
 use super::pairs::{self, Pairs, Side};
-use super::{axes, filters};
-use crate::data::Rows;
+use super::{depiction, filters};
+use crate::data::{self, Rows, Subject};
+use crate::figure::selection;
 use crate::figure::{Figure, View};
 use crate::web::address::Address;
 use crate::web::app::App;
@@ -47,9 +49,10 @@ impl Compared {
 
 /// A figure as an address asks for it, with the rows that it is drawn from.
 pub(in crate::web) struct Drawing {
-    pub(in crate::web) declared: FigureSpec,
-    /// With the viewer's axes.
-    pub(in crate::web) spec: FigureSpec,
+    /// As the type that the viewer has chosen.
+    pub(in crate::web) declared: Axes,
+    /// With the viewer's axes too.
+    pub(in crate::web) shown: Axes,
     pub(in crate::web) look: Look,
     /// What the address asks for in vain.
     pub(in crate::web) refusals: Vec<String>,
@@ -81,16 +84,17 @@ impl Drawing {
         compared: Option<&Compared>,
         address: &Address,
     ) -> Result<Self, PageError> {
-        let declared = find_figure(opened, address)?.clone();
-        let appearance = opened.appearances().figure(&declared.name);
-        let (mut spec, refusals) = axes::apply(&declared, address, &appearance.scales);
-        let look = Look::new(appearance, [&declared, &spec], address);
+        let spec = find_figure(opened, address)?;
+        let appearance = opened.appearances().figure(&spec.name);
+        let declared = depiction::apply(spec, &appearance.form, address);
+        let (mut shown, refusals) = axes::apply(&declared, address, &appearance.facts);
+        let look = Look::new(appearance, [&declared, &shown], address);
         let address = with_declared_view(address, appearance);
-        let studies = declared.studies();
+        let studies = spec.studies();
         let mut second = None;
         if let Some(Compared { campaign: other, names }) = compared {
             let results = other.results(&studies).await?;
-            add_parameters(&mut spec, &results);
+            add_parameters(&mut shown.spec, &results);
             let ours = opened.file().into_iter().flat_map(|file| &file.studies);
             let ours = ours.filter(|study| studies.contains(&study.name.as_str()));
             second = Some(Second {
@@ -101,7 +105,7 @@ impl Drawing {
             });
         }
         let results = opened.results(&studies).await?;
-        Ok(Self { declared, spec, look, refusals, address, results, second })
+        Ok(Self { declared, shown, look, refusals, address, results, second })
     }
 
     pub(in crate::web) fn figure(&self) -> Figure {
@@ -116,23 +120,40 @@ impl Drawing {
             hidden: self.address.all("hide").map(str::to_owned).collect(),
             overlay: None,
         };
-        Figure::of_campaigns(&self.spec, &self.look.appearance, &campaigns, &view)
+        Figure::of_campaigns(&self.shown.spec, &self.look.appearance, &campaigns, &view)
     }
 
-    /// Those of the first campaign.
-    pub(in crate::web) fn rows(&self, query: &Query) -> Rows<'_> {
-        Rows::new(query, &self.results.borrowed(), &self.look.appearance.scales)
+    /// The first campaign's rows that have one of the columns `about`, with each of a vector's
+    /// elements and their pool.
+    pub(in crate::web) fn rows(
+        &self,
+        query: &Query,
+        about: impl IntoIterator<Item = usize>,
+    ) -> Rows<'_> {
+        let parameters = data::parameters(query).map(|column| &query.columns[column].name);
+        let subject = Subject::default().showing(&query.columns, about);
+        let subject =
+            parameters.fold(subject, |it, name| it.choosing(name, Some(VectorIndex::POOLED)));
+        Rows::new(query, &self.results.borrowed(), &self.look.appearance.facts, &subject)
     }
 
     /// None unless two campaigns are shown.
     pub(in crate::web) fn pairs(&self) -> Option<Pairs> {
         let Second { names, results, seeds, keys_that_share_draws } = self.second.as_ref()?;
-        let sides = [(0, &self.results), (1, results)].map(|(index, results)| Side {
-            name: &names[index],
-            rows: Rows::new(&self.spec.query, &results.borrowed(), &self.look.appearance.scales),
-            seed: seeds[index],
+        let (spec, filter) = (&self.shown.spec, filters::of(&self.address));
+        let [ours, theirs] = [&self.results, results].map(|results| {
+            selection::sources(spec, &self.look.appearance, ("", &results.borrowed()), &filter)
         });
-        Some(pairs::find(&self.spec, &sides, &filters::of(&self.address), keys_that_share_draws))
+        let of_results = ours.into_iter().zip(theirs).map(|(ours, theirs)| {
+            let spec = FigureSpec { query: ours.query, ..spec.clone() };
+            let sides = [(0, ours.rows), (1, theirs.rows)].map(|(index, rows)| Side {
+                name: &names[index],
+                rows,
+                seed: seeds[index],
+            });
+            pairs::find(&spec, &sides, &filter, keys_that_share_draws)
+        });
+        Pairs::of_results(&spec.query, &selection::results(spec, &self.shown.form), of_results)
     }
 }
 

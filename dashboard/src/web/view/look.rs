@@ -1,7 +1,8 @@
 //! A viewer's changes to the style and the contents that a figure declares.
 
-use bmust_common::presentation::{FigureAppearance, FigureSpec, FigureStyle};
+use bmust_common::presentation::{FigureAppearance, FigureStyle, FigureType, Form};
 
+use super::axes::{Axes, Axis};
 use super::filters;
 use crate::web::address::Address;
 
@@ -16,6 +17,7 @@ pub(in crate::web) const STYLES: [(FigureStyle, &str, &str); 2] =
 pub(in crate::web) struct Look {
     pub(in crate::web) appearance: FigureAppearance,
     pub(in crate::web) declared_style: FigureStyle,
+    pub(in crate::web) declared_form: Form,
     /// Whether the conditions show if the address does not say.
     pub(in crate::web) usual_conditions: bool,
     /// The declaration's keys that no longer hold, each with its new value in TOML if it has one.
@@ -25,7 +27,7 @@ pub(in crate::web) struct Look {
 impl Look {
     pub(super) fn new(
         declared: &FigureAppearance,
-        [before, after]: [&FigureSpec; 2],
+        [before, after]: [&Axes; 2],
         address: &Address,
     ) -> Self {
         let (mut appearance, mut changes) = (declared.clone(), Vec::new());
@@ -44,15 +46,34 @@ impl Look {
             changes.push(("conditions", Some(appearance.conditions.to_string())));
         }
         // An overlay's numbers belong to the declared axes.
-        if (before.x, before.query.y) != (after.x, after.query.y) {
+        let has_moved =
+            [Axis::Sweep, Axis::Result].iter().any(|&it| before.columns(it) != after.columns(it));
+        if has_moved || declared.form.kind != after.form.kind {
             appearance.overlays.clear();
             changes.push(("overlay", None));
         }
-        if appearance.curves.iter().any(|curve| curve.values.contains_key(&after.x)) {
+        let results = after.columns(Axis::Result);
+        if appearance.curves.iter().any(|curve| {
+            curve.values.contains_key(&after.spec.x)
+                || curve.results.iter().any(|it| !results.contains(it))
+        }) {
             appearance.curves.clear();
             changes.push(("curve", None));
         }
-        Self { appearance, declared_style: declared.style, usual_conditions, changes }
+        if after.form.kind == FigureType::Bars {
+            for curve in &mut appearance.curves {
+                (curve.pen.line, curve.pen.marker) = (None, None);
+            }
+        }
+        appearance.form = after.form.clone();
+        let declared_form = declared.form.clone();
+        Self {
+            appearance,
+            declared_style: declared.style,
+            declared_form,
+            usual_conditions,
+            changes,
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub(super) mod axes;
 pub(super) mod block;
+pub(super) mod depiction;
 mod drawing;
 pub(super) mod filters;
 pub(super) mod look;

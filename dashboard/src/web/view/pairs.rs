@@ -1,8 +1,9 @@
 //! Pairs the points of two campaigns in one figure, and gives the difference of each pair.
 
 use std::collections::HashMap;
+use std::mem::take;
 
-use bmust_common::presentation::{FigureSpec, Operation};
+use bmust_common::presentation::{FigureSpec, Operation, Query};
 use bmust_common::{Column, Role, Row, RowRef, Status, Value, write_csv};
 
 use crate::data::estimate::{Estimate, EstimateReader, Interval, NoValue};
@@ -134,7 +135,7 @@ pub(super) fn find(
             pairs.push(Pair { parameters: swept.iter().map(cell).collect(), estimates, relation });
         }
     }
-    let is_log = |column| query.is_log(column, &rows[0].scales);
+    let is_log = |column| query.is_log(column, &rows[0].facts);
     let of_y = operations(query.baseline.is_none() && is_log(query.y));
     let mut quantities = vec![(data::quantity(query), of_y)];
     quantities.extend(is_x_measured.then(|| (columns[spec.x].clone(), operations(is_log(spec.x)))));
@@ -209,6 +210,43 @@ fn operations(is_log: bool) -> &'static [Operation] {
 }
 
 impl Pairs {
+    /// One table for all of a figure's `results`, from a table for each. With several, a first
+    /// parameter `y` says which result a pair has.
+    pub(super) fn of_results(
+        query: &Query,
+        results: &[usize],
+        mut tables: impl Iterator<Item = Self>,
+    ) -> Option<Self> {
+        let mut all = tables.next()?;
+        if results.len() == 1 {
+            return Some(all);
+        }
+        let tables = Vec::from_iter(tables.map(|table| {
+            all.unpaired = [0, 1].map(|side| all.unpaired[side] + table.unpaired[side]);
+            (table.parameters, table.pairs)
+        }));
+        let tables = Vec::from_iter(
+            [(take(&mut all.parameters), take(&mut all.pairs))].into_iter().chain(tables),
+        );
+        let is_used = |column: &&Column| tables.iter().any(|(own, _)| own.contains(column));
+        let used: Vec<Column> = query.columns.iter().filter(is_used).cloned().collect();
+        for ((own, pairs), &result) in tables.into_iter().zip(results) {
+            all.pairs.extend(pairs.into_iter().map(|pair| {
+                let cell = |column| {
+                    own.iter().position(|it| it == column).map(|at| pair.parameters[at].clone())
+                };
+                let cells = used.iter().map(|column| cell(column).unwrap_or(Value::Missing));
+                let name = Value::from(query.columns[result].name.as_str());
+                Pair { parameters: [name].into_iter().chain(cells).collect(), ..pair }
+            }));
+        }
+        let (name, label, unit) = ("y".into(), "result".into(), String::new());
+        let which = Column { name, label, unit, role: Role::Parameter, interval: None };
+        all.parameters = [which].into_iter().chain(used).collect();
+        all.quantities[0].0 = data::shared_quantity(query, results);
+        Some(all)
+    }
+
     pub(in crate::web) fn label(&self, pair: &Pair) -> String {
         display::settings(self.parameters.iter().zip(&pair.parameters))
     }
@@ -270,7 +308,8 @@ mod tests {
 
     fn compare(runs: [&(Campaign, PackedStudy); 2], seeds: [u64; 2]) -> Pairs {
         let query = &runs[0].0.presentation.figures[0].query;
-        let rows = |n: usize| Rows::new(query, &[&runs[n].1], runs[0].0.appearances().scales());
+        let (appearances, subject) = (runs[0].0.appearances(), data::Subject::of(query));
+        let rows = |n: usize| Rows::new(query, &[&runs[n].1], appearances.facts(), &subject);
         let side = |n: usize| Side { name: "", rows: rows(n), seed: Some(seeds[n]) };
         let shared = runs[0].0.studies[0].keys_that_share_draws();
         find(&runs[0].0.presentation.figures[0], &[side(0), side(1)], &[], &shared)

@@ -1,0 +1,48 @@
+//! The columns that a figure has on its axes where it names none.
+
+use super::catalogue::{Scope, is_parameter};
+use super::facts::{PROBABILITY, is_distribution};
+use crate::study::{Plot, SEED_KEY};
+
+/// A vector with more elements than this makes too many series, so it runs along the axis.
+const MAX_ELEMENTS_AS_SERIES: usize = 8;
+
+/// The horizontal axis for the result `y`.
+pub(super) fn usual_x(plot: &Plot, y: usize, scope: &Scope) -> Option<usize> {
+    let sweep = sweeps(plot, scope).first().copied();
+    match scope.index_of(y).filter(|_| !is_distribution(scope.first())) {
+        Some(index) => {
+            let is_short = || scope.elements(index) <= MAX_ELEMENTS_AS_SERIES;
+            sweep.filter(|&sweep| is_numeric(sweep, scope) && is_short()).or(Some(index))
+        }
+        None => sweep.or_else(|| scope.find(plot.x.first()?)),
+    }
+}
+
+/// The vertical axis of a heat map of the result `z`.
+pub(super) fn usual_rows(plot: &Plot, x: usize, z: usize, scope: &Scope) -> Option<usize> {
+    sweeps(plot, scope).into_iter().chain(scope.index_of(z)).find(|&column| column != x)
+}
+
+/// The columns that the studies sweep, the best for an axis first: numbers before choices, and
+/// among those the plot's own axes. Any of them is better than an axis with one value.
+fn sweeps(plot: &Plot, scope: &Scope) -> Vec<usize> {
+    let is_swept = |key: &&str| {
+        let mut values = scope.studies().flat_map(|study| study.values(key));
+        values.next().is_some_and(|one| values.any(|other| other != one))
+    };
+    let starts_with_key = (plot.x.first())
+        .is_some_and(|&first| first == PROBABILITY || !scope.first().values(first).is_empty());
+    let others = scope.names(|column| starts_with_key && is_parameter(column));
+    let swept = plot.x.iter().copied().chain(others).filter(is_swept);
+    let mut columns: Vec<usize> = swept.filter_map(|key| scope.find(key)).collect();
+    columns.sort_by_key(|&column| !is_numeric(column, scope));
+    columns
+}
+
+/// A seed is a name, although it is written as a number.
+fn is_numeric(column: usize, scope: &Scope) -> bool {
+    let key = &scope.columns()[column].name;
+    let mut values = scope.studies().flat_map(|study| study.values(key));
+    key != SEED_KEY && values.any(|value| value.as_f64().is_some())
+}

@@ -1,0 +1,67 @@
+//! The rows of vector outputs that a figure or a table gets.
+
+use crate::drawn::{points, prose};
+use crate::journal::legend;
+use crate::simulated::{distribution, means};
+
+const FIGURE: &str = "[[figure]]\nname = 'f'";
+
+#[test]
+fn a_scalar_has_one_point_for_each_row_of_the_sweep_and_no_index() {
+    let figure = means("p = [0, 5]", &format!("{FIGURE}\ny = 'total'")).declared();
+    assert_eq!(points(&figure, &["series", "x", "y"]), ["1 0 10", "1 5 15"]);
+    assert!(!prose(&figure).contains("user") && !prose(&figure).contains("iteration"));
+
+    let table = |keys: &str| {
+        means("p = [0, 5]", &format!("[[table]]\nname = 't'\n{keys}")).exported("t.csv")
+    };
+    assert_eq!(table("columns = ['p', 'total']").lines().count(), 1 + 2);
+    assert_eq!(table("columns = ['p', 'user', 'rate', 'total']").lines().count(), 1 + 2 * 3);
+    assert_eq!(table("").lines().count(), 1 + 2 * (3 + 10));
+    assert!(table("y = 'total'\nat = { p = 2 }").lines().nth(1).unwrap().starts_with("12,"));
+}
+
+#[test]
+fn a_claim_about_a_scalar_or_an_element_selects_one_row() {
+    let claim = |keys: &str| {
+        let claim =
+            format!("[[comparison]]\nname = 't'\n[[comparison.claim]]\nlabel = 'a'\n{keys}");
+        means("p = 5", &format!("{claim}\npublished = 1")).exported("t.csv")
+    };
+    assert!(claim("y = 'total'").contains(",false,15,"));
+    assert!(claim("y = 'rate'\nfilter = { user = 2 }").contains(",false,7,"));
+}
+
+#[test]
+fn a_short_vector_makes_series_along_a_numeric_sweep_and_else_runs_along_the_axis() {
+    let drawn = |keys: &str, y: &str| {
+        let figure = means(keys, &format!("{FIGURE}\ny = '{y}'")).declared();
+        assert!(!prose(&figure).contains("Not shown"));
+        points(&figure, &["series", "x", "y"])
+    };
+    assert_eq!(drawn("p = [0, 5]", "rate"), ["1 0 1", "1 5 6", "2 0 2", "2 5 7", "3 0 3", "3 5 8"]);
+    assert_eq!(drawn("p = 5", "rate"), ["1 1 6", "1 2 7", "1 3 8"]);
+    assert_eq!(drawn("scheme = ['a', 'b']", "rate")[2..4], ["1 3 3", "2 1 1"]);
+    assert_eq!(drawn("p = [0, 5]", "mse")[9..11], ["1 10 0.1", "2 1 1"]);
+}
+
+#[test]
+fn a_vector_and_a_scalar_share_a_figure() {
+    let figure = means("p = [0, 5]", &format!("{FIGURE}\ny = ['rate', 'total']")).declared();
+    assert_eq!(legend(&figure), ["Rate, user = 1", "Rate, user = 2", "Rate, user = 3", "Sum rate"]);
+}
+
+#[test]
+fn a_distribution_is_pooled_unless_the_figure_names_the_index() {
+    let medians = |keys: &str| {
+        let other = "[[figure]]\nname = 'g'\nseries = 'user'";
+        let run = distribution("probabilities = 0.5", &format!("{FIGURE}\n{keys}\n{other}"));
+        points(&run.declared(), &["x"])
+    };
+    assert_eq!(medians(""), ["3"]);
+    assert_eq!(medians("series = 'user'"), ["4", "5", "6"]);
+    assert_eq!(medians("filter = { user = 2 }"), ["5"]);
+    assert_eq!(medians("only = { user = ['all', 3] }"), ["3", "6"]);
+    let by_user = distribution("probabilities = 0.5", &format!("{FIGURE}\nx = 'user'")).declared();
+    assert_eq!(points(&by_user, &["x", "y"]), ["1 4", "2 5", "3 6"]);
+}
