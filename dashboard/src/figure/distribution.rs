@@ -6,7 +6,7 @@ use super::chart::{Chart, Point};
 use super::scale::Scale;
 use crate::data::estimate::{Estimate, Interval};
 
-/// On a linear axis, a probability this near to 0 or 1 cannot be told from it.
+/// A curve that is within this share of the axis from 1, or from 0, lies under the frame's line.
 const UNSEEN_TAIL: f64 = 0.999e-3;
 
 /// What the vertical axis shows for a quantile's probability.
@@ -42,10 +42,10 @@ pub(super) fn turn(chart: &mut Chart) {
 
 /// The scale of the quantiles. Tails that the other axis does not show do not stretch it.
 pub(super) fn value_scale(chart: &Chart, probabilities: &Scale) -> Scale {
-    let tail = if chart.y.is_log { -1e-9 } else { UNSEEN_TAIL };
+    let lowest = if chart.y.is_log { -1e-9 } else { UNSEEN_TAIL };
     let is_seen = |point: &&Point| {
         let share = point.y.known().map(|y| probabilities.share(y.value));
-        share.is_some_and(|share| (tail..=1.0 - tail).contains(&share))
+        share.is_some_and(|share| (lowest..=1.0 - UNSEEN_TAIL).contains(&share))
     };
     // A few probabilities were each asked for, and so are all shown.
     let shown = chart.series.iter().flat_map(|series| {

@@ -55,7 +55,9 @@ impl<'a> Layout<'a> {
     pub(super) fn new(chart: &'a Chart, medium: Medium) -> Self {
         let usual = Self::with_headroom(chart, medium, 0.0);
         let is_below = |it: &Self| it.legend.as_ref().is_some_and(|legend| legend.inside.is_none());
-        let may_grow = chart.kind == FigureType::Bars && chart.y.range.is_none();
+        // An error rate has no decade above 1.
+        let ends_at_one = chart.y.is_log && usual.frame.scales[1].ends()[1] == 1.0;
+        let may_grow = chart.kind == FigureType::Bars && chart.y.range.is_none() && !ends_at_one;
         if !(may_grow && chart.legend == LegendPlace::Inside && is_below(&usual)) {
             return usual;
         }
@@ -82,6 +84,8 @@ impl<'a> Layout<'a> {
         let x_fit = fitter.below(&mut ticks[0], frame.left, frame.right - frame.left);
         let lines = ticks[0].iter().map(|tick| tick.lines.len()).max().unwrap_or(1);
         let mut ticks_bottom = frame.bottom + lines as f64 * LEADING * theme.tick_size;
+        // Without a gap, the axis's label would read as one more line of a tick's.
+        ticks_bottom += if lines > 1 { MARGIN } else { 0.0 };
         if x_fit.is_slanted {
             ticks_bottom += widest(&ticks[0]) * libm::sin(SLANT_DEGREES.to_radians()) - 6.0;
         } else if let Some(last) = ticks[0].last() {

@@ -28,10 +28,10 @@ pub(super) fn explanations(chart: &Chart, traces: &[Trace], tiles: &[Tile]) -> V
         (has_whiskers && chart.kind == FigureType::Bars, "Whiskers: 95% intervals."),
         (has(at_most), "Arrow from a marker: no errors, upper bound."),
         (has(not_reached), "Beyond the scale: target not reached."),
-        (has(below_range), "Below the scale: target met in all of the range."),
+        (has(below_range), "Below the scale: target met throughout the search."),
         (has_cell(at_most), "Triangle down, on a colour: no errors, upper bound."),
         (has_cell(not_reached), "Triangle up: target not reached."),
-        (has_cell(below_range), "Triangle down, on white: target met in all of the range."),
+        (has_cell(below_range), "Triangle down, on white: target met throughout the search."),
         (has_cell(absent), "Cross: no value."),
     ];
     explanations.into_iter().filter(|note| note.0).map(|note| note.1.to_owned()).collect()

@@ -13,7 +13,10 @@ pub(crate) fn points(figure: &Figure, fields: &[&str]) -> Vec<String> {
     let headings = rows.next().unwrap();
     let places = fields.iter().map(|field| headings.iter().position(|it| it == field).unwrap());
     let places: Vec<usize> = places.collect();
-    rows.map(|row| Vec::from_iter(places.iter().map(|&place| row[place])).join(" ")).collect()
+    rows.map(|row| {
+        Vec::from_iter(places.iter().map(|&place| row[place].trim_end_matches(".0"))).join(" ")
+    })
+    .collect()
 }
 
 /// An attribute of each element of a class.

@@ -23,7 +23,10 @@ fn a_reading_that_depends_on_the_scale_has_a_star_and_the_other_value() {
     {
         let run = bpsk(&format!("[[table]]\n{}\nnote = false", keys(at)));
         let (latex, csv) = (run.exported("t.tex"), run.exported("t.csv"));
-        assert!(latex.contains("]*") && latex.contains("Linear and log interpolation"), "{latex}");
+        assert!(
+            latex.contains("]{*}") && latex.contains("Linear and log interpolation"),
+            "{latex}"
+        );
         assert!(csv.contains(&format!("on_other_scale\n{own}")) && csv.contains(other), "{csv}");
     }
     let at_a_point = bpsk("[[table]]\nname = 't'\ny = 'ber_zf'\nat = { snr_db = 8 }");
@@ -31,7 +34,9 @@ fn a_reading_that_depends_on_the_scale_has_a_star_and_the_other_value() {
 
     let claim =
         "[[comparison.claim]]\nlabel = 'a'\npublished = 1\ny = 'ber_zf'\nat = { snr_db = 9 }";
-    assert!(bpsk(&format!("[[comparison]]\nname = 't'\n{claim}")).exported("t.tex").contains("]*"));
+    assert!(
+        bpsk(&format!("[[comparison]]\nname = 't'\n{claim}")).exported("t.tex").contains("]{*}")
+    );
     let figure = bpsk(&format!("[[figure]]\nx = 'model'\n{}", keys("ber_zf = 1e-4"))).declared();
     assert!(prose(&figure).contains("At 1 point, linear and log interpolation differ"));
 }

@@ -18,7 +18,7 @@ fn a_scalar_has_one_point_for_each_row_of_the_sweep_and_no_index() {
     assert_eq!(table("columns = ['p', 'total']").lines().count(), 1 + 2);
     assert_eq!(table("columns = ['p', 'user', 'rate', 'total']").lines().count(), 1 + 2 * 3);
     assert_eq!(table("").lines().count(), 1 + 2 * (3 + 10));
-    assert!(table("y = 'total'\nat = { p = 2 }").lines().nth(1).unwrap().starts_with("12,"));
+    assert!(table("y = 'total'\nat = { p = 2 }").lines().nth(1).unwrap().starts_with("12.0,"));
 }
 
 #[test]
@@ -28,8 +28,8 @@ fn a_claim_about_a_scalar_or_an_element_selects_one_row() {
             format!("[[comparison]]\nname = 't'\n[[comparison.claim]]\nlabel = 'a'\n{keys}");
         means("p = 5", &format!("{claim}\npublished = 1")).exported("t.csv")
     };
-    assert!(claim("y = 'total'").contains(",false,15,"));
-    assert!(claim("y = 'rate'\nfilter = { user = 2 }").contains(",false,7,"));
+    assert!(claim("y = 'total'").contains(",false,15.0,"));
+    assert!(claim("y = 'rate'\nfilter = { user = 2 }").contains(",false,7.0,"));
 }
 
 #[test]

@@ -104,18 +104,17 @@ impl Script<'_> {
         let (name, scale) = (["x", "y"][axis], &frame.scales[axis]);
         let [low, high] = self.layout.limits(axis).map(|end| self.at(axis, end));
         let kind = if chart.axis(axis).is_log { "log" } else { "linear" };
-        let is_slanted = axis == 0 && self.layout.is_slanted;
-        let slant = if is_slanted {
-            format!(r#", rotation={SLANT_DEGREES}, ha="right""#)
-        } else {
-            String::new()
+        let look = match axis == 0 && self.layout.is_slanted {
+            true => format!(r#", rotation={SLANT_DEGREES}, ha="right""#),
+            false if ticks[axis].iter().any(|it| it.lines.len() > 1) => ", linespacing=1".into(),
+            false => String::new(),
         };
         let mut lines = vec![
             format!(
                 r#"ax.set({name}label={}, {name}scale="{kind}", {name}lim=({low}, {high}))"#,
                 literal(&labels[axis])
             ),
-            format!("ax.set_{name}ticks({}{slant})", tick_lists(&ticks[axis], scale)),
+            format!("ax.set_{name}ticks({}{look})", tick_lists(&ticks[axis], scale)),
         ];
         if kind == "log" {
             lines.push(format!(r#"ax.{name}axis.set_minor_formatter("")"#));

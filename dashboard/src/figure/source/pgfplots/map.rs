@@ -10,11 +10,7 @@ pub(super) const CELL: &str = r"% A cell's colour runs from 0 to 1000 along the 
 
 pub(super) fn options(picture: &Picture, bar: &ColourBar) -> Vec<String> {
     let mut style = vec![
-        format!(
-            "width={}, at={{(parent axis.north east)}}, xshift={}",
-            picture.points(BAR_WIDTH),
-            picture.points(GAP)
-        ),
+        format!("width={}", picture.points(BAR_WIDTH)),
         format!("ylabel={{{}}}", stacked(&bar.label)),
         "ytick pos=right, ytick align=outside, tick style={black}, major tick length=1.6pt".into(),
     ];
@@ -30,6 +26,7 @@ pub(super) fn options(picture: &Picture, bar: &ColourBar) -> Vec<String> {
     style.extend(tick_options("y", &bar.ticks, |share| length(1000.0 * share)));
     vec![
         "grid=none, axis on top, colormap/viridis, point meta min=0, point meta max=1000".into(),
+        format!("colorbar shift/.style={{xshift={}}}", picture.points(GAP)),
         format!("colorbar, colorbar style={{\n    {},\n  }}", style.join(",\n    ")),
     ]
 }
