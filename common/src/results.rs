@@ -39,22 +39,15 @@ pub struct Column {
 }
 
 impl Column {
-    /// Whether its name is that of an error rate. That is all that tells the scale of a column which
-    /// nothing declares, such as an output of a user's simulator.
+    /// Whether its name is that of a block or bit error rate. That is all that tells the scale of a
+    /// column whose campaign is not at hand.
     pub fn is_error_rate(&self) -> bool {
         is_name_of_error_rate(&self.name)
     }
 }
 
 pub(crate) fn is_name_of_error_rate(name: &str) -> bool {
-    const RATES: [&str; 9] = ["bler", "ber", "ser", "fer", "wer", "cer", "outage", "pout", "pe"];
-    // `per` is a packet error rate only by itself, and these words make another quantity of a rate.
-    const WHOLE: [&str; 7] = ["per", "error", "p_out", "p_e", "p_err", "p_error", "error_prob"];
-    const OTHERS: [&str; 6] = ["capacity", "throughput", "gain", "db", "log", "log10"];
-    let name = name.to_lowercase();
-    let has = |words: &[&str]| name.split('_').any(|word| words.contains(&word));
-    let is_spelt_out = ["error_rate", "error_probability"].iter().any(|it| name.contains(it));
-    (has(&RATES) || is_spelt_out || WHOLE.contains(&name.as_str())) && !has(&OTHERS)
+    name.split('_').any(|word| matches!(word, "bler" | "ber"))
 }
 
 /// What the `status` column of a row says.
@@ -146,14 +139,6 @@ fn inert(cell: &Value) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn error_rates_are_known_by_their_usual_names() {
-        let rates = ["BER", "ser_zf", "outage", "per", "bit_error_rate", "target_bler", "p_out"];
-        assert!(rates.into_iter().all(is_name_of_error_rate));
-        let others = ["rate_per_user", "outage_capacity", "error_power", "ber_gain", "user"];
-        assert!(!others.into_iter().any(is_name_of_error_rate));
-    }
 
     #[test]
     fn text_stays_text_and_numbers_stay_numbers() {

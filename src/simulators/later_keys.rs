@@ -16,7 +16,12 @@ pub(super) fn named_by(program: &Program, archive: &Archive) -> Vec<String> {
     let in_order = own.iter().map(|&it| &texts[it]).chain(&texts);
     let parameters = in_order.filter(|_| own.is_some()).find_map(|text| parameters(text, &opening));
     let is_named = |key: &&str| {
-        let lookups = [format!("\"{key}\""), format!("'{key}'"), format!("\\\"{key}\\\"")];
+        // A function looks it up in a table; a compiled program only shows the text.
+        let openings: &[&str] = if own.is_some() { &["[", "get(", "pop("] } else { &[""] };
+        let quoted = [format!("\"{key}\""), format!("'{key}'"), format!("\\\"{key}\\\"")];
+        let lookups = Vec::from_iter(
+            openings.iter().flat_map(|it| quoted.iter().map(move |key| format!("{it}{key}"))),
+        );
         let is_field = |text: &str| {
             text.split(&format!(".{key}")).skip(1).any(|rest| !rest.starts_with(is_letter))
         };
@@ -82,7 +87,7 @@ mod tests {
             "along"
         );
         assert_eq!(
-            named("s.py", "def f(of): pass\ndef simulate(n, **rest): rest['formula']"),
+            named("s.py", "def f(of): pass\ndef simulate(n, **rest): rest['formula'], 'along'"),
             "formula"
         );
         assert_eq!(

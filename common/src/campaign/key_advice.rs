@@ -150,12 +150,20 @@ pub(super) fn doubtful_arguments(tables: &[&Node], design: &Design) -> Vec<Fault
     let arguments: Vec<&str> = code.parameters().iter().map(|key| key.key).collect();
     let parameters = design.kind.parameters();
     let own = || parameters.iter().filter(|parameter| !arguments.contains(&parameter.key));
+    let names_outputs = || {
+        let mut names = tables.iter().filter_map(|table| table.get("of")).flat_map(Node::items);
+        names.any(|name| {
+            name.text().is_ok_and(|name| code.measures().iter().any(|it| it.name() == name))
+        })
+    };
     let remedy = |written: &str| {
         let is_slip = |key: &str| {
             key == written || (key.len() > 7 && strsim::damerau_levenshtein(key, written) == 1)
         };
         if let Some(meant) = own().find(|parameter| is_slip(last_part(parameter.key))) {
             Some(format!("did you mean `{}`?", meant.key))
+        } else if written == "of" && names_outputs() {
+            Some("the code has a parameter or looks up a key of this name; rename that, for `of` to name the rate to watch".into())
         } else if written == SEED.key {
             Some("the campaign's `seed` belongs at the top of the file; draw from the seed of each call".into())
         } else if OTHER_KEYS[..3].contains(&written) {

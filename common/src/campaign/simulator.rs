@@ -11,6 +11,9 @@ use crate::model::Model;
 use crate::model::user::{Length, OutOf, UserModel};
 use crate::study::{MODEL_KEY, Study};
 
+/// A formula that another names is copied into it, so they could grow without end.
+const MAX_NESTED_STEPS: usize = 200;
+
 /// What a study wants of its simulator.
 pub(super) struct Wishes<'a> {
     pub(super) kind: &'a str,
@@ -91,8 +94,9 @@ pub(super) fn complete(
                 help,
             ));
         }
-        let formula = read_formula(node, model)?;
+        // Until the first call, it is not even known that the key is not an argument.
         if !model.outputs.is_empty() {
+            let formula = read_formula(node, model)?;
             record_products(model, &formula.means());
             model.reading.formulas.push((node.key.clone(), formula));
         }
@@ -129,7 +133,7 @@ fn read_formula(node: &Node, model: &UserModel) -> Result<Formula, Fault> {
         let rate = rate.filter(|_| measures.iter().any(|it| it.name() == name));
         let earlier = model.reading.formulas.iter().find(|(own, _)| own == name);
         Ok(match (rate, earlier) {
-            _ if model.outputs.is_empty() || model.outputs.iter().any(|it| it == name) => {
+            _ if model.outputs.iter().any(|it| it == name) => {
                 vec![Step::Mean(name.into())]
             }
             (Some((errors, out_of)), _) => {
@@ -139,7 +143,13 @@ fn read_formula(node: &Node, model: &UserModel) -> Result<Formula, Fault> {
                 };
                 vec![Step::Mean(errors.clone()), all, Step::Call("/".into(), 2)]
             }
-            (_, Some((_, formula))) if formula.0.len() <= 200 => formula.0.clone(),
+            (_, Some((_, formula))) if formula.0.len() <= MAX_NESTED_STEPS => formula.0.clone(),
+            (_, Some(_)) => {
+                return Err([
+                    format!("holds `{name}`, which is too long for that"),
+                    "write it more briefly".into(),
+                ]);
+            }
             _ if arguments.contains(&name) => vec![Step::Key(name.into())],
             _ if name == "pi" => vec![Step::Number(std::f64::consts::PI)],
             _ => {

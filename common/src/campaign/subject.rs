@@ -138,11 +138,12 @@ fn read_of(node: &Node) -> Result<Vec<String>, Fault> {
     Ok(names.into_iter().map(Into::into).collect())
 }
 
-/// The argument that a curve plainly runs along: the only one that sweeps numbers, or else the only
-/// one of those that is named like an SNR or a power, or that is written as a range.
+/// The argument that a curve plainly runs along: the only sweep of numbers that is named like an SNR
+/// or a power, or is a range. A plain list may hold labels, and counts only beside `stop.min_bler`.
 fn plain_axis(tables: &[&Node], arguments: &[Argument]) -> Option<String> {
     const LEVELS: [&str; 9] =
         ["ebn0", "ebno", "esn0", "esno", "snr", "sinr", "snrs", "power", "dbm"];
+    let ends_early = tables.iter().any(|table| table.get("stop.min_bler").is_some());
     let is_numbers =
         |node: &Node| node.items().iter().all(|it| it.as_number().is_some() || is_range(it));
     let sweep = |argument: &Argument| {
@@ -150,8 +151,9 @@ fn plain_axis(tables: &[&Node], arguments: &[Argument]) -> Option<String> {
         let has_range = nodes.iter().any(|node| node.items().iter().any(is_range));
         let is_swept = has_range || nodes.iter().any(|node| node.items().len() > 1);
         let is_level = argument.name.to_lowercase().split('_').any(|word| LEVELS.contains(&word));
-        (is_swept && nodes.into_iter().all(is_numbers))
-            .then(|| (argument.name.clone(), [true, is_level, has_range]))
+        (is_swept && nodes.into_iter().all(is_numbers)).then(|| {
+            (argument.name.clone(), [ends_early || is_level || has_range, is_level, has_range])
+        })
     };
     let sweeps = Vec::from_iter(arguments.iter().filter_map(sweep));
     (0..3).find_map(|test| match &Vec::from_iter(sweeps.iter().filter(|it| it.1[test]))[..] {

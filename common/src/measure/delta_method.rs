@@ -4,10 +4,14 @@
 //! bounds are its values at `mean ± t C g / sqrt(g' C g)`, where it changes fastest. So they follow
 //! a logarithm or a ratio, and are not forced to be symmetric.
 
+use super::declaration::Values;
 use super::formula::Formula;
 use super::measurements::Measurements;
 use super::row::PointRow;
 use crate::statistics::{Interval, Moments, student_quantile};
+
+/// The way to a bound is checked at so many places.
+const STEPS: u32 = 24;
 
 impl Measurements<'_> {
     /// One element of a formula that has `length`, and the trials from which its interval holds.
@@ -16,7 +20,7 @@ impl Measurements<'_> {
         formula: &Formula,
         (element, length): (usize, usize),
         row: &PointRow,
-    ) -> (Interval, f64) {
+    ) -> (Interval, Option<f64>) {
         let names = formula.means();
         let moments: Vec<Moments> = names
             .iter()
@@ -67,12 +71,43 @@ impl Measurements<'_> {
         let bound = |side: f64| {
             let shift =
                 |it| random.iter().position(|&one| one == it).map_or(0.0, |it| direction[it]);
-            let end = at(&|it| side * reach * shift(it) / error);
+            let on_the_way = |step: u32| {
+                let share = side * f64::from(step) / f64::from(STEPS);
+                if random.is_empty() { value } else { at(&|it| share * reach * shift(it) / error) }
+            };
             // Past a pole or a turning point, the formula has no bound on this side.
-            if error > 0.0 && side * (end - value) >= 0.0 { end } else { f64::NAN }
+            let onward =
+                |last: f64, next: f64| if side * (next - last) >= 0.0 { next } else { f64::NAN };
+            (1..=STEPS).map(on_the_way).fold(value, onward)
         };
-        let trusted = random.iter().map(|&it| self.with_skipped(&moments[it])).reduce(f64::max);
-        (Interval { value, low: bound(-1.0), high: bound(1.0) }, trusted.unwrap_or(f64::INFINITY))
+        let mut interval = Interval { value, low: bound(-1.0), high: bound(1.0) };
+
+        // A mean whose values are all equal may still hide a rare one.
+        let mut is_random = !random.is_empty();
+        for one in (0..names.len()).filter(|it| !random.contains(it)) {
+            let slot = self.layout.slot(names[one]).map(|slot| slot.measure);
+            let is_flag = slot.is_some_and(|it| it.is_rate() || it.values == Values::Flags)
+                && moments[one].is_binary();
+            if moments[one].is_constant() && !is_flag {
+                continue;
+            }
+            let own = moments[one]
+                .as_rate(1.0)
+                .filter(|_| is_flag)
+                .map_or(Interval::UNKNOWN, |it| it.interval(1.0));
+            for end in [own.low, own.high] {
+                let change =
+                    at(&|it| if it == one { end - moments[one].mean() } else { 0.0 }) - value;
+                interval.low += if change > 0.0 { 0.0 } else { change };
+                interval.high += if change < 0.0 { 0.0 } else { change };
+            }
+            is_random = true;
+        }
+        if !is_random {
+            return (Interval { value, ..Interval::UNKNOWN }, None);
+        }
+        let trusted = random.iter().filter_map(|&it| self.with_skipped(&moments[it]));
+        (interval, Some(trusted.fold(0.0, f64::max)))
     }
 
     /// Of two means. Each may leave out trials that the other has.

@@ -119,6 +119,10 @@ impl Formula {
         BTreeSet::from_iter(names).into_iter().collect()
     }
 
+    pub(crate) fn reads_key(&self, key: &str) -> bool {
+        self.0.iter().any(|step| matches!(step, Step::Key(own) if own == key))
+    }
+
     /// NaN if a name has no value.
     pub(super) fn evaluate(
         &self,

@@ -2,8 +2,8 @@
 //!
 //! Each has two counts with fixed places: its values, and the trials that gave any. The place of the
 //! first also keys its bins. A bin has up to three counts, of which those that are zero take no room.
-//! A value that is the j-th smallest of the m in its trial adds 1, 2(j - 1) and, if m can vary,
-//! m - 1. Added up to a bin, they give the Σc, Σc² - Σc and Σcm - Σc that [`Distribution`] needs.
+//! A value that is the j-th smallest of the m in its trial adds 1, 2(j - 1) and m - 1. Added up to a
+//! bin, they give the Σc, Σc² - Σc and Σcm - Σc that [`Distribution`] needs.
 
 use std::collections::BTreeMap;
 
@@ -29,19 +29,13 @@ pub(super) struct Bins(BTreeMap<u64, Box<[u64; PAGE as usize]>>);
 
 impl Bins {
     /// Adds one trial's values but for any NaN, and returns their number.
-    pub(super) fn add(
-        &mut self,
-        place: usize,
-        values: &[f64],
-        can_vary: bool,
-        sorted: &mut Vec<u64>,
-    ) -> u64 {
+    pub(super) fn add(&mut self, place: usize, values: &[f64], sorted: &mut Vec<u64>) -> u64 {
         sorted.clear();
         sorted.extend(values.iter().copied().filter(|it| !it.is_nan()).map(bin_of));
         sorted.sort_unstable();
         let others = (sorted.len() as u64).saturating_sub(1);
         for (&bin, smaller) in sorted.iter().zip(0..) {
-            let parts = [1, 2 * smaller, if can_vary { others } else { 0 }];
+            let parts = [1, 2 * smaller, others];
             for (count, part) in parts.into_iter().zip(0..).filter(|(count, _)| *count > 0) {
                 let key = key(place, part, bin);
                 let page = self.0.entry(key / PAGE).or_insert_with(|| Box::new([0; PAGE as usize]));
@@ -58,12 +52,7 @@ impl Bins {
 }
 
 /// The histogram at `place`, from all the bins of a tally.
-pub(super) fn read(
-    pairs: &[(u64, u64)],
-    place: usize,
-    trials: u64,
-    can_vary: bool,
-) -> Distribution {
+pub(super) fn read(pairs: &[(u64, u64)], place: usize, trials: u64) -> Distribution {
     let mut parts = [0, 1, 2].map(|part| {
         let start = |part| pairs.partition_point(|pair| pair.0 < key(place, part, 0));
         pairs[start(part)..start(part + 1)].iter().peekable()
@@ -81,10 +70,6 @@ pub(super) fn read(
             squares: values + more_squares,
             products: values + more_products,
         });
-    }
-    if !can_vary {
-        let size = (sums[0] + sums[1]) / sums[0];
-        bins.iter_mut().for_each(|bin| bin.products = size * bin.values);
     }
     Distribution { bins, trials }
 }

@@ -6,8 +6,12 @@ use super::histogram;
 use super::layout::{BATCHES, Layout, Place};
 use super::row::PointRow;
 use super::tally::Tally;
+use crate::Value;
 use crate::parameter::Settings;
 use crate::statistics::{Distribution, Interval, Moments, Rate, mean};
+
+/// The status of a point where a simulator has returned more errors than bits.
+const NOT_A_RATE: &str = "not-a-rate";
 
 /// A tally with its meaning. Before any trial has run, every count and sum reads as zero.
 pub(crate) struct Measurements<'a> {
@@ -71,20 +75,26 @@ impl Measurements<'_> {
         }
     }
 
-    /// The trials from which a stop rule may trust the interval of [`Self::mean`].
-    pub(crate) fn trials_to_trust(&self, measure: &Measure, element: usize, row: &PointRow) -> f64 {
+    /// The trials from which a stop rule may trust the interval of [`Self::mean`]. None for a constant.
+    pub(crate) fn trials_to_trust(
+        &self,
+        measure: &Measure,
+        element: usize,
+        row: &PointRow,
+    ) -> Option<f64> {
         match measure.statistic {
             Statistic::Formula(formula) => {
                 self.formula(formula, (element, self.layout.length(measure.name())), row).1
             }
-            _ if measure.is_rate() => 0.0,
+            _ if measure.is_rate() => Some(0.0),
             _ => self.with_skipped(&self.moments(measure.name(), element)),
         }
     }
 
     /// [`Moments::trials_to_trust`], with those that give a NaN.
-    pub(super) fn with_skipped(&self, moments: &Moments) -> f64 {
-        moments.trials_to_trust() * (self.tally.trials.max(1) as f64 / moments.trials.max(1) as f64)
+    pub(super) fn with_skipped(&self, moments: &Moments) -> Option<f64> {
+        let all_for_each_kept = self.tally.trials.max(1) as f64 / moments.trials.max(1) as f64;
+        (!moments.is_constant()).then(|| moments.trials_to_trust() * all_for_each_kept)
     }
 
     pub(crate) fn moments(&self, name: &str, element: usize) -> Moments {
@@ -130,8 +140,11 @@ impl Measurements<'_> {
         let other = self.layout.matching(names[1], element, self.layout.length(names[0]));
         let (errors, all) = (self.moments(names[0], element), self.moments(names[1], other));
         let trials = errors.trials;
+        // The trials of equal size that would say as much are (Σb)² / Σb².
+        let busy = if all.sum > 0.0 { all.mean() * all.sum / all.squares } else { 0.0 };
+        let idle = if trials == 0 || busy > 1.0 - 1e-9 { 0.0 } else { 1.0 - busy };
         if errors.sum == 0.0 && errors.negatives == 0 {
-            return Some(Rate::plain(0, trials));
+            return Some(Rate { idle, ..Rate::plain(0, trials) });
         }
         let [products] = self.sums(self.layout.product(names)?.place(element));
         let rate = errors.sum / all.sum;
@@ -139,12 +152,22 @@ impl Measurements<'_> {
             (errors.squares - 2.0 * rate * products + rate * rate * all.squares).max(0.0);
         let weight_sum = trials as f64 * rate;
         let weight_squares = residuals / (all.mean() * all.mean()) + weight_sum * rate;
-        let errored = Rate::plain(trials.saturating_sub(errors.zeros), trials);
-        (errors.negatives + all.negatives == 0 && rate <= 1.0).then_some(Rate {
-            weight_sum,
-            weight_squares,
-            ..errored
-        })
+        (errors.negatives + all.negatives == 0 && rate <= 1.0)
+            .then(|| Rate { idle, ..Rate::of_shares(trials, weight_sum, weight_squares) })
+    }
+
+    /// The status of a row, unless one of these rates has values that no error rate can have.
+    pub(crate) fn status(
+        &self,
+        usual: impl Into<Value>,
+        measures: &[Measure],
+        row: &PointRow,
+    ) -> Value {
+        let is_impossible = |it: &Measure| {
+            let element = self.layout.element(it.name(), row).filter(|_| it.counts_bits());
+            element.is_some_and(|element| self.checked_rate(it.name(), element).is_none())
+        };
+        if measures.iter().any(is_impossible) { NOT_A_RATE.into() } else { usual.into() }
     }
 
     /// Gives the distribution of a histogram's element.
@@ -152,7 +175,7 @@ impl Measurements<'_> {
         let bins = self.tally.bins();
         move |measure, element| {
             let place = self.place(measure.name(), element);
-            histogram::read(&bins, place.count, self.counts::<2>(place)[1], measure.skips_nan)
+            histogram::read(&bins, place.count, self.counts::<2>(place)[1])
         }
     }
 

@@ -113,7 +113,7 @@ impl<'a> Recorder<'a> {
             let parts = [values].into_iter().chain(values.chunks(1)).take(each);
             for (part, element) in parts.zip(first..) {
                 let place = slot.place(element);
-                let count = self.bins.add(place.count, part, slot.measure.skips_nan, &mut scratch);
+                let count = self.bins.add(place.count, part, &mut scratch);
                 add(&mut self.tally, place, &[count, count.min(1)], &[]);
             }
         }

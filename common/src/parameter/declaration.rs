@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use super::domain::Domain;
 use super::units::Doubt;
 use crate::Value;
-use crate::results::is_name_of_error_rate;
 
 /// A key of a `[[study]]`. Declare it as `Parameter { .., ..Parameter::AXIS }`.
 #[derive(Clone, Copy)]
@@ -79,13 +78,6 @@ impl Parameter<'_> {
 pub enum Scale {
     Linear,
     Log,
-}
-
-impl Scale {
-    /// For a name that a user chose: `ber_zf` and `target_bler` are error rates.
-    pub(crate) fn of_users_name(name: &str) -> Self {
-        if is_name_of_error_rate(name) { Self::Log } else { Self::Linear }
-    }
 }
 
 /// What a parameter is when the file leaves it out. Point ids leave defaults out too, so a default

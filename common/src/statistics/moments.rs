@@ -99,9 +99,8 @@ impl Moments {
     pub(crate) fn as_rate(&self, opportunities: f64) -> Option<Rate> {
         let (weight_sum, weight_squares) =
             (self.sum / opportunities, self.squares / opportunities / opportunities);
-        let errored = Rate::plain(self.trials.saturating_sub(self.zeros), self.trials);
         let are_shares = self.negatives == 0 && weight_squares <= weight_sum * (1.0 + 1e-9);
-        are_shares.then_some(Rate { weight_sum, weight_squares, ..errored })
+        are_shares.then(|| Rate::of_shares(self.trials, weight_sum, weight_squares))
     }
 
     pub(crate) fn mean(&self) -> f64 {
@@ -111,6 +110,11 @@ impl Moments {
     /// Of the mean; 0 while all values are equal.
     pub(crate) fn standard_error(&self) -> f64 {
         self.spread().map_or(0.0, |spread| (spread.variance / self.trials as f64).sqrt())
+    }
+
+    /// Whether many values were all the same. Zeros do not count, since they may hide a rare event.
+    pub(crate) fn is_constant(&self) -> bool {
+        self.trials as f64 >= LEAST_TRIALS && self.spread().is_none() && self.sum != 0.0
     }
 
     /// Whether the values vary so little that rounding spoils a covariance from their raw sums.

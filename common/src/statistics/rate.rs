@@ -36,6 +36,8 @@ pub struct Rate {
     /// Set where a stop rule counts bit errors: the most of its bits that a trial is taken to lose,
     /// for as long as too few have lost any to show that.
     pub(crate) burst: Option<f64>,
+    /// The share of the trials that in effect sent no bits, and so could show no error.
+    pub(crate) idle: f64,
 }
 
 impl Rate {
@@ -46,6 +48,14 @@ impl Rate {
     pub fn plain(errors: u64, trials: u64) -> Self {
         let weights = errors as f64;
         Self { trials, errors, weight_sum: weights, weight_squares: weights, ..Self::default() }
+    }
+
+    /// From Σs and Σs² of each trial's share s of wrong bits. A share may be a computed probability
+    /// that is tiny and never 0. So `errors` is the number of equal shares that would say as much.
+    pub(crate) fn of_shares(trials: u64, weight_sum: f64, weight_squares: f64) -> Self {
+        let rate = Self { trials, weight_sum, weight_squares, ..Self::default() };
+        let errors = (rate.effective_errors().round() as u64).max((weight_sum > 0.0).into());
+        Self { errors: errors.min(trials), ..rate }
     }
 
     /// Allows for errors whose weights would add up to `sum`, and their squares to `squares`.
@@ -102,8 +112,7 @@ impl Rate {
         self.effective_errors().max(by_variance)
     }
 
-    /// The share of its bits that a trial with errors loses, as an error sees it: Σs² / Σs. None
-    /// while there are too few of them.
+    /// The typical share of wrong bits in a trial that has any: Σs² / Σs. None while few have.
     pub(crate) fn seen_burst(&self) -> Option<f64> {
         (self.errors >= ERRORS_TO_TRUST_WEIGHTS).then(|| self.weight_squares / self.weight_sum)
     }
@@ -112,7 +121,7 @@ impl Rate {
     pub(crate) fn effective_trials(&self) -> f64 {
         let (trials, value) = (self.trials as f64, self.value());
         let variance = self.weight_squares / trials - value * value;
-        let most = trials / self.burst.unwrap_or(1.0);
+        let most = trials * (1.0 - self.idle) / self.burst.unwrap_or(1.0);
         if self.weight_sum == self.weight_squares || variance <= 0.0 {
             return if self.errors == 0 { most } else { trials };
         }
@@ -134,11 +143,12 @@ impl Rate {
     /// to `max_weight`.
     pub(crate) fn interval(&self, max_weight: f64) -> Interval {
         if self.weight_sum <= 0.0 {
-            let (_, unweighted) = binomial::bounds(0.0, self.trials.max(1) as f64);
+            let (_, unweighted) =
+                binomial::bounds(0.0, (self.trials as f64 * (1.0 - self.idle)).max(1.0));
             return Interval {
                 value: f64::NAN,
                 low: 0.0,
-                high: (unweighted * max_weight).min(1.0),
+                high: if self.idle < 1.0 { (unweighted * max_weight).min(1.0) } else { 1.0 },
             };
         }
         let (value, trials) = (self.value(), self.effective_trials());

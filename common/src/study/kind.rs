@@ -44,7 +44,6 @@ pub(crate) struct Plot<'a> {
     pub(crate) x: Vec<&'a str>,
     pub(crate) y: &'a str,
     /// More columns that the same figure shows.
-    #[allow(dead_code)]
     pub(crate) also: Vec<&'a str>,
     /// Makes the vertical axis logarithmic whatever the scale of `y` is.
     pub(crate) log_y: bool,

@@ -6,6 +6,7 @@ use crate::document::either;
 use crate::limits::MAX_TRIALS;
 use crate::measure::{Cells, Measure, PointRow, Quantity, Statistic};
 use crate::model::ModelRef;
+use crate::model::user::ERROR_OUTPUT;
 use crate::parameter::{Conflict, Domain, Fallback, Parameter, Settings, Usage, units};
 use crate::statistics::Interval;
 use crate::work::{Halt, Ledger, Sample};
@@ -84,6 +85,9 @@ impl Mean {
     fn measures(&self) -> Vec<Measure<'_>> {
         let is_flag = |it: &Measure| matches!(it.statistic, Statistic::BinaryMean);
         let (mut means, is_watched) = (self.model.means(), self.watched().iter().any(is_flag));
+        // An argument may have that name, and then has its column.
+        let is_taken = self.model.parameters().iter().any(|key| key.key == ERROR_OUTPUT);
+        means.retain(|measure| !is_flag(measure) || is_watched || !is_taken);
         means.sort_by_key(|measure| is_flag(measure) != is_watched);
         means
     }
@@ -104,11 +108,10 @@ impl Mean {
                     continue;
                 };
                 let Interval { value, low, high } = measured.mean(&measure, element, row);
-                let trusted = measured.trials_to_trust(&measure, element, row);
                 // A constant beside values that vary, such as a curve's start, holds nothing up.
-                if trusted.is_infinite() && value.is_finite() && value != 0.0 {
+                let Some(trusted) = measured.trials_to_trust(&measure, element, row) else {
                     continue;
-                }
+                };
                 let excess = 0.5 * (high - low) / absolute.max(relative * value.abs());
                 let for_width = sample.tally.trials as f64 * excess * excess;
                 let own = if for_width.is_nan() { f64::INFINITY } else { for_width.max(trusted) };
@@ -153,7 +156,7 @@ impl Kind for Mean {
 
     fn plots(&self) -> Vec<Plot<'_>> {
         let mut names = Vec::from_iter(self.watched().iter().map(Measure::name));
-        // Outputs that no key has put together may be of any kind.
+        // Only outputs that `of` lists together are known to fit on one axis.
         names.truncate(self.of.len().max(1));
         Plot::of_model(&self.model, &names, &self.measures())
     }
@@ -192,9 +195,11 @@ impl Kind for Mean {
         let has_estimates = status != Status::Failed && sample.tally.trials > 0;
         let (measures, measured) =
             (if has_estimates { self.measures() } else { Vec::new() }, sample.measurements());
-        let fill = |row: PointRow| measured.cells(&measures, &row, true).and(row.cells);
-        rows.into_iter()
-            .map(|row| fill(row).with("trials", sample.tally.trials).with("status", status))
-            .collect()
+        let fill = |row: PointRow| {
+            let (estimates, status) =
+                (measured.cells(&measures, &row, true), measured.status(status, &measures, &row));
+            row.cells.and(estimates).with("trials", sample.tally.trials).with("status", status)
+        };
+        rows.into_iter().map(fill).collect()
     }
 }

@@ -152,10 +152,9 @@ impl Design {
         own.sort_by_key(|quantity| quantity.role != Role::Parameter);
         let model = self.subject.model.as_ref().map(|_| Quantity::parameter(MODEL_KEY, "Model"));
         let mut keys = self.kind.parameters();
+        // A list with no label fills a column that the kind or the model declares.
         keys.retain(|key| {
-            let is_own = key.label.is_empty() || own.iter().any(|it| it.name == key.key);
-            let is_filled = key.usage == Usage::List && is_own;
-            key.usage != Usage::Control && !is_filled
+            key.usage == Usage::Axis || key.usage == Usage::List && !key.label.is_empty()
         });
         let seed = self.subject.shows_seed.then_some(Quantity::parameter(SEED_KEY, "Seed"));
         model.into_iter().chain(keys.iter().map(Quantity::of_key)).chain(seed).chain(own).collect()

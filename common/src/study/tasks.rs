@@ -97,7 +97,6 @@ impl Study {
     }
 
     /// Each column that is the index of vectors, with the quantities that run along it.
-    #[allow(dead_code)]
     pub(crate) fn indices(&self) -> Vec<(String, Vec<String>)> {
         let quantities = self.design.quantities();
         let along = |index: &str| {

@@ -21,6 +21,9 @@ const SHORT_CHUNKS: u64 = 100;
 const MAX_CHUNK_TRIALS: u64 = 10_000_000;
 /// A user's simulator has no known cost, so its chunks are counted in calls.
 const MAX_CHUNK_CALLS: u64 = 20;
+/// Vectors and histograms make large tallies. Their chunks go on growing, as 1% of the calls so far,
+/// so that the stored bytes grow only with the logarithm of the trials.
+const MAX_LARGE_CHUNK_CALLS: u64 = 10_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Chunking {
@@ -34,8 +37,13 @@ pub(crate) struct Chunking {
 impl Chunking {
     pub(crate) fn of(point: &Point) -> Self {
         if let Some(model) = point.user_model() {
-            let (unit, full_size) = (model.batch.max(1), MAX_CHUNK_CALLS);
-            return Self { unit, first_size: 1, short_size: full_size, full_size };
+            let full_size = if model.is_plain() { MAX_CHUNK_CALLS } else { MAX_LARGE_CHUNK_CALLS };
+            return Self {
+                unit: model.batch.max(1),
+                first_size: 1,
+                short_size: MAX_CHUNK_CALLS,
+                full_size,
+            };
         }
         let plain = Self::new(point.cpu_seconds(1));
         let Some(plan) = point.plan() else { return plain };

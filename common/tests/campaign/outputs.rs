@@ -132,6 +132,66 @@ fn intervals_hold_the_ber_of_block_fading() {
 }
 
 #[test]
+fn intervals_hold_a_ber_whose_trials_give_their_own_probabilities() {
+    let trial = |_: &Call, random: &mut Rng| {
+        vec![("ber", vec![0.5 * (-3000.0 * exponential(random)).exp()])]
+    };
+    let lines = "kind = 'bler'\nof = 'ber'\nstop.max_blocks = 1000";
+    assert_covers("", lines, &[("ber", 1)], &trial, "ber", &[0.5 / 3001.0]);
+}
+
+#[test]
+fn what_the_trials_cannot_show_is_not_claimed() {
+    let first = |model: &str, lines: &str, outputs: &[(&str, usize)], trial: Trial, name: &str| {
+        let study = study(model, lines, outputs);
+        column(&study, &simulate(&study, trial), name).remove(0)
+    };
+    // Only about ten trials send any bits.
+    let idle = |_: &Call, it: &mut Rng| {
+        vec![("wrong", vec![0.0]), ("bits", vec![f64::from(it.f64() < 0.01)])]
+    };
+    assert!(
+        first(BER, "kind = 'bler'\nstop.max_blocks = 1000", &BITS, &idle, "ber_high").as_f64()
+            > Some(0.1)
+    );
+    let excess = |_: &Call, _: &mut Rng| vec![("wrong", vec![3.0]), ("bits", vec![2.0])];
+    for kind in ["kind = 'bler'", "kind = 'threshold'", "kind = 'mean'\nstop.max_trials = 9"] {
+        assert_eq!(first(BER, kind, &BITS, &excess, "status"), "not-a-rate".into());
+    }
+
+    let bound = |formula: &str, name: &str| {
+        let trial = |_: &Call, it: &mut Rng| {
+            vec![("a", vec![normal(it)]), ("error", vec![0.0]), ("rare", vec![0.0])]
+        };
+        let lines = format!("kind = 'mean'\nformula.f = '{formula}'\nstop.max_trials = 1000");
+        first("", &lines, &[("a", 1), ("error", 1), ("rare", 1)], &trial, name).as_f64()
+    };
+    assert!(
+        bound("a + 1000 * error", "f_high") > Some(3.5) && bound("a + rare", "f_high").is_none()
+    );
+    assert!(bound("abs(a)", "f_low").is_none() && bound("abs(a)", "f_high").is_some());
+
+    let rising =
+        |call: &Call, _: &mut Rng| vec![("error", vec![f64::from(argument(call, "snr_db") > 9.0)])];
+    assert_eq!(
+        first("", "kind = 'threshold'\ntarget_bler = 0.1", &[("error", 1)], &rising, "status"),
+        "not-reached".into()
+    );
+}
+
+#[test]
+fn a_list_of_labels_is_no_curve_and_a_swept_lists_types_name_its_point() {
+    let tasks =
+        |lines: &str| study("", &format!("kind = 'bler'\n{lines}"), &[("error", 1)]).tasks().len();
+    let lines = ["code = [1, 2]", "ebn0_db = [1, 2]", "code = [1, 2]\nstop.min_bler = 0.1"];
+    assert_eq!(lines.map(tasks), [2, 1, 1]);
+    let point = |list: &str| {
+        first_points(&study("sweeps = 'k'", &format!("kind = 'mean'\nk = {list}"), &[("x", 1)]))
+    };
+    assert_ne!(point("[1, 2]"), point("[1, '2']"));
+}
+
+#[test]
 fn intervals_hold_the_order_statistics_of_a_vector() {
     let sorted = |_: &Call, random: &mut Rng| {
         let mut gains = Vec::from_iter((0..3).map(|_| exponential(random)));
@@ -349,6 +409,8 @@ fn what_does_not_fit_the_outputs_is_refused_with_what_to_write() {
         ),
         ("", "kind = 'mean'\nformula.f = 'rate * mse'", "joins the vectors", "same `along`"),
         ("", "kind = 'mean'\nformula.rate = '2'", "two columns", "rename"),
+        ("", "kind = 'mean'\nformula.f = 'rate * k'\nk = 'a'", "not a number", "numbers"),
+        ("", "kind = 'bler'\nof = 'mse'\nalong = 'power'\npower = [1, 2]", "two columns", "rename"),
         ("", "kind = 'bler'\nof = 'ber'", "returns no \"ber\"", "mse, power, rate"),
         (
             "",

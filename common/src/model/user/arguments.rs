@@ -7,6 +7,7 @@ use crate::Value;
 use crate::document::{Data, Fault, Node};
 use crate::model::snr::SNR_DB;
 use crate::parameter::{CustomDomain, Domain, Fallback, Parameter, Scale, Settings, Usage, axis};
+use crate::results::is_name_of_error_rate;
 
 /// The text of one value. More belongs in a file that the simulator reads.
 const MAX_VALUE_BYTES: usize = 10_000;
@@ -39,7 +40,7 @@ impl Argument {
         Parameter {
             key: &self.name,
             label: &self.name,
-            scale: Scale::of_users_name(&self.name),
+            scale: if is_name_of_error_rate(&self.name) { Scale::Log } else { Scale::Linear },
             domain: Domain::Custom(values),
             usage: if is_swept { Usage::List } else { Usage::Axis },
             ..Parameter::AXIS

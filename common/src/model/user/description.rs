@@ -77,7 +77,7 @@ impl UserModel {
     }
 
     /// Whether release 0.2.0 would call it and record it in the same way.
-    pub(super) fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         !self.per_trial && self.sweeps.is_empty() && is_default(&self.recording)
     }
 
@@ -94,15 +94,14 @@ impl UserModel {
             .arguments
             .iter()
             .filter_map(|argument| argument.entry(settings, self.is_swept(&argument.name)));
-        let texts: BTreeSet<String> = given
-            .filter(|(name, value)| {
-                value.is_string() || value[0].is_string() && self.is_swept(name)
-            })
-            .map(|(name, _)| name)
-            .collect();
+        let texts: BTreeSet<String> =
+            given.filter(|(_, value)| value.is_string()).map(|(name, _)| name).collect();
         let identity = serde_json::json!([self.program, self.batch, files, self.outputs, texts]);
-        let shape = (!self.is_plain())
-            .then(|| serde_json::json!([self.per_trial, self.sweeps, self.recording]).to_string());
+        let swept = self.arguments.iter().filter(|argument| self.is_swept(&argument.name));
+        let lists = Vec::from_iter(swept.map(|argument| argument.entry(settings, true)));
+        let shape = (!self.is_plain()).then(|| {
+            serde_json::json!([self.per_trial, self.sweeps, lists, self.recording]).to_string()
+        });
         format!(
             "{identity}{}{}",
             self.lineage.as_deref().unwrap_or_default(),

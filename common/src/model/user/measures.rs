@@ -75,7 +75,7 @@ impl UserModel {
         let declared = self.reading.declared.get(name);
         let label = declared.and_then(|it| it.label.as_deref()).unwrap_or(name);
         let mut quantity = Quantity::estimate(name, label, declared.map_or("", |it| &it.unit));
-        quantity.scale = Scale::of_users_name(name);
+        quantity.scale = if is_named_like_a_rate(name) { Scale::Log } else { Scale::Linear };
         quantity.along = outputs.iter().find_map(|output| self.index(output));
         quantity
     }
@@ -163,5 +163,34 @@ impl UserModel {
             }));
         }
         rows
+    }
+}
+
+/// Whether an output has a usual name of an error rate, which is read on a log scale.
+fn is_named_like_a_rate(name: &str) -> bool {
+    const RATES: [&str; 7] = ["bler", "ber", "ser", "fer", "wer", "cer", "outage"];
+    // As a part of a name, these mostly mean something else.
+    const WHOLE: [&str; 8] = ["per", "error", "pe", "p_e", "pout", "p_out", "p_err", "p_error"];
+    // These make another quantity of a rate.
+    const OTHERS: [&str; 9] =
+        ["capacity", "throughput", "gain", "db", "dbm", "log", "log10", "threshold", "power"];
+    let name = name.to_lowercase();
+    let has = |words: &[&str]| name.split('_').any(|word| words.contains(&word));
+    let is_spelt_out = ["error_rate", "error_prob"].iter().any(|it| name.contains(it));
+    (has(&RATES) || is_spelt_out || WHOLE.contains(&name.as_str()))
+        && !has(&OTHERS)
+        && !name.contains("outage_rate")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn error_rates_are_known_by_their_usual_names() {
+        let rates = ["BER", "ser_zf", "outage", "per", "bit_error_rate", "p_out"];
+        assert!(rates.into_iter().all(is_named_like_a_rate));
+        let others = ["rate_per_user", "outage_capacity", "error_power", "ber_gain", "pout_dbm"];
+        assert!(!others.into_iter().any(is_named_like_a_rate));
     }
 }

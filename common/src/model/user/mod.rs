@@ -80,16 +80,43 @@ impl Model for UserModel {
                 });
             }
         }
-        let values =
-            self.recorded().map(|name| self.width(settings, name)).fold(0, usize::saturating_add);
+        for (name, formula) in &self.reading.formulas {
+            let is_number = |key: &Parameter| {
+                let values = settings.list(key);
+                !values.is_empty() && values.iter().all(|value| value.as_f64().is_some())
+            };
+            if let Some(key) =
+                self.parameters().iter().find(|it| formula.reads_key(it.key) && !is_number(it))
+            {
+                return Err(Conflict {
+                    keys: vec!["formula"],
+                    reason: format!(
+                        "the formula `{name}` has `{}`, which is not a number here",
+                        key.key
+                    ),
+                    remedy: "give that key numbers in every case, or leave it out of the formula"
+                        .into(),
+                });
+            }
+        }
+        let of_products = self
+            .recording
+            .products
+            .iter()
+            .map(|pair| pair.iter().map(|it| self.width(settings, it)).max().unwrap_or(1));
+        let values = self
+            .recorded()
+            .map(|name| self.width(settings, name))
+            .chain(of_products)
+            .fold(0, usize::saturating_add);
         let values = values.saturating_mul(self.combinations(settings));
         if values > MAX_VALUES_PER_TRIAL {
             return Err(Conflict {
                 keys: vec!["model"],
                 reason: format!("a trial of the model `{}` returns {values} values", self.name),
                 remedy: format!(
-                    "the limit is {MAX_VALUES_PER_TRIAL} over all outputs; return fewer, or pool them \
-                     with `kind = \"distribution\"`"
+                    "the limit is {MAX_VALUES_PER_TRIAL} over all outputs and their products in formulas; \
+                     return fewer, or pool them with `kind = \"distribution\"`"
                 ),
             });
         }

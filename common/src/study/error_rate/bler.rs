@@ -144,15 +144,19 @@ impl Bler {
             let errors =
                 Vec::from_iter(curve.rates.iter().filter_map(|(it, _)| Some(rate(it)?.errors)));
             let is_bound = state.status == Status::Complete && errors.iter().max() == Some(&0);
-            cells = cells.with("status", if is_bound { Status::UpperBound } else { state.status });
+            let status = if is_bound { Status::UpperBound } else { state.status };
             let Some(measured) = &measured else {
-                return blocks.iter().fold(cells, |cells, _| cells.with(ERRORS.name, 0));
+                return blocks
+                    .iter()
+                    .fold(cells.with("status", status), |cells, _| cells.with(ERRORS.name, 0));
             };
             if let Some(rate) = blocks.as_ref().and_then(rate) {
                 let bler = rate.interval(measured.max_weight);
                 cells = cells.with(ERRORS.name, rate.errors).with(Quantity::BLER.name, bler);
             }
-            cells.and(measured.cells(&others, &row, false))
+            cells
+                .and(measured.cells(&others, &row, false))
+                .with("status", measured.status(status, &others, &row))
         };
         model.rows(&settings).into_iter().map(fill).collect()
     }
@@ -185,8 +189,8 @@ impl Kind for Bler {
             rates.map(|it| if column(&it) { it.name() } else { Quantity::BLER.name }),
         );
         let mut plots = Plot::of_model(&self.0.model, &names, &self.other_measures());
-        for (plot, key) in plots.iter_mut().zip(std::iter::from_fn(|| self.0.key())) {
-            plot.x.insert(0, key.key);
+        if let Some(key) = self.0.key() {
+            plots.iter_mut().for_each(|plot| plot.x.insert(0, key.key));
         }
         plots
     }
@@ -222,6 +226,7 @@ impl Kind for Bler {
         self.other_points(settings)
             .flat_map(|point| self.0.model.warnings(&point))
             .chain(idle)
+            .chain(self.0.unused_sampling(settings))
             .collect()
     }
 

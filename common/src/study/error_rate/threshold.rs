@@ -207,7 +207,12 @@ impl Threshold {
                 )
             }
             Err(Halt::Pending) => (Status::Running.into(), report.threshold, None),
-            Err(Halt::Failed) => (Status::Failed.into(), None, None),
+            Err(Halt::Failed) => {
+                let of = |status, (_, it): (f64, &Sample)| {
+                    it.measurements().status(status, &self.watched.rates(), row)
+                };
+                (curve.samples().fold(Status::Failed.into(), of), None, None)
+            }
         };
         if let Some(snr_db) = estimate.or(bound).map(|it| it.map(rounded)) {
             cells = cells.with(REQUIRED_SNR.name, snr_db);
@@ -277,11 +282,16 @@ impl Kind for Threshold {
 
     fn warnings(&self, settings: &Settings) -> Vec<Conflict> {
         let Some(snr_db) = self.watched.model.expected_crossing(settings, target(settings)) else {
-            return Vec::new();
+            return Vec::from_iter(self.watched.unused_sampling(settings));
         };
         let mut at_threshold = settings.clone();
         at_threshold.set(&SNR_DB, snr_db);
-        self.watched.model.warnings(&at_threshold)
+        self.watched
+            .model
+            .warnings(&at_threshold)
+            .into_iter()
+            .chain(self.watched.unused_sampling(settings))
+            .collect()
     }
 
     fn advance(&self, settings: &Settings, ledger: &mut Ledger<'_>) -> Vec<Cells> {

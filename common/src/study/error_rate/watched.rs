@@ -4,7 +4,7 @@ use crate::document::{either, quoted};
 use crate::measure::{Measure, Shown, Statistic};
 use crate::model::ModelRef;
 use crate::model::user::ERROR_OUTPUT;
-use crate::parameter::{Conflict, Parameter};
+use crate::parameter::{Conflict, Parameter, Settings};
 use crate::study::kind::{MODEL_KEY, check_of, named};
 
 pub(super) struct Watched {
@@ -38,6 +38,16 @@ impl Watched {
     /// None if the model is not given that key.
     pub(super) fn key(&self) -> Option<Parameter<'_>> {
         self.model.parameters().into_iter().find(|parameter| parameter.key == self.key)
+    }
+
+    /// The warning for importance sampling that an optional measure rules out.
+    pub(super) fn unused_sampling(&self, settings: &Settings) -> Option<Conflict> {
+        let name = self.model.asked_for.first()?;
+        self.model.importance_sampling()?.has_pilot_run(settings).then(|| Conflict {
+            keys: vec!["sampling"],
+            reason: format!("a study that gives `{name}` samples plainly"),
+            remedy: format!("take `{name}` from a study of its own"),
+        })
     }
 
     /// The rate of trials that fail. It has the column `bler`, whatever its name is.

@@ -159,7 +159,9 @@ impl<C: Curve> Search<'_, C> {
         self.threshold = None;
         let start = self.snap(self.goal.start, 1000);
         let Some((mut above, mut below)) = self.bracket(start)? else {
-            if let Some((&lowest, _)) = self.rates.iter().find(|it| self.judge(it.1) == Side::Below)
+            let lowest_met = self.rates.iter().find(|it| self.judge(it.1) == Side::Below);
+            if let Some(lowest) = lowest_met.map(|(&place, _)| place)
+                && !self.rises()?
             {
                 return Ok(Verdict::BelowRange(in_units(lowest)));
             }
@@ -202,6 +204,14 @@ impl<C: Curve> Search<'_, C> {
             self.walk(start, lowest, Side::Above)?;
         }
         Ok(self.highest_miss(below).map(|above| (above, below)))
+    }
+
+    /// Whether a first look at the top of the range surely misses the target.
+    fn rises(&mut self) -> Result<bool, Halt> {
+        match self.add(self.range()[1], 0.0) {
+            Err(Halt::Failed) => Ok(false),
+            look => Ok(self.judge(&look?) == Side::Above),
+        }
     }
 
     fn highest_miss(&self, at_most: Milli) -> Option<Milli> {
