@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use bmust_common::presentation::{Label, Query};
+use bmust_common::presentation::{Label, Query, VectorIndex};
 use bmust_common::{CampaignError, Column, Value};
 use maud::{Markup, html};
 
@@ -107,7 +107,7 @@ pub(crate) fn settings<'a>(settings: impl Iterator<Item = (&'a Column, &'a Value
             Value::Text(_) if text.contains(|c: char| c.is_ascii_uppercase()) => Some(text),
             Value::Text(_) if column.name == "scheme" => Some(text),
             Value::Text(text) if text == "off" => Some(format!("{label} off")),
-            Value::Text(_) => Some(format!("{text} {label}")),
+            Value::Text(_) if text != VectorIndex::POOLED => Some(format!("{text} {label}")),
             _ => Some(format!("{label} = {}", with_unit(text, column))),
         }
     });

@@ -9,7 +9,8 @@ pub struct Pen {
     /// As `0xrrggbb`.
     pub colour: Option<u32>,
     pub line: Option<LineStyle>,
-    pub marker: Option<Marker>,
+    /// `Some(None)` asks for no marker.
+    pub marker: Option<Option<Marker>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +33,6 @@ pub enum Marker {
     Cross,
     Plus,
     Asterisk,
-    None,
 }
 
 /// Each choice with its spellings.
@@ -46,19 +46,19 @@ pub(super) const LINES: Spellings<LineStyle> = &[
     (LineStyle::None, &["none"]),
 ];
 
-pub(super) const MARKERS: Spellings<Marker> = &[
-    (Marker::Circle, &["circle", "o"]),
-    (Marker::Square, &["square", "s"]),
-    (Marker::Diamond, &["diamond", "d", "D"]),
-    (Marker::Triangle(0), &["triangle", "^"]),
-    (Marker::Triangle(1), &["triangle-right", ">"]),
-    (Marker::Triangle(2), &["triangle-down", "v"]),
-    (Marker::Triangle(3), &["triangle-left", "<"]),
-    (Marker::Star, &["star", "pentagram", "p"]),
-    (Marker::Cross, &["cross", "x"]),
-    (Marker::Plus, &["plus", "+"]),
-    (Marker::Asterisk, &["asterisk", "*"]),
-    (Marker::None, &["none"]),
+pub(super) const MARKERS: Spellings<Option<Marker>> = &[
+    (Some(Marker::Circle), &["circle", "o"]),
+    (Some(Marker::Square), &["square", "s"]),
+    (Some(Marker::Diamond), &["diamond", "d", "D"]),
+    (Some(Marker::Triangle(0)), &["triangle", "^"]),
+    (Some(Marker::Triangle(1)), &["triangle-right", ">"]),
+    (Some(Marker::Triangle(2)), &["triangle-down", "v"]),
+    (Some(Marker::Triangle(3)), &["triangle-left", "<"]),
+    (Some(Marker::Star), &["star", "pentagram", "p"]),
+    (Some(Marker::Cross), &["cross", "x"]),
+    (Some(Marker::Plus), &["plus", "+"]),
+    (Some(Marker::Asterisk), &["asterisk", "*"]),
+    (None, &["none"]),
 ];
 
 /// The words have the values of CSS, as in matplotlib.
@@ -98,7 +98,7 @@ impl Pen {
             line: table.get("line").map(|node| read_choice(node, LINES)).transpose()?,
             marker: table.get("marker").map(|node| read_choice(node, MARKERS)).transpose()?,
         };
-        if (pen.line, pen.marker) == (Some(LineStyle::None), Some(Marker::None)) {
+        if (pen.line, pen.marker) == (Some(LineStyle::None), Some(None)) {
             let (at, help) = (table.get("marker").unwrap_or(table), "keep one of the two");
             return Err(Fault::new(&at.span, "with no line and no marker, nothing is drawn", help));
         }

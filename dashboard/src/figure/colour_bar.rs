@@ -48,11 +48,10 @@ impl ColourBar {
         let (theme, Frame { top, bottom, .. }) = (canvas.theme, frame);
         let (left, right) = (frame.right + GAP, frame.right + GAP + BAR_WIDTH);
         let height_of = |share: f64| bottom - share * (bottom - top);
+        // Each step reaches under the next ones, so that no seam shows on a screen.
         for step in 0..STEPS {
-            let [from, middle, to] =
-                [0.0, 0.5, 1.0].map(|it| (f64::from(step) + it) / f64::from(STEPS));
-            canvas
-                .block([[left, height_of(from)], [right, height_of(to)]], Colour::of_share(middle));
+            let [from, middle] = [0.0, 0.5].map(|it| (f64::from(step) + it) / f64::from(STEPS));
+            canvas.block([[left, height_of(from)], [right, *top]], Colour::of_share(middle));
         }
         let mut outline = format!("M{left} {top}H{right}V{bottom}H{left}Z");
         for tick in &self.scale.ticks {

@@ -1,7 +1,7 @@
 //! Adds a campaign's series to a chart, with their names, their styles and their order.
 
 use bmust_common::Column;
-use bmust_common::presentation::{FigureAppearance, FigureSpec, FigureType, Label, Pen};
+use bmust_common::presentation::{FigureAppearance, FigureSpec, FigureType, Label, Marker, Pen};
 
 use super::chart::{Chart, Series};
 use super::grouping::{series_columns, split};
@@ -9,7 +9,7 @@ use super::naming::{Naming, idle_tables, name_series};
 use super::palette::Palette;
 use super::plotter::Plotter;
 use super::selection::{self, Selection, Source, rows_of};
-use super::style::{Shape, Style};
+use super::style::Style;
 use super::view::View;
 use crate::{data, display};
 
@@ -111,7 +111,7 @@ fn styled(chart: &Chart, usual: Style, pen: Pen) -> Style {
     let style = usual.with(pen);
     match chart.kind {
         // Its marker stands only for a bound, which has no bar.
-        FigureType::Bars => Style { shape: Some(Shape::Circle), is_hollow: false, ..style },
+        FigureType::Bars => Style { shape: Some(Marker::Circle), is_hollow: false, ..style },
         // No line joins categories, so with no marker nothing would be left.
         _ if !chart.x.categories.is_empty() => {
             Style { shape: style.shape.or(usual.shape), ..style }

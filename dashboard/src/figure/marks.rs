@@ -8,6 +8,7 @@ use super::canvas::{Canvas, Escaped};
 use super::chart::{Chart, Series};
 use super::clip::clip;
 use super::frame::{Frame, Segment};
+use super::marker;
 use super::style::{BAND_OPACITY, HATCH_STEP, LINE_WIDTH, PALE_OPACITY, Style};
 use super::text::Medium;
 use super::trace::Trace;
@@ -131,7 +132,11 @@ fn draw_marker(canvas: &mut Canvas, style: &Style, centre: [f64; 2]) {
     let Some(shape) = style.shape else { return };
     let fill =
         if style.is_hollow { r#"class="hollow" fill="white""# } else { r#"fill="currentColor""# };
-    write!(canvas, r#"<path {fill} stroke="currentColor" d="{}"/>"#, shape.path(centre));
+    write!(
+        canvas,
+        r#"<path {fill} stroke="currentColor" d="{}"/>"#,
+        marker::path(shape, centre, marker::radius(shape))
+    );
 }
 
 /// Segments that meet are joined, so that a dash runs on through them.

@@ -17,6 +17,7 @@ mod grouping;
 mod heat_map;
 mod layout;
 mod legend;
+mod marker;
 mod marks;
 mod naming;
 mod notes;

@@ -1,8 +1,5 @@
 //! Colours, dashes and markers, such that no series depends on colour alone.
 
-use std::f64::consts::TAU;
-use std::fmt::Write;
-
 use bmust_common::presentation::{FigureStyle, LineStyle, Marker, Pen};
 
 use super::colour::Colour;
@@ -27,31 +24,18 @@ const DASHES: [&[f64]; MAX_VARIANTS] = [&[], &[6.0, 3.0], &[1.5, 2.5], &[7.0, 2.
 /// How many series of one colour can be told apart by their dashes.
 pub(super) const MAX_VARIANTS: usize = 4;
 
-#[derive(Clone, Copy, PartialEq, Debug)]
-pub(super) enum Shape {
-    Circle,
-    Square,
-    Diamond,
-    /// It points this many quarter turns clockwise from the top.
-    Triangle(u8),
-    Star,
-    Cross,
-    Plus,
-    Asterisk,
-}
-
 /// There is one more marker than there are colours, so 56 series each get their own pair.
-const SHAPES: [Shape; 8] = [
-    Shape::Circle,
-    Shape::Square,
-    Shape::Triangle(0),
-    Shape::Diamond,
-    Shape::Triangle(2),
-    Shape::Star,
-    Shape::Triangle(3),
-    Shape::Triangle(1),
+const SHAPES: [Marker; 8] = [
+    Marker::Circle,
+    Marker::Square,
+    Marker::Triangle(0),
+    Marker::Diamond,
+    Marker::Triangle(2),
+    Marker::Star,
+    Marker::Triangle(3),
+    Marker::Triangle(1),
 ];
-const OVERLAY_SHAPES: [Shape; 3] = [Shape::Cross, Shape::Plus, Shape::Asterisk];
+const OVERLAY_SHAPES: [Marker; 3] = [Marker::Cross, Marker::Plus, Marker::Asterisk];
 
 /// The look of one series.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -59,7 +43,7 @@ pub(super) struct Style {
     pub(super) colour: Colour,
     /// Empty for a solid line, and none for no line.
     pub(super) dash: Option<&'static [f64]>,
-    pub(super) shape: Option<Shape>,
+    pub(super) shape: Option<Marker>,
     pub(super) is_hollow: bool,
 }
 
@@ -100,7 +84,7 @@ impl Style {
             LineStyle::DashDot => Some(DASHES[3]),
             LineStyle::None => None,
         });
-        let shape = pen.marker.map_or(self.shape, Shape::of_marker);
+        let shape = pen.marker.unwrap_or(self.shape);
         let dash = dash.or(self.dash.filter(|_| shape.is_none()));
         Self { colour: pen.colour.map_or(self.colour, Colour), dash, shape, ..self }
     }
@@ -118,67 +102,6 @@ impl Style {
             [false, false] => 0.7,
             _ => 0.18,
         }
-    }
-}
-
-impl Shape {
-    fn of_marker(marker: Marker) -> Option<Self> {
-        Some(match marker {
-            Marker::Circle => Self::Circle,
-            Marker::Square => Self::Square,
-            Marker::Diamond => Self::Diamond,
-            Marker::Triangle(quarters) => Self::Triangle(quarters),
-            Marker::Star => Self::Star,
-            Marker::Cross => Self::Cross,
-            Marker::Plus => Self::Plus,
-            Marker::Asterisk => Self::Asterisk,
-            Marker::None => return None,
-        })
-    }
-
-    /// The distance of its outermost corners from its centre.
-    pub(super) fn radius(self) -> f64 {
-        match self {
-            Self::Circle => 3.1,
-            Self::Square => 3.9,
-            Self::Diamond => 4.0,
-            Self::Triangle(_) => 4.2,
-            Self::Star | Self::Cross | Self::Plus | Self::Asterisk => 4.8,
-        }
-    }
-
-    /// Its SVG path at a place.
-    pub(super) fn path(self, centre: [f64; 2]) -> String {
-        self.path_of_radius(centre, self.radius())
-    }
-
-    pub(super) fn path_of_radius(self, [x, y]: [f64; 2], radius: f64) -> String {
-        // Every second corner lies at `inner`. The first lies `turn` clockwise from the top.
-        let (corners, inner, turn) = match self {
-            Self::Circle => {
-                let half = |across: f64| format!("a{radius} {radius} 0 1 0 {across} 0");
-                return format!(
-                    "M{:.2} {y:.2}{}{}Z",
-                    x - radius,
-                    half(2.0 * radius),
-                    half(-2.0 * radius)
-                );
-            }
-            Self::Square => (4, radius, 0.125),
-            Self::Diamond => (4, radius, 0.0),
-            Self::Triangle(quarters) => (3, radius, f64::from(quarters) / 4.0),
-            Self::Star => (10, 2.2, 0.0),
-            Self::Cross => (8, 0.0, 0.125),
-            Self::Plus => (8, 0.0, 0.0),
-            Self::Asterisk => (12, 0.0, 0.0),
-        };
-        let mut path = String::from("M");
-        for corner in 0..corners {
-            let (sin, cos) = libm::sincos(TAU * (turn + f64::from(corner) / f64::from(corners)));
-            let radius = if corner % 2 == 0 { radius } else { inner };
-            let _ = write!(path, "{:.2} {:.2} ", x + radius * sin, y - radius * cos);
-        }
-        path + "Z"
     }
 }
 

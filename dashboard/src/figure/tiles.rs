@@ -2,12 +2,14 @@
 
 use std::f64::consts::SQRT_2;
 
+use bmust_common::presentation::Marker;
+
 use super::canvas::{Canvas, Escaped};
 use super::chart::{Cell, Chart, HeatMap};
 use super::colour::Colour;
 use super::frame::{Frame, Segment};
+use super::marker;
 use super::scale::{Scale, edges, is_on_axis};
-use super::style::Shape;
 use super::text::Medium;
 use crate::data::estimate::Estimate;
 
@@ -74,7 +76,7 @@ impl Tile<'_> {
 
     /// The radius of its sign, which shrinks to fit a small cell.
     pub(super) fn sign_radius(&self, sign: Sign) -> f64 {
-        let usual = if sign == Sign::Running { 0.5 } else { 1.0 } * sign.shape().radius();
+        let usual = if sign == Sign::Running { 0.5 } else { 1.0 } * marker::radius(sign.shape());
         usual.min(self.shorter_side() / (2.0 * SQRT_2))
     }
 
@@ -87,12 +89,12 @@ impl Tile<'_> {
 impl Sign {
     pub(super) const ALL: [Self; 4] = [Self::Empty, Self::Below, Self::Above, Self::Running];
 
-    pub(super) fn shape(self) -> Shape {
+    pub(super) fn shape(self) -> Marker {
         match self {
-            Self::Empty => Shape::Cross,
-            Self::Below => Shape::Triangle(2),
-            Self::Above => Shape::Triangle(0),
-            Self::Running => Shape::Circle,
+            Self::Empty => Marker::Cross,
+            Self::Below => Marker::Triangle(2),
+            Self::Above => Marker::Triangle(0),
+            Self::Running => Marker::Circle,
         }
     }
 }
@@ -109,7 +111,7 @@ pub(super) fn draw(canvas: &mut Canvas, tiles: &[Tile]) {
             write!(canvas, ">");
             canvas.block(tile.corners, tile.share.map_or(Colour(0xffffff), Colour::of_share));
             if let Some(sign) = tile.sign() {
-                let path = sign.shape().path_of_radius(tile.centre(), tile.sign_radius(sign));
+                let path = marker::path(sign.shape(), tile.centre(), tile.sign_radius(sign));
                 let colour = if tile.is_dark() { "white" } else { "black" };
                 write!(
                     canvas,

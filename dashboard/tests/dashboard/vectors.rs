@@ -62,6 +62,8 @@ fn a_distribution_is_pooled_unless_the_figure_names_the_index() {
     assert_eq!(medians("series = 'user'"), ["4", "5", "6"]);
     assert_eq!(medians("filter = { user = 2 }"), ["5"]);
     assert_eq!(medians("only = { user = ['all', 3] }"), ["3", "6"]);
+    let both = distribution("", &format!("{FIGURE}\nfilter = {{ user = ['all', 3] }}")).declared();
+    assert_eq!(legend(&both), ["user = all", "user = 3"]);
     let by_user = distribution("probabilities = 0.5", &format!("{FIGURE}\nx = 'user'")).declared();
     assert_eq!(points(&by_user, &["x", "y"]), ["1 4", "2 5", "3 6"]);
 }

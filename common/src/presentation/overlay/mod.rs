@@ -15,7 +15,7 @@ use super::figure::FigureSpec;
 use super::form::{FigureType, Form};
 use super::heading::{MAX_LABEL_CHARS, read_prose};
 use super::keys::{self, STORED_FILES};
-use super::pen::{LineStyle, Marker, Pen};
+use super::pen::{LineStyle, Pen};
 use super::query::Operation;
 use crate::document::{Fault, Node, quoted};
 use crate::matrix::{Table, read_delimited};
@@ -104,7 +104,7 @@ impl<'a> Overlays<'a> {
             incomplete_rows: 0,
             limit: None,
             has_line: pen.line.map_or(draw != "markers", |line| line != LineStyle::None),
-            has_markers: pen.marker.map_or(draw != "line", |marker| marker != Marker::None),
+            has_markers: pen.marker.map_or(draw != "line", |marker| marker.is_some()),
             pen,
         };
         let shown = (overlay.has_line, overlay.has_markers);

@@ -1,12 +1,11 @@
 //! Lengths, text and markers as matplotlib takes them.
 
-use bmust_common::presentation::Label;
+use bmust_common::presentation::{Label, Marker};
 use serde_json::json;
 
 use crate::figure::layout::Layout;
 use crate::figure::scale::Scale;
 use crate::figure::source::number::{coordinate, length, list};
-use crate::figure::style::Shape;
 use crate::figure::theme::WIDTH;
 use crate::figure::ticks::TickLabel;
 
@@ -44,19 +43,19 @@ impl Script<'_> {
     }
 
     /// The arguments for a marker of this radius.
-    pub(super) fn marker(&self, shape: Shape, radius: f64) -> String {
+    pub(super) fn marker(&self, shape: Marker, radius: f64) -> String {
         // The size of a square, a diamond or a triangle is its side.
         let (marker, scale) = match shape {
-            Shape::Circle => (r#""o""#, 2.0),
-            Shape::Square => (r#""s""#, 1.4),
-            Shape::Diamond => (r#""D""#, 1.4),
-            Shape::Triangle(quarters) => {
+            Marker::Circle => (r#""o""#, 2.0),
+            Marker::Square => (r#""s""#, 1.4),
+            Marker::Diamond => (r#""D""#, 1.4),
+            Marker::Triangle(quarters) => {
                 ([r#""^""#, r#"">""#, r#""v""#, r#""<""#][usize::from(quarters)], 1.6)
             }
-            Shape::Star => (r#""*""#, 2.0),
-            Shape::Cross => (r#""x""#, 1.4),
-            Shape::Plus => (r#""+""#, 2.0),
-            Shape::Asterisk => ("(6, 2, 0)", 2.0),
+            Marker::Star => (r#""*""#, 2.0),
+            Marker::Cross => (r#""x""#, 1.4),
+            Marker::Plus => (r#""+""#, 2.0),
+            Marker::Asterisk => ("(6, 2, 0)", 2.0),
         };
         format!("marker={marker}, ms={}", self.points(scale * radius))
     }

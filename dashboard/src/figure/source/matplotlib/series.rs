@@ -1,15 +1,16 @@
 //! The styles of a figure's series and the loop that draws them, for matplotlib. A script has only
 //! the lines that its figure needs.
 
-use bmust_common::presentation::FigureType;
+use bmust_common::presentation::{FigureType, Marker};
 
 use super::script::{Script, literal};
 use crate::data::estimate::{Estimate, Interval};
 use crate::figure::chart::Series;
 use crate::figure::frame::{ARROW_LENGTH, CAP_LENGTH, arrow_direction};
 use crate::figure::layout::Layout;
+use crate::figure::marker;
 use crate::figure::source::number::{length, list};
-use crate::figure::style::{BAND_OPACITY, LINE_WIDTH, PALE_OPACITY, Shape};
+use crate::figure::style::{BAND_OPACITY, LINE_WIDTH, PALE_OPACITY};
 use crate::figure::trace::{Trace, bar_width};
 
 const COLUMNS: &str = r#"
@@ -93,7 +94,7 @@ fn line_style(script: &Script, series: &Series, trace: &Trace) -> Vec<String> {
         }
     });
     let Some(shape) = style.shape else { return options };
-    options.push(script.marker(shape, shape.radius()));
+    options.push(script.marker(shape, marker::radius(shape)));
     options.extend(style.is_hollow.then(|| r#"mfc="white""#.into()));
     if chart.kind.is_distribution() && series.is_dense_distribution() {
         let marked = trace.spots.iter().enumerate().filter(|(_, spot)| spot.has_marker);
@@ -167,7 +168,7 @@ fn arrows(script: &Script) -> Vec<String> {
     }
     let marker = match chart.kind {
         FigureType::Bars => {
-            let marker = script.marker(Shape::Circle, Shape::Circle.radius());
+            let marker = script.marker(Marker::Circle, marker::radius(Marker::Circle));
             lines.push(r#"    thin["color"] = style["edgecolor"]"#.into());
             format!("{marker}, **thin")
         }

@@ -1,12 +1,11 @@
 //! Lengths, fonts and coordinates as pgfplots takes them.
 
-use bmust_common::presentation::Label;
+use bmust_common::presentation::{Label, Marker};
 
 use crate::display::exact_number;
 use crate::figure::layout::Layout;
 use crate::figure::scale::Scale;
 use crate::figure::source::number::{coordinate, length, list};
-use crate::figure::style::Shape;
 use crate::figure::theme::{LEADING, WIDTH};
 use crate::figure::ticks::TickLabel;
 
@@ -65,17 +64,17 @@ impl<'a> Picture<'a> {
     }
 
     /// The options for a marker of this radius, filled with the colour `fill`.
-    pub(super) fn marker(&self, shape: Shape, radius: f64, fill: &str) -> String {
+    pub(super) fn marker(&self, shape: Marker, radius: f64, fill: &str) -> String {
         // A square's size is half its side.
         let (mark, degrees, scale) = match shape {
-            Shape::Circle => ("*", 0, 1.0),
-            Shape::Square => ("square*", 0, 0.71),
-            Shape::Diamond => ("square*", 45, 0.71),
-            Shape::Triangle(quarters) => ("triangle*", -90 * i32::from(quarters), 1.0),
-            Shape::Star => ("filled star", 0, 1.0),
-            Shape::Cross => ("x", 0, 1.0),
-            Shape::Plus => ("+", 0, 1.0),
-            Shape::Asterisk => ("asterisk", 0, 1.0),
+            Marker::Circle => ("*", 0, 1.0),
+            Marker::Square => ("square*", 0, 0.71),
+            Marker::Diamond => ("square*", 45, 0.71),
+            Marker::Triangle(quarters) => ("triangle*", -90 * i32::from(quarters), 1.0),
+            Marker::Star => ("filled star", 0, 1.0),
+            Marker::Cross => ("x", 0, 1.0),
+            Marker::Plus => ("+", 0, 1.0),
+            Marker::Asterisk => ("asterisk", 0, 1.0),
         };
         let options = format!("solid, line width=0.5pt, fill={fill}, rotate={degrees}");
         format!(

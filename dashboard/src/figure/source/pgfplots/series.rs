@@ -1,12 +1,13 @@
 //! The styles and the plots of a figure's series, for pgfplots.
 
-use bmust_common::presentation::FigureType;
+use bmust_common::presentation::{FigureType, Marker};
 
 use super::picture::{GAP, Picture, pair, plot, stacked};
 use crate::figure::chart::{Point, Series};
 use crate::figure::frame::{ARROW_LENGTH, CAP_LENGTH, arrow_direction};
+use crate::figure::marker;
 use crate::figure::source::number::list;
-use crate::figure::style::{BAND_OPACITY, HATCH_STEP, LINE_WIDTH, PALE_OPACITY, Shape};
+use crate::figure::style::{BAND_OPACITY, HATCH_STEP, LINE_WIDTH, PALE_OPACITY};
 use crate::figure::trace::{Spot, Trace};
 
 /// TeX's lengths end at 16,384 points, so nothing is placed more than this many frames away.
@@ -23,7 +24,7 @@ const STAR: &str = r"\pgfdeclareplotmark{filled star}{\pgfpathmoveto{\pgfpointpo
 pub(super) fn definitions(picture: &Picture) -> Vec<String> {
     let chart = picture.layout.chart;
     let mut lines = Vec::new();
-    if chart.shown().any(|series| series.style.shape == Some(Shape::Star)) {
+    if chart.shown().any(|series| series.style.shape == Some(Marker::Star)) {
         lines.push(STAR.into());
     }
     let is_hatched = |series: &Series| series.style.hatching() != [false; 2];
@@ -104,7 +105,7 @@ fn line_style(picture: &Picture, series: &Series, number: usize) -> Vec<String> 
         None => options.push("only marks".into()),
     }
     let fill = if style.is_hollow { "white" } else { &colour };
-    options.extend(style.shape.map(|shape| picture.marker(shape, shape.radius(), fill)));
+    options.extend(style.shape.map(|shape| picture.marker(shape, marker::radius(shape), fill)));
     options
 }
 
@@ -191,7 +192,7 @@ impl Plots<'_> {
                 let colour = format!("colour{number}");
                 format!(
                     "{colour}, {}",
-                    picture.marker(Shape::Circle, Shape::Circle.radius(), &colour)
+                    picture.marker(Marker::Circle, marker::radius(Marker::Circle), &colour)
                 )
             }
             _ => format!("series{number}"),
