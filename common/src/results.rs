@@ -70,6 +70,10 @@ pub enum Status {
 }
 
 impl Status {
+    /// The status of a target that is met at every SNR that was tried. This enum cannot grow.
+    #[doc(hidden)]
+    pub const BELOW_RANGE: &str = "below-range";
+
     /// The spelling in the `status` column.
     pub const fn as_str(self) -> &'static str {
         match self {

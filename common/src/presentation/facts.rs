@@ -9,7 +9,7 @@ use crate::study::Study;
 /// The kind of study whose rows are quantiles.
 const DISTRIBUTION: &str = "distribution";
 /// Its column that says which quantile a row is.
-pub(super) const PROBABILITY: &str = "probability";
+pub(super) const PROBABILITY: &str = crate::study::PROBABILITY.name;
 
 /// The scales and the indices of each study. With no campaign, a column's name gives its scale.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,7 +34,7 @@ pub struct VectorIndex {
 
 impl VectorIndex {
     /// What the column holds in a row that pools all elements.
-    pub const POOLED: &str = "all";
+    pub const POOLED: &str = crate::model::user::POOLED;
 }
 
 impl ColumnFacts {

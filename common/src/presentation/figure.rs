@@ -49,8 +49,7 @@ impl FigureSpec {
         let query = Query::read_about(node, &scope, &results)?;
         let (columns, plots) = (scope.columns(), scope.first().plots());
 
-        let plot_of = |y: usize| plots.iter().find(|plot| plot.y == columns[y].name);
-        let plot = plot_of(query.y).or(plots.first());
+        let plot = plots.iter().find(|plot| plot.y == columns[query.y].name).or(plots.first());
         let is_axis = |column: &Column| {
             let may_be_result = kind == FigureType::Lines && is_measured(column);
             (is_parameter(column) || may_be_result) && query.keeps(column)
@@ -80,10 +79,9 @@ impl FigureSpec {
 
         let may_be_negative =
             query.baseline.as_ref().is_some_and(|baseline| baseline.operation != Operation::Ratio);
-        let suits_log = |&y: &usize| plot_of(y).is_some_and(|plot| plot.log_y) || is_log(y);
         let [x_letter, y_letter] = kind.letters();
         let x_axis = AxisSpec::read(node, x_letter, kind == FigureType::Ccdf || is_log(x))?;
-        let is_y_log = results.iter().all(suits_log) && !may_be_negative;
+        let is_y_log = results.iter().all(|&y| is_log(y)) && !may_be_negative;
         let y_axis = AxisSpec::read(node, y_letter, is_y_log)?;
         Ok((Self { name, title, caption, declared: true, query, x, series, x_axis, y_axis }, form))
     }
@@ -117,7 +115,7 @@ impl FigureSpec {
             x,
             series: Vec::new(),
             x_axis: axis(is_log(&x)),
-            y_axis: axis(plot.log_y || results.iter().all(is_log)),
+            y_axis: axis(results.iter().all(is_log)),
             query,
         };
         Some((spec, Form::new(kind, &results[1..])))

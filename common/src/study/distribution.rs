@@ -13,7 +13,7 @@ const TRIALS_IN_A_TAIL: f64 = 10.0;
 /// Its steps in each decade of a tail, in tenths.
 const TAIL_STEPS: [u32; 6] = [70, 50, 30, 20, 15, 10];
 
-const PROBABILITY: Quantity = Quantity::parameter("probability", "Probability");
+pub(crate) const PROBABILITY: Quantity = Quantity::parameter("probability", "Probability");
 
 const PROBABILITIES: Parameter = Parameter {
     key: "probabilities",

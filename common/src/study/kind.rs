@@ -45,8 +45,6 @@ pub(crate) struct Plot<'a> {
     pub(crate) y: &'a str,
     /// More columns that the same figure shows.
     pub(crate) also: Vec<&'a str>,
-    /// Makes the vertical axis logarithmic whatever the scale of `y` is.
-    pub(crate) log_y: bool,
 }
 
 impl<'a> Plot<'a> {
@@ -54,7 +52,7 @@ impl<'a> Plot<'a> {
     pub(super) fn new(y: &'a str, preferred: &[&'a str], keys: &[Parameter<'a>]) -> Self {
         let any = keys.iter().rev().map(|parameter| parameter.key).chain([MODEL_KEY]);
         let x = if preferred.is_empty() { any.collect() } else { preferred.to_vec() };
-        Self { x, y, also: Vec::new(), log_y: false }
+        Self { x, y, also: Vec::new() }
     }
 
     /// One of all the `main` columns, and one of each other measure that asks for a figure.

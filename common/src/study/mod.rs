@@ -10,6 +10,7 @@ mod registry;
 mod replay;
 mod tasks;
 
+pub(crate) use distribution::PROBABILITY;
 pub(crate) use kind::{MODEL_KEY, Plot, SEED_KEY};
 pub(crate) use registry::{Design, KINDS, KindEntry};
 pub(crate) use tasks::Seeds;

@@ -3,9 +3,6 @@
 use bmust_common::presentation::Operation;
 use bmust_common::{Column, RowRef, Status, Value};
 
-/// The status of a search whose target is met in all of its range.
-const BELOW_RANGE: &str = "below-range";
-
 /// A value with its 95% interval. An exact value is its own interval; an unknown end is infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Interval {
@@ -162,7 +159,7 @@ impl Estimate {
             }
             Self::AtMost(bound) => (None, None, Some(bound), Status::UpperBound.as_str()),
             Self::NotReached(bound) => (None, bound, None, Status::NotReached.as_str()),
-            Self::BelowRange(bound) => (None, None, bound, BELOW_RANGE),
+            Self::BelowRange(bound) => (None, None, bound, Status::BELOW_RANGE),
             Self::Absent(why) => (None, None, None, why.as_str()),
         };
         [value.into(), low.into(), high.into(), status.into()]
@@ -203,7 +200,7 @@ impl EstimateReader {
                 high: high.unwrap_or(f64::INFINITY),
             }),
             _ if self.has_status(row, Status::NotReached) => Estimate::NotReached(low),
-            _ if self.status(row) == Some(BELOW_RANGE) => Estimate::BelowRange(high),
+            _ if self.status(row) == Some(Status::BELOW_RANGE) => Estimate::BelowRange(high),
             _ if self.has_status(row, Status::Skipped) => Estimate::Absent(NoValue::Skipped),
             _ if self.has_status(row, Status::Failed) => Estimate::Absent(NoValue::Failed),
             (None, Some(bound)) => Estimate::AtMost(bound),

@@ -10,10 +10,11 @@ use std::time::{Duration, Instant};
 
 use bmust_common::code::{Archive, Call, Program, UserModel};
 
+use super::call_error::CallError;
 use super::group::Group;
 use super::log::Log;
 use super::program::{self, Interpreters};
-use super::protocol::{self, CallError, Message, Reply};
+use super::protocol::{self, Message, Reply};
 use super::remarks::RemarkReader;
 use super::{environment, octave, per_trial};
 

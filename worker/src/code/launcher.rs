@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 
 use bmust_common::code::{Archive, Call, Program, UserModel};
 
+use super::call_error::CallError;
 use super::child::Child;
 use super::environment;
 use super::program::Interpreters;
-use super::protocol::{CallError, Reply};
+use super::protocol::Reply;
 
 /// After this long with no call, a simulator is ended and gives its memory back.
 const MAX_IDLE: Duration = Duration::from_secs(120);

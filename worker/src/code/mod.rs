@@ -1,5 +1,6 @@
 //! Runs users' own simulators, each in a child process that lives across calls.
 
+mod call_error;
 mod child;
 mod environment;
 mod group;
@@ -17,7 +18,8 @@ mod shape;
 mod values;
 mod watch;
 
+pub use call_error::CallError;
 pub use launcher::Launcher;
 pub use program::Interpreters;
-pub use protocol::{CallError, Reply};
+pub use protocol::Reply;
 pub(crate) use watch::Watch;

@@ -3,7 +3,8 @@
 use bmust_common::code::Call;
 use sha2::{Digest, Sha256};
 
-use super::protocol::{CallError, Reply};
+use super::call_error::CallError;
+use super::protocol::Reply;
 
 /// Makes `call` from a `request` for each of its trials.
 pub(super) fn stack(

@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use bmust_common::code::{Call, Program, UserModel};
 
+use super::call_error::CallError;
 use super::child::Child;
 use super::launcher::Launcher;
-use super::protocol::{CallError, Reply};
+use super::protocol::Reply;
 pub use super::remarks::Remarks;
 pub use super::repeats::{Repeat, Summary, by_trial, has_many_digits, is_time, would_show_repeats};
 

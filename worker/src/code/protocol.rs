@@ -9,6 +9,7 @@ use bmust_common::limits::MAX_OUTPUTS;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::call_error::CallError;
 use super::remarks::Remarks;
 use super::shape::Axes;
 use super::values::{Array, Form, NO_MEMORY};
@@ -47,28 +48,6 @@ impl Reply {
     pub(super) fn check_size(&self) -> Result<(), String> {
         let values: usize = self.outputs.values().map(Vec::len).sum();
         if values as u64 * VALUE_BYTES > MAX_REPLY_BYTES { Err(too_large()) } else { Ok(()) }
-    }
-}
-
-/// Why a call returned nothing.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct CallError {
-    /// With the traceback or the end of the log.
-    pub message: String,
-    /// The simulator cannot be started or loaded, so no call of it can succeed on this machine.
-    pub is_at_start: bool,
-    /// An output had the right axes in another order.
-    pub(super) is_transposed: bool,
-}
-
-impl CallError {
-    pub(super) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_at_start: false, is_transposed: false }
-    }
-
-    pub(super) fn at_start(message: impl Into<String>) -> Self {
-        Self { is_at_start: true, ..Self::new(message) }
     }
 }
 

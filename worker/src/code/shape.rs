@@ -5,7 +5,7 @@
 
 use bmust_common::code::{Call, Program, UserModel};
 
-use super::protocol::CallError;
+use super::call_error::CallError;
 use super::values::{Array, Form};
 
 /// What a call asks for.

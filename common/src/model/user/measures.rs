@@ -7,7 +7,7 @@ use crate::measure::{Cells, Measure, Opportunities, PointRow, Quantity, Statisti
 use crate::parameter::{Scale, Settings};
 
 /// In the index of a distribution, it stands for all elements together.
-const POOLED: &str = "all";
+pub(crate) const POOLED: &str = "all";
 
 impl UserModel {
     /// The outputs that a tally has something of.

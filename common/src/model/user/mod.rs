@@ -12,6 +12,7 @@ pub use self::archive::{Archive, ArchivedFile};
 pub(crate) use self::arguments::{Argument, is_range};
 pub(crate) use self::declarations::{Declaration, ERROR_OUTPUT, Length, OutOf, Reading, Recording};
 pub use self::description::{Program, UserModel};
+pub(crate) use self::measures::POOLED;
 use super::call::Outputs;
 use super::interface::{Model, Trials};
 use crate::limits::MAX_VALUES_PER_TRIAL;

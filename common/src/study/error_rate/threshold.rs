@@ -16,9 +16,6 @@ use crate::study::kind::{Kind, MODEL_KEY, Plot, each_alone};
 use crate::work::{Halt, Ledger, PilotRuns, Sample};
 use crate::{Status, Value};
 
-/// The status of a target that is met at every SNR that was tried.
-const BELOW_RANGE: &str = "below-range";
-
 /// The SNRs that a search may try.
 const RANGE_DB: [f64; 2] = [-30.0, 70.0];
 
@@ -189,7 +186,7 @@ impl Threshold {
         let (status, estimate, bound): (Value, _, _) = match report.verdict {
             Ok(Verdict::Found) => (Status::Found.into(), report.threshold, None),
             Ok(Verdict::BelowRange(high)) => {
-                (BELOW_RANGE.into(), None, Some(Interval { high, ..Interval::UNKNOWN }))
+                (Status::BELOW_RANGE.into(), None, Some(Interval { high, ..Interval::UNKNOWN }))
             }
             Ok(Verdict::NotReached { highest_tried, highest_miss }) => {
                 let measured = curve.sample(highest_tried).map(Sample::measurements);
