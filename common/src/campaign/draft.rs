@@ -32,8 +32,9 @@ impl Draft {
     }
 
     /// The keys that studies have gained since release 0.2.0. A simulator that names one keeps it.
+    /// It keeps the spelling `realizations` too, which is otherwise read as `realisations`.
     #[doc(hidden)]
-    pub const LATER_KEYS: [&str; 3] = ["of", "along", "formula"];
+    pub const LATER_KEYS: [&str; 4] = ["of", "along", "formula", "realizations"];
 
     /// The same file, where these of the later keys go to a model's code.
     #[doc(hidden)]

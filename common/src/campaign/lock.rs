@@ -6,7 +6,7 @@ use std::fmt::Write;
 use serde_json::json;
 
 use super::model_table::{self, ModelDeclaration};
-use crate::document::{Fault, Node, quoted};
+use crate::document::{Fault, KEY_ALIASES, Node, quoted};
 use crate::limits::MAX_OUTPUTS;
 use crate::model::user::UserModel;
 use crate::study::Study;
@@ -113,6 +113,12 @@ impl Lock {
             })
         };
         self.0.get(model).and_then(known).unwrap_or_default()
+    }
+
+    /// The other spelling of an argument, if the model's code has that one.
+    pub(super) fn spelling(&self, model: &str, argument: &str) -> Option<String> {
+        let (alias, _) = KEY_ALIASES.iter().find(|(_, key)| *key == argument)?;
+        self.0.get(model)?.arguments.iter().flatten().find(|named| named == alias).cloned()
     }
 
     /// Whether a key that studies have gained since release 0.2.0 goes to this model's code.

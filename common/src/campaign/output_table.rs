@@ -11,10 +11,11 @@ use crate::model::user::{Declaration, ERROR_OUTPUT, OutOf};
 pub(super) const KEY: &str = "output";
 
 /// Each key of an entry, with its type in JSON Schema and its description.
-const KEYS: [(&str, &[&str], &str); 8] = [
+const KEYS: [(&str, &[&str], &str); 9] = [
     ("label", &["string"], "The name on an axis or in a legend."),
     ("unit", &["string"], "Its unit."),
     ("along", &["string"], "For a vector: the name of the column that counts its elements."),
+    ("from", &["integer"], "The number of the first of them. By default, 1."),
     ("length", &["string"], "For a vector whose length is that of an argument: that argument."),
     ("errors", &["string"], "For a rate: the output that counts a trial's errors."),
     ("out_of", &["string", "number"], "The output that counts a trial's bits, or their number."),
@@ -54,6 +55,19 @@ pub(super) fn read(model: &Node) -> Result<BTreeMap<String, Declaration>, Fault>
             let help = "count such a trial as failed or as sound, or let it send 0 bits";
             return Err(Fault::new(&entry.span, "an error rate cannot skip NaN", help));
         }
+        let Declaration { from, .. } = all[&entry.key];
+        if from.is_some()
+            && all
+                .values()
+                .any(|it| it.along == along && it.from.is_some_and(|it| Some(it) != from))
+        {
+            let help = "give them the same `from`, or each an index of its own";
+            return Err(Fault::new(
+                &entry.span,
+                "vectors along one index start at different numbers",
+                help,
+            ));
+        }
         // The index of a rate is that of its errors.
         if let Some(errors) = parts.first() {
             let errors = all.entry(errors.clone()).or_default();
@@ -77,6 +91,11 @@ fn read_entry(entry: &Node) -> Result<Declaration, Fault> {
         }
         (name, _) => Ok(name),
     };
+    let from = entry.get("from").map(|node| {
+        let from =
+            node.as_integer().filter(|it| it.abs() <= 1_000_000 && entry.get("along").is_some());
+        from.ok_or_else(|| node.refuse("a whole number within ±1000000, beside `along`"))
+    });
     let mut errors = None;
     if entry.get("errors").or(entry.get("out_of")).is_some() {
         let (counted, all) =
@@ -101,6 +120,7 @@ fn read_entry(entry: &Node) -> Result<Declaration, Fault> {
         label: text("label")?,
         unit: text("unit")?.unwrap_or_default(),
         along: identifier("along")?,
+        from: from.transpose()?,
         length: identifier("length")?,
         error_rate: flag("error_rate")?,
         skip_nan: flag("skip_nan")?,

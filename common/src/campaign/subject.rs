@@ -110,6 +110,9 @@ pub(super) fn read_design(
     let mut own_keys = [fixed_keys(entry), parameter_keys(&bare), vec![SNR_DB.key]].concat();
     own_keys.retain(|key| !(entry.naming_keys.contains(key) && is_argument(key)));
     let mut arguments = read_arguments(tables, &own_keys)?;
+    for argument in &mut arguments {
+        argument.spelling = lock.spelling(&declared.model.name, &argument.name);
+    }
     let is_searched = !parameter_keys(&bare).contains(&SNR_DB.key);
     if is_searched || is_set(SNR_DB.key) {
         arguments.push(snr());

@@ -358,7 +358,7 @@ fn swept_keys_and_vectors_of_two_indices_fill_their_own_rows() {
         let users = (1..=argument(call, "users") as u32).map(f64::from).collect();
         vec![("rate", each(users)), ("mse", each(vec![100.0])), ("total", each(vec![7.0]))]
     };
-    let model = "sweeps = ['power']\noutput = { rate = { along = 'user', length = 'users' }, mse.along = 'step' }";
+    let model = "sweeps = ['power']\noutput = { rate = { along = 'user', length = 'users' }, mse = { along = 'step', from = 0 } }";
     let lines = "kind = 'mean'\nusers = [1, 2]\npower = [1, 10]\nformula.share = 'rate / total * power'\nstop.max_trials = 2";
     let study = study(model, lines, &[("mse", 1), ("rate", 1), ("total", 1)]);
     let rows = simulate(&study, &trial);
@@ -366,6 +366,7 @@ fn swept_keys_and_vectors_of_two_indices_fill_their_own_rows() {
         |name| Vec::from_iter(column(&study, &rows, name).iter().map(Value::to_string)).join(",");
     assert_eq!(spelt("power"), "1,1,10,10,1,1,1,10,10,10");
     assert_eq!(spelt("user"), ",1,,1,,1,2,,1,2");
+    assert_eq!(spelt("step"), "0,,0,,0,,,0,,");
     assert_eq!(spelt("rate"), ",1.0,,10.0,,1.0,2.0,,10.0,20.0");
     assert_eq!(spelt("mse"), "100.0,,1000.0,,100.0,,,1000.0,,");
     assert_eq!(numbers(&study, &rows, "total")[7..], [70.0; 3]);
@@ -396,6 +397,23 @@ fn a_lock_of_release_0_2_0_keeps_later_keys_as_arguments() {
         format!("{source}[lock.sim]\narchive = '{}'\noutputs.s = ['error']\n", "a".repeat(64));
     assert_eq!(Campaign::parse(&old).unwrap().studies[0].values("of"), ["mine".into()]);
     assert!(Campaign::parse(&format!("{old}arguments = []")).unwrap_err().message.contains("`of`"));
+}
+
+#[test]
+fn the_code_gets_its_own_spelling_of_realizations() {
+    let first_call = |named: &str| {
+        let lock = format!(
+            "[lock.sim]\narchive = '{}'\noutputs.s = ['x']\narguments = [{named}]",
+            "a".repeat(64)
+        );
+        let campaign = Campaign::parse(&(source("", "kind = 'mean'\nrealizations = 3") + &lock));
+        let span =
+            campaign.unwrap().studies[0].tasks()[0].advance(&Default::default()).wanted.remove(0);
+        (span.point.id(), span.point.calls(span.trials).next().unwrap())
+    };
+    let [usual, own] = ["", "'realizations'"].map(first_call);
+    assert_eq!([argument(&usual.1, "realisations"), argument(&own.1, "realizations")], [3.0; 2]);
+    assert_ne!(usual.0, own.0);
 }
 
 #[test]

@@ -16,8 +16,15 @@ pub(crate) fn shared_quantity(query: &Query, results: &[usize]) -> Column {
         return derived(query, (*first).clone());
     }
     let labels: Vec<&str> = columns.iter().map(|column| column.label.as_str()).collect();
+    let of_names = shared_words(&Vec::from_iter(columns.iter().map(|column| column.name.as_str())));
+    // The labels "Near user" and "Far user" say whose results they are, and not what those are.
+    let is_telling = |words: &str| {
+        !["", "user", "layer", "scheme", "receiver"].contains(&&*words.to_lowercase())
+    };
     let label = match shared_words(&labels) {
-        shared if !shared.is_empty() => shared,
+        shared if is_telling(&shared) => shared,
+        _ if is_telling(&of_names) && of_names.len() <= 3 => of_names.to_uppercase(),
+        _ if is_telling(&of_names) => of_names,
         _ if columns.iter().all(|column| column.is_error_rate()) => "Error rate".into(),
         _ => labels.join(", "),
     };

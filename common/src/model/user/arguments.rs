@@ -18,6 +18,9 @@ pub(crate) struct Argument {
     /// Some value is a vector or a table, so all of them are held as JSON text.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_json: bool,
+    /// Its name in a call, if that is not its column's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) spelling: Option<String>,
 }
 
 impl Argument {
@@ -26,7 +29,7 @@ impl Argument {
         let is_nested = |item: &Node| matches!(item.data, Data::List(_) | Data::Table(_));
         let mut items = nodes.iter().flat_map(|node| node.items());
         let is_json = name != SNR_DB.key && items.any(|item| is_nested(item) && !is_range(item));
-        Self { name: name.into(), is_json }
+        Self { name: name.into(), is_json, spelling: None }
     }
 
     pub(super) fn parameter(&self, is_swept: bool) -> Parameter<'_> {
@@ -35,11 +38,14 @@ impl Argument {
             let domain = Domain::numbers(-300.0..=300.0);
             return Parameter { domain, default: Fallback::Unset, ..SNR_DB };
         }
+        let (label, unit) =
+            if self.name == "ebn0_db" { ("Eb/N0", "dB") } else { (self.name.as_str(), "") };
         let values =
             if self.is_json { &AnyValue { is_json: true } } else { &AnyValue { is_json: false } };
         Parameter {
             key: &self.name,
-            label: &self.name,
+            label,
+            unit,
             scale: if is_name_of_error_rate(&self.name) { Scale::Log } else { Scale::Linear },
             domain: Domain::Custom(values),
             usage: if is_swept { Usage::List } else { Usage::Axis },
@@ -56,7 +62,7 @@ impl Argument {
         let values = settings.list(&self.parameter(is_swept));
         let first = to_json(values.first()?)?;
         Some((
-            self.name.clone(),
+            self.spelling.as_ref().unwrap_or(&self.name).clone(),
             if is_swept { values.iter().filter_map(to_json).collect() } else { first },
         ))
     }

@@ -51,6 +51,8 @@ pub(crate) struct Declaration {
     pub(crate) label: Option<String>,
     pub(crate) unit: String,
     pub(crate) along: Option<String>,
+    /// The number of the first element along that index, if not 1.
+    pub(crate) from: Option<i64>,
     /// The argument that gives a vector's length.
     pub(crate) length: Option<String>,
     /// Each value is a trial's share of errors.

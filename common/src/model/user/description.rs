@@ -78,7 +78,8 @@ impl UserModel {
 
     /// Whether release 0.2.0 would call it and record it in the same way.
     pub(crate) fn is_plain(&self) -> bool {
-        !self.per_trial && self.sweeps.is_empty() && is_default(&self.recording)
+        let is_respelt = self.arguments.iter().any(|argument| argument.spelling.is_some());
+        !is_respelt && !self.per_trial && self.sweeps.is_empty() && is_default(&self.recording)
     }
 
     pub(super) fn is_swept(&self, key: &str) -> bool {

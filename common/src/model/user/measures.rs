@@ -157,8 +157,13 @@ impl UserModel {
             };
             rows.extend(elements.is_empty().then(|| row(cells.clone())));
             rows.extend(elements.iter().map(|&(index, element)| {
-                let number = element as u64 + u64::from(!is_distribution);
-                let number = if number == 0 { Value::from(POOLED) } else { number.into() };
+                let mut along =
+                    self.reading.declared.values().filter(|it| it.along.as_deref() == Some(index));
+                let first = along.find_map(|declared| declared.from).unwrap_or(1);
+                let number = match element.checked_sub(is_distribution.into()) {
+                    Some(place) => Value::Integer(first.saturating_add(place as i64)),
+                    None => POOLED.into(),
+                };
                 row(cells.clone().with(index, number)).along(index, element)
             }));
         }
