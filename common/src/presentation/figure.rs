@@ -57,8 +57,7 @@ impl FigureSpec {
         let x = match scope.find(PROBABILITY).filter(|_| kind.is_distribution()) {
             Some(probability) => probability,
             None => {
-                let vector = results.iter().find(|&&y| scope.index_of(y).is_some());
-                let x = plot.and_then(|it| usual_x(it, *vector.unwrap_or(&query.y), &scope));
+                let x = plot.and_then(|it| usual_x(it, &results, Some((node, &query)), &scope));
                 read_axis(node, "x", x.filter(|&x| x != query.y), &scope, is_axis)?
             }
         };
@@ -98,7 +97,7 @@ impl FigureSpec {
         let y = *results.first()?;
         let (kind, x) = match is_distribution(study) {
             true => (FigureType::Cdf, scope.find(PROBABILITY)?),
-            false => (FigureType::Lines, usual_x(plot, y, &scope)?),
+            false => (FigureType::Lines, usual_x(plot, &results, None, &scope)?),
         };
         let name = match index {
             0 => study.name.clone(),
@@ -122,9 +121,15 @@ impl FigureSpec {
     }
 }
 
+/// The plot's results, without those vectors that run along another index than the first does.
 fn results_of(plot: &Plot, scope: &Scope) -> Vec<usize> {
     let names = [plot.y].into_iter().chain(plot.also.iter().copied());
-    names.filter_map(|name| scope.find(name)).take(MAX_RESULTS).collect()
+    let all = names.filter_map(|name| scope.find(name));
+    let index = all.clone().find_map(|result| scope.index_of(result));
+    let fits = |&result: &usize| {
+        is_distribution(scope.first()) || scope.index_of(result).is_none_or(|it| Some(it) == index)
+    };
+    all.filter(fits).take(MAX_RESULTS).collect()
 }
 
 /// A distribution is drawn as a CDF, unless the figure asks for single quantiles.

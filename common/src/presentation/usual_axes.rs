@@ -2,21 +2,42 @@
 
 use super::catalogue::{Scope, is_parameter};
 use super::facts::{PROBABILITY, is_distribution};
+use super::query::Query;
+use crate::document::Node;
 use crate::study::{Plot, SEED_KEY};
 
 /// A vector with more elements than this makes too many series, so it runs along the axis.
 const MAX_ELEMENTS_AS_SERIES: usize = 8;
 
-/// The horizontal axis for the result `y`.
-pub(super) fn usual_x(plot: &Plot, y: usize, scope: &Scope) -> Option<usize> {
-    let sweep = sweeps(plot, scope).first().copied();
-    match scope.index_of(y).filter(|_| !is_distribution(scope.first())) {
+/// The horizontal axis for these `results`. `figure` is the declaration, if there is one.
+pub(super) fn usual_x(
+    plot: &Plot,
+    results: &[usize],
+    figure: Option<(&Node, &Query)>,
+    scope: &Scope,
+) -> Option<usize> {
+    let other_use = |&column: &usize| figure.map(|(node, query)| other_use(column, node, query));
+    let sweep = sweeps(plot, scope).into_iter().min_by_key(other_use);
+    let index = results.iter().find_map(|&y| scope.index_of(y));
+    match index.filter(|_| !is_distribution(scope.first())) {
         Some(index) => {
             let is_short = || scope.elements(index) <= MAX_ELEMENTS_AS_SERIES;
             sweep.filter(|&sweep| is_numeric(sweep, scope) && is_short()).or(Some(index))
         }
         None => sweep.or_else(|| scope.find(plot.x.first()?)),
     }
+}
+
+/// Whether the figure's other keys keep `column` off the axis, and whether they leave it one value.
+fn other_use(column: usize, figure: &Node, query: &Query) -> (bool, bool) {
+    let name = query.columns[column].name.as_str();
+    let listed = |key| figure.get(key).map_or(&[][..], Node::items);
+    let names_series = listed("series").iter().any(|item| item.text().ok() == Some(name))
+        || listed("curve")
+            .iter()
+            .any(|curve| curve.get("where").and_then(|it| it.get(name)).is_some());
+    let is_fixed = query.filter.get(&column).is_some_and(|values| values.len() == 1);
+    (names_series || !query.keeps(&query.columns[column]), is_fixed)
 }
 
 /// The vertical axis of a heat map of the result `z`.

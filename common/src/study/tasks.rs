@@ -96,14 +96,15 @@ impl Study {
         quantities.filter(|it| it.scale == Scale::Log).map(|it| it.name.into()).collect()
     }
 
-    /// Each column that is the index of vectors, with the quantities that run along it.
+    /// Each column that is the index of vectors, with the columns that run along it.
     pub(crate) fn indices(&self) -> Vec<(String, Vec<String>)> {
         let quantities = self.design.quantities();
         let along = |index: &str| {
             quantities
                 .iter()
                 .filter(|it| it.along == Some(index))
-                .map(|it| it.name.into())
+                .flat_map(|it| it.columns())
+                .map(|column| column.name)
                 .collect()
         };
         let indices = quantities.iter().map(|index| (index.name.to_owned(), along(index.name)));

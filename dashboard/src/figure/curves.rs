@@ -64,7 +64,8 @@ pub(super) fn add<'a>(
             key.clone_from(&usual);
         }
         let name = name.unwrap_or_else(|| Label::text(&usual));
-        let (label, style) = (name.to_string(), styled(chart, palette.take(&curve), pen));
+        let style = styled(chart, palette.take(&curve), pen, curve.records.len());
+        let label = name.to_string();
         let is_hidden = [&key, &usual, &label].iter().any(|it| view.hidden.contains(it));
         if is_hidden {
             curve.records.clear();
@@ -107,13 +108,13 @@ fn label(curve: &Selection, result_name: &str, identity: &[usize]) -> String {
     display::joined(curve.campaign, ": ", &own)
 }
 
-fn styled(chart: &Chart, usual: Style, pen: Pen) -> Style {
+fn styled(chart: &Chart, usual: Style, pen: Pen, points: usize) -> Style {
     let style = usual.with(pen);
     match chart.kind {
         // Its marker stands only for a bound, which has no bar.
         FigureType::Bars => Style { shape: Some(Marker::Circle), is_hollow: false, ..style },
-        // No line joins categories, so with no marker nothing would be left.
-        _ if !chart.x.categories.is_empty() => {
+        // A lone point and categories have no line, so with no marker nothing would be left.
+        _ if points == 1 || !chart.x.categories.is_empty() => {
             Style { shape: style.shape.or(usual.shape), ..style }
         }
         _ => style,

@@ -7,7 +7,9 @@ use bmust_common::{Column, RowRef};
 
 use super::categories::Categories;
 use super::chart::{Axis, Cell, Chart, HeatMap};
-use super::plotter::{NOT_POSITIVE, left_out_notes, scale_note, spread, tip_ending, tip_line};
+use super::plotter::{
+    NOT_POSITIVE, bound_for_zero, left_out_notes, scale_note, spread, tip_ending, tip_line,
+};
 use super::selection::Selection;
 use crate::data::estimate::{Estimate, NoValue};
 use crate::data::key::{Key, group};
@@ -61,6 +63,9 @@ pub(super) fn add(
         let [x, y] = [0, 1].map(|it| values[it].binary_search_by(|v| v.total_cmp(&at[it])));
         let (Ok(x), Ok(y)) = (x, y) else { continue };
         let mut cell = cell(record, sides.map(|it| (it, &query.columns[it])), &quantity);
+        if z.is_log {
+            cell.z = bound_for_zero(cell.z);
+        }
         if z.is_log && cell.value().is_some_and(|value| value <= 0.0) {
             cell.z = Estimate::Absent(NoValue::Undefined);
             *left_out.entry(NOT_POSITIVE).or_default() += 1;

@@ -108,7 +108,14 @@ impl<'a> Plotter<'a> {
             }
             x => drawable(x, &self.spec.x_axis)?,
         };
-        drawable(record.y, &self.spec.y_axis).map(|_| x)
+        drawable(self.height(record), &self.spec.y_axis).map(|_| x)
+    }
+
+    fn height(&self, record: &Record) -> Estimate {
+        match self.spec.y_axis.is_log && !self.kind.is_distribution() {
+            true => bound_for_zero(record.y),
+            false => record.y,
+        }
     }
 
     fn point(&self, x: Estimate, record: &Record, y: &Column) -> Point {
@@ -126,7 +133,12 @@ impl<'a> Plotter<'a> {
         let along = self.along.iter().filter(|&&column| record.row[column] != Value::Missing);
         lines.extend(along.map(|&column| setting(column)));
         lines.extend(tip_ending(record));
-        Point { x, y: record.y, is_provisional: record.is_provisional, tip: lines.join("\n") }
+        Point {
+            x,
+            y: self.height(record),
+            is_provisional: record.is_provisional,
+            tip: lines.join("\n"),
+        }
     }
 }
 
@@ -159,6 +171,16 @@ pub(super) fn scale_note<'a>(records: impl Iterator<Item = &'a Record<'a>>) -> O
 
 fn points(count: usize) -> String {
     format!("{count} {}", if count == 1 { "point" } else { "points" })
+}
+
+/// A log axis has no place for the mean of a flag with no events, but it has one for its bound.
+pub(super) fn bound_for_zero(estimate: Estimate) -> Estimate {
+    match estimate {
+        Estimate::Known(Interval { value: 0.0, low: 0.0, high }) if high.is_normal() => {
+            Estimate::AtMost(high)
+        }
+        _ => estimate,
+    }
 }
 
 fn drawable(estimate: Estimate, axis: &AxisSpec) -> Result<Estimate, Option<&'static str>> {

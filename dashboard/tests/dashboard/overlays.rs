@@ -97,6 +97,12 @@ fn percent_in_a_heading_a_line_of_units_or_a_cell_becomes_a_share() {
     let no_unit = of_file("x = 1\ny = 2", "SNR at 10%,5% outage\n3,0.2");
     assert_eq!(last_series(&no_unit), [[3.0, 0.2]]);
 
+    let labelled = "[[figure]]\nname = 'f'\ny = 'total'\nx_label = 'Load (%)'\n\
+                    y_label = 'Gain (%)'\n[[figure.overlay]]\nfile = 'a.csv'\nx = 1\ny = 2\n\
+                    [overlay_files]\n'a.csv' = \"Load (%),Gain (%)\\n20,10\"";
+    let figure = crate::simulated::means("p = [20, 40]", labelled).declared();
+    assert_eq!(last_series(&figure), [[20.0, 10.0]]);
+
     let gain = "[[figure]]\nname = 'f'\ngain_over = { scheme = 'om' }\n[[figure.overlay]]\n\
                 file = 'a.csv'\ny = 2\n[overlay_files]\n'a.csv' = \"unicast_mcs,Gain (%)\\n4,20\"";
     assert_eq!(last_series(&Run::new(&thresholds(gain), ladder).declared()), [[4.0, 20.0]]);

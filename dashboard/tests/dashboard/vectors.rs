@@ -1,8 +1,9 @@
 //! The rows of vector outputs that a figure or a table gets.
 
 use crate::drawn::{points, prose};
+use crate::fixture::Run;
 use crate::journal::legend;
-use crate::simulated::{distribution, means};
+use crate::simulated::{about, distribution, estimate, means, source};
 
 const FIGURE: &str = "[[figure]]\nname = 'f'";
 
@@ -66,4 +67,55 @@ fn a_distribution_is_pooled_unless_the_figure_names_the_index() {
     assert_eq!(legend(&both), ["user = all", "user = 3"]);
     let by_user = distribution("probabilities = 0.5", &format!("{FIGURE}\nx = 'user'")).declared();
     assert_eq!(points(&by_user, &["x", "y"]), ["1 4", "2 5", "3 6"]);
+}
+
+#[test]
+fn the_count_beside_a_vector_runs_along_its_index() {
+    let table = "[[table]]\nname = 't'\ncolumns = ['user', 'rate_trials']\n\
+                 [[comparison]]\nname = 'c'\n[[comparison.claim]]\nlabel = 'a'\n\
+                 y = 'rate_trials'\nfilter = { user = 3 }\npublished = 1";
+    let source = source("kind = 'mean'\nof = 'rate'", table)
+        .replace("along = 'user',", "along = 'user', skip_nan = true,");
+    let run = Run::new(&source, |row| {
+        let mut cells = vec![("status", "complete".into())];
+        cells.extend(row.find("user").map(|user| ("rate_trials", (100.0 * user).into())));
+        cells
+    });
+    assert_eq!(run.exported("t.csv").lines().count(), 1 + 3);
+    assert!(run.exported("c.csv").contains(",false,300.0,"));
+}
+
+#[test]
+fn the_usual_axis_is_not_a_parameter_that_the_figure_uses_otherwise() {
+    let places = |keys: &str| {
+        let figure = format!("{FIGURE}\ny = 'total'\n{keys}");
+        points(&means("p = [0, 5]\nscheme = ['a', 'b']", &figure).declared(), &["series", "y"])
+    };
+    assert_eq!(places(""), ["1 10", "1 15", "2 10", "2 15"]);
+    assert_eq!(places("series = 'p'"), ["1 10", "1 10", "2 15", "2 15"]);
+    assert_eq!(places("[[figure.curve]]\nwhere = { p = 0 }"), places("series = 'p'"));
+    assert_eq!(places("at = { p = 2 }"), ["1 12", "1 12"]);
+    assert_eq!(places("filter = { p = 5 }"), ["1 15", "1 15"]);
+}
+
+#[test]
+fn a_figure_with_no_results_named_takes_the_vectors_of_one_index() {
+    let names = |of: &str| {
+        let source = source(&format!("kind = 'mean'\nof = {of}"), FIGURE);
+        let run = Run::new(&source, |_| ["total", "rate", "mse"].map(|it| about(it, 1.0)).concat());
+        points(&run.declared(), &["x"])
+    };
+    assert_eq!(names("['rate', 'mse']"), ["1", "2", "3"]);
+    assert!(names("['total', 'mse']").contains(&"10".to_owned()));
+}
+
+#[test]
+fn a_flag_with_no_events_has_its_bound_on_a_log_axis() {
+    let figure = format!("{FIGURE}\ny = 'miss'");
+    let run = Run::new(&source("kind = 'mean'\nof = 'miss'\np = [0, 5]", &figure), |row| {
+        let value = if row.number("p") == 0.0 { [0.1, 0.05, 0.2] } else { [0.0, 0.0, 0.01] };
+        [estimate("miss", value.map(Some)), vec![("status", "complete".into())]].concat()
+    });
+    assert_eq!(points(&run.declared(), &["x"]), ["0", "5"]);
+    assert!(!prose(&run.declared()).contains("Not shown"));
 }

@@ -209,13 +209,17 @@ impl<'a> Reader<'a> {
 }
 
 pub(super) fn is_in_percent(column: &Column) -> bool {
-    [&column.name, &column.label, &column.unit].iter().any(|it| exponent_in(it) == Some(PERCENT))
+    [&column.name, &column.label, &column.unit].iter().any(|it| says_percent(it))
+}
+
+pub(super) fn says_percent(heading: &str) -> bool {
+    exponent_in(heading) == Some(PERCENT)
 }
 
 /// The power of ten of the unit in `BLER (%)`, `BLER (‰)` or `bler_percent`. The `%` of
 /// `5% outage rate` or `SNR at 10%` is no unit.
 fn exponent_in(heading: &str) -> Option<i32> {
-    let heading = heading.trim_end_matches([')', ']', ' ']).to_lowercase();
+    let heading = heading.trim_end_matches([')', ']', ' ', '$']).to_lowercase();
     let units = [("%", PERCENT), ("percent", PERCENT), ("pct", PERCENT), ("‰", -3)];
     units.into_iter().find_map(|(unit, exponent)| {
         let before = heading.strip_suffix(unit)?.trim_end_matches([' ', '_']);

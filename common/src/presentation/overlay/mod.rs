@@ -118,7 +118,12 @@ impl<'a> Overlays<'a> {
             [Some(file), None, None] => {
                 refuse_keys(node, &shannon::KEYS, file)?;
                 let table = self.table(file)?;
+                let mut labels = [&spec.x_axis, &spec.y_axis].map(|axis| axis.label.as_deref());
+                if form.kind.is_distribution() {
+                    labels.reverse();
+                }
                 let is_in_percent = [0, 1].map(|axis| match (axis, operation) {
+                    _ if labels[axis].is_some_and(file::says_percent) => true,
                     (1, Some(Operation::GainPercent)) => true,
                     (1, Some(Operation::Difference)) => {
                         file::is_in_percent(&query.columns[query.y])
