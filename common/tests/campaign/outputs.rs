@@ -307,7 +307,7 @@ fn a_point_runs_until_each_rate_has_its_errors_along_any_key() {
         let (chance, draw) = (argument(call, "meters").powi(8) / 1e17, random.f64());
         vec![("zf", vec![f64::from(draw < chance)]), ("ml", vec![f64::from(draw < chance / 10.0)])]
     };
-    let lines = "kind = 'bler'\nof = ['zf', 'ml']\nmeters = [1, 2, 100]\nstop = { errors = 50, max_blocks = 20_000 }";
+    let lines = "kind = 'bler'\nof = ['zf', 'ml']\nalong = 'meters'\nmeters = [1, 2, 100]\nstop = { errors = 50, max_blocks = 20_000 }";
     let study = study("", lines, &[("ml", 1), ("zf", 1)]);
     let rows = simulate(&study, &trial);
     assert_eq!(

@@ -61,7 +61,7 @@ fn what_could_be_misread_is_refused_with_its_place() {
             "which column is `x`; add `x = ...` by its place, from 1, or by its heading: \"ebn0_db\", \"bler\"",
         ),
         ("1,2,3\n4,5,6", "", 9, "which column is `x`"),
-        ("snr_db,bler\n1,0.5\n2,5%", "", 9, "row 3, column 2: \"5%\" is not a number"),
+        ("snr_db,bler\n1,0.5\n2,5x", "", 9, "row 3, column 2: \"5x\" is not a number"),
         ("1.O,0.5\n2,0.1", "", 9, "row 1, column 1"),
         ("snr_db,bler\n1,0.5+0.1i", "", 9, "is not a number"),
         ("snr_db,bler\n1,inf", "", 9, "is not a number"),

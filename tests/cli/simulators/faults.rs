@@ -54,7 +54,7 @@ fn each_kind_of_bad_call_fails_its_own_point() {
         "last words",
         "timed out",
         "NaN",
-        "length of 2",
+        "2 values in a trial",
         "same names",
         "protocol",
         "no such <code>",
