@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde_json::{Value as Json, json};
 
 use super::output_table::{self, is_identifier};
-use crate::document::{Data, Fault, Node, quoted};
+use crate::document::{Data, Fault, Node, quoted, usual_spelling};
 use crate::limits::{MAX_BATCH, MAX_MODELS};
 use crate::model::registry;
 use crate::model::user::{Program, Reading, Recording, UserModel};
@@ -123,7 +123,7 @@ fn read(name_span: &Range<usize>, table: &Node) -> Result<ModelDeclaration, Faul
 fn read_sweeps(list: &Node) -> Result<Vec<String>, Fault> {
     let mut keys: Vec<String> = Vec::new();
     for item in list.items() {
-        let key = item.name()?;
+        let key = usual_spelling(item.name()?);
         if !is_identifier(key) || keys.len() == MAX_SWEEPS || keys.iter().any(|it| it == key) {
             return Err(
                 item.refuse(format!("the names of up to {MAX_SWEEPS} arguments, each once"))

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value as Json, json};
 
-use crate::document::{Data, Fault, Node, quoted};
+use crate::document::{Data, Fault, Node, quoted, usual_spelling};
 use crate::limits::MAX_OUTPUTS;
 use crate::model::user::{Declaration, ERROR_OUTPUT, OutOf};
 
@@ -92,9 +92,9 @@ fn read_entry(entry: &Node) -> Result<Declaration, Fault> {
         (name, _) => Ok(name),
     };
     let from = entry.get("from").map(|node| {
-        let from =
-            node.as_integer().filter(|it| it.abs() <= 1_000_000 && entry.get("along").is_some());
-        from.ok_or_else(|| node.refuse("a whole number within ±1000000, beside `along`"))
+        entry.require("along", "\"index\"")?;
+        let from = node.as_integer().filter(|it| it.unsigned_abs() <= 1_000_000);
+        from.ok_or_else(|| node.refuse("a whole number within ±1000000"))
     });
     let mut errors = None;
     if entry.get("errors").or(entry.get("out_of")).is_some() {
@@ -121,7 +121,7 @@ fn read_entry(entry: &Node) -> Result<Declaration, Fault> {
         unit: text("unit")?.unwrap_or_default(),
         along: identifier("along")?,
         from: from.transpose()?,
-        length: identifier("length")?,
+        length: identifier("length")?.map(|key| usual_spelling(&key).into()),
         error_rate: flag("error_rate")?,
         skip_nan: flag("skip_nan")?,
         errors,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::lock::Returned;
 use super::output_table::{self, is_identifier};
-use crate::document::{Data, Fault, Node, quoted, suggest};
+use crate::document::{Data, Fault, Node, quoted, suggest, usual_spelling};
 use crate::limits::MAX_FORMULAS;
 use crate::measure::{Formula, Step};
 use crate::model::Model;
@@ -206,7 +206,7 @@ pub(super) fn check_declarations(root: &Node, studies: &[Study]) -> Result<(), F
             let keys = Vec::from_iter(
                 models.iter().flat_map(|it| &it.arguments).map(|it| it.name.as_str()),
             );
-            if !keys.contains(&item.text()?) {
+            if !keys.contains(&usual_spelling(item.text()?)) {
                 return Err(item.refuse_with(suggest(item.text()?, "keys", &keys)));
             }
         }
@@ -216,6 +216,7 @@ pub(super) fn check_declarations(root: &Node, studies: &[Study]) -> Result<(), F
             models.iter().flat_map(|it| &it.reading.formulas).map(|it| it.0.as_str()),
         );
         for (span, entry) in table.get(output_table::KEY).map_or(&[][..], Node::entries) {
+            check_index(entry, &models)?;
             let parts = ["errors", "out_of"].into_iter().filter_map(|key| entry.get(key));
             let mut named =
                 Vec::from_iter(parts.filter_map(|node| Some((node.text().ok()?, &node.span))));
@@ -235,4 +236,19 @@ pub(super) fn check_declarations(root: &Node, studies: &[Study]) -> Result<(), F
         }
     }
     Ok(())
+}
+
+/// A rate or a formula has the index of the outputs that it is made of.
+fn check_index(declaration: &Node, models: &[&UserModel]) -> Result<(), Fault> {
+    let Some(along) = declaration.get("along") else { return Ok(()) };
+    let measures = models.iter().flat_map(|model| model.declare());
+    let mut own =
+        measures.filter(|it| it.name() == declaration.key).filter_map(|it| it.quantity.along);
+    let Some(index) = own.find(|index| along.text().ok() != Some(index)) else { return Ok(()) };
+    let message = format!("{} runs along `{index}`, as its parts do", quoted(&declaration.key));
+    Err(Fault::new(
+        &along.span,
+        message,
+        "give `along` and `from` to the outputs that it is made of",
+    ))
 }

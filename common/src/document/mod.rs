@@ -8,7 +8,7 @@ mod syntax;
 
 pub use error::{CampaignError, Fault, Warning};
 pub(crate) use error::{either, quoted};
-pub(crate) use node::{Advice, KEY_ALIASES};
+pub(crate) use node::{Advice, KEY_ALIASES, usual_spelling};
 pub use node::{Data, Node};
 pub(crate) use notation::{plain_number, rescaled};
 pub(crate) use suggestion::{closest, suggest};

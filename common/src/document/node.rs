@@ -226,6 +226,10 @@ impl Node {
     }
 }
 
+pub(crate) fn usual_spelling(written: &str) -> &str {
+    KEY_ALIASES.iter().find(|(alias, _)| *alias == written).map_or(written, |(_, key)| key)
+}
+
 fn convert_table(table: DeTable<'_>, depth: usize) -> Result<Data, Fault> {
     for (alias, key) in KEY_ALIASES {
         if let (Some(value), true) = (table.get(alias), table.contains_key(key)) {
@@ -234,9 +238,7 @@ fn convert_table(table: DeTable<'_>, depth: usize) -> Result<Data, Fault> {
         }
     }
     let entries = table.into_iter().map(|(key, value)| {
-        let written: &str = key.get_ref();
-        let alias = KEY_ALIASES.iter().find(|(alias, _)| *alias == written);
-        Ok((key.span(), convert(alias.map_or(written, |(_, key)| key), value, depth + 1)?))
+        Ok((key.span(), convert(usual_spelling(key.get_ref()), value, depth + 1)?))
     });
     entries.collect::<Result<_, _>>().map(Data::Table)
 }

@@ -22,7 +22,8 @@ pub(super) fn usual_x(
     match index.filter(|_| !is_distribution(scope.first())) {
         Some(index) => {
             let is_short = || scope.elements(index) <= MAX_ELEMENTS_AS_SERIES;
-            sweep.filter(|&sweep| is_numeric(sweep, scope) && is_short()).or(Some(index))
+            let is_free = |sweep: &usize| other_use(sweep) <= other_use(&index);
+            sweep.filter(|it| is_numeric(*it, scope) && is_short() && is_free(it)).or(Some(index))
         }
         None => sweep.or_else(|| scope.find(plot.x.first()?)),
     }

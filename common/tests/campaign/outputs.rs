@@ -444,6 +444,14 @@ fn what_does_not_fit_the_outputs_is_refused_with_what_to_write() {
             "too many rows",
             "200000",
         ),
+        ("output.f.along = 'k'", "kind = 'mean'\nformula.f = 'rate * 2'", "its parts", "`along`"),
+        ("output.rate.from = 0", "kind = 'mean'", "`along`", "index"),
+        (
+            "output.rate = { along = 'user', from = -9223372036854775808 }",
+            "kind = 'mean'",
+            "`from`",
+            "1000000",
+        ),
         ("output.rat.unit = 'W'", "kind = 'mean'", "returns no \"rat\"", "`rate`"),
         ("output.r = { errors = 'mse' }", "kind = 'mean'", "`out_of`", "bits"),
         (

@@ -16,15 +16,15 @@ pub(crate) fn shared_quantity(query: &Query, results: &[usize]) -> Column {
         return derived(query, (*first).clone());
     }
     let labels: Vec<&str> = columns.iter().map(|column| column.label.as_str()).collect();
-    let of_names = shared_words(&Vec::from_iter(columns.iter().map(|column| column.name.as_str())));
+    let of_names = shared_stem(&Vec::from_iter(columns.iter().map(|column| column.name.as_str())));
     // The labels "Near user" and "Far user" say whose results they are, and not what those are.
     let is_telling = |words: &str| {
         !["", "user", "layer", "scheme", "receiver"].contains(&&*words.to_lowercase())
     };
     let label = match shared_words(&labels) {
         shared if is_telling(&shared) => shared,
-        _ if is_telling(&of_names) && of_names.len() <= 3 => of_names.to_uppercase(),
-        _ if is_telling(&of_names) => of_names,
+        _ if is_telling(of_names) && of_names.len() <= 3 => of_names.to_uppercase(),
+        _ if is_telling(of_names) => of_names.into(),
         _ if columns.iter().all(|column| column.is_error_rate()) => "Error rate".into(),
         _ => labels.join(", "),
     };
@@ -42,6 +42,13 @@ fn derived(query: &Query, y: Column) -> Column {
     };
     let label = format!("{} {name}", y.label);
     Column { name: name.into(), label, unit: unit.into(), role: Role::Result, interval: None }
+}
+
+/// The first word of the names, if they share it. A shared ending is mostly a scheme or a unit.
+fn shared_stem<'a>(names: &[&'a str]) -> &'a str {
+    let stem = |name: &&'a str| name.split('_').next().unwrap_or_default();
+    let first = stem(&names[0]);
+    if first.len() > 1 && names.iter().all(|name| stem(name) == first) { first } else { "" }
 }
 
 /// The words of the first label that each of the others has too.
@@ -80,5 +87,13 @@ mod tests {
         assert_eq!(shared_words(&["Rate of user 1", "Rate of user 2"]), "Rate");
         assert_eq!(shared_words(&["Rate (per user)", "Rate (per user)"]), "Rate (per user)");
         assert_eq!(shared_words(&["zf", "mmse"]), "");
+    }
+
+    #[test]
+    fn names_share_only_their_first_word() {
+        assert_eq!(shared_stem(&["ber_zf", "ber_mmse"]), "ber");
+        for names in [["ber_zf", "ser_zf"], ["signal_db", "noise_db"], ["p_near", "p_far"]] {
+            assert_eq!(shared_stem(&names), "");
+        }
     }
 }

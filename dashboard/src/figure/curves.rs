@@ -53,6 +53,7 @@ pub(super) fn add<'a>(
     curves.sort_by_key(|(_, naming)| naming.rank);
 
     let mut drawn = Vec::new();
+    let mut usual_markers = Vec::new();
     for (mut curve, Naming { name, pen, .. }) in curves {
         let [mut usual, mut key] =
             [&identity, &full_identity].map(|it| label(&curve, &result_name(&curve), it));
@@ -64,8 +65,9 @@ pub(super) fn add<'a>(
             key.clone_from(&usual);
         }
         let name = name.unwrap_or_else(|| Label::text(&usual));
-        let style = styled(chart, palette.take(&curve), pen, curve.records.len());
-        let label = name.to_string();
+        let usual_style = palette.take(&curve);
+        usual_markers.push(usual_style.shape);
+        let (label, style) = (name.to_string(), styled(chart, usual_style, pen));
         let is_hidden = [&key, &usual, &label].iter().any(|it| view.hidden.contains(it));
         if is_hidden {
             curve.records.clear();
@@ -86,7 +88,11 @@ pub(super) fn add<'a>(
         });
     }
     let points = plotter.points(&drawn, &mut chart.omissions);
-    for (series, points) in chart.series.iter_mut().zip(points) {
+    for ((series, points), usual) in chart.series.iter_mut().zip(points).zip(usual_markers) {
+        // A lone point and categories have no line, so with no marker nothing would be left.
+        if points.len() == 1 || !chart.x.categories.is_empty() {
+            series.style.shape = series.style.shape.or(usual);
+        }
         series.points = points;
     }
     drawn
@@ -108,15 +114,11 @@ fn label(curve: &Selection, result_name: &str, identity: &[usize]) -> String {
     display::joined(curve.campaign, ": ", &own)
 }
 
-fn styled(chart: &Chart, usual: Style, pen: Pen, points: usize) -> Style {
+fn styled(chart: &Chart, usual: Style, pen: Pen) -> Style {
     let style = usual.with(pen);
     match chart.kind {
         // Its marker stands only for a bound, which has no bar.
         FigureType::Bars => Style { shape: Some(Marker::Circle), is_hollow: false, ..style },
-        // A lone point and categories have no line, so with no marker nothing would be left.
-        _ if points == 1 || !chart.x.categories.is_empty() => {
-            Style { shape: style.shape.or(usual.shape), ..style }
-        }
         _ => style,
     }
 }

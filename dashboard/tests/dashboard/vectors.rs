@@ -96,6 +96,11 @@ fn the_usual_axis_is_not_a_parameter_that_the_figure_uses_otherwise() {
     assert_eq!(places("[[figure.curve]]\nwhere = { p = 0 }"), places("series = 'p'"));
     assert_eq!(places("at = { p = 2 }"), ["1 12", "1 12"]);
     assert_eq!(places("filter = { p = 5 }"), ["1 15", "1 15"]);
+
+    for keys in ["at = { p = 2 }", "filter = { p = 5 }", "series = 'p'"] {
+        let figure = means("p = [0, 5]", &format!("{FIGURE}\ny = 'rate'\n{keys}")).declared();
+        assert_eq!(points(&figure, &["x"])[..3], ["1", "2", "3"], "{keys}");
+    }
 }
 
 #[test]

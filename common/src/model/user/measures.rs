@@ -16,7 +16,7 @@ impl UserModel {
         if histograms.is_empty() { self.outputs.iter() } else { histograms.iter() }
     }
 
-    pub(super) fn declare(&self) -> Vec<Measure<'_>> {
+    pub(crate) fn declare(&self) -> Vec<Measure<'_>> {
         let outputs = self.recorded().map(|name| self.output(name));
         if !self.recording.histograms.is_empty() {
             return outputs.collect();
